@@ -1,0 +1,140 @@
+#include "bridge.h"
+
+#include <cmath>
+
+namespace mrf2d {
+namespace {
+
+bool is_missing(const int value) { return value == NA_INTEGER; }
+bool is_missing(const double value) { return std::isnan(value); }
+
+template <class Value>
+void copy_labels(const Value* from, Field& field, Runtime& runtime) {
+  const Lattice& lattice = field.lattice;
+  runtime.for_pieces(Pieces(lattice.n_pixels(), 0.5), [&](const Index begin, const Index end) {
+    lattice.for_runs(begin, end, [&](const Index pixel, const Index site, const Index length) {
+      Label* to = &field.labels[site];
+      if (from == nullptr) return static_cast<void>(std::fill_n(to, length, 0));
+      const Value* values = from + pixel;
+      const Label outside = field.outside;
+#pragma omp simd
+      for (Index i = 0; i < length; ++i) {
+        to[i] = is_missing(values[i]) ? outside : static_cast<Label>(values[i]);
+      }
+    });
+  });
+}
+
+SEXP element(const Rcpp::List& list, const char* name) {
+  return list.containsElementNamed(name) ? static_cast<SEXP>(list[name]) : R_NilValue;
+}
+
+}  // namespace
+
+Runtime make_runtime(SEXP progress) {
+  return Runtime([progress](const double fraction) {
+    Rcpp::checkUserInterrupt();
+    if (Rf_isFunction(progress) == TRUE) Rcpp::Function{progress}(fraction);
+  });
+}
+
+Point read_sides(const Rcpp::List& model) {
+  const Rcpp::IntegerVector dim = model["dim"];
+  return {dim[0], dim[1], dim.size() > 2 ? dim[2] : 1};
+}
+
+std::vector<Point> read_positions(const Rcpp::List& model) {
+  const Rcpp::IntegerMatrix rows = model["positions"];
+  std::vector<Point> positions(rows.nrow());
+  for (int r = 0; r < rows.nrow(); ++r) {
+    for (int axis = 0; axis < rows.ncol(); ++axis) positions[r][axis] = rows(r, axis);
+  }
+  return positions;
+}
+
+Lattice read_lattice(const Rcpp::List& model) {
+  return {read_sides(model), read_positions(model), Rcpp::as<bool>(model["periodic"])};
+}
+
+Field read_field(SEXP labels, const Rcpp::List& model, Runtime& runtime) {
+  Field field(read_lattice(model), Rcpp::as<int>(model["n_labels"]));
+  if (TYPEOF(labels) == REALSXP) {
+    copy_labels(REAL(labels), field, runtime);
+  } else {
+    copy_labels(labels == R_NilValue ? nullptr : INTEGER(labels), field, runtime);
+  }
+  field.refresh_ghosts();
+  return field;
+}
+
+Rcpp::IntegerVector write_field(const Field& field, const Rcpp::List& model, Runtime& runtime) {
+  const Lattice& lattice = field.lattice;
+  Rcpp::IntegerVector labels(allocate(INTSXP, lattice.n_pixels()));
+  int* out = labels.begin();
+  runtime.for_pieces(Pieces(lattice.n_pixels(), 0.5), [&](const Index begin, const Index end) {
+    lattice.for_runs(begin, end, [&](const Index pixel, const Index site, const Index length) {
+      const Label* from = &field.labels[site];
+      int* to = out + pixel;
+      const int outside = field.outside;
+      const int missing = NA_INTEGER;
+#pragma omp simd
+      for (Index i = 0; i < length; ++i) to[i] = from[i] == outside ? missing : from[i];
+    });
+  });
+  labels.attr("dim") = model["dim"];
+  return labels;
+}
+
+Potentials read_potentials(const Rcpp::List& model) {
+  Potentials potentials{REAL(model["theta"])};
+  SEXP alpha = element(model, "alpha");
+  if (alpha != R_NilValue) {
+    const bool per_label = Rf_xlength(alpha) == Rcpp::as<int>(model["n_labels"]);
+    (per_label ? potentials.label_alpha : potentials.pixel_alpha) = REAL(alpha);
+  }
+  return potentials;
+}
+
+Family read_family(const Rcpp::List& model) {
+  SEXP table = model["table"];
+  return {INTEGER(table), Rf_xlength(table), Rcpp::as<int>(model["n_parameters"])};
+}
+
+std::uint64_t read_seed(const Rcpp::NumericVector& halves) {
+  return static_cast<std::uint64_t>(halves[0]) << 32U | static_cast<std::uint64_t>(halves[1]);
+}
+
+Rcpp::RObject allocate(const SEXPTYPE type, const Index length) {
+  return Rcpp::unwindProtect([&] { return Rf_allocVector(type, length); });
+}
+
+namespace {
+
+template <class Value>
+double highest_label(const Value* values, const Index length) {
+  Value highest = 0;
+  int invalid = 0;
+#pragma omp simd reduction(max : highest) reduction(| : invalid)
+  for (Index i = 0; i < length; ++i) {
+    const Value value = is_missing(values[i]) ? 0 : values[i];
+    const Value bounded = value < 0 || value > 255 ? 0 : value;
+    invalid |= int(value != Value(int(bounded)));
+    highest = value > highest ? value : highest;
+  }
+  return invalid != 0 ? NA_REAL : double(highest);
+}
+
+}  // namespace
+}  // namespace mrf2d
+
+// The largest label, or NA unless all values are NA or whole numbers that fit a byte.
+// [[Rcpp::export(rng = false)]]
+double cpp_highest_label(SEXP labels) {
+  if (TYPEOF(labels) == REALSXP) return mrf2d::highest_label(REAL(labels), Rf_xlength(labels));
+  return mrf2d::highest_label(INTEGER(labels), Rf_xlength(labels));
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_padded_size(const Rcpp::List& model) {
+  return double(mrf2d::read_lattice(model).n_sites());
+}

@@ -1,0 +1,57 @@
+// Conditional probabilities, and sums of their logs and scores.
+#include "bridge.h"
+#include "core/probabilities.h"
+#include "core/scores.h"
+
+using namespace mrf2d;
+
+namespace {
+
+struct Setting {
+  Setting(SEXP labels, const Rcpp::List& model)
+      : runtime(make_runtime()),
+        field(read_field(labels, model, runtime)),
+        law(field.lattice, field.n_labels, read_potentials(model)) {}
+
+  Runtime runtime;
+  Field field;
+  Conditional law;
+};
+
+}  // namespace
+
+// `pixel` counts from 0.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_pixel_probabilities(SEXP labels, const Rcpp::List& model, const int pixel) {
+  const Setting at(labels, model);
+  std::vector<double> out(at.field.n_labels + 1);
+  site_probabilities(at.field, at.law, at.field.lattice.site_of(pixel), out.data());
+  out.pop_back();
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_all_probabilities(SEXP labels, const Rcpp::List& model) {
+  Setting at(labels, model);
+  Rcpp::NumericVector out(allocate(REALSXP, at.field.lattice.n_pixels() * at.field.n_labels));
+  all_probabilities(at.field, at.law, NA_REAL, out.begin(), at.runtime);
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_log_pl(SEXP labels, const Rcpp::List& model) {
+  Setting at(labels, model);
+  return log_pseudo_likelihood(at.field, at.law, at.runtime);
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_pl_gradient(SEXP labels, const Rcpp::List& model) {
+  Setting at(labels, model);
+  return total_score(at.field, read_family(model), at.law, at.runtime);
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_score_covariance(SEXP labels, const Rcpp::List& model) {
+  Setting at(labels, model);
+  return score_covariance(at.field, read_family(model), at.law, at.runtime);
+}

@@ -1,0 +1,159 @@
+// The block sampler: all sites of one colour at once, with vectors and threads.
+// Colours take no account of periodic edges, so the seam's sites are left out and updated in turn.
+#include <algorithm>
+#include <cmath>
+
+#include "planes.h"
+#include "sampler.h"
+#include "simd.h"
+
+namespace mrf2d {
+namespace {
+
+// Within this spread, a weight that underflows a float has a probability below 2^-32.
+constexpr double float_spread = 64;
+
+class Blocks final : public Sampler {
+ public:
+  Blocks(Field& field, Runtime& runtime)
+      : field_(field),
+        runtime_(runtime),
+        planes_(field.lattice),
+        labels_(planes_.n_slots(), field.outside),
+        seam_(field.lattice.periodic() ? planes_.n_colours() : 0) {
+    if (field.fixed.empty() && !field.lattice.periodic()) return;
+    frozen_.resize(labels_.size());
+    if (!field.fixed.empty()) planes_.split(field.fixed.data(), frozen_.data(), runtime);
+    for (const Ghost& ghost : field.ghosts) {
+      const Index source = planes_.slot_of(ghost.source);
+      ghost_slots_.emplace_back(planes_.slot_of(ghost.site), source);
+      frozen_[ghost_slots_.back().first] = 1;
+      if (frozen_[source] == 0 && field.is_free(ghost.source) &&
+          field.lattice.on_seam(ghost.source)) {
+        seam_[ghost.source % planes_.n_colours()].push_back(ghost.source);
+        frozen_[source] = 1;
+      }
+    }
+  }
+
+  void read_field() override { planes_.split(field_.labels.data(), labels_.data(), runtime_); }
+  void write_field() override { planes_.merge(labels_.data(), field_.labels.data(), runtime_); }
+
+  void set_law(const Conditional& law) override {
+    law_ = &law;
+    vectorised_ = law.n_labels() < table_size && law.spread() <= float_spread;
+    if (!vectorised_) return;
+    tabulate_odds();
+    tabulate_own_weights();
+  }
+
+  void cycle(Random& random) override {
+    const double vector_cost = 0.1 + 0.02 * law_->n_neighbours() * (law_->n_labels() - 1);
+    const double cost = vectorised_ ? vector_cost : law_->cost();
+    // Pieces a sixth of the usual cost give two threads even shares of a small lattice.
+    Pieces pieces(planes_.length(), 6 * cost);
+    pieces.item_cost = cost;
+    for (Index colour = 0; colour < planes_.n_colours(); ++colour) {
+      planes_.find_offsets(colour, offsets_);
+      const Index first = planes_.first_slot(colour);
+      const std::uint64_t seed = random.next();
+      runtime_.for_pieces(pieces, [&](const Index begin, const Index end) {
+        if (vectorised_)
+          return update_vectors(first + begin, end - begin, stream_seed(seed, begin));
+        update_singly(first + begin, end - begin, stream_seed(seed, begin));
+      });
+    }
+    update_seam(random);
+  }
+
+ private:
+  void tabulate_odds() {
+    const int n_labels = law_->n_labels();
+    odds_.assign(Index{law_->n_neighbours()} * (n_labels - 1) * table_size, 1);
+    float* table = odds_.data();
+    for (int d = 0; d < law_->n_neighbours(); ++d) {
+      for (int k = 1; k < n_labels; ++k, table += table_size) {
+        for (int b = 0; b < n_labels; ++b) {
+          table[b] = float(std::exp(law_->potential(d, b, k) - law_->potential(d, b, 0)));
+        }
+      }
+    }
+  }
+
+  void tabulate_own_weights() {
+    const Lattice& lattice = field_.lattice;
+    const int n_labels = law_->n_labels();
+    const auto store = [&](const Index site, const Index slot, const Index copies) {
+      std::array<double, table_size> logs{};
+      law_->own_log_weights(site, logs.data());
+      for (int k = 0; k < n_labels; ++k) {
+        // Denormal floats are slow, and count for nothing here.
+        const float weight = logs[k] < -87 ? 0 : float(std::exp(logs[k]));
+        std::fill_n(&own_weights_[k * own_stride_ + slot], copies, weight);
+      }
+    };
+    own_stride_ = law_->varies_by_pixel() ? planes_.n_slots() : n_lanes;
+    own_weights_.assign(own_stride_ * n_labels, 1);
+    if (!law_->varies_by_pixel()) return store(0, 0, n_lanes);
+    runtime_.for_pieces(Pieces(lattice.n_pixels(), 5.0 * n_labels), [&](Index begin, Index end) {
+      lattice.for_pixels(begin, end, [&](Index, const Index site) {
+        if (field_.is_free(site)) store(site, planes_.slot_of(site), 1);
+      });
+    });
+  }
+
+  void update_vectors(const Index slot, const Index length, const std::uint64_t seed) {
+    const Index own_step = law_->varies_by_pixel() ? 1 : 0;
+    kernels().update_block({&labels_[slot], frozen_.empty() ? nullptr : &frozen_[slot], length,
+                            law_->n_labels(), law_->n_neighbours(), offsets_.data(), odds_.data(),
+                            &own_weights_[slot * own_step], own_stride_, own_step, seed});
+  }
+
+  void update_singly(const Index first, const Index length, const std::uint64_t seed) {
+    Random random(seed);
+    with_label_count(law_->n_labels(), [&](auto k) {
+      Index site = planes_.site_of(first);
+      for (Index slot = first; slot < first + length; ++slot, site += planes_.n_colours()) {
+        if (labels_[slot] == field_.outside || (!frozen_.empty() && frozen_[slot] != 0)) continue;
+        labels_[slot] =
+            law_->draw<decltype(k)::value>(&labels_[slot], offsets_.data(), site, random.bits());
+      }
+    });
+  }
+
+  void update_seam(Random& random) {
+    for (const auto& [ghost, source] : ghost_slots_) labels_[ghost] = labels_[source];
+    for (std::size_t colour = 0; colour < seam_.size(); ++colour) {
+      planes_.find_offsets(Index(colour), offsets_);
+      for (const Site site : seam_[colour]) {
+        Label& label = labels_[planes_.slot_of(site)];
+        label = law_->draw(&label, offsets_.data(), site, random.bits());
+        field_.lattice.for_ghosts_of(
+            site, [&](const Index ghost) { labels_[planes_.slot_of(ghost)] = label; });
+        runtime_.spend(law_->cost());
+      }
+    }
+  }
+
+  Field& field_;
+  Runtime& runtime_;
+  Planes planes_;
+  std::vector<Label> labels_;
+  std::vector<std::uint8_t> frozen_;
+  std::vector<std::vector<Site>> seam_;  // its free sites, by colour
+  std::vector<std::pair<Index, Index>> ghost_slots_;
+  std::vector<Index> offsets_;
+  const Conditional* law_ = nullptr;
+  bool vectorised_ = false;
+  std::vector<float> odds_;
+  std::vector<float> own_weights_;
+  Index own_stride_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Sampler> make_block_sampler(Field& field, Runtime& runtime) {
+  return std::make_unique<Blocks>(field, runtime);
+}
+
+}  // namespace mrf2d

@@ -1,0 +1,48 @@
+// A Markov chain on a field: holds the law and the random stream, and picks the sampler.
+#ifndef MRF2D_CORE_CHAIN_H
+#define MRF2D_CORE_CHAIN_H
+
+#include <array>
+#include <memory>
+#include <optional>
+
+#include "sampler.h"
+
+namespace mrf2d {
+
+// In the order of `sampler_names` in R.
+enum class Method { gibbs, blocks, cluster, fastest };
+
+// The sampler that serves `law` when `wanted` is asked for. Blocks stand in where clusters cannot.
+Method choose_method(Method wanted, const Conditional& law);
+
+class Chain {
+ public:
+  Chain(Field field, Method method, std::uint64_t seed, Runtime& runtime);
+  Chain(const Chain&) = delete;  // its samplers point into it
+  Chain& operator=(const Chain&) = delete;
+
+  const Field& field() const { return field_; }
+
+  // The alphas in `potentials` must outlive the chain's runs; theta is copied.
+  void set_potentials(const Potentials& potentials);
+
+  // Gives every pixel in the region an independent uniform label.
+  void randomise();
+
+  void run(Index cycles, bool count_steps = false);
+
+ private:
+  Field field_;
+  Method method_;
+  Random random_;
+  Runtime& runtime_;
+  std::optional<Conditional> law_;
+  std::array<std::unique_ptr<Sampler>, 3> samplers_;
+  Sampler* current_ = nullptr;
+  Sampler* up_to_date_ = nullptr;  // the sampler that has seen the field's present labels
+};
+
+}  // namespace mrf2d
+
+#endif

@@ -1,0 +1,90 @@
+// The vector kernels of the E-step, on batches of sites. Part of kernels.h.
+
+constexpr Index doubles = sizeof(Doubles) / sizeof(double);
+
+// exp(x) for x <= 0, to about 1e-15. Gives 0 below -200, which keeps slow denormals away.
+MRF2D_INLINE Doubles exp_negative(const Doubles x) {
+  constexpr double to_integer = 0x1.8p52;  // adding it leaves a whole number in the low bits
+  const Doubles bounded = x > -200 ? x : Doubles{};
+  const Doubles shifted = rounded(bounded * 1.4426950408889634) + to_integer;
+  const Doubles twos = shifted - to_integer;
+  const Doubles r = bounded - rounded(twos * 0x1.62e42feep-1) - rounded(twos * 0x1.a39ef358p-33);
+  const Doubles square = r * r;
+  Doubles even = Doubles{} + 1 / 479001600.0;
+  Doubles odd = Doubles{} + 1 / 6227020800.0;
+  constexpr double factorials[] = {1,   1,    2,     6,      24,      120,
+                                   720, 5040, 40320, 362880, 3628800, 39916800};
+#pragma GCC unroll 6
+  for (int n = 10; n >= 0; n -= 2) {
+    even = rounded(even * square) + 1 / factorials[n];
+    odd = rounded(odd * square) + 1 / factorials[n + 1];
+  }
+  const auto result = Doubles(Longs(even + rounded(odd * r)) + (Longs(shifted) << 52U));
+  return x > -200 ? result : Doubles{};
+}
+
+MRF2D_TARGET inline void normalise(double* rows, const int n_rows, double* top, double* sum) {
+  const Index end = n_rows * batch_size;
+  for (Index i = 0; i < batch_size; i += doubles) {
+    auto most = load<Doubles>(rows + i);
+    for (Index at = i + batch_size; at < end; at += batch_size) {
+      const auto next = load<Doubles>(rows + at);
+      most = next > most ? next : most;
+    }
+    Doubles total{};
+    for (Index at = i; at < end; at += batch_size) {
+      const Doubles weight = exp_negative(load<Doubles>(rows + at) - most);
+      store(rows + at, weight);
+      total += weight;
+    }
+    store(top + i, most);
+    store(sum + i, total);
+  }
+  for (Index i = 0; i < batch_size; i += doubles) {
+    const Doubles share = 1 / load<Doubles>(sum + i);
+    for (Index at = i; at < end; at += batch_size) {
+      store(rows + at, load<Doubles>(rows + at) * share);
+    }
+  }
+}
+
+MRF2D_TARGET inline void combine(const double* rows, const Index stride, const int n_rows,
+                                 const double* factors, const double shift, double* out) {
+  for (Index i = 0; i < batch_size; i += doubles) {
+    Doubles sum = Doubles{} + shift;
+    for (int j = 0; j < n_rows; ++j) {
+      sum += rounded(factors[j] * load<Doubles>(rows + j * stride + i));
+    }
+    store(out + i, sum);
+  }
+}
+
+MRF2D_TARGET inline void subtract_square(const double* x, double* out) {
+  for (Index i = 0; i < batch_size; i += doubles) {
+    const auto value = load<Doubles>(x + i);
+    store(out + i, load<Doubles>(out + i) - rounded(value * value));
+  }
+}
+
+MRF2D_TARGET inline void add_moments(const double* weights, const double* const* rows,
+                                     const int n_rows, double* sums) {
+  constexpr Index terms = batch_size / 8;
+  for (Index lane = 0; lane < 8; lane += doubles) {
+    double* to = sums + lane;
+    for (int a = 0; a < n_rows; ++a) {
+      Doubles weighted[terms];
+#pragma GCC unroll 8
+      for (Index t = 0; t < terms; ++t) {
+        weighted[t] = load<Doubles>(weights + 8 * t + lane) * load<Doubles>(rows[a] + 8 * t + lane);
+      }
+      for (int b = 0; b <= a; ++b, to += 8) {
+        auto sum = load<Doubles>(to);
+#pragma GCC unroll 8
+        for (Index t = 0; t < terms; ++t) {
+          sum += rounded(weighted[t] * load<Doubles>(rows[b] + 8 * t + lane));
+        }
+        store(to, sum);
+      }
+    }
+  }
+}

@@ -1,0 +1,26 @@
+// The kernels declared in simd.h. simd.cpp includes this file once per instruction set.
+
+template <class Vector>
+MRF2D_INLINE Vector load(const void* from) {
+  Vector vector;
+  std::memcpy(&vector, from, sizeof vector);
+  return vector;
+}
+
+template <class Vector>
+MRF2D_INLINE void store(void* to, const Vector vector) {
+  std::memcpy(to, &vector, sizeof vector);
+}
+
+template <class Vector>
+MRF2D_INLINE Vector rounded(Vector product) {
+  MRF2D_UNFUSE(product);
+  return product;
+}
+
+#include "kernel_blocks.h"
+#include "kernel_counts.h"
+#include "kernel_mixture.h"
+
+constexpr Kernels kernels{sizeof(Bytes), update_block,    count_pairs, normalise,
+                          combine,       subtract_square, add_moments};

@@ -1,0 +1,38 @@
+// What every sampler offers to a Chain.
+#ifndef MRF2D_CORE_SAMPLER_H
+#define MRF2D_CORE_SAMPLER_H
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "conditional.h"
+
+namespace mrf2d {
+
+class Sampler {
+ public:
+  virtual ~Sampler() = default;
+
+  // Takes up a new law, which outlives the calls to cycle() that follow.
+  virtual void set_law(const Conditional& law) = 0;
+
+  // Updates every free site once.
+  virtual void cycle(Random& random) = 0;
+
+  // A sampler with its own copy of the labels takes them from the field, and hands them back.
+  virtual void read_field() {}
+  virtual void write_field() {}
+};
+
+std::unique_ptr<Sampler> make_gibbs_sampler(Field& field, Runtime& runtime);
+std::unique_ptr<Sampler> make_block_sampler(Field& field, Runtime& runtime);
+std::unique_ptr<Sampler> make_cluster_sampler(Field& field, Runtime& runtime);
+
+// For each link, the potential of an equal pair less that of an unequal one. Nothing unless that
+// is all that the potentials depend on, and none is negative.
+std::optional<std::vector<double>> attractions(const Conditional& law);
+
+}  // namespace mrf2d
+
+#endif

@@ -1,0 +1,38 @@
+// The M-step: a Gaussian mixture's parameters from the weighted moments of the E-step.
+#ifndef MRF2D_M_STEP_H
+#define MRF2D_M_STEP_H
+
+#include <RcppArmadillo/Lightest>
+#include <vector>
+
+#include "core/emission.h"
+
+namespace mrf2d {
+
+struct Constraints {
+  arma::uvec held_means;  // per class, 1 where the value is kept
+  arma::uvec held_covariances;
+  bool equal_covariances = false;
+  double least_share = 0;    // of the pooled variance, in any direction
+  double wild_distance = 0;  // squared Mahalanobis distance; infinite if no pixel is wild
+};
+
+struct Parameters {
+  arma::mat means;         // channels x classes
+  arma::cube covariances;  // channels x channels x classes
+  arma::mat trend;         // terms x channels
+  arma::vec sizes;         // expected pixels per class
+  arma::uvec collapsed;    // 1 where a variance lies on the floor
+
+  Mixture densities(const Constraints& constraints) const;
+
+  // Updates the means, then the covariances, then the trend by weighted least squares.
+  void maximise(const std::vector<double>& moments, const Constraints& constraints);
+
+  // The largest change in a mean or a standard deviation.
+  double distance(const Parameters& other) const;
+};
+
+}  // namespace mrf2d
+
+#endif
