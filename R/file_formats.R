@@ -1,0 +1,166 @@
+file_formats <- c(
+  png = "PNG", jpg = "JPEG", jpeg = "JPEG", tif = "TIFF", tiff = "TIFF",
+  nii = "NIfTI", nii.gz = "NIfTI", csv = "grid", tsv = "grid", txt = "grid"
+)
+
+#' Check a file name and tell its format from the extension
+#' @param path The user's value, which should be `character(1)`.
+#' @param name `character(1)`. The argument that it came from.
+#' @return A `list` with `path`, `name`, `label` (for messages), `extension` and `format`.
+#' @noRd
+describe_file <- function(path, name) {
+  if (!is.character(path) || length(path) != 1L || is.na(path) || !nzchar(path)) {
+    fail("`", name, "` is not a file name. Give one string, such as \"image.tif\".")
+  }
+  if (!validEnc(path) || nchar(path, "bytes") > 1000L) {
+    fail("`", name, "` is too long for a file name, or wrongly encoded. Give another name.")
+  }
+  label <- paste0("`", name, "` (", encodeString(path, quote = "\""), ")")
+  file <- list(path = path.expand(path), name = name, label = label)
+  if (dir.exists(path)) {
+    fail_file(file, "is a folder. Give the name of a file in it.")
+  }
+  known <- endsWith(tolower(path), paste0(".", names(file_formats)))
+  if (!any(known)) {
+    fail_file(
+      file, "has no known extension. Use one of ", toString(paste0(".", names(file_formats))), "."
+    )
+  }
+  c(file, extension = names(file_formats)[known], format = file_formats[[which(known)]])
+}
+
+#' Check that a file can be read and holds what its extension says
+#' @param path,name As for `describe_file()`.
+#' @return Its description, with `size` in bytes.
+#' @noRd
+describe_input <- function(path, name) {
+  file <- describe_file(path, name)
+  if (!file.exists(file$path)) {
+    fail_file(file, "does not exist. Check the name and the working directory.")
+  }
+  # An absolute name cannot be taken for a URL or a driver prefix by a library.
+  file$path <- normalizePath(file$path)
+  file$size <- file.size(file$path)
+  if (file$size == 0) {
+    fail_file(file, "is empty. Save or download it again.")
+  }
+  found <- sniff_format(read_bytes(file, 8L))
+  if (!is.na(found) && found != file$format) {
+    fail_file(
+      file, "holds ", found, " data, which its extension does not say. Rename it to end in .",
+      names(file_formats)[match(found, file_formats)], "."
+    )
+  }
+  if (is.na(found) && file$format %in% c("PNG", "JPEG", "TIFF")) {
+    fail_file(file, "is not a ", file$format, " file. Check its extension, or save it again.")
+  }
+  file
+}
+
+#' The format that a file's first bytes announce, or `NA`
+#' @param bytes `raw`.
+#' @noRd
+sniff_format <- function(bytes) {
+  signatures <- c(
+    PNG = "89504e47", JPEG = "ffd8ff",
+    TIFF = "49492a00", TIFF = "4d4d002a", TIFF = "49492b00", TIFF = "4d4d002b",
+    NIfTI = "5c010000", NIfTI = "0000015c", NIfTI = "1c020000", NIfTI = "0000021c"
+  )
+  names(signatures)[startsWith(paste(bytes, collapse = ""), signatures)][1L]
+}
+
+#' Signal an error about a file or an image object
+#' @param file `list` with a `label`, as from `describe_file()`.
+#' @param ... `character` or `numeric`. The rest of the message.
+#' @noRd
+fail_file <- function(file, ...) {
+  fail(file$label, " ", ...)
+}
+
+#' Signal that a file is damaged
+#' @param file `list` with a `label`.
+#' @param ... `character` or `numeric`. The evidence.
+#' @noRd
+fail_damaged <- function(file, ...) {
+  fail_file(file, "is cut short or damaged (", ..., "). Save or download it again.")
+}
+
+#' Evaluate a call to another package and catch all that it reports
+#'
+#' Warnings are muffled, not caught: a jump out of C code would leak its file handles.
+#' @param code An expression.
+#' @param on_fault `function(message)`. Signals the error.
+#' @param fatal `character(1)`. A pattern for the warnings that mean lost data.
+#' @noRd
+watch_library <- function(code, on_fault, fatal = ".") {
+  faults <- character()
+  note <- function(warning) {
+    faults <<- c(faults, grep(fatal, conditionMessage(warning), value = TRUE, useBytes = TRUE))
+    invokeRestart("muffleWarning")
+  }
+  result <- tryCatch(withCallingHandlers(code, warning = note), error = identity)
+  if (inherits(result, "mrf2d_error")) stop(result)
+  if (inherits(result, "error")) faults <- c(faults, conditionMessage(result))
+  if (length(faults) > 0L) on_fault(trimws(iconv(faults[1L], "", "UTF-8", sub = "?")))
+  result
+}
+
+#' Evaluate a decoder, and blame its faults on the file
+#' @param file `list` with a `label`.
+#' @param code,fatal As for `watch_library()`.
+#' @noRd
+decode <- function(file, code, fatal = ".") {
+  watch_library(code, function(message) fail_damaged(file, message), fatal)
+}
+
+#' The first bytes of a file
+#' @param file `list`, from `describe_input()`.
+#' @param n `numeric(1)`. How many.
+#' @noRd
+read_bytes <- function(file, n = file$size) {
+  watch_library(readBin(file$path, "raw", n), function(message) {
+    fail_file(file, "cannot be read (", message, "). Check its permissions.")
+  })
+}
+
+#' Unsigned integers from bytes, as doubles since they may pass 2^31
+#' @param bytes `raw`.
+#' @param size `numeric(1)`. Bytes per integer.
+#' @param endian `character(1)`. `"big"` or `"little"`.
+#' @noRd
+as_unsigned <- function(bytes, size = length(bytes), endian = "big") {
+  weights <- 256^(seq_len(size) - 1L)
+  colSums(matrix(as.integer(bytes), size) * if (endian == "big") rev(weights) else weights)
+}
+
+#' Refuse an image by its declared size, before a decoder allocates for it
+#' @param file `list` with `name` and `label`, and `size` if it is on disk.
+#' @param dim `numeric`. Its sides.
+#' @param channels `numeric(1)`. Values per pixel.
+#' @param least_bytes `numeric(1)`. The smallest file that could hold such an image.
+#' @noRd
+check_declared_size <- function(file, dim, channels, least_bytes = 0) {
+  if (any(c(dim, channels) < 1)) {
+    fail_file(file, "has no pixels. Give an image with at least one.")
+  }
+  check_pixel_count(dim, file$name)
+  if (prod(dim, channels) > max_values) {
+    fail_file(
+      file, "has ", format_count(prod(dim, channels)), " values over its channels, past the ",
+      "limit of ", format_count(max_values), ". Work on smaller tiles or fewer channels."
+    )
+  }
+  if (isTRUE(file$size < least_bytes)) {
+    fail_damaged(file, format_count(file$size), " bytes cannot hold ", format_sides(dim), " pixels")
+  }
+}
+
+# Deflate, as in PNG and gzip, cannot shrink data by more than this factor.
+max_deflate_ratio <- 1032
+
+#' The sides of an image, for a message
+#' @param dim `numeric`.
+#' @noRd
+format_sides <- function(dim) {
+  paste(format(dim, scientific = FALSE, trim = TRUE), collapse = " x ")
+}

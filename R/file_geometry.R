@@ -1,0 +1,94 @@
+#' The geometry that a file should get, or `NULL`
+#' @param x,like The user's values, as for `write_field()`.
+#' @param sides `integer`. The size of the image to write.
+#' @param file `list`, from `describe_file()`.
+#' @noRd
+geometry_to_write <- function(x, like, sides, file) {
+  name <- if (is.null(like)) "x" else "like"
+  geometry <- if (is.null(like)) carried_geometry(x) else borrowed_geometry(like)
+  if (is.null(geometry)) {
+    return(NULL)
+  }
+  if (!is_geometry(geometry)) {
+    fail("`", name, "` has a geometry that is not from `read_field()`. Read its source again.")
+  }
+  is_raster <- geometry$type == "raster"
+  if (file$format != if (is_raster) "TIFF" else "NIfTI") {
+    if (is.null(like)) {
+      return(NULL)
+    }
+    fail_file(
+      file, "cannot hold the geometry of `like`. Write a ", if (is_raster) ".tif" else ".nii",
+      " file, or leave `like` out."
+    )
+  }
+  check_geometry_size(geometry$dim, sides, name)
+  geometry
+}
+
+#' The geometry of a fit, an image or its first channel, or `NULL`
+#' @param x Any object.
+#' @noRd
+carried_geometry <- function(x) {
+  if (inherits(x, "hmrfout")) {
+    return(x[["geometry"]])
+  }
+  geometry <- attr(x, "geometry", exact = TRUE)
+  if (is.null(geometry) && is.list(x) && length(x) > 0L) {
+    geometry <- attr(x[[1L]], "geometry", exact = TRUE)
+  }
+  geometry
+}
+
+#' The geometry of `like`, which must have one
+#' @param like The user's value.
+#' @noRd
+borrowed_geometry <- function(like) {
+  geometry <- if (inherits(like, "SpatRaster")) {
+    # A template needs no values.
+    decode(list(label = "`like`"), raster_geometry(like))
+  } else {
+    carried_geometry(import_image(like, "like"))
+  }
+  if (is.null(geometry)) {
+    fail(
+      "`like` has no geometry. Give a NIfTI or GeoTIFF file, a SpatRaster, a niftiImage, or ",
+      "what `read_field()` returned for one; or leave `like` out."
+    )
+  }
+  geometry
+}
+
+#' Whether an object has the shape of a geometry
+#' @param x Any object.
+#' @noRd
+is_geometry <- function(x) {
+  if (!is.list(x) || !is.numeric(x[["dim"]]) || anyNA(x[["dim"]])) {
+    return(FALSE)
+  }
+  if (identical(x[["type"]], "raster")) {
+    return(is.numeric(x$extent) && length(x$extent) == 4L && is.character(x$crs))
+  }
+  identical(x[["type"]], "nifti") && identical(names(x$header), nifti_space_fields)
+}
+
+#' Refuse a geometry that is for another size of image
+#' @param expected,sides `integer`. The sizes of the geometry and of the image.
+#' @param name `character(1)`. The argument that the geometry came from.
+#' @noRd
+check_geometry_size <- function(expected, sides, name) {
+  if (identical(as.integer(expected), sides)) {
+    return(invisible())
+  }
+  remedy <- if (!identical(as.integer(expected[1:2]), sides[1:2])) {
+    "Give a `like` of the same size."
+  } else if (length(expected) == 2L) {
+    "To write layers as channels, pass `asplit(x, 3)`."
+  } else {
+    "For one slice, pass `like = read_field(source, slice = )`."
+  }
+  fail(
+    "`x` is ", format_sides(sides), ", but the geometry of `", name, "` is for ",
+    format_sides(expected), " pixels. ", remedy
+  )
+}

@@ -1,0 +1,180 @@
+#' Set a grid's title, header and row names apart from its values
+#' @param lines `character`, from `grid_lines()`.
+#' @param sep `character(1)`.
+#' @param file `list`, from `describe_input()`.
+#' @param options `list` of the grid options of `read_field()`.
+#' @return A `list`: `body` (the lines of values, without row names), `width` (their cells),
+#'   `names` (the header's cells above them, or `NULL`) and `named` (whether rows had names).
+#' @noRd
+grid_layout <- function(lines, sep, file, options) {
+  counts <- count_cells(lines, sep)
+  # The commonest width among the last lines; a tie goes to the wider, as titles are narrow.
+  tally <- rev(table(utils::tail(counts[!is_empty_line(lines)], 25L)))
+  width <- as.integer(names(which.max(tally)))
+  top <- grid_top(lines, sep, width, file, options$header)
+  kept <- seq_along(lines) > top$size & (counts == width | !is_empty_line(lines))
+  body <- lines[kept]
+  if (length(body) == 0L) fail_no_numbers(file)
+  check_grid_width(counts[kept], names(body), width, file)
+
+  first_cell <- paste0("^((?:\"[^\"]*\"|[^", sep, "])*+)[", sep, "]?")
+  firsts <- trimws(sub(paste0(first_cell, ".*"), "\\1", body, perl = TRUE))
+  filled <- !is_empty_line(body)
+  rest <- sub(first_cell, "", body, perl = TRUE)
+  named <- options$row_names
+  if (is.null(named)) named <- has_row_names(firsts[filled], rest, top$names, width, file)
+  if (named && width == 1L) fail_no_numbers(file)
+  if (named && top$doubtful) {
+    doubt <- c("line ", names(lines)[top$size], " may be a title or a named row")
+    fail_ambiguous(file, doubt, "header")
+  }
+  list(
+    body = if (named) `names<-`(rest, names(body))[filled] else body, width = width - named,
+    names = utils::tail(top$names, width - named), named = named
+  )
+}
+
+#' Whether each line has only separators
+#' @param lines `character`.
+#' @noRd
+is_empty_line <- function(lines) {
+  !grepl("[^,;|\t \"]", lines, perl = TRUE)
+}
+
+#' Refuse lines of unequal length
+#' @param counts `integer`. The cells in each line.
+#' @param numbers `character`. The lines' numbers.
+#' @param width `integer(1)`. The count that they should have.
+#' @param file `list` with a `label`.
+#' @noRd
+check_grid_width <- function(counts, numbers, width, file) {
+  odd <- which(counts != width)[1L]
+  if (!is.na(odd)) {
+    fail_file(
+      file, "has ", counts[odd], if (counts[odd] == 1L) " cell" else " cells", " in line ",
+      numbers[odd], ", where other lines have ", width, ". ",
+      "Give every row the same length, and check that the file is not cut short."
+    )
+  }
+}
+
+#' Find the titles and the header above a grid's values
+#' @param lines,sep,file As for `grid_layout()`.
+#' @param width `integer(1)`. The cells in a line of values.
+#' @param header `logical(1)` or `NULL`. The user's word on it.
+#' @return A `list`: `size` (their lines), `names` (the header's cells, or `NULL`), and
+#'   `doubtful` (whether the last title could be a row with a name).
+#' @noRd
+grid_top <- function(lines, sep, width, file, header) {
+  top <- list(size = 0L, names = NULL, doubtful = FALSE)
+  for (k in seq_len(min(length(lines), 100L))) {
+    cells <- split_cells(lines[k], sep)
+    role <- line_role(cells, width)
+    # Under a header, a name and empty cells make a row.
+    padded <- length(cells) == width && width > 1L
+    if (role == "values" || (role == "title" && padded && !is.null(top$names))) break
+    if (role == "empty") next
+    if (isFALSE(header) && length(cells) == width) break
+    if (role == "header") top$names <- cells
+    top$size <- k
+    top$doubtful <- is.null(header) && role == "title" && length(cells) > 1L
+  }
+  if (!is.null(top$names) || isFALSE(header)) {
+    return(top)
+  }
+  below <- which(seq_along(lines) > top$size & !is_empty_line(lines))
+  if (length(below) == 0L) fail_no_numbers(file)
+  if (isTRUE(header) || has_number_header(lines[below], sep, file)) {
+    top <- list(size = below[1L], names = split_cells(lines[below[1L]], sep), doubtful = FALSE)
+  }
+  top
+}
+
+#' Whether a line near the top is `"empty"`, a `"title"`, a `"header"` or `"values"`
+#' @param cells `character`. Its cells.
+#' @param width `integer(1)`. The cells in a line of values.
+#' @noRd
+line_role <- function(cells, width) {
+  kinds <- cell_kinds(cells)
+  texts <- sum(kinds == "text")
+  if (all(kinds == "empty")) {
+    "empty"
+  } else if (any(kinds == "value")) {
+    if (kinds[1L] == "text" && length(cells) != width) "title" else "values"
+  } else if (!(width - length(cells)) %in% 0:1) {
+    "title"
+  } else if (texts > 1L || kinds[1L] == "empty" || width == 1L) {
+    "header"
+  } else {
+    # One name over two columns is a header only as `write.table()` makes it.
+    if (length(cells) == 1L && grepl("^\"?V1\"?$", cells)) "header" else "title"
+  }
+}
+
+#' Whether a first line of numbers is a header
+#' @param lines `character`. That line and those below it.
+#' @param sep,file As for `grid_layout()`.
+#' @noRd
+has_number_header <- function(lines, sep, file) {
+  if (length(lines) < 2L) {
+    return(FALSE)
+  }
+  cells <- split_cells(lines[1L], sep)
+  below <- lapply(utils::head(lines[-1L], 20L), split_cells, sep)
+  # `write.csv()` quotes names and never numbers. Quotes around a decimal comma prove nothing.
+  if (all(grepl("^\"[^,]*\"$", cells)) && any(grepl("^[-0-9]", unlist(below)))) {
+    return(TRUE)
+  }
+  if (cell_kinds(cells[1L]) != "empty" || length(cells) < 2L) {
+    return(FALSE)
+  }
+  firsts <- vapply(below, `[`, "", 1L)
+  if (all(cell_kinds(firsts) == "text")) {
+    return(TRUE)
+  }
+  if (is_monotone(cells[-1L]) && is_monotone(firsts)) {
+    doubt <- c("line ", names(lines)[1L], " may be a header or values, the first one missing")
+    fail_ambiguous(file, doubt, "header")
+  }
+  FALSE
+}
+
+#' Whether cells are numbers that only rise or only fall, as indices and coordinates do
+#' @param cells `character`.
+#' @noRd
+is_monotone <- function(cells) {
+  values <- suppressWarnings(as.numeric(chartr(",", ".", unquote_cells(cells))))
+  all(is.finite(values)) && (all(diff(values) > 0) || all(diff(values) < 0))
+}
+
+#' Whether the first column holds row names
+#' @param firsts `character`. Its cells.
+#' @param rest `character`. The lines without them.
+#' @param names `character` or `NULL`. The header's cells.
+#' @param width `integer(1)`. The cells in a line.
+#' @param file `list` with a `label`.
+#' @noRd
+has_row_names <- function(firsts, rest, names, width, file) {
+  if (width == 1L) {
+    return(FALSE)
+  }
+  kinds <- cell_kinds(firsts)
+  quoted <- all(grepl("^\"[^,]*\"$", firsts)) && !any(grepl("\"", rest, fixed = TRUE))
+  if (quoted || all(kinds == "text")) {
+    return(TRUE)
+  }
+  if (is.null(names)) {
+    return(FALSE)
+  }
+  stems <- gsub("[0-9]", "", unquote_cells(names))
+  unnamed <- length(names) < width || cell_kinds(names[1L]) == "empty"
+  labels <- unquote_cells(firsts)
+  if (unnamed && !anyDuplicated(labels)) {
+    return(TRUE)
+  }
+  counting <- length(labels) > 1L && all(labels == seq_along(labels) - (labels[1L] == "0"))
+  if (unnamed && any(kinds != "empty") || counting && stems[1L] != stems[2L]) {
+    fail_ambiguous(file, "its first column may hold row names or values", "row_names")
+  }
+  FALSE
+}

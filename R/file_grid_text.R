@@ -1,0 +1,138 @@
+max_grid_bytes <- 2^30
+
+#' Decode a text file by its byte-order mark
+#' @param file `list`, from `describe_input()`.
+#' @return `character(1)`, in UTF-8.
+#' @noRd
+read_text <- function(file) {
+  if (file$size > max_grid_bytes) {
+    fail_file(
+      file, "has ", format_count(file$size), " bytes, past the limit of ",
+      format_count(max_grid_bytes), " for text. Save it as TIFF or NIfTI."
+    )
+  }
+  refuse <- function() {
+    fail_file(file, "is not plain text, or is cut short. Save it as CSV in UTF-8.")
+  }
+  bytes <- read_bytes(file)
+  # Without a mark, UTF-16 shows by the zero half of each ASCII character.
+  starts <- c(
+    "UTF-32LE" = "^fffe0000", "UTF-32BE" = "^0000feff",
+    "UTF-16LE" = "^(fffe|..00..00)", "UTF-16BE" = "^(feff|00..00)"
+  )
+  wide <- names(starts)[vapply(starts, grepl, NA, paste(bytes[1:4], collapse = ""))]
+  if (length(wide) > 0L && length(bytes) > 1L) {
+    bytes <- iconv(list(bytes), wide[1L], "UTF-8", toRaw = TRUE, sub = "\001")[[1L]]
+  }
+  if (length(bytes) == 0L || any(bytes <= as.raw(8L))) refuse()
+  text <- rawToChar(bytes)
+  # Numbers are ASCII in every code page, so a wrong guess can only garble a label.
+  if (!validUTF8(text)) text <- iconv(text, "latin1", "UTF-8")
+  Encoding(text) <- "UTF-8"
+  text
+}
+
+#' The lines of a text grid that hold something, named by their numbers
+#' @param file `list`, from `describe_input()`.
+#' @noRd
+grid_lines <- function(file) {
+  text <- read_text(file)
+  plain <- c(
+    "\r\n" = "\n", "\r" = "\n", "\ufeff" = "", "\u200b" = "", "\032" = "", "\u00a0" = " ",
+    "\u202f" = " ", "\u2212" = "-"
+  )
+  for (k in seq_along(plain)) text <- gsub(names(plain)[k], plain[[k]], text, fixed = TRUE)
+  lines <- strsplit(text, "\n", fixed = TRUE)[[1L]]
+  names(lines) <- seq_along(lines)
+  # Besides blank lines: comments, and the separator hint that Excel reads.
+  lines <- lines[!grepl("^( *$|#( |$)|\"?sep=.\"?$)", lines, perl = TRUE)]
+  if (!any(grepl("[0-9]|NA|Inf", lines, perl = TRUE))) fail_no_numbers(file)
+  lines
+}
+
+#' Signal that a grid has no values
+#' @param file `list` with a `label`.
+#' @noRd
+fail_no_numbers <- function(file) {
+  fail_file(file, "holds no row of numbers. Save the grid with one number in each cell.")
+}
+
+#' Signal that a grid can be read in two ways
+#' @param file `list` with a `label`.
+#' @param doubt `character`. What is unclear, pasted together.
+#' @param option `character(1)`. The argument that settles it.
+#' @param values `character(2)`. Its values, as code.
+#' @noRd
+fail_ambiguous <- function(file, doubt, option, values = c("TRUE", "FALSE")) {
+  fail_file(
+    file, "is ambiguous: ", paste(doubt, collapse = ""), ". Call `read_field()` with ",
+    paste0("`", option, " = ", values, "`", collapse = " or "), "."
+  )
+}
+
+#' Replace each quoted cell by a letter, since it may hold separators
+#' @param lines `character`.
+#' @noRd
+hide_quoted <- function(lines) {
+  gsub("\"[^\"]*\"", "q", lines, perl = TRUE)
+}
+
+#' The character between cells, judged by the last lines, which are not titles
+#' @param lines `character`.
+#' @param file `list`, from `describe_input()`.
+#' @param dec `character(1)` or `NULL`. The decimal mark, if the user gave it.
+#' @noRd
+grid_separator <- function(lines, file, dec) {
+  filled <- hide_quoted(utils::tail(grep("[0-9]|NA|Inf", lines, value = TRUE, perl = TRUE), 25L))
+  most <- function(pattern) mean(grepl(pattern, filled, perl = TRUE)) >= 0.5
+  patterns <- c(
+    ";" = ";", "\t" = "(^|[^,])\t.|^[^,]*\t", "|" = "[|]",
+    " " = "^(?!.*(, | ,|,$)).*[0-9qAf] +[-+.0-9NI]", "," = ","
+  )
+  if (most("^[^,]*[A-Za-z] [^,]*,|,[^, ]*,")) patterns <- patterns[c(1:3, 5L, 4L)]
+  sep <- names(patterns)[vapply(patterns, most, NA)][1L]
+  lone_commas <- identical(sep, ",") && all(grepl("^ *[-+]?[0-9]+(,[0-9]+)? *$", filled))
+  if (lone_commas && is.null(dec) && file$extension != "csv") {
+    doubt <- c("the comma in \"", grep(",", filled, value = TRUE)[1L], "\" may be a decimal mark")
+    fail_ambiguous(file, doubt, "dec", c("\",\"", "\".\""))
+  }
+  if (is.na(sep) || (lone_commas && identical(dec, ","))) ";" else sep
+}
+
+#' The number of cells in each line
+#' @param lines `character`.
+#' @param sep `character(1)`.
+#' @noRd
+count_cells <- function(lines, sep) {
+  lines <- hide_quoted(lines)
+  1L + nchar(lines, "bytes") - nchar(gsub(sep, "", lines, fixed = TRUE), "bytes")
+}
+
+#' The cells of one line, with their quotes
+#' @param line,sep `character(1)`.
+#' @noRd
+split_cells <- function(line, sep) {
+  outside_quotes <- paste0("\"[^\"]*\"(*SKIP)(*FAIL)|[", sep, "]")
+  marked <- gsub(outside_quotes, "\n", paste0(line, sep), perl = TRUE)
+  trimws(strsplit(marked, "\n", fixed = TRUE)[[1L]])
+}
+
+# How R, spreadsheets, Python and databases write a missing value.
+missing_cells <- c("NA", "NaN", "nan", "NAN", "N/A", "n/a", "#N/A", "NULL", "null", "None")
+
+#' Strip the spaces and quotes around cells
+#' @param cells `character`.
+#' @noRd
+unquote_cells <- function(cells) {
+  gsub("^[\" \t]+|[\" \t]+$", "", cells, perl = TRUE)
+}
+
+#' Whether each cell is `"empty"`, a `"value"` (a number in any style, or missing) or `"text"`
+#' @param cells `character`.
+#' @noRd
+cell_kinds <- function(cells) {
+  cells <- unquote_cells(cells)
+  number <- "^[-+(]?([.,]?[0-9][0-9.,' ]*(e[-+]?[0-9]+)?|inf|infinity) ?[-%)]?$"
+  is_value <- cells %in% missing_cells | grepl(number, cells, ignore.case = TRUE, perl = TRUE)
+  ifelse(is_value, "value", ifelse(nzchar(cells), "text", "empty"))
+}

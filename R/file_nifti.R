@@ -1,0 +1,141 @@
+# The header fields that place voxels in space. The rest describe values, which labels replace.
+nifti_space_fields <- c(
+  "pixdim", "xyzt_units", "qform_code", "sform_code", "quatern_b", "quatern_c", "quatern_d",
+  "qoffset_x", "qoffset_y", "qoffset_z", "srow_x", "srow_y", "srow_z"
+)
+
+# RNifti wraps values of these types around to fit R's integers: uint32, int64 and uint64.
+nifti_wide_types <- c(768L, 1024L, 1280L)
+
+#' Read a NIfTI file
+#' @param file `list`, from `describe_input()`.
+#' @param slice `numeric(1)` or `NULL`. An index along the third axis.
+#' @noRd
+read_nifti <- function(file, slice) {
+  need_package("RNifti", "to read NIfTI files")
+  zipped <- identical(read_bytes(file, 2L), as.raw(c(0x1f, 0x8b)))
+  stored <- check_nifti_file(file, zipped, slice)
+  # niftilib goes by the name: it refuses mixed case, and takes the voxels of "a.nii.gz" from
+  # "a.nii" if that exists.
+  path <- file$path
+  extension <- if (zipped) ".nii.gz" else ".nii"
+  if (!endsWith(path, extension) || (zipped && file.exists(sub("[.]gz$", "", path)))) {
+    path <- tempfile(fileext = extension)
+    on.exit(unlink(path))
+    file.copy(file$path, path)
+  }
+  printed_messages(image <- decode(file, RNifti::readNifti(path, internal = TRUE)))
+  header <- RNifti::niftiHeader(image)
+  header$pixdim[4L] <- stored$thickness # RNifti forgets it for a single slice
+  planes <- if (stored$type %in% nifti_wide_types) {
+    list(read_wide_voxels(file, stored, header))
+  } else {
+    decode(file, nifti_planes(image, header))
+  }
+  assemble_nifti(planes, dim(image), header, slice)
+}
+
+#' Read voxels that are too wide for R's integers
+#' @param file `list`, from `describe_input()`.
+#' @param stored `list`, from `check_nifti_file()`.
+#' @param header The file's `niftiHeader`.
+#' @noRd
+read_wide_voxels <- function(file, stored, header) {
+  connection <- gzfile(file$path, "rb")
+  on.exit(close(connection))
+  readBin(connection, "raw", stored$offset)
+  count <- nifti_voxel_size(stored$type, file) / 2
+  words <- matrix(nrow = count, readBin(
+    connection, "integer", stored$voxels * count,
+    size = 2L, signed = FALSE, endian = stored$endian
+  ))
+  falling <- if (stored$endian == "big") seq_len(count) else rev(seq_len(count))
+  values <- words[falling[1L], ]
+  if (stored$type == 1024L) values <- values - 65536 * (values >= 32768)
+  for (k in falling[-1L]) values <- values * 65536 + words[k, ]
+  if (isTRUE(header$scl_slope != 0)) values * header$scl_slope + header$scl_inter else values
+}
+
+#' Read a `niftiImage`
+#' @param image A `niftiImage`.
+#' @param file `list` with `name` and `label`.
+#' @param slice `numeric(1)` or `NULL`. An index along the third axis.
+#' @noRd
+import_nifti <- function(image, file, slice) {
+  need_package("RNifti", "to read NIfTI images")
+  header <- decode(file, RNifti::niftiHeader(image))
+  nifti_voxel_size(header$datatype, file)
+  if (inherits(image, "internalImage") && header$datatype %in% nifti_wide_types) {
+    fail_file(file, "has integers too wide for RNifti to pass on. Give its file name instead.")
+  }
+  sides <- c(dim(image), 1L, 1L)
+  check_declared_size(file, sides[1:3], prod(sides[-(1:3)]))
+  check_slice_exists(slice, sides[3L], file)
+  assemble_nifti(decode(file, nifti_planes(image, header)), dim(image), header, slice)
+}
+
+#' Cut voxels into channels, and add their geometry
+#' @param planes `list`, as from `nifti_planes()`.
+#' @param sides `integer`. The image's size, along up to seven axes.
+#' @param header Its `niftiHeader`.
+#' @param slice `numeric(1)` or `NULL`.
+#' @noRd
+assemble_nifti <- function(planes, sides, header, slice) {
+  count <- prod(sides[-(1:3)])
+  sides <- c(sides, 1L, 1L)[1:3]
+  channels <- list()
+  for (values in planes) {
+    dim(values) <- c(sides, count)
+    z <- if (is.null(slice)) seq_len(sides[3L]) else slice
+    channels <- c(channels, lapply(seq_len(count), function(k) {
+      `dim<-`(values[, , z, k], c(sides[1:2], length(z)))
+    }))
+  }
+  if (count == 1L) channels <- name_colours(channels)
+  assemble_image(channels, nifti_geometry(header, sides, slice))
+}
+
+#' The voxels as a list of one vector, or of three for colour
+#' @param image A `niftiImage`.
+#' @param header Its `niftiHeader`.
+#' @noRd
+nifti_planes <- function(image, header) {
+  voxels <- as.array(image)
+  if (!inherits(voxels, "rgbArray")) {
+    return(list(as.double(voxels)))
+  }
+  colours <- c("red", "green", "blue", if (header$datatype == 2304L) "alpha")
+  planes <- lapply(colours, function(colour) as.double(RNifti::channels(voxels, colour)))
+  apply_alpha(planes, which(colours == "alpha"))
+}
+
+#' Where a volume, or one slice of it, lies in space, as plain data
+#' @param header A `niftiHeader`.
+#' @param sides `integer(3)`. The volume's size.
+#' @param slice `numeric(1)` or `NULL`.
+#' @noRd
+nifti_geometry <- function(header, sides, slice) {
+  space <- unclass(header)[nifti_space_fields]
+  if (!is.null(slice)) {
+    sides[3L] <- 1L
+    # The slice becomes the first, so both transforms move their origin along the third axis.
+    for (row in c("srow_x", "srow_y", "srow_z")) {
+      space[[row]][4L] <- space[[row]][4L] + (slice - 1) * space[[row]][3L]
+    }
+    origin <- c("qoffset_x", "qoffset_y", "qoffset_z")
+    space[origin] <- as.list(unlist(space[origin]) + (slice - 1) * qform_slice_step(space))
+  }
+  list(type = "nifti", dim = drop_flat_side(sides), header = space)
+}
+
+#' The move in space from one slice to the next, by the quaternion of the NIfTI standard
+#' @param space `list` of the `nifti_space_fields`.
+#' @noRd
+qform_slice_step <- function(space) {
+  q <- c(space$quatern_b, space$quatern_c, space$quatern_d)
+  rest <- 1 - sum(q^2)
+  w <- if (isTRUE(rest > 1e-7)) sqrt(rest) else 0 # niftilib's threshold for half a turn
+  axis <- 2 * q[3L] * q + 2 * w * c(q[2L], -q[1L], 0) + c(0, 0, w^2 - sum(q^2))
+  thickness <- if (isTRUE(space$pixdim[4L] > 0)) space$pixdim[4L] else 1
+  axis * thickness * (if (isTRUE(space$pixdim[1L] < 0)) -1 else 1) * (space$qform_code > 0)
+}

@@ -1,0 +1,115 @@
+#' Put channels in the form that `read_field()` returns
+#' @param channels `list` of numeric arrays of one size.
+#' @param geometry `list` or `NULL`.
+#' @noRd
+assemble_image <- function(channels, geometry = NULL) {
+  channels <- lapply(channels, function(values) {
+    sides <- dim(values)
+    values <- as.double(values)
+    if (anyNA(values)) values[is.na(values)] <- NA_real_
+    dim(values) <- drop_flat_side(sides)
+    values
+  })
+  if (is.null(names(channels))) names(channels) <- paste0("channel", seq_along(channels))
+  image <- if (length(channels) == 1L) channels[[1L]] else channels
+  attr(image, "geometry") <- geometry
+  image
+}
+
+#' The sides of an image, a volume of one slice counting as a matrix
+#' @param sides `numeric`, of length 2 or 3.
+#' @noRd
+drop_flat_side <- function(sides) {
+  as.integer(if (length(sides) == 3L && sides[3L] == 1L) sides[1:2] else sides)
+}
+
+#' Turn scan lines so that x runs rightwards and y upwards
+#' @param scan `matrix` with a stored line of pixels in each column.
+#' @param orientation `numeric(1)`. The TIFF and Exif code; 1 starts at the top left.
+#' @noRd
+stand_upright <- function(scan, orientation = 1L) {
+  if (orientation %in% 5:8) scan <- t(scan)
+  x <- seq_len(nrow(scan))
+  y <- seq_len(ncol(scan))
+  if (orientation %in% c(2L, 3L, 6L, 7L)) x <- rev(x)
+  if (!orientation %in% c(3L, 4L, 7L, 8L)) y <- rev(y)
+  scan[x, y, drop = FALSE]
+}
+
+#' Split what png, jpeg and tiff return into scan lines for each channel
+#' @param pixels `array`. Height by width, by channels if there are several.
+#' @param top `numeric(1)` or `NULL`. The stored value that they scaled to 1.
+#' @noRd
+split_planes <- function(pixels, top = NULL) {
+  sides <- c(dim(pixels), 1L)[1:3]
+  dim(pixels) <- sides
+  lapply(seq_len(sides[3L]), function(k) {
+    plane <- t(matrix(pixels[, , k], sides[1L], sides[2L]))
+    if (is.null(top)) plane else round(plane * top)
+  })
+}
+
+#' Drop an alpha channel, leaving `NA` where it is wholly transparent
+#' @param channels `list` of numeric arrays.
+#' @param alpha `integer`. The alpha channel's position, or empty for none.
+#' @noRd
+apply_alpha <- function(channels, alpha) {
+  if (length(alpha) == 0L) {
+    return(channels)
+  }
+  lapply(channels[-alpha], replace, which(channels[[alpha]] == 0), NA)
+}
+
+#' Name the channels of a colour picture
+#' @param channels `list` of numeric arrays.
+#' @noRd
+name_colours <- function(channels) {
+  if (length(channels) == 3L) names(channels) <- c("red", "green", "blue")
+  channels
+}
+
+#' Refuse a slice that an image does not have
+#' @param slice `numeric(1)` or `NULL`. Known to be a positive whole number.
+#' @param depth `numeric(1)`. The number of slices.
+#' @param file `list` with a `label`.
+#' @noRd
+check_slice_exists <- function(slice, depth, file) {
+  if (!is.null(slice) && slice > depth) {
+    fail(
+      "`slice` is ", slice, ", but ", file$label,
+      if (depth == 1) " is not a volume. Leave `slice` out.",
+      if (depth > 1) paste0(" has ", depth, " slices. Choose one from 1 to ", depth, ".")
+    )
+  }
+}
+
+#' Round numbers to single precision
+#' @param values `numeric`.
+#' @noRd
+as_single <- function(values) {
+  readBin(writeBin(as.double(values), raw(), size = 4L), "double", length(values), size = 4L)
+}
+
+#' The narrowest sample type that holds every value exactly
+#' @param channels `list` of numeric arrays.
+#' @param no_data `logical(1)`. Whether an integer type gives up its top value to mark `NA`.
+#'   If not, `NA` needs a floating type's NaN.
+#' @return `"uint8"`, `"uint16"`, `"float32"` or `"float64"`.
+#' @noRd
+sample_type <- function(channels, no_data = FALSE) {
+  holds <- function(test) all(vapply(channels, function(v) all(test(v), na.rm = TRUE), NA))
+  if ((no_data || !anyNA(channels, recursive = TRUE)) && holds(function(v) v == abs(trunc(v)))) {
+    top <- max(vapply(channels, max, 0, 0, na.rm = TRUE)) + no_data
+    if (top <= 65535) {
+      return(if (top <= 255) "uint8" else "uint16")
+    }
+  }
+  # writeBin() takes under 2^31 bytes at a time.
+  fits <- function(v) {
+    all(vapply(seq(1, length(v), by = 2^20), function(from) {
+      part <- v[from:min(from + 2^20 - 1, length(v))]
+      all(part == as_single(part), na.rm = TRUE)
+    }, NA))
+  }
+  if (holds(fits)) "float32" else "float64"
+}

@@ -1,0 +1,81 @@
+#' Write an uncompressed TIFF file with a page for each slice
+#'
+#' The tiff package writes only values from 0 to 1, scaled to integers, so it cannot do this.
+#' @param channels `list` of numeric arrays.
+#' @param path `character(1)`.
+#' @noRd
+write_tiff <- function(channels, path) {
+  sides <- c(dim(channels[[1L]]), 1L)[1:3]
+  size <- c(uint8 = 1, uint16 = 2, float32 = 4, float64 = 8)[[sample_type(channels)]]
+  page_pixels <- prod(sides[1:2])
+  page_bytes <- page_pixels * length(channels) * size
+  padding <- raw(page_bytes %% 2) # a directory must start on an even byte
+  directory_bytes <- length(tiff_directory_bytes(sides, length(channels), size, 0, 0, 0))
+  step <- page_bytes + length(padding) + directory_bytes
+  if (8 + step * sides[3L] >= 2^31 || max(sides[3L], length(channels)) > max_tiff_pages) {
+    fail(
+      "`x` is too large for a plain TIFF: 2 GiB, and ", format_count(max_tiff_pages),
+      " slices or channels. Write a .nii file instead."
+    )
+  }
+  starts <- 8 + step * (seq_len(sides[3L]) - 1)
+  directories <- c(starts + step - directory_bytes, 0)
+
+  connection <- file(path, "wb")
+  on.exit(close(connection))
+  writeBin(c(charToRaw("II"), little_endian(42, 2L), little_endian(directories[1L])), connection)
+  for (z in seq_along(starts)) {
+    within <- seq.int((z - 1) * page_pixels + 1, z * page_pixels)
+    samples <- do.call(rbind, lapply(channels, function(values) {
+      as.vector(stand_upright(matrix(values[within], sides[1L])))
+    }))
+    # R's NA is a signalling NaN, which some readers trap.
+    samples[is.na(samples)] <- NaN
+    samples <- if (size > 2) as.double(samples) else as.integer(samples)
+    writeBin(samples, connection, size = size, endian = "little")
+    directory <- tiff_directory_bytes(
+      sides, length(channels), size, starts[z], directories[z], directories[z + 1L]
+    )
+    writeBin(c(padding, directory), connection)
+  }
+}
+
+#' The directory of a page that is stored as one strip
+#' @param sides `numeric`. Width and height come first.
+#' @param samples,size `numeric(1)`. Samples per pixel, and bytes per sample.
+#' @param strip,offset,following `numeric(1)`. Where the pixels, this directory and the next start.
+#' @noRd
+tiff_directory_bytes <- function(sides, samples, size, strip, offset, following) {
+  is_rgb <- samples == 3L && size <= 2
+  tags <- list(
+    width = sides[1L], height = sides[2L], bits = rep(8 * size, samples), compression = 1,
+    photometric = 1 + is_rgb, offsets = strip, samples = samples, strip_rows = sides[2L],
+    counts = min(prod(sides[1:2], samples, size), 2^31 - 1), planar = 1,
+    extra = if (!is_rgb) rep(0, samples - 1L), sample_format = rep(if (size > 2) 3 else 1, samples)
+  )
+  tags <- tags[lengths(tags) > 0L]
+  entries <- little_endian(length(tags), 2L)
+  overflow <- raw()
+  for (tag in names(tags)) {
+    is_long <- tag %in% c("width", "height", "offsets", "strip_rows", "counts")
+    value <- little_endian(tags[[tag]], if (is_long) 4L else 2L)
+    if (length(value) > 4L) {
+      place <- offset + 6 + 12 * length(tags) + length(overflow)
+      overflow <- c(overflow, value)
+      value <- little_endian(place)
+    }
+    entries <- c(
+      entries, little_endian(c(tiff_tags[[tag]], 3 + is_long), 2L),
+      little_endian(length(tags[[tag]])), value, raw(4L - length(value))
+    )
+  }
+  c(entries, little_endian(following), overflow)
+}
+
+#' Integers as little-endian bytes
+#' @param values `numeric`. Whole numbers under 2^31.
+#' @param size `integer(1)`. Bytes for each.
+#' @noRd
+little_endian <- function(values, size = 4L) {
+  writeBin(as.integer(values), raw(), size = size, endian = "little")
+}

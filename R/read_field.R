@@ -1,0 +1,142 @@
+#' Read an image, a volume or a grid
+#'
+#' Reads a picture, a scan, a map or a table of numbers into the form that the rest of the
+#' package takes. Values are the stored ones (0 to 255, 0 to 65535, or floats), not scaled, so
+#' labels come back as they were written. Wholly transparent and no-data pixels become `NA`.
+#'
+#' @section Formats:
+#' The extension, in upper or lower case, tells the format. A missing package gives an error
+#' that says what to install.
+#'
+#' | Format | Extension | Needs | Notes |
+#' | --- | --- | --- | --- |
+#' | PNG | `.png` | png | 1 to 16 bits. A palette gives its colours. |
+#' | JPEG | `.jpg`, `.jpeg` | jpeg | Grey or RGB. |
+#' | TIFF | `.tif`, `.tiff` | tiff, if compressed | Pages are slices. A palette gives indices. |
+#' | GeoTIFF | `.tif`, `.tiff` | terra | Bands are channels. Not rotated ones. |
+#' | NIfTI | `.nii`, `.nii.gz` | RNifti | Axes past the third are channels. |
+#' | Grid | `.csv`, `.tsv`, `.txt` | data.table | See below. |
+#'
+#' A TIFF with tiles, separate colour planes, a compressed palette or a rare sample type needs
+#' terra too. The channels of an ImageJ hyperstack are set apart; other pages, such as those of
+#' an OME-TIFF, count as slices in their stored order. The scale and offset that a NIfTI or
+#' GeoTIFF file declares are applied.
+#'
+#' @section Orientation:
+#' [dplot()] and [cplot()] draw `Y[x, y]` with `x` running rightwards and `y` upwards. Pictures
+#' and rasters are turned to stand upright there, so `Y[1, 1]` is the bottom left pixel; the
+#' orientation tags of TIFF and JPEG are honoured. A NIfTI image keeps its voxel order. A grid is
+#' the matrix as it stands, with a row for each line.
+#'
+#' @section Grids:
+#' Cells may be separated by commas, semicolons, tabs, bars or spaces, and the text may be UTF-8,
+#' UTF-16 or a one-byte code page. Titles, blank lines, comments after `"# "`, a header and row
+#' names are dropped. Empty cells, `NA`, `NaN`, `N/A`, `#N/A`, `NULL` and `None` are missing.
+#' Where a file can be read in two ways, the error names the option that settles it.
+#'
+#' Two things leave no trace in a file. A header or row names of bare numbers look like values,
+#' so set `header` or `row_names` for them. And a file cut at the end of a line, or within the
+#' line's last cell, looks whole.
+#'
+#' @section Limits:
+#' An image may have 2^30 values over all its channels, and each takes 8 bytes of memory, or
+#' about three times that while it is read. A TIFF may have 65,535 pages, and a grid 1 GiB of
+#' text. Sizes are checked in the header before any pixel is decoded. With `slice`, the limit
+#' applies to one page of a TIFF, but to the whole of a NIfTI image.
+#'
+#' A truncated file is an error. So is a damaged one, as far as its format can show damage.
+#'
+#' @param path A string: the name of a file. Or a `SpatRaster` (terra) or a `niftiImage` (RNifti).
+#' @param slice A whole number, or `NULL` for all: the slice to take along a volume's third axis.
+#' @param header `TRUE` or `FALSE`: whether a grid has a line of column names. `NULL` detects it.
+#' @param row_names `TRUE` or `FALSE`: whether a grid's first column holds row names. `NULL`
+#'   detects it.
+#' @param dec `"."` or `","`: a grid's decimal mark. The other one may then group thousands.
+#'   `NULL` detects it.
+#' @param empty `"keep"` or `"drop"`: whether a grid's unnamed rows, and columns at its sides,
+#'   that have only empty cells are missing pixels or padding. With `NULL` they are an error.
+#' @return A numeric matrix; a three-dimensional array for a volume of several slices; or, for
+#'   several channels, a named list of such matrices or arrays, all of one size.
+#'
+#'   For NIfTI and raster input it has the attribute `"geometry"`, a plain list that
+#'   [write_field()] uses and [saveRDS()] keeps. It holds `type` (`"nifti"` or `"raster"`), `dim`,
+#'   and either `header` (the NIfTI fields that place voxels in space) or `extent` and `crs`.
+#' @seealso [write_field()], [segment_image()]
+#' @export
+#' @examples
+#' if (requireNamespace("png", quietly = TRUE)) {
+#'   logo <- read_field(system.file("img", "Rlogo.png", package = "png"))
+#'   str(logo)
+#' }
+#'
+#' if (requireNamespace("data.table", quietly = TRUE)) {
+#'   path <- tempfile(fileext = ".csv")
+#'   write.csv2(matrix(c(0.5, 1, NA, 2, 2.5, 3), 2), path)
+#'   print(read_field(path))
+#'   unlink(path)
+#' }
+read_field <- function(path, slice = NULL, header = NULL, row_names = NULL, dec = NULL,
+                       empty = NULL) {
+  if (missing(path) || !is_image_source(path)) {
+    fail("`path` is not a file name, a SpatRaster or a niftiImage. Give one, as in \"image.tif\".")
+  }
+  options <- list(header = header, row_names = row_names, dec = dec, empty = empty)
+  choices <- list(c(TRUE, FALSE), c(TRUE, FALSE), c(".", ","), c("keep", "drop"))
+  for (k in which(!vapply(options, is.null, NA))) {
+    if (!any(vapply(choices[[k]], identical, NA, unname(options[[k]])))) {
+      allowed <- toString(vapply(choices[[k]], deparse, ""))
+      fail("`", names(options)[k], "` is not one of its choices. Use ", allowed, " or NULL.")
+    }
+  }
+  read_source(path, "path", slice, options)
+}
+
+#' Read an argument that may be a file name, a `SpatRaster` or a `niftiImage`
+#' @param x Any object. One of another kind is returned as it is, whatever `slice` says.
+#' @param name `character(1)`. The argument's name.
+#' @param slice `numeric(1)` or `NULL`.
+#' @noRd
+import_image <- function(x, name, slice = NULL) {
+  if (is_image_source(x)) read_source(x, name, slice) else x
+}
+
+#' Whether an object is something to read; a character matrix holds labels, not file names
+#' @param x Any object.
+#' @noRd
+is_image_source <- function(x) {
+  inherits(x, c("SpatRaster", "niftiImage")) || (is.character(x) && is.null(dim(x)))
+}
+
+#' Hand a source to the reader for its format
+#' @param x `character(1)`, a `SpatRaster` or a `niftiImage`.
+#' @param name,slice As for `import_image()`.
+#' @param options `list` of the grid options of `read_field()`.
+#' @noRd
+read_source <- function(x, name, slice = NULL, options = list()) {
+  is_index <- is.numeric(slice) && length(slice) == 1L && is.finite(slice) && slice >= 1
+  if (!is.null(slice) && !(is_index && slice == trunc(slice))) {
+    fail("`slice` is not a whole number from 1 up. Give one, or NULL for all slices.")
+  }
+  slice <- as.vector(slice)
+  objects <- c("SpatRaster", "niftiImage")
+  file <- if (inherits(x, objects)) {
+    format <- objects[1L + inherits(x, "niftiImage")]
+    list(name = name, label = paste0("`", name, "`"), format = format)
+  } else {
+    describe_input(x, name)
+  }
+  given <- names(options)[lengths(options) > 0L]
+  if (file$format != "grid" && length(given) > 0L) {
+    fail("`", given[1L], "` is for text grids, which ", file$label, " is not. Leave it out.")
+  }
+  if (!file$format %in% c("TIFF", "NIfTI", "niftiImage")) check_slice_exists(slice, 1L, file)
+  switch(file$format,
+    PNG = read_png(file),
+    JPEG = read_jpeg(file),
+    TIFF = read_tiff(file, slice),
+    NIfTI = read_nifti(file, slice),
+    grid = read_grid(file, options),
+    SpatRaster = import_raster(x, file),
+    niftiImage = import_nifti(x, file, slice)
+  )
+}

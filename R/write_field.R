@@ -1,0 +1,154 @@
+#' Write an image, a volume or labels to a file
+#'
+#' Writes a file from which [read_field()] gets the same values, `NA`s and orientation. Nothing is
+#' scaled or clipped: what a format cannot hold is an error that names one that can. So labels
+#' 0, 1, 2 look black in a picture viewer; multiply them first if the file is only for show.
+#'
+#' The file is written under a temporary name in the same folder, read back and compared, and
+#' only then renamed. A failed write leaves an existing file as it was.
+#'
+#' @section Formats:
+#' | Extension | Holds | `NA` is | Needs |
+#' | --- | --- | --- | --- |
+#' | `.png` | 1 or 3 channels of whole numbers from 0 to 255 | transparent | png |
+#' | `.tif`, `.tiff` | any image or volume, up to 2 GiB, uncompressed | NaN | |
+#' | `.tif`, `.tiff` with a raster's geometry | a GeoTIFF, a band per channel | no-data | terra |
+#' | `.nii`, `.nii.gz` | any image or volume | NaN | RNifti |
+#' | `.csv`, `.tsv`, `.txt` (tabs) | one matrix, up to 1 GiB, with no header | `NA` | data.table |
+#'
+#' TIFF and NIfTI files get the narrowest exact type: 8 or 16 bits unsigned, or a float of 32 or
+#' 64 bits. JPEG is not written, since it changes values. An image may have 2^30 values over all
+#' its channels. Dimension names are not kept, and channel names only by GeoTIFF. `NaN` reads
+#' back as `NA`, and a volume of one slice as a matrix.
+#'
+#' @section Geometry:
+#' A NIfTI file keeps the voxel size and both transforms of a NIfTI image, and a TIFF keeps the
+#' extent and coordinate system of a raster. They come from `like`, or else from `x` if it was
+#' read or fitted from such a source. Other formats leave out the geometry of `x`, and refuse
+#' `like`. Replacing a TIFF also removes its `.aux.xml` file, which describes the old values.
+#'
+#' @param x A numeric or logical matrix or three-dimensional array; a list of them, all of one
+#'   size, as channels; or an `hmrfout` fit, whose labels are written. A `SpatRaster` or a
+#'   `niftiImage` is taken as [read_field()] reads it.
+#' @param path A string: the name of the file. Its extension sets the format.
+#' @param like The source of the geometry, of the same size as `x`: the name of a NIfTI or GeoTIFF
+#'   file, a `SpatRaster`, a `niftiImage`, or a result of [read_field()]. `NULL` uses that of `x`.
+#' @param overwrite `TRUE` or `FALSE`: whether to replace an existing file.
+#' @return `path`, invisibly.
+#' @seealso [read_field()], [segment_image()]
+#' @export
+#' @examples
+#' labels <- matrix(c(0, 1, 2, NA, 1, 1), 3, 2)
+#' path <- tempfile(fileext = ".tif")
+#' write_field(labels, path)
+#' read_field(path)
+#'
+#' # Put the same labels on a map
+#' if (requireNamespace("terra", quietly = TRUE)) {
+#'   map <- terra::rast(nrows = 2, ncols = 3, xmin = 10, xmax = 13, ymin = 50, ymax = 52)
+#'   write_field(labels, path, like = map, overwrite = TRUE)
+#'   print(attr(read_field(path), "geometry")$extent)
+#' }
+#' unlink(path)
+write_field <- function(x, path, like = NULL, overwrite = FALSE) {
+  if (missing(x)) fail("`x` is missing. Give the image to write.")
+  if (!isTRUE(overwrite) && !isFALSE(overwrite)) {
+    fail("`overwrite` is not TRUE or FALSE. Give one of the two.")
+  }
+  file <- describe_file(if (!missing(path)) path, "path")
+  check_destination(file, overwrite)
+  if (inherits(x, c("SpatRaster", "niftiImage"))) x <- import_image(x, "x")
+  channels <- channels_to_write(if (inherits(x, "hmrfout")) x$Z_pred else x)
+  geometry <- geometry_to_write(x, like, dim(channels[[1L]]), file)
+
+  # Writing through a link must replace its target, not the link.
+  if (file.exists(file$path)) file$path <- normalizePath(file$path)
+  stem <- tempfile(".mrf2d-", normalizePath(dirname(file$path)))
+  draft <- paste0(stem, ".", file$extension)
+  on.exit(unlink(paste0(draft, c("", ".aux.xml", ".aux.json")), expand = FALSE))
+  refuse <- function(message) {
+    fail_file(file, "could not be written (", message, "). Check permissions and free space.")
+  }
+  watch_library(file.create(draft) && file.remove(draft), refuse)
+  watch_library(write_format(channels, draft, file, geometry), refuse, fatal = gdal_faults)
+  check_written(channels, draft, refuse)
+  check_destination(file, overwrite) # another process may have made it meanwhile
+  if (file.exists(file$path)) Sys.chmod(draft, file.mode(file$path), use_umask = FALSE)
+  watch_library(file.rename(draft, file$path), refuse)
+  if (overwrite && file$format == "TIFF") unlink(paste0(file$path, ".aux.xml"), expand = FALSE)
+  invisible(path)
+}
+
+#' Refuse a file name that cannot or may not be written
+#' @param file `list`, from `describe_file()`.
+#' @param overwrite `logical(1)`.
+#' @noRd
+check_destination <- function(file, overwrite) {
+  if (file$format == "JPEG") {
+    fail_file(file, "is a JPEG, which would change the values. Write a .png or .tif file.")
+  }
+  if (!dir.exists(dirname(file$path))) {
+    fail_file(file, "is in a folder that does not exist. Make it with `dir.create()`.")
+  }
+  if (!overwrite && file.exists(file$path)) {
+    fail_file(file, "exists already. Choose another name, or set `overwrite = TRUE`.")
+  }
+}
+
+#' Check the image to write, and make it a list of channels
+#' @param x The user's value.
+#' @noRd
+channels_to_write <- function(x) {
+  channels <- if (is.list(x) && !is.data.frame(x)) x else list(x)
+  is_image <- function(v) (is.numeric(v) || is.logical(v)) && length(dim(v)) %in% 2:3
+  if (length(channels) == 0L || !all(vapply(channels, is_image, NA))) {
+    fail(
+      "`x` is not a numeric matrix, a 3-D array, a list of them or an hmrfout fit. ",
+      "Convert it with `as.matrix()` or `as_field()`."
+    )
+  }
+  sides <- unique(lapply(channels, function(values) drop_flat_side(dim(values))))
+  if (length(sides) > 1L) {
+    sizes <- list_values(vapply(sides, format_sides, ""))
+    fail("`x` has channels of different sizes (", sizes, "). Write them to separate files.")
+  }
+  check_declared_size(list(name = "x", label = "`x`"), sides[[1L]], length(channels))
+  lapply(channels, function(values) `attributes<-`(values, list(dim = sides[[1L]])))
+}
+
+#' Hand channels to the writer for a format
+#' @param channels `list` of numeric arrays.
+#' @param path `character(1)`. Where to write.
+#' @param file `list`, from `describe_file()`.
+#' @param geometry `list` or `NULL`.
+#' @noRd
+write_format <- function(channels, path, file, geometry) {
+  switch(file$format,
+    PNG = write_png(channels, path),
+    TIFF = if (is.null(geometry)) {
+      write_tiff(channels, path)
+    } else {
+      write_geotiff(channels, path, geometry)
+    },
+    NIfTI = write_nifti(channels, path, geometry),
+    grid = write_grid(channels, path, if (file$extension == "csv") "," else "\t")
+  )
+}
+
+#' Read a file back and compare, since not every library reports a full disk
+#' @param channels `list` of numeric arrays. What was written.
+#' @param path `character(1)`.
+#' @param refuse `function(message)`. Signals the error.
+#' @noRd
+check_written <- function(channels, path, refuse) {
+  found <- tryCatch(import_image(path, "path"), mrf2d_error = function(error) NULL)
+  if (!is.list(found)) found <- list(found)
+  # Where long doubles are short, parsing decimals may miss by a last bit or two.
+  same <- function(a, b) {
+    identical(dim(a), dim(b)) && identical(which(is.na(a)), which(is.na(b))) &&
+      all(abs(b / a - 1)[which(a != b)] < 1e-15)
+  }
+  if (length(found) != length(channels) || !isTRUE(all(mapply(same, channels, found)))) {
+    refuse("it does not read back the same")
+  }
+}
