@@ -10,6 +10,14 @@ read_grid <- function(file, options) {
   layout <- grid_layout(lines, sep, file, options)
   check_declared_size(file, c(length(layout$body), layout$width), 1L)
   values <- grid_values(layout, sep, file, options$dec)
+  unnamed_last <- identical(unquote_cells(utils::tail(layout$names, 1L)), "")
+  numbers_rows <- isTRUE(all(values[, layout$width] == seq_len(nrow(values))))
+  if (unnamed_last && numbers_rows && is.null(options$row_names)) {
+    fail_file(
+      file, "has an unnamed last column that may hold row names. Move it to the front, or ",
+      "call `read_field()` with `row_names = FALSE`."
+    )
+  }
   assemble_image(list(settle_empty(values, layout, sep, file, options$empty)))
 }
 

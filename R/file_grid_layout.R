@@ -22,7 +22,7 @@ grid_layout <- function(lines, sep, file, options) {
   filled <- !is_empty_line(body)
   rest <- sub(first_cell, "", body, perl = TRUE)
   named <- options$row_names
-  if (is.null(named)) named <- has_row_names(firsts[filled], rest, top$names, width, file)
+  if (is.null(named)) named <- has_row_names(firsts[filled], rest, top, width, file)
   if (named && width == 1L) fail_no_numbers(file)
   if (named && top$doubtful) {
     doubt <- c("line ", names(lines)[top$size], " may be a title or a named row")
@@ -62,7 +62,8 @@ check_grid_width <- function(counts, numbers, width, file) {
 #' @param lines,sep,file As for `grid_layout()`.
 #' @param width `integer(1)`. The cells in a line of values.
 #' @param header `logical(1)` or `NULL`. The user's word on it.
-#' @return A `list`: `size` (their lines), `names` (the header's cells, or `NULL`), and
+#' @return A `list`: `size` (their lines), `names` (the header's cells, or `NULL`), `stacked`
+#'   (`TRUE` if there are several headers, as with a line of units), and
 #'   `doubtful` (whether the last title could be a row with a name).
 #' @noRd
 grid_top <- function(lines, sep, width, file, header) {
@@ -75,7 +76,7 @@ grid_top <- function(lines, sep, width, file, header) {
     if (role == "values" || (role == "title" && padded && !is.null(top$names))) break
     if (role == "empty") next
     if (isFALSE(header) && length(cells) == width) break
-    if (role == "header") top$names <- cells
+    if (role == "header") top[c("names", "stacked")] <- list(cells, !is.null(top$names))
     top$size <- k
     top$doubtful <- is.null(header) && role == "title" && length(cells) > 1L
   }
@@ -150,11 +151,11 @@ is_monotone <- function(cells) {
 #' Whether the first column holds row names
 #' @param firsts `character`. Its cells.
 #' @param rest `character`. The lines without them.
-#' @param names `character` or `NULL`. The header's cells.
+#' @param top `list`, from `grid_top()`.
 #' @param width `integer(1)`. The cells in a line.
 #' @param file `list` with a `label`.
 #' @noRd
-has_row_names <- function(firsts, rest, names, width, file) {
+has_row_names <- function(firsts, rest, top, width, file) {
   if (width == 1L) {
     return(FALSE)
   }
@@ -163,17 +164,21 @@ has_row_names <- function(firsts, rest, names, width, file) {
   if (quoted || all(kinds == "text")) {
     return(TRUE)
   }
-  if (is.null(names)) {
+  if (is.null(top$names)) {
     return(FALSE)
   }
-  stems <- gsub("[0-9]", "", unquote_cells(names))
-  unnamed <- length(names) < width || cell_kinds(names[1L]) == "empty"
+  heads <- unquote_cells(top$names)
+  unnamed <- length(heads) < width || !nzchar(heads[1L])
   labels <- unquote_cells(firsts)
-  if (unnamed && !anyDuplicated(labels)) {
+  counting <- all(labels == seq_along(labels) - (labels[1L] == "0"))
+  # A title that is indented, or holds a separator, also leaves the first column unnamed.
+  only_corner <- identical(which(!nzchar(heads)), 1L) && length(heads) == width
+  if (unnamed && (counting || only_corner && !anyDuplicated(labels))) {
     return(TRUE)
   }
-  counting <- length(labels) > 1L && all(labels == seq_along(labels) - (labels[1L] == "0"))
-  if (unnamed && any(kinds != "empty") || counting && stems[1L] != stems[2L]) {
+  stems <- gsub("[0-9]", "", heads)
+  index <- counting && length(labels) > 1L && (isTRUE(top$stacked) || stems[1L] != stems[2L])
+  if (unnamed && any(kinds != "empty") || index) {
     fail_ambiguous(file, "its first column may hold row names or values", "row_names")
   }
   FALSE
