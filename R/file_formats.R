@@ -12,7 +12,7 @@ describe_file <- function(path, name) {
   if (!is.character(path) || length(path) != 1L || is.na(path) || !nzchar(path)) {
     fail("`", name, "` is not a file name. Give one string, such as \"image.tif\".")
   }
-  if (!validEnc(path) || nchar(path, "bytes") > 1000L) {
+  if (!validEnc(path) || Encoding(path) == "bytes" || nchar(path, "bytes") > 1000L) {
     fail("`", name, "` is too long for a file name, or wrongly encoded. Give another name.")
   }
   label <- paste0("`", name, "` (", encodeString(path, quote = "\""), ")")
