@@ -36,7 +36,8 @@ grid_decimal_mark <- function(body, sep, file) {
     text <- if (sep == ",") gsub("(\"[^\"]*\")|[^\"]+", "\\1", body, perl = TRUE) else body
     group <- paste0("(?<![0-9])[1-9][0-9]{0,2}([", dec, "][0-9]{3})+(?![0-9eE])")
     example <- regmatches(text, regexpr(group, text, perl = TRUE))
-    if (length(example) > 0L && !any(grepl(dec, gsub(group, "", text, perl = TRUE), fixed = TRUE))) {
+    others <- gsub(group, "", text, perl = TRUE)
+    if (length(example) > 0L && !any(grepl(dec, others, fixed = TRUE))) {
       doubt <- c("the mark in ", example[1L], " may set off decimals or thousands")
       fail_ambiguous(file, doubt, "dec", c("\".\"", "\",\""))
     }

@@ -63,8 +63,8 @@ check_grid_width <- function(counts, numbers, width, file) {
 #' @param width `integer(1)`. The cells in a line of values.
 #' @param header `logical(1)` or `NULL`. The user's word on it.
 #' @return A `list`: `size` (their lines), `names` (the header's cells, or `NULL`), `stacked`
-#'   (`TRUE` if there are several headers, as with a line of units), and
-#'   `doubtful` (whether the last title could be a row with a name).
+#'   (`TRUE` if there are several headers, as with a line of units), and `doubtful` (whether
+#'   the last title could be a row with a name).
 #' @noRd
 grid_top <- function(lines, sep, width, file, header) {
   top <- list(size = 0L, names = NULL, doubtful = FALSE)

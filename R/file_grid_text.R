@@ -37,11 +37,10 @@ read_text <- function(file) {
 #' @noRd
 grid_lines <- function(file) {
   text <- read_text(file)
-  plain <- c(
-    "\r\n" = "\n", "\r" = "\n", "\ufeff" = "", "\u200b" = "", "\032" = "", "\u00a0" = " ",
-    "\u202f" = " ", "\u2212" = "-"
-  )
-  for (k in seq_along(plain)) text <- gsub(names(plain)[k], plain[[k]], text, fixed = TRUE)
+  # Not a named vector: names in code are translated to the locale, which may lack these.
+  odd <- c("\r\n", "\r", "\ufeff", "\u200b", "\032", "\u00a0", "\u202f", "\u2212")
+  plain <- c("\n", "\n", "", "", "", " ", " ", "-")
+  for (k in seq_along(odd)) text <- gsub(odd[k], plain[k], text, fixed = TRUE)
   lines <- strsplit(text, "\n", fixed = TRUE)[[1L]]
   names(lines) <- seq_along(lines)
   # Besides blank lines: comments, and the separator hint that Excel reads.
@@ -91,8 +90,9 @@ grid_separator <- function(lines, file, dec) {
   )
   if (most("^[^,]*[A-Za-z] [^,]*,|,[^, ]*,")) patterns <- patterns[c(1:3, 5L, 4L)]
   sep <- names(patterns)[vapply(patterns, most, NA)][1L]
-  lone_commas <- identical(sep, ",") && all(grepl("^ *[-+]?[0-9]+(,[0-9]+)? *$", filled))
-  if (lone_commas && is.null(dec) && file$extension != "csv") {
+  lone_commas <- identical(sep, ",") && all(grepl("^ *([-+]?[0-9]+(,[0-9]+)?|NA|q) *$", filled))
+  # `write.csv2()` puts one quoted name above a single column.
+  if (lone_commas && is.null(dec) && (file$extension != "csv" || hide_quoted(lines[1L]) == "q")) {
     doubt <- c("the comma in \"", grep(",", filled, value = TRUE)[1L], "\" may be a decimal mark")
     fail_ambiguous(file, doubt, "dec", c("\",\"", "\".\""))
   }
