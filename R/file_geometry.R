@@ -45,8 +45,8 @@ carried_geometry <- function(x) {
 #' @noRd
 borrowed_geometry <- function(like) {
   geometry <- if (inherits(like, "SpatRaster")) {
-    # A template needs no values.
-    decode(list(label = "`like`"), raster_geometry(like))
+    check_live_raster(like, list(label = "`like`"))
+    raster_geometry(like) # a template needs no values
   } else {
     carried_geometry(import_image(like, "like"))
   }

@@ -6,14 +6,22 @@ gdal_faults <- "GDAL error|Premature|Corrupt"
 #' @param file `list` with `name` and `label`.
 #' @noRd
 import_raster <- function(raster, file) {
-  need_package("terra", "to read rasters")
-  has_values <- watch_library(terra::hasValues(raster), function(message) {
-    fail_file(file, "is no longer valid, as after `readRDS()`. Open it again with `terra::rast()`.")
-  })
-  if (!has_values) {
+  check_live_raster(raster, file)
+  if (!terra::hasValues(raster)) {
     fail_file(file, "is a raster without values. Give it some with `terra::values()`.")
   }
   assemble_image(lapply(raster_scans(raster, file), stand_upright), raster_geometry(raster))
+}
+
+#' Refuse a raster whose pointer to its data is lost
+#' @param raster A `SpatRaster`.
+#' @param file `list` with a `label`.
+#' @noRd
+check_live_raster <- function(raster, file) {
+  need_package("terra", "to read rasters")
+  watch_library(terra::hasValues(raster), function(message) {
+    fail_file(file, "is no longer valid, as after `readRDS()`. Open it again with `terra::rast()`.")
+  })
 }
 
 #' Scan lines for each layer of a raster
@@ -37,7 +45,8 @@ raster_geometry <- function(raster) {
     xmin = terra::xmin(raster), xmax = terra::xmax(raster),
     ymin = terra::ymin(raster), ymax = terra::ymax(raster)
   )
-  list(type = "raster", dim = as.integer(dim(raster)[2:1]), extent = extent, crs = terra::crs(raster))
+  sides <- as.integer(dim(raster)[2:1])
+  list(type = "raster", dim = sides, extent = extent, crs = terra::crs(raster))
 }
 
 #' Whether a TIFF has map coordinates, in its tags or in a file beside it
