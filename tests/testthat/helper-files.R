@@ -1,0 +1,155 @@
+# A name in a folder that is removed when the calling test ends.
+scratch_file <- function(name, env = parent.frame()) {
+  testthat::skip_if_not_installed("withr")
+  file.path(withr::local_tempdir(.local_envir = env), name)
+}
+
+# A file with exactly these bytes, or this text in UTF-8.
+file_holding <- function(content, name, env = parent.frame()) {
+  path <- scratch_file(name, env)
+  writeBin(if (is.raw(content)) content else charToRaw(enc2utf8(content)), path)
+  path
+}
+
+file_bytes <- function(path) readBin(path, "raw", file.size(path))
+
+folder_of <- function(path) list.files(dirname(path), all.files = TRUE, no.. = TRUE)
+
+expect_file_error <- function(code, pattern) {
+  testthat::expect_error(code, pattern, class = "mrf2d_error")
+}
+
+without_geometry <- function(x) `attr<-`(x, "geometry", NULL)
+
+read_back <- function(x, name, ...) {
+  read_field(write_field(x, scratch_file(name), ...))
+}
+
+read_grid_text <- function(text, ..., name = "grid.csv") {
+  testthat::skip_if_not_installed("data.table")
+  read_field(file_holding(text, name), ...)
+}
+
+# A picture with 1 2 3 above 4 5 6, as Y[x, y].
+upright_picture <- function() cbind(c(4, 5, 6), c(1, 2, 3))
+
+pack_integers <- function(values, size, endian = "little") {
+  bytes <- outer(256^(seq_len(size) - 1), values, function(unit, value) value %/% unit %% 256)
+  as.raw(if (endian == "big") bytes[size:1, ] else bytes)
+}
+
+# Replace bytes, counting from 0 as format specifications do.
+patch_file <- function(path, offset, bytes) {
+  writeBin(replace(file_bytes(path), offset + seq_along(bytes), bytes), path)
+  path
+}
+
+cut_file <- function(path, keep) {
+  writeBin(utils::head(file_bytes(path), keep), path)
+  path
+}
+
+# A PNG from its stored lines, for the depths and chunks that the png package does not write.
+png_bytes <- function(sides, bits, colour_type, lines, chunks = list()) {
+  chunk <- function(type, data) {
+    # A gzip file ends with the same checksum that PNG uses.
+    zipped <- scratch_file("chunk.gz")
+    connection <- gzfile(zipped, "wb")
+    writeBin(c(charToRaw(type), data), connection)
+    close(connection)
+    checksum <- rev(utils::tail(file_bytes(zipped), 8)[1:4])
+    c(pack_integers(length(data), 4, "big"), charToRaw(type), data, checksum)
+  }
+  header <- c(pack_integers(sides, 4, "big"), as.raw(c(bits, colour_type, 0, 0, 0)))
+  pixels <- memCompress(unlist(lapply(lines, function(line) c(raw(1), as.raw(line)))), "gzip")
+  chunks <- c(list(IHDR = header), chunks, list(IDAT = pixels, IEND = raw()))
+  signature <- as.raw(c(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a))
+  c(signature, unlist(Map(chunk, names(chunks), chunks), use.names = FALSE))
+}
+
+# One strip of 3 x 2 grey bytes, unless tags (named by their numbers) say otherwise.
+tiff_page <- function(pixels = as.raw(1:6), ...) {
+  tags <- list("256" = 3, "257" = 2, "258" = 8, "259" = 1, "262" = 1, "279" = length(pixels))
+  list(pixels = pixels, tags = utils::modifyList(tags, list(...)))
+}
+
+# Tags hold 32-bit integers, text, or doubles if they are given as raw bytes.
+tiff_bytes <- function(..., endian = "little") {
+  pack <- function(values, size = 4) pack_integers(values, size, endian)
+  bytes <- c(charToRaw(if (endian == "big") "MM" else "II"), pack(42, 2), pack(0))
+  link <- 5:8
+  for (page in list(...)) {
+    tags <- c(page$tags, "273" = length(bytes))
+    bytes <- c(bytes, page$pixels)
+    entries <- raw()
+    for (tag in sort(as.numeric(names(tags)))) {
+      value <- tags[[as.character(tag)]]
+      type <- if (is.character(value)) c(2, 1) else if (is.raw(value)) c(12, 8) else c(4, 4)
+      data <- if (is.numeric(value)) pack(value) else value
+      if (is.character(value)) data <- c(charToRaw(value), raw(1))
+      field <- if (length(data) > 4) pack(length(bytes)) else data[1:4]
+      bytes <- c(bytes, data)
+      entries <- c(entries, pack(c(tag, type[1]), 2), pack(length(data) / type[2]), field)
+    }
+    bytes[link] <- pack(length(bytes))
+    bytes <- c(bytes, pack(length(tags), 2), entries, pack(0))
+    link <- length(bytes) - 3:0
+  }
+  bytes
+}
+
+read_tiff_pages <- function(..., slice = NULL) {
+  read_field(file_holding(tiff_bytes(...), "image.tif"), slice = slice)
+}
+
+# The picture of `upright_picture()` on a map.
+small_raster <- function(values = 1:6, layers = 1) {
+  testthat::skip_if_not_installed("terra")
+  terra::rast(
+    nrows = 2, ncols = 3, nlyrs = layers, xmin = 500, xmax = 530, ymin = 100, ymax = 140,
+    crs = "+proj=utm +zone=33 +ellps=WGS84", vals = values
+  )
+}
+
+# A 2 x 3 x 4 scan whose transforms are oblique, mirrored and unlike each other.
+small_scan <- function(values = array(1:24, 2:4)) {
+  testthat::skip_if_not_installed("RNifti")
+  RNifti::asNifti(values, reference = list(
+    pixdim = c(-1, 2, 3, 4, 0, 0, 0, 0), qform_code = 1L, sform_code = 2L,
+    quatern_b = 0.125, quatern_c = 0.25, quatern_d = 0.5,
+    qoffset_x = 10, qoffset_y = 20, qoffset_z = 30,
+    srow_x = c(2, 0, 1, -5), srow_y = c(0, 3, 0.5, -6), srow_z = c(0, 0, 4, -7)
+  ))
+}
+
+scan_file <- function(name, image = small_scan(), ..., env = parent.frame()) {
+  testthat::skip_if_not_installed("RNifti")
+  path <- scratch_file(name, env)
+  RNifti::writeNifti(image, path, ...)
+  path
+}
+
+# Flat blocks of 8 x 8 pixels survive compression.
+jpeg_blocks <- function() {
+  testthat::skip_if_not_installed("jpeg")
+  jpeg::writeJPEG(kronecker(rbind(1:3, 4:6), matrix(40 / 255, 8, 8)), raw(), quality = 1)
+}
+
+read_jpeg_bytes <- function(bytes) read_field(file_holding(bytes, "a.jpg"))
+
+with_exif <- function(bytes, exif) {
+  size <- pack_integers(length(exif) + 8, 2, "big")
+  c(bytes[1:2], as.raw(c(0xff, 0xe1)), size, charToRaw("Exif"), raw(2), exif, bytes[-(1:2)])
+}
+
+read_png_lines <- function(...) {
+  testthat::skip_if_not_installed("png")
+  read_field(file_holding(png_bytes(...), "a.png"))
+}
+
+raster_file <- function(raster, ..., env = parent.frame()) {
+  force(raster)
+  path <- scratch_file("map.tif", env)
+  terra::writeRaster(raster, path, ...)
+  path
+}
