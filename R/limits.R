@@ -5,6 +5,12 @@ max_cells <- 2^31 - 1 # pixels with their padding; sites have 32-bit indices
 max_positions <- 10000L
 max_potentials <- 2^24 # entries of theta
 max_values <- 2^30 # entries of any one result
+max_count <- 2^53 # cycles and steps; doubles count exactly up to here
+max_parameters <- 2000L # wherever their covariance or Hessian is formed
+max_states <- 2^22 # of the exact recursion for the normalising constant
+max_terms <- 1000L # of a fixed effect
+max_channels <- 100L
+max_jobs <- 1e6 # replicates of one simulation
 
 #' Refuse a lattice with too many pixels
 #' @param dim `numeric`. Its sides.
@@ -28,6 +34,30 @@ check_result_size <- function(n, remedy) {
     fail(
       "The result would hold ", format_count(n), " values, past the limit of ",
       format_count(max_values), ". ", remedy
+    )
+  }
+}
+
+#' Refuse a model with too many potentials
+#' @param n_labels,n_positions `numeric(1)`.
+#' @noRd
+check_potential_count <- function(n_labels, n_positions) {
+  if (n_labels^2 * n_positions > max_potentials) {
+    fail(
+      "`mrfi` with ", n_labels, " labels makes ", format_count(n_labels^2 * n_positions),
+      " potentials, past the limit of ", format_count(max_potentials), ". Use fewer positions."
+    )
+  }
+}
+
+#' Refuse a model whose Hessian would be too large
+#' @param n `numeric(1)`. The number of parameters.
+#' @noRd
+check_parameter_count <- function(n) {
+  if (n > max_parameters) {
+    fail(
+      "`family` and `mrfi` make ", format_count(n), " parameters, past this method's limit of ",
+      format_count(max_parameters), ". Use a smaller family, or fewer positions."
     )
   }
 }

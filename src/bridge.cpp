@@ -1,6 +1,7 @@
 #include "bridge.h"
 
 #include <cmath>
+#include <string>
 
 namespace mrf2d {
 namespace {
@@ -83,6 +84,17 @@ Rcpp::IntegerVector write_field(const Field& field, const Rcpp::List& model, Run
   });
   labels.attr("dim") = model["dim"];
   return labels;
+}
+
+void shape_as_layers(SEXP values, const Rcpp::List& model) {
+  Rcpp::IntegerVector shape = model["dim"];
+  Rcpp::CharacterVector labels(Rcpp::as<int>(model["n_labels"]));
+  for (Index k = 0; k < labels.size(); ++k) labels[k] = std::to_string(k);
+  shape.push_back(static_cast<int>(labels.size()));
+  Rcpp::List names(shape.size());
+  names[shape.size() - 1] = labels;
+  Rf_setAttrib(values, R_DimSymbol, shape);
+  Rf_setAttrib(values, R_DimNamesSymbol, names);
 }
 
 Potentials read_potentials(const Rcpp::List& model) {

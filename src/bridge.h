@@ -25,6 +25,9 @@ Lattice read_lattice(const Rcpp::List& model);
 Field read_field(SEXP labels, const Rcpp::List& model, Runtime& runtime);
 Rcpp::IntegerVector write_field(const Field& field, const Rcpp::List& model, Runtime& runtime);
 
+// Makes `values` an array with a named layer per label. R would copy it to do that.
+void shape_as_layers(SEXP values, const Rcpp::List& model);
+
 // These two point into `model`.
 Potentials read_potentials(const Rcpp::List& model);
 Family read_family(const Rcpp::List& model);

@@ -35,6 +35,7 @@ Rcpp::NumericVector cpp_all_probabilities(SEXP labels, const Rcpp::List& model) 
   Setting at(labels, model);
   Rcpp::NumericVector out(allocate(REALSXP, at.field.lattice.n_pixels() * at.field.n_labels));
   all_probabilities(at.field, at.law, NA_REAL, out.begin(), at.runtime);
+  shape_as_layers(out, model);
   return out;
 }
 

@@ -113,6 +113,7 @@ Rcpp::List cpp_em(const Rcpp::List& data, const Rcpp::List& model, const Rcpp::L
     probabilities = allocate(REALSXP, size);
     std::fill_n(REAL(probabilities), size, NA_REAL);
     hidden.write_probabilities(mixture, REAL(probabilities));
+    shape_as_layers(probabilities, model);
   }
   using Rcpp::Named;
   return Rcpp::List::create(Named("means") = parameters.means,

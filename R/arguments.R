@@ -1,0 +1,86 @@
+# Checks of plain arguments. Each returns the value in the form that the code works with.
+
+#' @param x The user's value.
+#' @param name `character(1)`. The argument's name.
+#' @noRd
+check_flag <- function(x, name) {
+  if (!(is.logical(x) || is.numeric(x)) || length(x) != 1L || !x %in% 0:1) {
+    fail("`", name, "` is not TRUE or FALSE. Give one of the two.")
+  }
+  x == 1
+}
+
+#' @param x Any object.
+#' @noRd
+is_whole <- function(x) {
+  is.numeric(x) && all(is.finite(x)) && all(x == trunc(x))
+}
+
+#' @param x,name As above.
+#' @param least,most `numeric(1)`. The bounds, included.
+#' @noRd
+check_count <- function(x, name, least = 0, most = max_count) {
+  if (length(x) != 1L || !is_whole(x) || x < least || x > most) {
+    fail(
+      "`", name, "` is out of range or not a count. Give one whole number from ", least, " to ",
+      format_count(most), "."
+    )
+  }
+  as.vector(x, "double")
+}
+
+#' @param x,name,least,most As above.
+#' @noRd
+check_number <- function(x, name, least = 0, most = Inf) {
+  if (!is.numeric(x) || length(x) != 1L || !isTRUE(x >= least && x <= most)) {
+    fail("`", name, "` is out of range or not a number. Give one from ", least, " to ", most, ".")
+  }
+  as.vector(x, "double")
+}
+
+#' @param x,name As above.
+#' @noRd
+check_finite <- function(x, name) {
+  if (!is.numeric(x) || !all(is.finite(x))) {
+    fail("`", name, "` is not numeric, or has NA or infinite values. Give finite numbers.")
+  }
+  if (!is.double(x)) storage.mode(x) <- "double"
+  x
+}
+
+#' @param x,name As above.
+#' @param choices `character`.
+#' @noRd
+check_choice <- function(x, name, choices) {
+  at <- if (is.character(x) && length(x) == 1L) match(x, choices) else NA
+  if (is.na(at)) {
+    fail("`", name, "` is not one of its choices. Use ", toString(dQuote(choices, FALSE)), ".")
+  }
+  choices[at]
+}
+
+#' The sides of a lattice
+#' @param x,name As above.
+#' @return `integer` of length 2 or 3.
+#' @noRd
+check_sides <- function(x, name) {
+  if (!length(x) %in% 2:3 || !is_whole(x) || any(x < 1)) {
+    fail("`", name, "` is not a lattice size. Give two or three whole numbers, as in c(100, 100).")
+  }
+  check_pixel_count(x, name)
+  as.integer(x)
+}
+
+#' A logical or 0/1 array that marks pixels
+#' @param x,name As above.
+#' @param sides `integer`. The size that it must have.
+#' @noRd
+check_mask <- function(x, name, sides) {
+  if (!identical(unname(dim(x)), sides)) {
+    fail("`", name, "` has the wrong size. Give a logical array of ", format_sides(sides), ".")
+  }
+  if (anyNA(x) || !(is.logical(x) || (is.numeric(x) && all(x == 0 | x == 1)))) {
+    fail("`", name, "` has values other than TRUE and FALSE, or 1 and 0. Recode them.")
+  }
+  if (is.logical(x)) x else x == 1
+}

@@ -1,0 +1,76 @@
+# What the C++ routines need to run a Markov chain, beside its model.
+
+# In the order of `Method` in src/core/chain.h.
+sampler_names <- c("gibbs", "blocks", "cluster", "auto")
+
+#' @param labels A checked field, or `NULL` for a whole lattice.
+#' @param sampler The user's value.
+#' @param randomise `logical(1)`. Whether to start from uniform labels in the region.
+#' @param fixed `logical` array or `NULL`.
+#' @param progress `function(fraction)` or `NULL`.
+#' @noRd
+chain_run <- function(labels, sampler, randomise = FALSE, fixed = NULL, progress = NULL) {
+  list(
+    labels = labels, randomise = randomise, fixed = fixed, method = sampler_code(sampler),
+    seed = draw_seed(), progress = progress
+  )
+}
+
+#' @param sampler The user's value.
+#' @noRd
+sampler_code <- function(sampler) {
+  match(check_choice(sampler, "sampler", sampler_names), sampler_names) - 1L
+}
+
+#' Two 32-bit halves of a seed, from R's generator
+#' @noRd
+draw_seed <- function() {
+  floor(stats::runif(2L) * 2^32)
+}
+
+#' Refuse the cluster sampler where it would draw from the wrong law
+#' @param sampler The user's value.
+#' @param model `list` with potentials.
+#' @noRd
+check_sampler <- function(sampler, model) {
+  code <- sampler_code(sampler)
+  if (sampler == "cluster" && cpp_choose_method(model, code) != code) refuse_cluster()
+}
+
+refuse_cluster <- function() {
+  fail(
+    "`sampler = \"cluster\"` relabels whole patches of equal pixels, which is valid only if each ",
+    "slice of `theta` has one potential for equal labels and one, no higher, for unequal labels: ",
+    "the families \"onepar\" and \"oneeach\" with no positive value. Use `sampler = \"blocks\"`."
+  )
+}
+
+#' The starting field of a simulation
+#' @param init_Z,sub_region,fixed_region The user's values.
+#' @return A `list` with `sides`, `labels`, `highest`, `randomise` and `fixed`.
+#' @noRd
+chain_start <- function(init_Z, sub_region, fixed_region) {
+  start <- if (is.numeric(init_Z) && length(dim(init_Z)) < 2L) {
+    list(sides = check_sides(init_Z, "init_Z"), labels = NULL, highest = 0L, randomise = TRUE)
+  } else {
+    highest <- check_field(init_Z, "init_Z")
+    list(sides = as.vector(dim(init_Z)), labels = init_Z, highest = highest, randomise = FALSE)
+  }
+  if (!is.null(sub_region)) {
+    inside <- check_mask(sub_region, "sub_region", start$sides)
+    if (anyNA(start$labels)) {
+      caution("'init_Z' has NA values, which set the region, so `sub_region` is ignored.")
+    } else if (start$randomise) {
+      start$labels <- blank_field(inside)
+    } else {
+      start$labels[!inside] <- NA
+    }
+  }
+  if (!is.null(fixed_region)) {
+    start$fixed <- check_mask(fixed_region, "fixed_region", start$sides)
+    if (anyNA(start$labels[start$fixed])) {
+      caution("Some pixels in `fixed_region` lie outside the region. They stay NA.")
+    }
+  }
+  start
+}

@@ -1,0 +1,65 @@
+#' Conditional probabilities of pixels
+#'
+#' The probability of each label at a pixel, given all other pixels:
+#' \deqn{P(Z_i = k \mid Z_{-i}) \propto \exp\Big(\alpha_i(k) + \sum_r \theta_r(k, Z_{i+r}) +
+#'   \theta_r(Z_{i-r}, k)\Big),}
+#' where terms with a neighbour outside the region are left out.
+#'
+#' @inheritParams cohist
+#' @inheritParams expand_array
+#' @param pos A whole-number vector: the pixel's row and column (and slice). `NULL` for all pixels.
+#' @param alpha Single-site potentials, added to the energy: a numeric vector with one per label,
+#'   an array of the field's size with a further dimension for the labels, or `NULL` for none.
+#' @return A vector with a probability per label. With `pos = NULL`, an array with a layer per
+#'   label, which is `NA` outside the region.
+#' @export
+#' @examples
+#' cp_mrf2d(Z_potts, mrfi(1), theta_potts, pos = c(10, 20))
+#' cplot(cp_mrf2d(Z_potts, mrfi(1), theta_potts)[, , "0"])
+cp_mrf2d <- function(Z, mrfi, theta, pos = NULL, alpha = NULL, boundary = "free") {
+  model <- field_model(Z, mrfi, theta, alpha, boundary)
+  sides <- model$dim
+  if (is.null(pos)) {
+    check_result_size(prod(sides, model$n_labels), "Give `pos`, or work on smaller tiles.")
+    return(cpp_all_probabilities(Z, model))
+  }
+  if (length(pos) != length(sides) || !is_whole(pos) || any(pos < 1 | pos > sides)) {
+    fail("`pos` is not a pixel. Give its coordinates within ", format_sides(sides), ".")
+  }
+  pixel <- sum((pos - 1) * cumprod(c(1, sides[-length(sides)])))
+  probabilities <- cpp_pixel_probabilities(Z, model, pixel)
+  names(probabilities) <- seq_len(model$n_labels) - 1L
+  probabilities
+}
+
+#' Pseudo-likelihood and its gradient
+#'
+#' The pseudo-likelihood is the product, over the pixels in the region, of the conditional
+#' probabilities of their labels ([cp_mrf2d()]). It needs no normalising constant. It counts each
+#' pair twice, so it is not a likelihood: do not use it in AIC or likelihood-ratio tests.
+#'
+#' `pl_gradient()` is the gradient of its logarithm in the parameters of a family:
+#' \eqn{\sum_i T_i(Z_i) - E[T_i(Z_i) \mid Z_{-i}]}, where \eqn{T_i(k)} holds the statistics of the
+#' pairs that pixel \eqn{i} would form with label \eqn{k}.
+#'
+#' @inheritParams cp_mrf2d
+#' @inheritParams expand_array
+#' @param log_scale `TRUE` or `FALSE`: whether to give the logarithm.
+#' @return `pl_mrf2d()` gives a number. `pl_gradient()` gives a vector in the order of
+#'   [vec_description()].
+#' @seealso [fit_pl()] for its maximum, [logz_mrf2d()] for the true likelihood.
+#' @export
+#' @examples
+#' pl_mrf2d(Z_potts, mrfi(1), theta_potts)
+#' pl_gradient(Z_potts, mrfi(1), theta_potts, "oneeach")
+pl_mrf2d <- function(Z, mrfi, theta, log_scale = TRUE, alpha = NULL, boundary = "free") {
+  log_scale <- check_flag(log_scale, "log_scale")
+  value <- cpp_log_pl(Z, field_model(Z, mrfi, theta, alpha, boundary))
+  if (log_scale) value else exp(value)
+}
+
+#' @rdname pl_mrf2d
+#' @export
+pl_gradient <- function(Z, mrfi, theta, family, alpha = NULL, boundary = "free") {
+  cpp_pl_gradient(Z, with_family(field_model(Z, mrfi, theta, alpha, boundary), family))
+}

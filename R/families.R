@@ -1,0 +1,181 @@
+# A family is a table. `index(a, b, C)` numbers the parameter of each pair of labels within a
+# position, with 0 for none, and `labels(C)` names those parameters. `shared` families use the
+# same parameters at every position. In `potts` families only equality of labels matters.
+families <- local({
+  potts <- list(
+    index = function(a, b, C) a != b,
+    labels = function(C) "different",
+    potts = TRUE
+  )
+  pair_names <- function(C) outer(0:C, 0:C, paste, sep = ",")
+  list(
+    onepar = c(potts, shared = TRUE, heading = "Interaction parameter for different-valued pairs"),
+    oneeach = c(potts, heading = "Interactions for different-valued pairs"),
+    absdif = list(
+      index = function(a, b, C) abs(b - a),
+      labels = function(C) sprintf("abs.dif. %d", seq_len(C)),
+      heading = "Interactions for abs. differences"
+    ),
+    dif = list(
+      index = function(a, b, C) (b != a) * (b - a + C + (b < a)),
+      labels = function(C) sprintf("dif. %d", c(-rev(seq_len(C)), seq_len(C))),
+      heading = "Interactions for differences"
+    ),
+    symmetric = list(
+      index = function(a, b, C) pmin.int(a, b) * (2 * C + 1 - pmin.int(a, b)) / 2 + pmax.int(a, b),
+      labels = function(C) pair_names(C)[lower.tri(diag(C + 1), diag = TRUE)][-1L],
+      heading = "Interaction for pairs of values"
+    ),
+    free = list(
+      index = function(a, b, C) a + (C + 1) * b,
+      labels = function(C) pair_names(C)[-1L],
+      heading = "Interaction for pairs of values"
+    )
+  )
+})
+
+#' @param family The user's value.
+#' @return Its entry in `families`.
+#' @noRd
+family_rules <- function(family) {
+  families[[check_choice(family, "family", names(families))]]
+}
+
+#' The parameter of each cell of theta
+#' @param family The user's value.
+#' @param n_labels,n_positions `numeric(1)`.
+#' @return A `list` with `table` (`integer`, 0 for none) and `n_parameters`.
+#' @noRd
+family_table <- function(family, n_labels, n_positions) {
+  rules <- family_rules(family)
+  check_potential_count(n_labels, n_positions)
+  labels <- seq_len(n_labels) - 1L
+  slice <- rules$index(rep.int(labels, n_labels), rep(labels, each = n_labels), n_labels - 1L)
+  size <- max(slice, isTRUE(rules$potts))
+  if (isTRUE(rules$shared)) {
+    return(list(table = rep.int(as.integer(slice), n_positions), n_parameters = size))
+  }
+  before <- rep((seq_len(n_positions) - 1L) * size, each = n_labels^2)
+  list(table = as.integer((slice > 0) * (slice + before)), n_parameters = size * n_positions)
+}
+
+#' An array with a slice per position, and its dimension names
+#' @param values `numeric`.
+#' @param n_labels `numeric(1)`.
+#' @param rows `integer` matrix of positions.
+#' @noRd
+pair_array <- function(values, n_labels, rows) {
+  labels <- as.character(seq_len(n_labels) - 1L)
+  dim(values) <- c(n_labels, n_labels, nrow(rows))
+  dimnames(values) <- list(labels, labels, position_labels(rows))
+  values
+}
+
+#' @param parameters `numeric`.
+#' @param model `list` with `table`, `n_labels` and `positions`.
+#' @noRd
+expand_parameters <- function(parameters, model) {
+  pair_array(c(0, parameters, use.names = FALSE)[model$table + 1L], model$n_labels, model$positions)
+}
+
+#' The parameters of an array of potentials, which must lie in the family
+#' @param theta `numeric` array.
+#' @param layout `list`, from `family_table()`.
+#' @param name `character(1)`. The array's argument.
+#' @noRd
+extract_parameters <- function(theta, layout, name = "theta") {
+  parameters <- as.vector(theta)[match(seq_len(layout$n_parameters), layout$table)]
+  parameters[is.na(parameters)] <- 0 # those that no cell uses
+  if (any(abs(c(0, parameters)[layout$table + 1L] - theta) > 1e-9 * abs(theta) + 1e-12)) {
+    fail(
+      "`", name, "` is not in this `family`. Choose a wider family, or build the array with ",
+      "`expand_array()`."
+    )
+  }
+  parameters
+}
+
+#' Families of potentials
+#'
+#' `theta[a + 1, b + 1, r]` is the potential of label `a` at a pixel and label `b` at that pixel
+#' plus position `r`. The probability of a field is proportional to \eqn{\exp(H)}, where the
+#' energy \eqn{H} sums the potentials of all its pairs. A family ties potentials together, which
+#' leaves a vector of free parameters. `expand_array()` turns that vector into the array,
+#' `smr_array()` does the reverse, and `vec_description()` says what each parameter is.
+#'
+#' The vector holds the parameters of position 1, then those of position 2, and so on. With
+#' labels `0:C`:
+#'
+#' | Family | Parameters per position | Order within a position | Potential 0 for |
+#' | --- | --- | --- | --- |
+#' | `"onepar"` | 1, shared by all | | equal labels |
+#' | `"oneeach"` | 1 | | equal labels |
+#' | `"absdif"` | C | `abs(b - a)` from 1 to C | equal labels |
+#' | `"dif"` | 2C | `b - a` from -C to -1, then 1 to C | equal labels |
+#' | `"symmetric"` | (C + 1)(C + 2) / 2 - 1 | the lower triangle, by columns | (0, 0) |
+#' | `"free"` | (C + 1)^2 - 1 | by columns | (0, 0) |
+#'
+#' The last three have directions that change the law only through the lattice's edge, so their
+#' single parameters are poorly determined. See `vignette("families")`.
+#'
+#' @param theta_vec A numeric vector of free parameters.
+#' @param family A string: `"onepar"`, `"oneeach"`, `"absdif"`, `"dif"`, `"symmetric"` or
+#'   `"free"`. See [expand_array()].
+#' @param mrfi An [mrfi] object: the interacting positions.
+#' @param C A whole number up to 254: the largest label.
+#' @param theta A numeric array of potentials, with a square slice per position, as from
+#'   [expand_array()]. Its size sets the number of labels. A matrix serves for one position.
+#' @return `expand_array()` gives an array of size `C + 1` by `C + 1` by `length(mrfi)`.
+#'   `smr_array()` gives a numeric vector; an array outside the family is an error.
+#'   `vec_description()` gives a data frame with columns `position` and `interaction`.
+#' @aliases mrf2d-family
+#' @export
+#' @examples
+#' theta <- expand_array(c(-1, -2, 0.5, 0.1), "absdif", mrfi(1), C = 2)
+#' theta
+#' smr_array(theta, "absdif")
+#' vec_description(mrfi(1), "absdif", C = 2)
+expand_array <- function(theta_vec, family, mrfi, C) {
+  model <- list(positions = positions_of(mrfi), n_labels = check_highest_label(C) + 1L)
+  model <- c(model, family_table(family, model$n_labels, nrow(model$positions)))
+  if (length(check_finite(theta_vec, "theta_vec")) != model$n_parameters) {
+    fail(
+      "`theta_vec` has ", length(theta_vec), " values, but the model has ", model$n_parameters,
+      " parameters. `vec_description()` lists them."
+    )
+  }
+  expand_parameters(theta_vec, model)
+}
+
+#' @rdname expand_array
+#' @export
+smr_array <- function(theta, family) {
+  theta <- check_theta(theta)
+  parameters <- extract_parameters(theta, family_table(family, nrow(theta), dim(theta)[3L]))
+  rules <- family_rules(family)
+  if (isTRUE(rules$potts) && !isTRUE(rules$shared)) names(parameters) <- dimnames(theta)[[3L]]
+  parameters
+}
+
+#' @rdname expand_array
+#' @export
+vec_description <- function(mrfi, family, C) {
+  rows <- positions_of(mrfi)
+  rules <- family_rules(family)
+  check_potential_count(check_highest_label(C) + 1L, nrow(rows))
+  positions <- if (isTRUE(rules$shared)) "all" else position_labels(rows)
+  labels <- rules$labels(C)
+  data.frame(
+    position = rep(positions, each = length(labels)),
+    interaction = rep(labels, length(positions)),
+    stringsAsFactors = isTRUE(rules$potts)
+  )
+}
+
+#' Names such as "(1,0):different"
+#' @param mrfi,family,C As for `vec_description()`.
+#' @noRd
+parameter_names <- function(mrfi, family, C) {
+  described <- vec_description(mrfi, family, C)
+  paste(described$position, described$interaction, sep = ":")
+}

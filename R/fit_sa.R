@@ -1,0 +1,65 @@
+#' Fit by stochastic approximation
+#'
+#' Moves towards the maximum likelihood estimate, at which the expected sufficient statistics
+#' \eqn{S} equal the observed ones. Step \eqn{t} takes the statistics of a simulated field
+#' \eqn{z_t}, sets
+#' \deqn{\theta_{t+1} = \theta_t + \gamma_t (S(Z) - S(z_t)) / n,}
+#' where \eqn{n} counts the pixels that are not `NA`, and runs the sampler on. The first field is
+#' uniform noise after `cycles` cycles.
+#'
+#' Nothing checks that the steps have settled: look at `autoplot(fit, type = "trace")`. [fit_ml()]
+#' finds the same estimate with nothing to tune.
+#'
+#' @inheritParams fit_pl
+#' @inheritParams rmrf2d
+#' @param gamma_seq A numeric vector: the size of each step, such as
+#'   `seq(1, 0, length.out = 300)`.
+#' @param cycles A whole number: the sampler's cycles between steps.
+#' @param refresh_each A whole number: the field restarts from noise after so many steps.
+#' @param refresh_cycles A whole number: the cycles to run after a restart.
+#' @param sampler A string, as for [rmrf2d()]. `"cluster"` needs the family `"onepar"` or
+#'   `"oneeach"`, and hands any step with a positive parameter to `"blocks"`.
+#' @return An [mrfout] with the elements `theta`, `mrfi`, `family`, `method`, `metrics` (for each
+#'   step `t`, the Euclidean `distance` between simulated and observed statistics), `Zseq` and
+#'   `thetaseq` (a row of statistics and of parameters per step), `Z` and `ncycles` (the number of
+#'   steps).
+#' @export
+#' @examples
+#' set.seed(1)
+#' fit <- fit_sa(field1, mrfi(1) + c(4, 4), "oneeach",
+#'   gamma_seq = seq(1, 0, length.out = 300), sampler = "blocks"
+#' )
+#' summary(fit)
+#' autoplot(fit, type = "trace")
+fit_sa <- function(Z, mrfi, family = "onepar", gamma_seq, init = 0, cycles = 5,
+                   refresh_each = length(gamma_seq) + 1, refresh_cycles = 60,
+                   verbose = interactive(), C = NULL, sampler = "gibbs") {
+  model <- fitting_model(Z, mrfi, family, C)
+  if (missing(gamma_seq) || length(gamma_seq) == 0L) {
+    fail("`gamma_seq` is missing. Give step sizes, such as `seq(1, 0, length.out = 300)`.")
+  }
+  check_result_size(length(gamma_seq) * max(1, model$n_parameters), "Shorten `gamma_seq`.")
+  if (any(abs(check_finite(gamma_seq, "gamma_seq")) > 1e6)) {
+    fail("`gamma_seq` has steps beyond a million. Start it between 0.5 and 2.")
+  }
+  if (identical(sampler, "cluster") && !isTRUE(family_rules(family)$potts)) refuse_cluster()
+  if (identical(refresh_each, Inf)) refresh_each <- max_count
+  plan <- list(
+    target = cpp_statistics(Z, model),
+    gains = as.vector(gamma_seq) / model$n_pixels,
+    start = initial_parameters(init, model),
+    cycles = check_count(cycles, "cycles"),
+    refresh_each = check_count(refresh_each, "refresh_each", 1),
+    refresh_cycles = check_count(refresh_cycles, "refresh_cycles")
+  )
+  steps <- with_progress(verbose, "Fitting", function(report) {
+    cpp_approximate(chain_run(Z, sampler, progress = report), model, plan)
+  })
+  n_steps <- length(gamma_seq)
+  distance <- sqrt(rowSums(sweep(steps$statistics, 2L, plan$target)^2))
+  new_mrfout(
+    steps$parameters[n_steps, ], model, mrfi, family, "Stochastic Approximation",
+    metrics = data.frame(t = seq_len(n_steps), distance = distance),
+    Zseq = steps$statistics, thetaseq = steps$parameters, Z = Z, ncycles = n_steps
+  )
+}

@@ -1,0 +1,129 @@
+#' Fits of a hidden field
+#'
+#' [fit_ghm()] and [segment_image()] return lists of class `hmrfout`. Every method also works on
+#' fits saved by mrf2d 1.0, which have the elements up to `covs`.
+#'
+#' | Element | Holds |
+#' | --- | --- |
+#' | `par` | A data frame of `mu` and `sigma`, by class. With channels, each is a matrix column. |
+#' | `fixed` | The fixed effect at each pixel. |
+#' | `Z_pred` | The predicted labels. |
+#' | `mrfi`, `theta` | The law of the labels. |
+#' | `predicted` | The mean of each pixel's class, plus its fixed effect. |
+#' | `iterations` | The number of EM iterations. |
+#' | `Y`, `C`, `covs` | The image, the largest label, and the basis functions. |
+#' | `method`, `converged` | `"icm"` or `"meanfield"`, and whether the fit settled. |
+#' | `log_pl`, `plic` | The log pseudo-likelihood of the image, and PLIC: see [segment_image()]. |
+#' | `covariances` | An array with the covariance matrix of each class. |
+#' | `channels` | The channels that were fitted: those not constant or linear in others. |
+#' | `covariates` | The covariates. |
+#' | `geometry` | That of a NIfTI or raster input, for [write_field()]; or `NULL`. |
+#' | `probabilities` | Those of a mean-field fit, or `NULL`. [predict.hmrfout()] serves both. |
+#'
+#' For an image with channels, `fixed`, `predicted` and the residuals are lists like `Y`.
+#'
+#' @param x,object An `hmrfout`.
+#' @param ... Not used.
+#' @return `print()` returns the fit, invisibly. `summary()` prints, and invisibly returns a list
+#'   with `dim`, `counts`, `n_terms`, `par` and `iterations`. `coef()` gives a named vector of the
+#'   means, the standard deviations and the coefficients of the fixed effect's terms. `fitted()`
+#'   gives `predicted`, `residuals()` the image less that, and `nobs()` the number of labels.
+#' @seealso [predict.hmrfout()], [tidy.hmrfout()], [plot.hmrfout()]
+#' @name hmrfout
+#' @examples
+#' fit <- segment_image(brain_phantom, 4)
+#' fit
+#' coef(fit)
+#' cplot(residuals(fit))
+NULL
+
+#' @rdname hmrfout
+#' @export
+print.hmrfout <- function(x, ...) {
+  cat("Gaussian mixture with", nrow(x$par), "components driven by hidden MRF\n")
+  cat("Fitted in", x$iterations, "EM algorithm iterations.\n")
+  invisible(x)
+}
+
+#' @rdname hmrfout
+#' @export
+summary.hmrfout <- function(object, ...) {
+  figures <- list(
+    dim = dim(object$Z_pred), counts = label_counts(object$Z_pred, nrow(object$par)),
+    n_terms = length(object$covs) + length(object[["covariates"]]), par = object$par,
+    iterations = object$iterations
+  )
+  cat("Gaussian mixture model driven by Hidden MRF fitted by EM-algorithm.\n")
+  cat("Image dimensions:", figures$dim, "\n")
+  cat("Predicted mixture component table:\n")
+  print_label_counts(figures$counts)
+  cat("Number of covariates (or basis functions):", figures$n_terms, "\n")
+  cat("Interaction structure considered:", position_labels(positions_of(object$mrfi)), "\n")
+  if (!is.null(object$strength)) cat("Interaction strength:", round(object$strength, 2L), "\n")
+
+  cat("\nMixture parameters:\n")
+  values <- cbind(object$par$mu, object$par$sigma)
+  # An image in tiny units would print as zeros.
+  digits <- max(2, 1 - floor(log10(max(abs(values), 1e-12))))
+  cells <- matrix(sprintf("%.*f", digits, values), nrow(values))
+  colnames(cells) <- channel_terms(object, c("mu", "sigma"))
+  writeLines(table_lines(c(" Component", names(figures$counts)), " ", cells))
+  cat("\nModel fitted in", figures$iterations, "iterations.\n")
+  invisible(figures)
+}
+
+#' @param fit An `hmrfout`.
+#' @noRd
+channel_names <- function(fit) {
+  fill_names(as_channels(fit$Y), "")
+}
+
+#' The names of a list, with numbers for those that it lacks
+#' @param x `list`.
+#' @param prefix `character(1)`. What goes before a number.
+#' @noRd
+fill_names <- function(x, prefix) {
+  given <- rlang::names2(x)
+  make.unique(as.character(ifelse(nzchar(given), given, paste0(prefix, seq_along(x)))))
+}
+
+#' Names such as "mu:red", or plain "mu" without channels
+#' @param fit An `hmrfout`.
+#' @param terms `character`.
+#' @noRd
+channel_terms <- function(fit, terms) {
+  if (is.list(fit$Y)) as.vector(t(outer(terms, channel_names(fit), paste, sep = ":"))) else terms
+}
+
+#' @rdname hmrfout
+#' @export
+coef.hmrfout <- function(object, ...) {
+  classes <- seq_len(nrow(object$par)) - 1L
+  terms <- c(
+    paste0("mu_", classes), paste0("sigma_", classes),
+    sprintf("basis_%d", seq_along(object$covs)), fill_names(object[["covariates"]], "covariate_")
+  )
+  slopes <- effect_coefficients(object)[-1L, , drop = FALSE]
+  values <- rbind(cbind(object$par$mu), cbind(object$par$sigma), slopes)
+  stats::setNames(as.vector(t(values)), channel_terms(object, terms))
+}
+
+#' @rdname hmrfout
+#' @importFrom stats fitted
+#' @export
+fitted.hmrfout <- function(object, ...) {
+  object$predicted
+}
+
+#' @rdname hmrfout
+#' @importFrom stats residuals
+#' @export
+residuals.hmrfout <- function(object, ...) {
+  shaped_like(Map(`-`, as_channels(object$Y), as_channels(object$predicted)), object$Y)
+}
+
+#' @rdname hmrfout
+#' @export
+nobs.hmrfout <- function(object, ...) {
+  sum(!is.na(object$Z_pred))
+}

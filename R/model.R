@@ -1,0 +1,102 @@
+# A `model` is the checked description of a lattice and its law that the C++ routines read.
+
+#' @param sides `integer`. The lattice's size.
+#' @param rows `integer` matrix of positions.
+#' @param n_labels `integer(1)`.
+#' @param boundary The user's value.
+#' @noRd
+lattice_model <- function(sides, rows, n_labels, boundary = "free") {
+  if (length(sides) == 3L && ncol(rows) == 2L && nrow(rows) > 0L) {
+    fail(
+      "`mrfi` is for matrices, but the field has three dimensions. Use `mrfi(..., dims = 3)` for ",
+      "a volume, or `asplit(x, 3)` for the channels of a colour image."
+    )
+  }
+  check_potential_count(n_labels, nrow(rows))
+  periodic <- check_choice(boundary, "boundary", c("free", "periodic")) == "periodic"
+  model <- list(dim = as.vector(sides), positions = rows, n_labels = n_labels, periodic = periodic)
+  # Padding multiplies the size by less than 64.
+  if (prod(sides) * 64 > max_cells && cpp_padded_size(model) > max_cells) {
+    fail(
+      "The lattice, padded by the reach of `mrfi`, passes the limit of ", format_count(max_cells),
+      " cells. Use shorter positions, or smaller tiles."
+    )
+  }
+  model
+}
+
+#' A lattice with potentials
+#' @param sides `integer`.
+#' @param mrfi,theta,alpha,boundary The user's values.
+#' @param Z A field of that size, or `NULL` if all pixels are in the region.
+#' @param highest `integer(1)`. The field's largest label.
+#' @noRd
+law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = NULL, highest = 0L) {
+  rows <- positions_of(mrfi)
+  theta <- check_theta(theta, nrow(rows))
+  n_labels <- dim(theta)[1L]
+  if (highest >= n_labels) {
+    fail(
+      "The field has the label ", highest, ", but `theta` is for the labels 0 to ", n_labels - 1L,
+      ". Use a larger `theta`, or recode the field with `as_field()`."
+    )
+  }
+  model <- lattice_model(sides, rows, n_labels, boundary)
+  model$theta <- theta
+  if (!is.null(alpha)) model$alpha <- check_alpha(alpha, model, Z)
+  model
+}
+
+#' A field's lattice with potentials
+#' @param Z,mrfi,theta,alpha,boundary The user's values.
+#' @noRd
+field_model <- function(Z, mrfi, theta, alpha = NULL, boundary = "free") {
+  highest <- check_field(Z)
+  law_model(dim(Z), mrfi, theta, alpha, boundary, Z, highest)
+}
+
+#' @param model `list`.
+#' @param family The user's value.
+#' @noRd
+with_family <- function(model, family) {
+  c(model, family_table(family, model$n_labels, nrow(model$positions)))
+}
+
+#' @param theta The user's value.
+#' @param n_positions `integer(1)`, or `NULL` for any number.
+#' @param name `character(1)`.
+#' @return A `double` array with three dimensions.
+#' @noRd
+check_theta <- function(theta, n_positions = NULL, name = "theta") {
+  if (is.matrix(theta)) dim(theta) <- c(dim(theta), 1L)
+  shape <- dim(theta)
+  if (length(shape) != 3L || shape[1L] != shape[2L] || shape[1L] < 1L || shape[1L] > max_labels) {
+    fail(
+      "`", name, "` is not an array of square slices for 1 to ", max_labels, " labels. ",
+      "Build it with `expand_array()`."
+    )
+  }
+  if (!is.null(n_positions) && shape[3L] != n_positions) {
+    fail(
+      "`", name, "` has ", shape[3L], " slices, but `mrfi` has ", n_positions, " positions. ",
+      "Build it for this structure with `expand_array()`."
+    )
+  }
+  check_finite(theta, name)
+}
+
+#' @param alpha The user's value.
+#' @param model `list`.
+#' @param Z A field, or `NULL`. Where it is `NA`, `alpha` may be anything.
+#' @noRd
+check_alpha <- function(alpha, model, Z) {
+  layered <- identical(as.vector(dim(alpha)), c(model$dim, model$n_labels))
+  if (!layered && length(alpha) != model$n_labels) {
+    fail(
+      "`alpha` has the wrong size. Give ", model$n_labels, " values, one per label, or an array ",
+      "of ", format_sides(c(model$dim, model$n_labels)), "."
+    )
+  }
+  if (layered && is.numeric(alpha) && anyNA(Z)) alpha[as.vector(is.na(Z))] <- 0
+  check_finite(alpha, "alpha")
+}

@@ -1,0 +1,69 @@
+# Sufficient statistics from a chain that runs until it has enough independent draws.
+
+#' The integrated autocorrelation time, by Geyer's initial positive sequence
+#' @param x `numeric`. A series.
+#' @noRd
+autocorrelation_time <- function(x) {
+  n <- length(x)
+  power <- Mod(stats::fft(c(x - mean(x), numeric(stats::nextn(2L * n) - n))))^2
+  covariances <- Re(stats::fft(power, inverse = TRUE))[seq_len(n %/% 2L * 2L)]
+  if (!covariances[1L] > 0) {
+    return(1)
+  }
+  pairs <- colSums(matrix(covariances / covariances[1L], 2L))
+  max(1, 2 * sum(cummin(pairs[cumsum(pairs <= 0) == 0L])) - 1)
+}
+
+#' The longest autocorrelation time of some statistics and of their leading combination
+#' @param draws `numeric` matrix with a row per draw.
+#' @noRd
+slowest_time <- function(draws) {
+  max(1, apply(cbind(draws, rowSums(draws)), 2L, autocorrelation_time))
+}
+
+#' Draw statistics, thinning more and more until the draws are nearly independent
+#' @param chain `list` with `labels`, `sampler`, and `spacing` (cycles between draws).
+#' @param model `list` with potentials and a family's table.
+#' @param size `numeric(1)`. The effective sample size wanted.
+#' @param report `function(fraction)` or `NULL`.
+#' @return `chain` moved on, with `draws`, their `time` (of autocorrelation), and `enough`.
+#' @noRd
+draw_effective <- function(chain, model, size, report = NULL) {
+  widest_spacing <- 256
+  run_on <- function(n, burnin) {
+    run <- chain_run(chain$labels, chain$sampler, progress = report)
+    plan <- list(nmc = n, burnin = burnin * chain$spacing, cycles = chain$spacing)
+    drawn <- cpp_sample_statistics(run, model, plan)
+    chain$labels <<- drawn$labels
+    drawn$statistics
+  }
+  draws <- run_on(2 * size, burnin = 30)
+  repeat {
+    time <- slowest_time(draws)
+    enough <- nrow(draws) >= size * time
+    full <- nrow(draws) >= 6 * size
+    if (enough || (full && chain$spacing >= widest_spacing)) break
+    if (full) {
+      draws <- draws[rev(seq(nrow(draws), 1L, by = -2L)), , drop = FALSE]
+      chain$spacing <- 2 * chain$spacing
+    }
+    draws <- rbind(draws, run_on(size, burnin = 0))
+  }
+  chain[c("draws", "time", "enough")] <- list(draws, time, enough)
+  chain
+}
+
+#' A chain that starts at the data, which are typical of a model that fits them
+#' @param Z A checked field.
+#' @param sampler The user's value.
+#' @noRd
+chain_from <- function(Z, sampler = "auto") {
+  list(labels = Z, sampler = sampler, spacing = 1)
+}
+
+#' The effective sample size that estimates a covariance well, and a mean to 5% of its spread
+#' @param model `list` with a family's table.
+#' @noRd
+precise_size <- function(model) {
+  max(400, 20 * model$n_parameters)
+}

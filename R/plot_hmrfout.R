@@ -1,0 +1,111 @@
+#' Draw a fit of a hidden field
+#'
+#' `plot()` draws the labels, the fixed effect and the predicted mean side by side; of several
+#' channels it shows the first. `autoplot()` gives the one picture that `type` names.
+#'
+#' @param x,object An [hmrfout].
+#' @param type A string: `"labels"`; `"uncertainty"`, which is 1 less the highest class probability;
+#'   or `"histogram"`, of the image less its fixed effect, with the density of each class.
+#' @inheritParams dplot
+#' @param ... Not used.
+#' @return `plot()` returns the fit, invisibly. `autoplot()` gives a ggplot.
+#' @export
+#' @examples
+#' fit <- segment_image(hfield1, 2, trend = 1)
+#' plot(fit)
+#' autoplot(fit, type = "uncertainty")
+#' autoplot(fit, type = "histogram")
+plot.hmrfout <- function(x, slice = NULL, ...) {
+  panels <- list(
+    "Labels" = dplot(x$Z_pred, legend = TRUE, slice = slice),
+    "Fixed effect" = cplot(as_channels(x$fixed)[[1L]], slice = slice),
+    "Predicted mean" = cplot(as_channels(x$predicted)[[1L]], slice = slice)
+  )
+  grid::grid.newpage()
+  for (i in seq_along(panels)) {
+    panel <- panels[[i]] + ggplot2::ggtitle(names(panels)[i]) +
+      ggplot2::theme(legend.position = "bottom", legend.key.height = grid::unit(4, "mm"))
+    print(panel, vp = grid::viewport(x = (i - 0.5) / 3, width = 1 / 3))
+  }
+  invisible(x)
+}
+
+#' @rdname plot.hmrfout
+#' @export
+autoplot.hmrfout <- function(object, type = "labels", slice = NULL, ...) {
+  switch(check_choice(type, "type", c("labels", "uncertainty", "histogram")),
+    labels = plot_labels(object, slice),
+    uncertainty = plot_uncertainty(object, slice),
+    histogram = plot_histogram(object)
+  )
+}
+
+#' @param fit An `hmrfout`.
+#' @param slice The user's value.
+#' @noRd
+plot_labels <- function(fit, slice) {
+  classes <- seq_len(nrow(fit$par)) - 1L
+  fill <- ggplot2::aes(fill = factor(.data$value, classes))
+  raster_plot(pixel_frame(fit$Z_pred, slice), fill) +
+    ggplot2::scale_fill_viridis_d(
+      name = "Class", breaks = classes, drop = FALSE, na.value = "white"
+    )
+}
+
+#' @param fit,slice As above.
+#' @noRd
+plot_uncertainty <- function(fit, slice) {
+  probabilities <- matrix(predict(fit, type = "prob"), length(fit$Z_pred))
+  highest <- probabilities[cbind(seq_len(nrow(probabilities)), max.col(probabilities, "first"))]
+  pixels <- pixel_frame(array(1 - highest, dim(fit$Z_pred)), slice)
+  raster_plot(pixels, ggplot2::aes(fill = .data$value)) +
+    ggplot2::scale_fill_viridis_c(
+      name = "Uncertainty", option = "inferno", limits = c(0, NA), na.value = "white"
+    )
+}
+
+#' @param fit An `hmrfout`.
+#' @noRd
+plot_histogram <- function(fit) {
+  names <- channel_names(fit)
+  parts <- lapply(seq_along(names), function(j) {
+    lapply(channel_histogram(fit, j), cbind, channel = factor(names[j], names))
+  })
+  stack <- function(part) do.call(rbind, lapply(parts, `[[`, part))
+  ggplot2::ggplot(stack("bars"), ggplot2::aes(.data$value, .data$count)) +
+    ggplot2::geom_rect(
+      ggplot2::aes(xmin = .data$from, xmax = .data$to, ymin = 0, ymax = .data$count),
+      fill = "grey80"
+    ) +
+    ggplot2::geom_line(ggplot2::aes(colour = .data$class), stack("curves"), linewidth = 0.8) +
+    ggplot2::scale_colour_viridis_d(name = "Class", end = 0.9) +
+    ggplot2::labs(x = "Value, less the fixed effect", y = "Pixels") +
+    ggplot2::theme_bw() +
+    if (is.list(fit$Y)) ggplot2::facet_wrap("channel", scales = "free")
+}
+
+#' The observed and the expected counts of one channel, in the same bins
+#' @param fit An `hmrfout`.
+#' @param j `integer(1)`.
+#' @noRd
+channel_histogram <- function(fit, j) {
+  values <- (as_channels(fit$Y)[[j]] - as_channels(fit$fixed)[[j]])[region_pixels(fit$Z_pred)]
+  mu <- cbind(fit$par$mu)[, j]
+  sigma <- cbind(fit$par$sigma)[, j]
+  # Wild pixels would squeeze the rest into one bin.
+  ends <- c(max(min(values), min(mu - 5 * sigma)), min(max(values), max(mu + 5 * sigma)))
+  width <- if (ends[2L] > ends[1L]) diff(ends) / 80 else 1
+  if (is_whole(values)) width <- ceiling(width) # equally many grey levels in each bin
+  edges <- ends[1L] - min(0.5, width / 2) + width * 0:(ceiling(abs(diff(ends)) / width) + 1)
+  from <- edges[-length(edges)]
+  counts <- tabulate(findInterval(values, edges), length(from))
+  sizes <- label_counts(fit$Z_pred, length(mu))
+  expected <- Map(function(n, m, s) n * diff(stats::pnorm(edges, m, s)), sizes, mu, sigma)
+  list(
+    bars = data.frame(from = from, to = from + width, value = from + width / 2, count = counts),
+    curves = data.frame(
+      value = from + width / 2, count = unlist(expected, use.names = FALSE),
+      class = factor(rep(seq_along(mu) - 1L, each = length(from)))
+    )
+  )
+}

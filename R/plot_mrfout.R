@@ -1,0 +1,95 @@
+#' @importFrom ggplot2 autoplot
+#' @export
+ggplot2::autoplot
+
+#' Draw a fit of an observed field
+#'
+#' `plot()` draws a tile at each position, from red through white to blue by its potential, with a
+#' panel for each interaction. `autoplot()` draws what `type` names.
+#'
+#' @param x,object An [mrfout].
+#' @param type A string: `"estimates"` for the parameters with their Wald intervals; `"trace"` for
+#'   the parameters and the distance at each step of [fit_sa()]; `"path"` for the criterion at each
+#'   step of [select_mrfi()].
+#' @param level A number between 0 and 1: the level of the intervals.
+#' @param ... Not used.
+#' @return A ggplot.
+#' @export
+#' @examples
+#' fit <- fit_pl(field1, mrfi(4, "m"), "oneeach")
+#' plot(fit)
+#' autoplot(fit_pl(Z_potts, mrfi(2), "absdif"))
+plot.mrfout <- function(x, ...) {
+  model <- model_of_fit(x, "x")
+  rules <- family_rules(x$family)
+  names <- if (isTRUE(rules$potts)) "Different" else rules$labels(model$n_labels - 1L)
+  at <- rep(seq_len(nrow(model$positions)), each = length(names))
+  tiles <- position_frame(model$positions[at, , drop = FALSE])
+  tiles$name <- factor(rep_len(names, length(at)), names)
+  tiles$value <- rep_len(unname(coef(x)), length(at))
+  value_plot(tiles, "Potential", by = "name")
+}
+
+#' @rdname plot.mrfout
+#' @export
+autoplot.mrfout <- function(object, type = "estimates", level = 0.95, ...) {
+  drawn <- switch(check_choice(type, "type", c("estimates", "trace", "path")),
+    estimates = plot_estimates(object, level),
+    trace = plot_trace(object),
+    path = plot_path(object)
+  )
+  drawn + ggplot2::theme_bw()
+}
+
+#' @param fit An `mrfout`.
+#' @param level The user's value.
+#' @noRd
+plot_estimates <- function(fit, level) {
+  interval_tails(level, "level")
+  terms <- tidy.mrfout(fit, conf.int = TRUE, conf.level = level)
+  terms$term <- factor(terms$term, rev(unique(terms$term)))
+  ggplot2::ggplot(terms, ggplot2::aes(.data$estimate, .data$term)) +
+    ggplot2::geom_vline(xintercept = 0, colour = "grey60") +
+    ggplot2::geom_linerange(ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high)) +
+    ggplot2::geom_point() +
+    ggplot2::labs(x = paste0("Estimate, with ", 100 * level, "% interval"), y = NULL)
+}
+
+#' @param fit An `mrfout`.
+#' @noRd
+plot_trace <- function(fit) {
+  if (is.null(fit$thetaseq)) {
+    fail("`type = \"trace\"` is for fits from `fit_sa()`. Use `type = \"estimates\"`.")
+  }
+  names <- names(coef(fit))
+  steps <- fit$metrics$t
+  trace <- data.frame(
+    t = rep(steps, length(names)), value = as.vector(fit$thetaseq),
+    term = factor(rep(names, each = length(steps)), unique(names))
+  )
+  panels <- factor(c("Parameters", "Distance"), c("Parameters", "Distance"))
+  trace$panel <- rep(panels[1L], nrow(trace))
+  distance <- data.frame(t = steps, value = fit$metrics$distance, panel = panels[2L])
+  ggplot2::ggplot(trace, ggplot2::aes(.data$t, .data$value)) +
+    ggplot2::geom_line(ggplot2::aes(colour = .data$term), show.legend = length(names) <= 12L) +
+    ggplot2::geom_line(data = distance) +
+    ggplot2::scale_colour_viridis_d(end = 0.85) +
+    ggplot2::facet_grid(rows = ggplot2::vars(.data$panel), scales = "free_y") +
+    ggplot2::labs(x = "Step", y = NULL, colour = NULL)
+}
+
+#' @param fit An `mrfout`.
+#' @noRd
+plot_path <- function(fit) {
+  path <- fit$path
+  if (is.null(path)) {
+    fail("`type = \"path\"` is for fits from `select_mrfi()`. Use `type = \"estimates\"`.")
+  }
+  ggplot2::ggplot(path, ggplot2::aes(.data$step, .data$criterion)) +
+    ggplot2::geom_path(ggplot2::aes(group = 1L), colour = "grey60") +
+    ggplot2::geom_point(shape = ifelse(path$action == "rejected", 1L, 16L), size = 2.5) +
+    ggplot2::scale_x_continuous(
+      breaks = path$step, minor_breaks = NULL, labels = paste0(path$action, "\n", path$position)
+    ) +
+    ggplot2::labs(x = NULL, y = "Criterion (lower is better)")
+}

@@ -1,0 +1,123 @@
+#' Labels and class probabilities
+#'
+#' For the image of a fit, or for a new one. A new image is labelled by the fit's own method, with
+#' its means, variances, potentials and fixed effect; nothing is estimated again.
+#'
+#' The probabilities are approximate: those of the mean field or, for `"icm"`, each pixel's given
+#' its value and its neighbours' predicted labels. Both tend to be too sure of themselves. For
+#' draws from the exact posterior, give the log-densities to [rmrf2d()] as `alpha`.
+#'
+#' @param object An [hmrfout].
+#' @param newdata An image with the channels of the fit, in any form that [fit_ghm()] takes. If the
+#'   fit has basis functions, it must have the same size too. `NULL` for the fit's own image.
+#' @param type A string: `"class"` for labels, `"prob"` for class probabilities, or `"response"`
+#'   for the class mean plus the fixed effect.
+#' @param covariates A list of images: the covariates of `newdata`, if the fit has any.
+#' @param ... Not used.
+#' @return An array of labels, an array with a layer of probabilities per class, or an image.
+#' @importFrom stats predict
+#' @export
+#' @examples
+#' fit <- segment_image(brain_phantom[, 1:128], 4)
+#' cplot(predict(fit, type = "prob")[, , "2"])
+#' dplot(predict(fit, brain_phantom[, 129:256]))
+predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates = NULL, ...) {
+  type <- check_choice(type, "type", c("class", "prob", "response"))
+  if (is.null(newdata)) {
+    return(switch(type,
+      class = object$Z_pred,
+      response = object$predicted,
+      prob = object$probabilities %||% own_probabilities(object)
+    ))
+  }
+  image <- check_image(import_image(newdata, "newdata"), "newdata")
+  n_channels <- NCOL(object$par$mu)
+  if (length(image$channels) != n_channels) {
+    fail("`newdata` has ", length(image$channels), " channels. Give the ", n_channels, " fitted.")
+  }
+  fixed <- new_fixed_effect(object, image, check_covariates(covariates, image))
+  control <- list(
+    mean_field = identical(object$method, "meanfield"), probabilities = type == "prob"
+  )
+  found <- label_image(object, image, fixed, NULL, control)
+  switch(type,
+    class = structure(found$labels, geometry = image$geometry),
+    response = shaped_like(class_means(found$labels, cbind(object$par$mu), fixed), object$Y),
+    prob = found$probabilities
+  )
+}
+
+#' Each pixel's probabilities given its value and its neighbours' predicted labels
+#' @param fit An `hmrfout`.
+#' @noRd
+own_probabilities <- function(fit) {
+  control <- list(maxiter = 0, sweeps = 0, probabilities = TRUE)
+  image <- check_image(fit$Y, "object$Y")
+  field_model(fit$Z_pred, fit$mrfi, fit$theta) # the labels may have been edited
+  if (!identical(as.vector(dim(fit$Z_pred)), image$sides)) {
+    fail("`object$Z_pred` and `object$Y` differ in size. Fit the model again.")
+  }
+  image$channels[[1L]][is.na(fit$Z_pred)] <- NA
+  image$pixels <- region_pixels(image$channels[[1L]])
+  label_image(fit, image, as_channels(fit$fixed), fit$Z_pred, control)$probabilities
+}
+
+#' The fixed effect of a fit on a new image
+#' @param fit An `hmrfout`.
+#' @param image `list`, from `check_image()`.
+#' @param covariates `list` of arrays.
+#' @return A `list` with an array per channel.
+#' @noRd
+new_fixed_effect <- function(fit, image, covariates) {
+  known <- fit[["covariates"]]
+  if (length(covariates) != length(known)) {
+    fail("`covariates` does not match the fit. Give ", length(known), " images for `newdata`.")
+  }
+  if (!anyDuplicated(names(known)) && rlang::is_named(known) && rlang::is_named(covariates)) {
+    if (!setequal(names(known), names(covariates))) {
+      fail("`covariates` has other names than the fit's. Give ", list_values(names(known)), ".")
+    }
+    covariates <- covariates[names(known)]
+  }
+  if (length(fit$covs) > 0L && !identical(image$sides, as.vector(dim(fit$Z_pred)))) {
+    fail(
+      "`newdata` has another size than the image on which the trend was fitted. Give one of ",
+      format_sides(dim(fit$Z_pred)), ", or fit it on its own."
+    )
+  }
+  terms <- cbind(1, effect_terms(fit$covs, covariates, image$pixels, image$sides))
+  effects <- terms %*% effect_coefficients(fit)
+  blank <- array(NA_real_, image$sides)
+  lapply(seq_len(ncol(effects)), function(j) replace(blank, image$pixels, effects[, j]))
+}
+
+#' Run the E-step with a fit's parameters held
+#' @param fit An `hmrfout`.
+#' @param image `list`, from `check_image()`.
+#' @param fixed `list` with an array per channel, `NA` outside the region.
+#' @param labels The labels to start from, or `NULL`.
+#' @param control `list`, for `run_em()`.
+#' @noRd
+label_image <- function(fit, image, fixed, labels, control) {
+  used <- fit$channels %||% 1L
+  model <- law_model(image$sides, fit$mrfi, fit$theta)
+  means <- t(fit$par$mu)[used, , drop = FALSE]
+  sigmas <- t(fit$par$sigma)[used, , drop = FALSE]
+  if (ncol(means) != model$n_labels || !all(is.finite(means) & is.finite(sigmas) & sigmas > 0)) {
+    fail("`object$par` lacks a finite mean and a positive sigma for each class. Fit it again.")
+  }
+  covariances <- if (length(used) == 1L) sigmas^2 else fit$covariances[used, used, ]
+  image$channels <- Map(`-`, image$channels[used], fixed[used])
+  image$centres <- rowMeans(means)
+  image$scales <- apply(sigmas, 1L, max)
+  image$design <- matrix(0, length(image$pixels), 0L)
+  mixture <- list(
+    means = (means - image$centres) / image$scales,
+    covariances = as.vector(covariances) / as.vector(tcrossprod(image$scales)),
+    trend = matrix(0, 0L, length(used)), labels = labels
+  )
+  control$held_means <- control$held_sigmas <- rep(1L, model$n_labels)
+  with_progress(interactive(), "Labelling", function(report) {
+    run_em(image, model, mixture, control, report)
+  })
+}

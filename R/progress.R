@@ -1,0 +1,29 @@
+#' Run long work with a progress bar
+#'
+#' The bar is made at the first report, so short calls pay nothing for it.
+#' @param verbose The user's value.
+#' @param label `character(1)`.
+#' @param work `function(report)`, where `report` is `NULL` or takes the finished fraction.
+#' @noRd
+with_progress <- function(verbose, label, work) {
+  bar <- NULL
+  on.exit(if (!is.null(bar)) cli::cli_progress_done(bar))
+  report <- if (check_flag(verbose, "verbose")) {
+    function(fraction) {
+      if (is.null(bar)) {
+        bar <<- cli::cli_progress_bar(
+          label,
+          total = 1000, current = FALSE, auto_terminate = FALSE, .auto_close = FALSE
+        )
+      }
+      cli::cli_progress_update(set = floor(1000 * fraction), id = bar)
+    }
+  }
+  withCallingHandlers(work(report), "std::bad_alloc" = out_of_memory)
+}
+
+#' @param error A condition.
+#' @noRd
+out_of_memory <- function(error) {
+  fail("There is not enough memory for this lattice. Free some, or work on smaller tiles.")
+}

@@ -1,0 +1,214 @@
+#' Segment an image in one call
+#'
+#' Finds classes of pixels that are alike in value and lie together. The model is that of
+#' [fit_ghm()] with a Potts prior, fitted by mean field. What `fit_ghm()` needs to be told is
+#' chosen from the data. The result does not depend on the random seed.
+#'
+#' * **Start.** K-means, with one cluster split at a time. Isolated pixels far outside the image's
+#'   range are left out of it, and pixels far from every class have no say in the estimates. No
+#'   class may be much narrower than the others, so a flat background takes one class.
+#' * **Strength.** The one at which the prior has the same expected share of equal neighbours as
+#'   the posterior.
+#' * **Classes.** The number with the highest PLIC (Stanford and Raftery 2002): twice the sum of
+#'   the pixels' log-densities given their neighbours' classes, less the number of parameters times
+#'   the log of the number of pixels. The search goes upwards, and stops after two numbers that
+#'   bring no gain. Classes are numbered from 0 by their mean, summed over channels.
+#'
+#' In an image of more than half a million pixels, these choices are made on evenly spaced tiles,
+#' and the fit is then refined on the whole.
+#'
+#' @section Where it fails:
+#' Classes are Gaussian with independent noise. Shading, blurred edges and texture in a photograph
+#' or a scan do not fit that, and PLIC answers them with extra classes. If you know how many you
+#' want, give `classes`; if brightness drifts, give `trend`.
+#'
+#' @inheritParams fit_ghm
+#' @param classes A whole number: how many classes. Several numbers are candidates to choose from,
+#'   and `NULL` stands for 2 to 8.
+#' @param mask The pixels to segment: a logical or 0/1 array of the image's size, or anything that
+#'   [read_field()] takes, in which case pixels that are not 0 count. `NULL` for all.
+#' @param trend A whole number up to 10: the total degree of a polynomial drift in brightness.
+#' @param strength A number: how much each pair of unequal neighbours lowers the energy, so 0 for
+#'   no smoothing. `NULL` estimates it.
+#' @param mrfi An [mrfi] object: the neighbours. `NULL` takes the nearest ones.
+#' @param equal_vars `TRUE` or `FALSE`: whether all classes share one variance.
+#' @param slice A whole number: the slice to take from a volume. `NULL` takes it all.
+#' @return An [hmrfout], with the further elements `strength` and `search`, a data frame of the
+#'   `classes` tried with their `strength` and `plic`.
+#' @references Stanford, D. C. and Raftery, A. E. (2002). Approximate Bayes factors for image
+#'   segmentation: the pseudolikelihood information criterion (PLIC). *IEEE Transactions on Pattern
+#'   Analysis and Machine Intelligence*, 24(11), 1517-1520.
+#' @export
+#' @examples
+#' fit <- segment_image(brain_phantom)
+#' fit$search
+#' tidy(fit)
+#' autoplot(fit)
+segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = NULL, mrfi = NULL,
+                          equal_vars = FALSE, slice = NULL, verbose = interactive()) {
+  Y <- segmentation_input(Y, slice, mrfi)
+  image <- standardise_image(check_image(Y, mask = segmentation_mask(mask, slice)))
+  classes <- check_classes(classes)
+  if (!is.null(strength)) strength <- check_number(strength, "strength", 0, 20)
+  basis <- total_degree_basis(check_count(trend, "trend", 0, 10), length(image$sides))
+  mrfi <- mrfi %||% mrf2d::mrfi(1, dims = length(image$sides))
+  if (nrow(positions_of(mrfi)) == 0L) strength <- 0
+  equal_vars <- check_flag(equal_vars, "equal_vars")
+  image$design <- orthogonal_design(effect_terms(basis, list(), image$pixels, image$sides))
+
+  df <- function(k) mixture_df(image, k, if (equal_vars) 1 else k) + is.null(strength)
+  found <- with_progress(verbose, "Segmenting", function(report) {
+    fit_from <- function(start, part, ...) {
+      fit_potts_mixture(part, mrfi, start, strength, list(equal_vars = equal_vars, ...), report)
+    }
+    tiles <- spaced_tiles(image, 2^19)
+    starts <- cluster_starts(image, detrended_sample(image, 2^13), max(classes))
+    best <- search_classes(classes, function(k) {
+      fit <- fit_from(starts[[k]], tiles)
+      c(fit, plic = plic(fit, tiles, df(k)))
+    })
+    if (length(tiles$pixels) == length(image$pixels)) {
+      return(best)
+    }
+    whole <- fit_from(best[c("means", "covariances", "trend", "strength")], image, maxiter = 10)
+    whole[c("search", "converged")] <- best[c("search", "converged")]
+    whole
+  })
+  found <- order_classes(found, image)
+  warn_of_poor_mixture(found, "Give `classes` or `strength`, or use `fit_ghm()`.")
+
+  n_classes <- ncol(found$means)
+  theta <- expand_array(-found$strength, "onepar", mrfi, n_classes - 1L)
+  inputs <- list(
+    Y = Y, mrfi = mrfi, theta = theta, covs = basis, covariates = list(), method = "meanfield"
+  )
+  fit <- new_hmrfout(found, image, inputs, df(n_classes))
+  fit[c("strength", "search")] <- found[c("strength", "search")]
+  fit
+}
+
+#' Read the image if need be, and take its slice
+#' @param Y,slice,mrfi The user's values.
+#' @noRd
+segmentation_input <- function(Y, slice, mrfi) {
+  if (is_image_source(Y)) {
+    return(import_image(Y, "Y", slice))
+  }
+  channels <- check_channels(Y, "Y")
+  if (!is.null(slice)) {
+    return(shaped_like(lapply(channels, take_slice, slice), Y))
+  }
+  if (!is.list(Y) && is.null(mrfi) && dim(Y)[3L] %in% 3:4) {
+    caution(
+      "`Y` is taken for a volume of ", dim(Y)[3L], " slices. If they are colour channels, pass ",
+      "`asplit(Y, 3)`; if not, `mrfi = mrfi(1, dims = 3)` says so."
+    )
+  }
+  Y
+}
+
+#' @param mask,slice The user's values.
+#' @noRd
+segmentation_mask <- function(mask, slice) {
+  if (is_image_source(mask)) {
+    marked <- Reduce(`|`, lapply(as_channels(import_image(mask, "mask")), `!=`, 0))
+    mask <- marked & !is.na(marked)
+  }
+  if (!is.null(slice) && length(dim(mask)) == 3L) take_slice(mask, slice) else mask
+}
+
+#' @param classes The user's value.
+#' @noRd
+check_classes <- function(classes) {
+  classes <- classes %||% 2:8
+  if (length(classes) == 0L || !is_whole(classes) || any(classes < 1 | classes > max_labels)) {
+    fail("`classes` is not a number of classes. Give whole numbers from 1 to ", max_labels, ".")
+  }
+  sort(unique(as.integer(classes)))
+}
+
+#' @param image `list`, as for `run_em()`.
+#' @param mrfi An `mrfi`.
+#' @param start `list`. A mixture.
+#' @param strength `numeric(1)`, or `NULL` to estimate it.
+#' @param control `list` of further settings.
+#' @param report `function(fraction)` or `NULL`.
+#' @noRd
+fit_potts_mixture <- function(image, mrfi, start, strength, control, report) {
+  n_classes <- ncol(start$means)
+  model <- law_model(image$sides, mrfi, expand_array(-1, "onepar", mrfi, n_classes - 1L))
+  settings <- list(
+    mean_field = TRUE, sweeps = 1, maxiter = 300, tolerance = 1e-3,
+    least_share = getOption("ls", 0.05),
+    wild_distance = stats::qchisq(1e-12, length(image$channels), lower.tail = FALSE)
+  )
+  if (is.null(strength) && n_classes > 1L) settings$curve <- agreement_curve(model)
+  start$strength <- strength %||% start$strength %||% ((n_classes > 1L) / length(mrfi))
+  run_em(image, model, start, utils::modifyList(settings, control), report)
+}
+
+#' The fit with the highest PLIC, with the `search` that led to it
+#' @param classes `integer`, rising.
+#' @param fit_with `function(k)`. Gives a fit with its `plic`.
+#' @noRd
+search_classes <- function(classes, fit_with) {
+  best <- NULL
+  search <- NULL
+  for (k in classes) {
+    fit <- fit_with(k)
+    search <- rbind(search, data.frame(classes = k, strength = fit$strength, plic = fit$plic))
+    if (which.max(search$plic) == nrow(search)) best <- fit
+    if (nrow(search) - which.max(search$plic) >= 2L) break
+  }
+  best$search <- search
+  best
+}
+
+#' About `size` pixels of a large image, as evenly spaced tiles with `NA` between them
+#' @param image `list`, as for `run_em()`.
+#' @param size `numeric(1)`.
+#' @noRd
+spaced_tiles <- function(image, size) {
+  share <- (size / length(image$pixels))^(1 / length(image$sides))
+  if (share >= 1) {
+    return(image)
+  }
+  width <- if (length(image$sides) == 2L) 32L else 12L
+  indices <- lapply(image$sides, function(side) {
+    count <- ceiling(side * share / width)
+    if (count * width >= side) {
+      return(seq_len(side))
+    }
+    firsts <- floor((seq_len(count) - 0.5) * side / count - width / 2)
+    as.vector(outer(c(seq_len(width), NA), firsts, "+"))
+  })
+  tiles <- image
+  tiles$channels <- lapply(image$channels, take_pixels, indices)
+  tiles$sides <- lengths(indices)
+  tiles$pixels <- region_pixels(tiles$channels[[1L]])
+  rows <- if (ncol(image$design) > 0L) {
+    row_of_pixel <- replace(array(0L, image$sides), image$pixels, seq_along(image$pixels))
+    take_pixels(row_of_pixel, indices)[tiles$pixels]
+  }
+  tiles$design <- image$design[rows %||% seq_along(tiles$pixels), , drop = FALSE]
+  if (length(tiles$pixels) < size / 16) image else tiles # the region fell between the tiles
+}
+
+#' Number the classes by their means
+#' @param found `list`, from `run_em()`.
+#' @param image `list`, as for `run_em()`.
+#' @noRd
+order_classes <- function(found, image) {
+  ranks <- order(colSums(image$loadings %*% found$means))
+  if (!is.unsorted(ranks)) {
+    return(found)
+  }
+  found$means <- found$means[, ranks, drop = FALSE]
+  found$covariances <- found$covariances[, , ranks, drop = FALSE]
+  found$sizes <- found$sizes[ranks]
+  found$collapsed <- found$collapsed[ranks]
+  found$labels[] <- (order(ranks) - 1L)[found$labels + 1L]
+  layers <- c(lapply(image$sides, function(side) TRUE), list(ranks))
+  found$probabilities[] <- take_pixels(found$probabilities, layers)
+  found
+}

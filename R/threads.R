@@ -1,0 +1,25 @@
+#' Get or set the number of threads
+#'
+#' The block sampler, the counts, the pseudo-likelihood and the E-step share large jobs among
+#' threads. Results are the same for any number of them.
+#'
+#' The default is two. Fewer are used if the machine has fewer processors or `OMP_THREAD_LIMIT`
+#' says so; one is used for small jobs, in a forked process (as in [parallel::mclapply()]), and in
+#' a build without OpenMP.
+#'
+#' @param n A whole number: the most threads to use. `NULL` changes nothing.
+#' @return The number of threads that a large job would use. When setting, the number before the
+#'   change, invisibly.
+#' @export
+#' @examples
+#' before <- mrf2d_threads(1)
+#' mrf2d_threads()
+#' mrf2d_threads(before)
+mrf2d_threads <- function(n = NULL) {
+  before <- cpp_thread_count()
+  if (is.null(n)) {
+    return(before)
+  }
+  cpp_request_threads(check_count(n, "n", 1, 1024))
+  invisible(before)
+}
