@@ -2,20 +2,25 @@
 # spends two classes on a flat background.
 
 #' Starts for each number of classes up to `most`, each from the last by splitting a cluster
-#' @param image `list`, as for `run_em()`.
 #' @param sample `list`, from `detrended_sample()`.
 #' @param most `integer(1)`.
+#' @param smoothed `logical(1)`. Whether the sample is of local medians.
 #' @return A `list` of mixtures.
 #' @noRd
-cluster_starts <- function(image, sample, most) {
-  values <- sample$values[!is_wild(image, sample$pixels), , drop = FALSE]
+cluster_starts <- function(sample, most, smoothed = FALSE) {
+  # Medians vary less than pixels. In them a small class stands out, if the 64% of the variance
+  # that splitting a normal cluster removes anyway is not counted as gain.
+  widening <- if (smoothed) 4 else 1
+  discount <- if (smoothed) 2 / pi else 0
+  values <- sample$values
+  floor <- diag(1e-6 * colMeans(sweep(values, 2L, colMeans(values))^2) + 1e-12, ncol(values))
   clusters <- refine_clusters(values, rbind(colMeans(values)))
   starts <- vector("list", most)
   for (k in seq_len(most)) {
-    if (k > 1L) clusters <- refine_clusters(values, split_cluster(values, clusters))
+    if (k > 1L) clusters <- refine_clusters(values, split_cluster(values, clusters, discount))
     centres <- clusters$centres
     residuals <- values - centres[clusters$member, , drop = FALSE]
-    pooled <- crossprod(residuals) / nrow(values) + diag(1e-6, ncol(values))
+    pooled <- widening * crossprod(residuals) / nrow(values) + floor
     starts[[k]] <- list(
       means = t(centres[order(rowSums(centres)), , drop = FALSE]),
       covariances = array(pooled, c(dim(pooled), k)), trend = sample$trend
@@ -24,21 +29,31 @@ cluster_starts <- function(image, sample, most) {
   starts
 }
 
-#' Which pixels lie far outside the image's range, and are not part of a patch of such pixels
-#' @param image `list`, as for `run_em()`.
-#' @param pixels `integer`.
+#' A sample with its tails pulled in, so that they take no cluster
+#' @param sample `list`, from `detrended_sample()`.
+#' @param tail `numeric(1)`. The share at each end.
 #' @noRd
-is_wild <- function(image, pixels) {
-  is_far <- function(at) {
-    at <- pmin(pmax(at, 1), prod(image$sides))
-    rowSums(abs(standard_values(image, at)) > 4, na.rm = TRUE) > 0
-  }
-  far <- is_far(pixels)
-  steps <- c(1, -1, image$sides[1L], -image$sides[1L])
-  company <- Reduce(`+`, lapply(steps, function(step) is_far(pixels[far] + step)))
-  in_patch <- company >= 2 & sum(company >= 2) * length(image$pixels) / length(pixels) >= 25
-  wild <- replace(far, far, !in_patch)
-  wild & !all(wild)
+clipped_sample <- function(sample, tail = 0.01) {
+  sample$values[] <- apply(sample$values, 2L, function(values) {
+    ends <- central_range(values, tail)
+    pmin(pmax(values, ends[1L]), ends[2L])
+  })
+  sample
+}
+
+#' A sample with each pixel replaced by the median of 3 x 3, which brings out small or faint classes
+#' @param sample `list`, from `detrended_sample()`.
+#' @param image `list`, as for `run_em()`.
+#' @noRd
+smoothed_sample <- function(sample, image) {
+  around <- outer(sample$pixels, as.vector(outer(-1:1, image$sides[1L] * -1:1, "+")), "+")
+  around <- pmin(pmax(as.vector(around), 1L), prod(image$sides))
+  own <- rep(sample$pixels, 9L)
+  around <- ifelse(is.na(image$channels[[1L]][around]), own, around)
+  windows <- standard_values(image, around)
+  medians <- apply(windows, 2L, function(values) matrix(values[order(own, values)], 9L)[5L, ])
+  sample$values <- sample$values - standard_values(image, sample$pixels) + medians
+  sample
 }
 
 #' Lloyd's algorithm
@@ -61,10 +76,11 @@ refine_clusters <- function(values, centres) {
 #' Centres with one more cluster: the split along a main axis that gains most
 #' @param values `numeric` matrix.
 #' @param clusters `list`, from `refine_clusters()`.
+#' @param discount `numeric(1)`. The share of a cluster's squares that does not count as gain.
 #' @noRd
-split_cluster <- function(values, clusters) {
+split_cluster <- function(values, clusters, discount) {
   centres <- clusters$centres
-  best <- list(gain = 0, k = 1L, halves = rbind(centres[1L, ], centres[1L, ] + nrow(centres)))
+  best <- list(gain = -Inf, k = 1L, halves = rbind(centres[1L, ], centres[1L, ] + nrow(centres)))
   for (k in which(tabulate(clusters$member) > 1L)) {
     own <- values[clusters$member == k, , drop = FALSE]
     centred <- sweep(own, 2L, centres[k, ])
@@ -72,10 +88,11 @@ split_cluster <- function(values, clusters) {
     ranks <- order(along)
     below <- seq_len(length(along) - 1L)
     gains <- cumsum(along[ranks])[below]^2 * (1 / below + 1 / rev(below))
-    if (max(gains) <= best$gain + 1e-18) next
+    gain <- max(gains) - discount * sum(along^2)
+    if (max(gains) < 1e-18 || gain <= best$gain) next
     lower <- ranks[seq_len(which.max(gains))]
     halves <- rbind(colMeans(own[lower, , drop = FALSE]), colMeans(own[-lower, , drop = FALSE]))
-    best <- list(gain = max(gains), k = k, halves = halves)
+    best <- list(gain = gain, k = k, halves = halves)
   }
   rbind(centres[-best$k, , drop = FALSE], best$halves)
 }

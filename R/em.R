@@ -8,7 +8,7 @@
 #' @param control `list` of the settings that differ from those below.
 #' @param report `function(fraction)` or `NULL`.
 #' @return The fitted mixture, with `labels`, `probabilities`, `sizes`, `collapsed`, `iterations`,
-#'   `converged` and `log_pl`.
+#'   `converged` and `log_pl`, which is in the units of the data.
 #' @noRd
 run_em <- function(image, model, mixture, control, report = NULL) {
   n_classes <- model$n_labels
@@ -24,13 +24,16 @@ run_em <- function(image, model, mixture, control, report = NULL) {
     least_share = 0, # of the pooled variance, for any class in any direction
     wild_distance = Inf, # squared Mahalanobis distance past which a pixel has no say
     curve = matrix(0, 0L, 2L), # from agreement_curve(), to estimate the strength
+    cross_validate = FALSE, # whether `log_pl` is that of held-out pixels
     probabilities = FALSE, progress = report
   )
   settings[names(control)] <- control
   start <- list(strength = 1, labels = NULL)
   start[names(mixture)] <- mixture
   model$dim <- image$sides
-  cpp_em(image, model, start, settings)
+  found <- cpp_em(image, model, start, settings)
+  found$log_pl <- found$log_pl - length(image$pixels) * sum(log(image$scales))
+  found
 }
 
 #' The least-squares trend, and a sample of the pixels with it taken out
@@ -72,9 +75,8 @@ shaped_like <- function(channels, Y) {
 #' @param found `list`, from `run_em()`.
 #' @param image `list`, as for `run_em()`.
 #' @param inputs `list` with the user's `Y`, `mrfi`, `theta`, `covs` and `covariates`, and `method`.
-#' @param df `numeric(1)`. The number of estimated parameters.
 #' @noRd
-new_hmrfout <- function(found, image, inputs, df) {
+new_hmrfout <- function(found, image, inputs) {
   Y <- inputs$Y
   n_classes <- ncol(found$means)
   n_channels <- length(image$offsets)
@@ -98,29 +100,11 @@ new_hmrfout <- function(found, image, inputs, df) {
     theta = inputs$theta, predicted = shaped_like(class_means(found$labels, means, fixed), Y),
     iterations = as.double(found$iterations), Y = Y, C = n_classes - 1, covs = inputs$covs,
     method = inputs$method, converged = found$converged, log_pl = found$log_pl,
-    plic = plic(found, image, df), covariances = covariances, channels = image$used,
+    covariances = covariances, channels = image$used,
     covariates = inputs$covariates, geometry = image$geometry,
     probabilities = found$probabilities
   )
-  fit$log_pl <- fit$log_pl - length(image$pixels) * sum(log(image$scales))
   structure(fit, class = "hmrfout")
-}
-
-#' The pseudo-likelihood information criterion in the units of the data; higher is better
-#' @param found,image,df As for `new_hmrfout()`.
-#' @noRd
-plic <- function(found, image, df) {
-  n <- length(image$pixels)
-  2 * (found$log_pl - n * sum(log(image$scales))) - df * log(n)
-}
-
-#' The number of parameters in a mixture
-#' @param image `list`, as for `run_em()`.
-#' @param n_means,n_covariances `numeric(1)`. How many classes have their own.
-#' @noRd
-mixture_df <- function(image, n_means, n_covariances) {
-  n <- length(image$channels)
-  n * (n_means + ncol(image$design)) + n_covariances * n * (n + 1) / 2
 }
 
 #' Each pixel's class mean plus its fixed effect
@@ -138,12 +122,13 @@ class_means <- function(labels, means, fixed) {
 warn_of_poor_mixture <- function(found, remedy) {
   empty <- which(found$sizes < 1 & found$iterations > 0L)
   flat <- setdiff(which(found$collapsed > 0), empty)
+  name_classes <- function(k) list_values(paste("class", k - 1L))
   if (length(empty) > 0L) {
-    caution("Class ", list_values(empty - 1L), " is empty. Fit fewer classes, or start elsewhere.")
+    caution("The fit leaves ", name_classes(empty), " empty. Ask for fewer classes.")
   }
   if (length(flat) > 0L) {
     caution(
-      "Class ", list_values(flat - 1L), " has pixels of one value, so its variance is held at a ",
+      "The pixels do not vary within ", name_classes(flat), ", so the variance is held at a ",
       "small floor. If they are background, set them to NA."
     )
   }

@@ -9,7 +9,8 @@
 #' `icm_cycles` sweeps, and weighs each pixel by its probabilities given its value and its
 #' neighbours' labels. With `"meanfield"`, neighbours contribute their probabilities in place of
 #' one label, which usually recovers more labels from a noisy image. The iteration then updates the
-#' means, the variances and, by weighted least squares, the fixed effect.
+#' means, the variances and, by weighted least squares, the fixed effect. ICM starts from uniform
+#' noise of a fixed seed, so neither method depends on [set.seed()].
 #'
 #' Without `init_mus`, a mixture that ignores the neighbours is fitted first. Its means start evenly
 #' between the 1% and 99% points of the image less its trend or, with several channels, at the
@@ -87,12 +88,16 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
   if (ready) terms <- cbind(decomposed_terms(qr, length(image$pixels)), terms)
   image$design <- orthogonal_design(terms)
 
+  start <- starting_mixture(image, given)
+  # From each pixel's likeliest class, ICM would keep more noise and push the means apart.
+  if (!control$mean_field && control$sweeps > 0) {
+    start$labels <- repeatably(cpp_sample(chain_run(NULL, "blocks", randomise = TRUE), model, 0))
+  }
   found <- with_progress(verbose, "Fitting", function(report) {
-    run_em(image, model, starting_mixture(image, given), control, report)
+    run_em(image, model, start, control, report)
   })
   warn_of_poor_mixture(found, "Raise `maxiter` or `max_dist`.")
-  n_variances <- min(sum(!control$held_sigmas), if (control$equal_vars) 1)
-  new_hmrfout(found, image, inputs, mixture_df(image, sum(!control$held_means), n_variances))
+  new_hmrfout(found, image, inputs)
 }
 
 #' Starting or held values, in standard units
@@ -138,7 +143,7 @@ starting_mixture <- function(image, given) {
   means <- if (ncol(ends) == 1L) {
     rbind(seq(ends[1L], ends[2L], length.out = n_classes))
   } else {
-    cluster_starts(image, sample, n_classes)[[n_classes]]$means
+    cluster_starts(clipped_sample(sample), n_classes)[[n_classes]]$means
   }
   sigmas <- pmax(ends[2L, ] - ends[1L, ], 1e-3) / (2 * max(1, n_classes - 1))
   first_given <- function(held, init, default) {

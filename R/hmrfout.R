@@ -13,7 +13,7 @@
 #' | `iterations` | The number of EM iterations. |
 #' | `Y`, `C`, `covs` | The image, the largest label, and the basis functions. |
 #' | `method`, `converged` | `"icm"` or `"meanfield"`, and whether the fit settled. |
-#' | `log_pl`, `plic` | The log pseudo-likelihood of the image, and PLIC: see [segment_image()]. |
+#' | `log_pl` | The sum of the pixels' log-densities, each given its neighbours' classes. |
 #' | `covariances` | An array with the covariance matrix of each class. |
 #' | `channels` | The channels that were fitted: those not constant or linear in others. |
 #' | `covariates` | The covariates. |

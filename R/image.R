@@ -71,11 +71,12 @@ channel_values <- function(channels, pixels) {
   values
 }
 
-#' The 1% and 99% points, or the whole range where those coincide
+#' The range without its tails, or with them if nothing else varies
 #' @param values `numeric`.
+#' @param tail `numeric(1)`. The share at each end.
 #' @noRd
-central_range <- function(values) {
-  ends <- stats::quantile(values, c(0.01, 0.99), names = FALSE)
+central_range <- function(values, tail = 0.01) {
+  ends <- stats::quantile(values, c(tail, 1 - tail), names = FALSE)
   if (ends[2L] > ends[1L]) ends else range(values)
 }
 

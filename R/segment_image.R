@@ -4,18 +4,19 @@
 #' [fit_ghm()] with a Potts prior, fitted by mean field. What `fit_ghm()` needs to be told is
 #' chosen from the data. The result does not depend on the random seed.
 #'
-#' * **Start.** K-means, with one cluster split at a time. Isolated pixels far outside the image's
-#'   range are left out of it, and pixels far from every class have no say in the estimates. No
-#'   class may be much narrower than the others, so a flat background takes one class.
+#' * **Start.** K-means, once on the pixels' values without their tails and once on local medians;
+#'   the better fit is kept. Pixels far from every class have no say in the estimates, and no class
+#'   may be much narrower than the rest. So wild pixels take no class, and a flat background one.
 #' * **Strength.** The one at which the prior has the same expected share of equal neighbours as
 #'   the posterior.
-#' * **Classes.** The number with the highest PLIC (Stanford and Raftery 2002): twice the sum of
-#'   the pixels' log-densities given their neighbours' classes, less the number of parameters times
-#'   the log of the number of pixels. The search goes upwards, and stops after two numbers that
-#'   bring no gain. Classes are numbered from 0 by their mean, summed over channels.
+#' * **Classes.** The number with the highest cross-validated PLIC (after Stanford and Raftery
+#'   2002): twice the sum of the pixels' log-densities given their neighbours' classes, less the
+#'   number of parameters times the log of the number of pixels. The neighbours' classes are found
+#'   without the pixel's own value, in five folds. The search goes upwards, and stops after two
+#'   numbers that bring no gain. Classes are numbered from 0 by their mean, summed over channels.
 #'
-#' In an image of more than half a million pixels, these choices are made on evenly spaced tiles,
-#' and the fit is then refined on the whole.
+#' In an image of more than 131,072 pixels, the start and the number of classes are chosen on
+#' evenly spaced tiles of that many, and the fit is then refined on the whole.
 #'
 #' @section Where it fails:
 #' Classes are Gaussian with independent noise. Shading, blurred edges and texture in a photograph
@@ -56,23 +57,12 @@ segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = 
   equal_vars <- check_flag(equal_vars, "equal_vars")
   image$design <- orthogonal_design(effect_terms(basis, list(), image$pixels, image$sides))
 
-  df <- function(k) mixture_df(image, k, if (equal_vars) 1 else k) + is.null(strength)
   found <- with_progress(verbose, "Segmenting", function(report) {
     fit_from <- function(start, part, ...) {
       fit_potts_mixture(part, mrfi, start, strength, list(equal_vars = equal_vars, ...), report)
     }
-    tiles <- spaced_tiles(image, 2^19)
-    starts <- cluster_starts(image, detrended_sample(image, 2^13), max(classes))
-    best <- search_classes(classes, function(k) {
-      fit <- fit_from(starts[[k]], tiles)
-      c(fit, plic = plic(fit, tiles, df(k)))
-    })
-    if (length(tiles$pixels) == length(image$pixels)) {
-      return(best)
-    }
-    whole <- fit_from(best[c("means", "covariances", "trend", "strength")], image, maxiter = 10)
-    whole[c("search", "converged")] <- best[c("search", "converged")]
-    whole
+    best <- search_classes(image, classes, equal_vars, fit_from)
+    c(fit_from(best$start, image), best["search"])
   })
   found <- order_classes(found, image)
   warn_of_poor_mixture(found, "Give `classes` or `strength`, or use `fit_ghm()`.")
@@ -82,7 +72,7 @@ segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = 
   inputs <- list(
     Y = Y, mrfi = mrfi, theta = theta, covs = basis, covariates = list(), method = "meanfield"
   )
-  fit <- new_hmrfout(found, image, inputs, df(n_classes))
+  fit <- new_hmrfout(found, image, inputs)
   fit[c("strength", "search")] <- found[c("strength", "search")]
   fit
 }
@@ -138,60 +128,13 @@ fit_potts_mixture <- function(image, mrfi, start, strength, control, report) {
   n_classes <- ncol(start$means)
   model <- law_model(image$sides, mrfi, expand_array(-1, "onepar", mrfi, n_classes - 1L))
   settings <- list(
-    mean_field = TRUE, sweeps = 1, maxiter = 300, tolerance = 1e-3,
-    least_share = getOption("ls", 0.05),
+    mean_field = TRUE, sweeps = 1, maxiter = 300, least_share = 0.05,
+    tolerance = 5e-3 * sqrt(mean(apply(start$covariances, 3L, diag))),
     wild_distance = stats::qchisq(1e-12, length(image$channels), lower.tail = FALSE)
   )
   if (is.null(strength) && n_classes > 1L) settings$curve <- agreement_curve(model)
   start$strength <- strength %||% start$strength %||% ((n_classes > 1L) / length(mrfi))
   run_em(image, model, start, utils::modifyList(settings, control), report)
-}
-
-#' The fit with the highest PLIC, with the `search` that led to it
-#' @param classes `integer`, rising.
-#' @param fit_with `function(k)`. Gives a fit with its `plic`.
-#' @noRd
-search_classes <- function(classes, fit_with) {
-  best <- NULL
-  search <- NULL
-  for (k in classes) {
-    fit <- fit_with(k)
-    search <- rbind(search, data.frame(classes = k, strength = fit$strength, plic = fit$plic))
-    if (which.max(search$plic) == nrow(search)) best <- fit
-    if (nrow(search) - which.max(search$plic) >= 2L) break
-  }
-  best$search <- search
-  best
-}
-
-#' About `size` pixels of a large image, as evenly spaced tiles with `NA` between them
-#' @param image `list`, as for `run_em()`.
-#' @param size `numeric(1)`.
-#' @noRd
-spaced_tiles <- function(image, size) {
-  share <- (size / length(image$pixels))^(1 / length(image$sides))
-  if (share >= 1) {
-    return(image)
-  }
-  width <- if (length(image$sides) == 2L) 32L else 12L
-  indices <- lapply(image$sides, function(side) {
-    count <- ceiling(side * share / width)
-    if (count * width >= side) {
-      return(seq_len(side))
-    }
-    firsts <- floor((seq_len(count) - 0.5) * side / count - width / 2)
-    as.vector(outer(c(seq_len(width), NA), firsts, "+"))
-  })
-  tiles <- image
-  tiles$channels <- lapply(image$channels, take_pixels, indices)
-  tiles$sides <- lengths(indices)
-  tiles$pixels <- region_pixels(tiles$channels[[1L]])
-  rows <- if (ncol(image$design) > 0L) {
-    row_of_pixel <- replace(array(0L, image$sides), image$pixels, seq_along(image$pixels))
-    take_pixels(row_of_pixel, indices)[tiles$pixels]
-  }
-  tiles$design <- image$design[rows %||% seq_along(tiles$pixels), , drop = FALSE]
-  if (length(tiles$pixels) < size / 16) image else tiles # the region fell between the tiles
 }
 
 #' Number the classes by their means

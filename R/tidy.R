@@ -23,7 +23,7 @@ generics::glance
 #'
 #'   For an `hmrfout`, `tidy()` has `class`, `channel` if there are several, `mu`, `sigma`, and
 #'   the `size` and `proportion` of the class among the predicted labels. `glance()` has `method`,
-#'   `classes`, `iterations`, `converged`, `log_pl`, `PLIC` (see [segment_image()]) and `nobs`.
+#'   `classes`, `iterations`, `converged`, `log_pl` and `nobs`.
 #'   What a fit saved by mrf2d 1.0 does not record is `NA`.
 #' @export
 #' @examples
@@ -79,7 +79,6 @@ tidy.hmrfout <- function(x, ...) {
 glance.hmrfout <- function(x, ...) {
   data.frame(
     method = x$method %||% "icm", classes = nrow(x$par), iterations = x$iterations,
-    converged = x$converged %||% NA, log_pl = x$log_pl %||% NA_real_,
-    PLIC = x$plic %||% NA_real_, nobs = nobs(x)
+    converged = x$converged %||% NA, log_pl = x$log_pl %||% NA_real_, nobs = nobs(x)
   )
 }

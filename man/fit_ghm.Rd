@@ -74,7 +74,8 @@ With \code{method = "icm"}, an iteration sets each label in turn to its likelies
 \code{icm_cycles} sweeps, and weighs each pixel by its probabilities given its value and its
 neighbours' labels. With \code{"meanfield"}, neighbours contribute their probabilities in place of
 one label, which usually recovers more labels from a noisy image. The iteration then updates the
-means, the variances and, by weighted least squares, the fixed effect.
+means, the variances and, by weighted least squares, the fixed effect. ICM starts from uniform
+noise of a fixed seed, so neither method depends on \code{\link[=set.seed]{set.seed()}}.
 
 Without \code{init_mus}, a mixture that ignores the neighbours is fitted first. Its means start evenly
 between the 1\% and 99\% points of the image less its trend or, with several channels, at the

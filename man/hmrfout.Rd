@@ -48,7 +48,7 @@ fits saved by mrf2d 1.0, which have the elements up to \code{covs}.
    \code{iterations} \tab The number of EM iterations. \cr
    \code{Y}, \code{C}, \code{covs} \tab The image, the largest label, and the basis functions. \cr
    \code{method}, \code{converged} \tab \code{"icm"} or \code{"meanfield"}, and whether the fit settled. \cr
-   \code{log_pl}, \code{plic} \tab The log pseudo-likelihood of the image, and PLIC: see \code{\link[=segment_image]{segment_image()}}. \cr
+   \code{log_pl} \tab The sum of the pixels' log-densities, each given its neighbours' classes. \cr
    \code{covariances} \tab An array with the covariance matrix of each class. \cr
    \code{channels} \tab The channels that were fitted: those not constant or linear in others. \cr
    \code{covariates} \tab The covariates. \cr

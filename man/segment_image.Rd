@@ -50,19 +50,20 @@ chosen from the data. The result does not depend on the random seed.
 }
 \details{
 \itemize{
-\item \strong{Start.} K-means, with one cluster split at a time. Isolated pixels far outside the image's
-range are left out of it, and pixels far from every class have no say in the estimates. No
-class may be much narrower than the others, so a flat background takes one class.
+\item \strong{Start.} K-means, once on the pixels' values without their tails and once on local medians;
+the better fit is kept. Pixels far from every class have no say in the estimates, and no class
+may be much narrower than the rest. So wild pixels take no class, and a flat background one.
 \item \strong{Strength.} The one at which the prior has the same expected share of equal neighbours as
 the posterior.
-\item \strong{Classes.} The number with the highest PLIC (Stanford and Raftery 2002): twice the sum of
-the pixels' log-densities given their neighbours' classes, less the number of parameters times
-the log of the number of pixels. The search goes upwards, and stops after two numbers that
-bring no gain. Classes are numbered from 0 by their mean, summed over channels.
+\item \strong{Classes.} The number with the highest cross-validated PLIC (after Stanford and Raftery
+2002): twice the sum of the pixels' log-densities given their neighbours' classes, less the
+number of parameters times the log of the number of pixels. The neighbours' classes are found
+without the pixel's own value, in five folds. The search goes upwards, and stops after two
+numbers that bring no gain. Classes are numbered from 0 by their mean, summed over channels.
 }
 
-In an image of more than half a million pixels, these choices are made on evenly spaced tiles,
-and the fit is then refined on the whole.
+In an image of more than 131,072 pixels, the start and the number of classes are chosen on
+evenly spaced tiles of that many, and the fit is then refined on the whole.
 }
 \section{Where it fails}{
 

@@ -34,7 +34,7 @@ error), \code{AIC}, \code{BIC}, \code{log_pl} and \code{nobs}.
 
 For an \code{hmrfout}, \code{tidy()} has \code{class}, \code{channel} if there are several, \code{mu}, \code{sigma}, and
 the \code{size} and \code{proportion} of the class among the predicted labels. \code{glance()} has \code{method},
-\code{classes}, \code{iterations}, \code{converged}, \code{log_pl}, \code{PLIC} (see \code{\link[=segment_image]{segment_image()}}) and \code{nobs}.
+\code{classes}, \code{iterations}, \code{converged}, \code{log_pl} and \code{nobs}.
 What a fit saved by mrf2d 1.0 does not record is \code{NA}.
 }
 \description{

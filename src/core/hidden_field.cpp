@@ -11,6 +11,10 @@ std::vector<double> without_first(const std::vector<double>& sums) {
   return {sums.begin() + 1, sums.end()};
 }
 
+constexpr int n_folds = 5;
+
+bool is_in_fold(const Site site, const int fold) { return int(scramble(site) % n_folds) == fold; }
+
 }  // namespace
 
 HiddenField::HiddenField(Field field, const Image& image, const bool mean_field, Runtime& runtime)
@@ -107,7 +111,7 @@ std::vector<double> HiddenField::expect(const Mixture& mixture, const Index swee
   }
 }
 
-double HiddenField::log_pseudo_likelihood(const Mixture& mixture) {
+double HiddenField::log_pseudo_likelihood(const Mixture& mixture, const int fold) {
   return sweep(mixture, [&](Batch& batch, const Site* sites, const Index size) {
     const int n_classes = mixture.n_classes;
     std::vector<double> prior(n_classes * batch_size);
@@ -118,9 +122,32 @@ double HiddenField::log_pseudo_likelihood(const Mixture& mixture) {
     std::array<double, batch_size> total{};
     kernels().normalise(prior.data(), n_classes, top.data(), total.data());
     double sum = 0;
-    for (Index i = 0; i < size; ++i) sum += batch.log_total(i) - top[i] - std::log(total[i]);
+    for (Index i = 0; i < size; ++i) {
+      if (fold >= 0 && !is_in_fold(sites[i], fold)) continue;
+      sum += batch.log_total(i) - top[i] - std::log(total[i]);
+    }
     return sum;
   })[0];
+}
+
+double HiddenField::cross_validate(const Mixture& mixture) {
+  constexpr int n_passes = 4;
+  double sum = 0;
+  for (int fold = 0; fold < n_folds; ++fold) {
+    for (int pass = 0; pass < n_passes; ++pass) {
+      sweep(mixture, [&](Batch& batch, const Site* sites, const Index size) {
+        if (pass > 0) add_potentials(sites, size, batch.row(0));
+        batch.normalise();
+        for (Index i = 0; i < size; ++i) {
+          const double seen = is_in_fold(sites[i], fold) ? 0 : 1;
+          for (int k = 0; k < mixture.n_classes; ++k) batch.row(k)[i] *= seen;
+        }
+        return mean_field_->update(sites, size, batch.row(0));
+      });
+    }
+    sum += log_pseudo_likelihood(mixture, fold);
+  }
+  return sum;
 }
 
 void HiddenField::write_probabilities(const Mixture& mixture, double* out) {

@@ -39,7 +39,13 @@ class HiddenField {
   }
 
   // The sum over pixels of the log-density of each value given the neighbours' classes.
-  double log_pseudo_likelihood(const Mixture& mixture);
+  // Only the pixels of `fold` count, unless it is negative.
+  double log_pseudo_likelihood(const Mixture& mixture, int fold = -1);
+
+  // The same sum, from mean fields that have not seen the pixel's own value. Otherwise a pixel
+  // vouches for itself through its neighbours, and spare classes gain by fitting noise.
+  // Overwrites the mean field.
+  double cross_validate(const Mixture& mixture);
 
   // Fills the region's pixels in the pixels x classes array `out`.
   void write_probabilities(const Mixture& mixture, double* out);
