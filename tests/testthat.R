@@ -1,0 +1,4 @@
+library(testthat)
+library(mrf2d)
+
+test_check("mrf2d")

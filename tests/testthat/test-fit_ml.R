@@ -1,0 +1,50 @@
+test_that("the estimate is within a quarter of a standard error of the exact one on strips", {
+  set.seed(1)
+  cases <- list(list("onepar", -1.2, 1), list("oneeach", 0.6, 1), list("absdif", -0.8, 2))
+  for (case in cases) {
+    Z <- potts_field(c(4, 150), case[[2]], case[[3]])
+    exact <- strip_maximum(Z, case[[1]])
+    fit <- expect_no_warning(fit_ml(Z, mrfi(1), case[[1]]))
+    expect_true(fit$converged)
+    expect_near(coef(fit), exact$par, exact$se / 4)
+    expect_near(sqrt(diag(vcov(fit))) / exact$se, 1, 0.15)
+    expect_near(logLik(fit), exact$loglik, 0.05)
+  }
+})
+
+test_that("the Monte Carlo error is the spread between runs", {
+  set.seed(2)
+  Z <- potts_field(c(20, 20), -0.6)
+  fits <- replicate(40, fit_ml(Z, mrfi(1)), FALSE)
+  reported <- mean(vapply(fits, `[[`, 0, "mc_error"))
+  statistic <- 39 * var(vapply(fits, coef, 0)) / reported^2
+  expect_near(pchisq(statistic, 39), 0.5, 0.5 - test_level / 2)
+  expect_match(printed(summary(fits[[1]])), "Largest Monte Carlo error", all = FALSE)
+})
+
+test_that("the fit matches the observed statistics in every family, with NA", {
+  set.seed(3)
+  Z <- replace(potts_field(c(24, 24), -0.5, 2), sample(576, 50), NA)
+  for (family in all_families) {
+    fit <- fit_ml(Z, mrfi(1), family)
+    draws <- rmrf2d_mc(Z, mrfi(1), fit$theta, family, 1000, sampler = "blocks")
+    expect_near(colMeans(draws), smr_stat(Z, mrfi(1), family), 0.3 * apply(draws, 2, sd))
+  }
+})
+
+test_that("volumes and the empty structure are fitted", {
+  set.seed(4)
+  fit <- fit_ml(potts_field(c(12, 12, 12), -0.3), mrfi(1, dims = 3))
+  expect_near(coef(fit), -0.3, 4 * sqrt(vcov(fit)))
+  expect_equal(as.numeric(logLik(fit_ml(field1, mrfi(0), "oneeach"))), -22500 * log(2))
+})
+
+test_that("no finite maximum, degeneracy and failure give warnings", {
+  set.seed(5)
+  expect_caution(fit <- fit_ml(matrix(0L, 8, 8), mrfi(1), C = 1), "may not exist")
+  expect_lt(coef(fit), -1)
+  # With many labels the field is either ordered or noise; half of each matches neither.
+  halves <- cbind(matrix(0L, 14, 7), random_field(c(14, 7), 30))
+  expect_caution(fit_ml(halves, mrfi(1), C = 29), "degenerate")
+  expect_refused(fit_ml(field1, mrfi(1), "free", sampler = "cluster"), "blocks")
+})

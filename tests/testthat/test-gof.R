@@ -1,0 +1,30 @@
+test_that("a nearest-neighbour fit to a texture is rejected, at the missing position", {
+  set.seed(1)
+  check <- gof_mrf2d(fit_pl(field1, mrfi(1), "oneeach"), nsim = 39, cycles = 30)
+  expect_identical(check$p_value, 1 / 40)
+  equal <- check$counts[check$counts$pair == "equal", ]
+  expect_identical(equal$position[equal$in_model], c("(1,0)", "(0,1)"))
+  expect_lt(equal$z[equal$position == "(4,4)"], -4)
+  counts <- cohist(field1, rpositions(list(c(4, 4))))
+  expect_identical(check$counts$observed[check$counts$position == "(4,4)"], c(sum(counts[c(1, 4)]), counts))
+  expect_match(printed(check), "Overall p-value: 0.025", all = FALSE)
+})
+
+test_that("the test holds its level on the true model", {
+  set.seed(2)
+  p <- replicate(100, {
+    fit <- fit_pl(potts_field(c(24, 24), -0.5), mrfi(1))
+    gof_mrf2d(fit, mrfi(2), nsim = 19, cycles = 30)$p_value
+  })
+  expect_gt(binom.test(sum(p <= 0.25), 100, 0.25)$p.value, 0.01) # level 1%
+})
+
+test_that("volumes and many labels are checked, and bad settings refused", {
+  set.seed(3)
+  fit <- fit_pl(potts_field(c(8, 8, 8), -0.3, 9), mrfi(1, dims = 3))
+  counts <- gof_mrf2d(fit, nsim = 19)$counts
+  expect_identical(counts$pair, rep("equal", 62))
+  expect_refused(gof_mrf2d(fit, nsim = 5), "`nsim`")
+  expect_refused(gof_mrf2d(list()), "`fit` is not a fit")
+  expect_refused(gof_mrf2d(fit_pl(field1, mrfi(0)), mrfi(0)), "both empty")
+})

@@ -1,0 +1,10 @@
+test_that("requests past a limit are refused before they are allocated", {
+  expect_refused(rmrf2d(c(1e5, 1e5), mrfi(1), potts(-1)), "`init_Z` has 10,000,000,000 pixels")
+  expect_refused(logz_mrf2d(c(1e5, 1e5), mrfi(1), potts(-1)), "`dim` has")
+  expect_refused(expand_array(1, "onepar", mrfi(1), 255), "`C`.*254")
+  expect_refused(expand_array(1, "onepar", mrfi(20), 254), "potentials, past the limit")
+  expect_refused(rmrf2d_mc(c(2, 2), mrfi(1), potts(-1), "free", 2^30), "Lower `nmc`")
+  expect_refused(fit_ml(Z_potts, mrfi(16), "free"), "parameters, past this method's limit")
+  far <- rpositions(list(c(29999, 29999)))
+  expect_refused(rmrf2d(c(30000, 30000), far, potts(-1, 1, far)), "padded")
+})

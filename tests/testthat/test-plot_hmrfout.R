@@ -1,0 +1,22 @@
+test_that("labels, uncertainty and the histogram are drawn from the fit", {
+  set.seed(1)
+  fit <- segment_image(replace(noisy_potts(c(40, 30), 2, -0.7)$Y, 1, NA), 2)
+  fills <- drawn_layer(autoplot(fit))$fill
+  expect_identical(match(fills, c("#440154FF", "#FDE725FF")) - 1L, c(fit$Z_pred))
+  doubt <- autoplot(fit, "uncertainty")
+  expect_equal(doubt$data$value, c(apply(fit$probabilities, 1:2, min)))
+  expect_identical(drawn_layer(doubt)$fill[1], "white")
+  histogram <- autoplot(fit, "histogram")
+  expect_equal(sum(drawn_layer(histogram)$ymax), 1199)
+  expect_equal(sum(drawn_layer(histogram, 2)$y), 1199, tolerance = 0.01)
+})
+
+test_that("plot() draws and returns the fit invisibly", {
+  set.seed(2)
+  Y <- noisy_potts(c(10, 10, 6), 2, -0.3, gap = 6)$Y
+  fit <- segment_image(list(Y, Y + rnorm(600)), 2)
+  expect_identical(nlevels(drawn_layer(autoplot(fit, "histogram"))$PANEL), 2L)
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_identical(expect_invisible(plot(fit, slice = 2)), fit)
+})

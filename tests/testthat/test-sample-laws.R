@@ -1,0 +1,176 @@
+# Each sampler against exact laws. Every test has the level `test_level`.
+
+skewed <- rpositions(list(c(1, 0), c(-1, 1), c(0, -1)))
+
+# Copies of a small problem side by side, kept apart by NA: one call gives independent draws, and
+# uses full vectors and threads.
+independent_draws <- function(Z, R, theta, sampler, fixed, alpha, copies = 20000) {
+  gap <- max(abs(R@Rmat))
+  tile <- function(x, filler) {
+    rep(c(x, rep(filler, gap * prod(utils::head(dim(Z), -1)))), copies)
+  }
+  sides <- c(utils::head(dim(Z), -1), (utils::tail(dim(Z), 1) + gap) * copies)
+  if (length(alpha) > nrow(theta)) {
+    alpha <- array(apply(matrix(alpha, length(Z)), 2, tile, 0), c(sides, nrow(theta)))
+  }
+  field <- rmrf2d(array(tile(Z, NA), sides), R, theta, 30,
+    fixed_region = if (any(fixed)) array(tile(fixed, FALSE), sides), sampler = sampler, alpha = alpha
+  )
+  t(matrix(field, ncol = copies)[seq_along(Z), ])
+}
+
+expect_exact_fields <- function(Z, R, theta, sampler, fixed = FALSE, alpha = NULL) {
+  exact <- enumerate(Z, R, theta, fixed, alpha = alpha)
+  expect_law(independent_draws(Z, R, theta, sampler, fixed, alpha), exact$fields, exact$p)
+}
+
+expect_exact_counts <- function(Z, R, theta, sampler, fixed = array(FALSE, dim(Z)), ...) {
+  exact <- enumerate(Z, R, theta, fixed, ...)
+  counts <- plain_counts(Z, R, nrow(theta), list(...)$boundary, exact$fields)
+  draws <- rmrf2d_mc(Z, R, theta, "free", 10000, 20, 12,
+    fixed_region = fixed, sampler = sampler, ...
+  )
+  expect_law(draws, counts[, seq_len(ncol(counts)) %% nrow(theta)^2 != 1], exact$p)
+}
+
+# The most general potentials that a sampler takes.
+theta_for <- function(sampler, n_labels, R) {
+  if (sampler != "cluster") {
+    return(random_theta(n_labels, R))
+  }
+  expand_array(-runif(length(R), 0.1, 0.7), "oneeach", R, n_labels - 1)
+}
+
+for (sampler in all_samplers) {
+  test_that(paste(sampler, "has the exact law with 2 to 5 labels and negative offsets"), {
+    set.seed(1)
+    for (n_labels in 2:5) {
+      Z <- array(0L, list(c(3, 3), c(2, 3), c(2, 2), c(2, 2))[[n_labels - 1]])
+      for (R in list(mrfi(1), skewed, skewed + c(2, 1))) {
+        expect_exact_fields(Z, R, theta_for(sampler, n_labels, R), sampler)
+      }
+    }
+  })
+
+  test_that(paste(sampler, "has the exact law with NA, fixed pixels and alpha"), {
+    set.seed(2)
+    Z <- rbind(c(0L, NA, 2L), c(1L, 1L, 0L), c(2L, 0L, NA))
+    fixed <- array(seq_len(9) %in% c(2, 7), c(3, 3))
+    theta <- theta_for(sampler, 3, skewed)
+    expect_exact_fields(Z, skewed, theta, sampler, fixed)
+    expect_exact_fields(Z, skewed, theta, sampler, alpha = c(0.3, -0.5, 0))
+    expect_exact_fields(Z, skewed, theta, sampler, fixed, alpha = array(rnorm(27), c(3, 3, 3)))
+  })
+
+  test_that(paste(sampler, "has the exact law in a volume"), {
+    set.seed(3)
+    for (R in list(mrfi(1, dims = 3), mrfi(1, dims = 3) + c(1, -1, -1))) {
+      expect_exact_fields(array(0L, c(2, 2, 2)), R, theta_for(sampler, 2, R), sampler)
+    }
+  })
+
+  test_that(paste(sampler, "has the exact law with many labels"), {
+    set.seed(4)
+    R <- rpositions(list(c(1, 0)))
+    for (n_labels in c(7, 8, 15, 16, 30)) {
+      expect_exact_fields(matrix(0L, 2, 1), R, 2 * theta_for(sampler, n_labels, R), sampler)
+    }
+  })
+
+  test_that(paste(sampler, "has the exact law on a torus with odd, even and tiny sides"), {
+    set.seed(5)
+    for (sides in list(c(3, 3), c(4, 3), c(2, 5), c(1, 7), c(5, 1))) {
+      R <- skewed + c(2, 3)
+      theta <- theta_for(sampler, 2, R) / 2
+      expect_exact_counts(array(0L, sides), R, theta, sampler, boundary = "periodic")
+    }
+    R <- mrfi(1, dims = 3)
+    theta <- theta_for(sampler, 2, R) / 2
+    expect_exact_counts(array(0L, c(2, 2, 3)), R, theta, sampler, boundary = "periodic")
+  })
+
+  test_that(paste(sampler, "has the exact law on a torus with NA, fixed pixels and alpha"), {
+    set.seed(6)
+    Z <- replace(random_field(c(3, 3), 3), 3, NA)
+    expect_exact_counts(Z, skewed, theta_for(sampler, 3, skewed), sampler,
+      fixed = array(seq_len(9) %in% c(5, 9), c(3, 3)), alpha = array(rnorm(27), c(3, 3, 3)),
+      boundary = "periodic"
+    )
+  })
+
+  test_that(paste(sampler, "has the means of the transfer matrix on a long strip"), {
+    set.seed(7)
+    family <- if (sampler == "cluster") "oneeach" else "free"
+    theta <- theta_for(sampler, 3, mrfi(1))
+    if (sampler != "cluster") theta <- theta - rep(theta[1, 1, ], each = 9)
+    logz <- function(par) strip_logz(c(3, 1000), expand_array(par, family, mrfi(1), 2))
+    draws <- rmrf2d_mc(c(3, 1000), mrfi(1), theta, family, 2000, 50, 2, sampler = sampler)
+    expect_chain_mean(draws, slopes(logz, smr_array(theta, family)))
+  })
+
+  test_that(paste(sampler, "has Onsager's energy on both sides of the critical point"), {
+    set.seed(8)
+    for (phi in c(-0.7, -1.1)) {
+      Z <- matrix(0L, 95, 128)
+      draws <- rmrf2d_mc(Z, mrfi(1), potts(phi), "onepar", 800, 100, 2,
+        sampler = sampler, boundary = "periodic"
+      )
+      expect_chain_mean(draws / (2 * length(Z)), onsager_disagreement(phi))
+    }
+  })
+}
+
+test_that("potentials too large for products give the exact law", {
+  set.seed(9)
+  # Alpha cancels a huge main effect of the fixed neighbour, and leaves moderate odds.
+  R <- rpositions(list(c(1, 0)))
+  for (size in c(50, 100, 1000)) {
+    theta <- random_theta(3, R) + c(0, size, -size)
+    alpha <- array(rbind(c(0, -size, size), c(0, -size, size), 0), c(3, 1, 3))
+    for (sampler in c("gibbs", "blocks")) {
+      expect_exact_fields(matrix(0L, 3, 1), R, theta, sampler, alpha = alpha)
+    }
+  }
+})
+
+test_that("one cycle of the default sampler visits the pixels in a uniform random order", {
+  # Each pixel takes its neighbour's label, so the result tells which went first.
+  set.seed(10)
+  R <- rpositions(list(c(1, 0)))
+  one_cycle <- function() rmrf2d(matrix(0:1, 2, 1), R, potts(-50, 1, R), 1)
+  expect_law(t(replicate(1000, as.vector(one_cycle()))), rbind(c(0, 0), c(1, 1)), c(0.5, 0.5))
+})
+
+test_that("the order is drawn afresh in each cycle", {
+  # Two cycles in one order would give other probabilities than two in independent orders.
+  set.seed(11)
+  R <- rpositions(list(c(1, 0)))
+  theta <- array(c(0, 2, 4, 6, 0, 0, 0, 8, 10), c(3, 3, 1))
+  kernel <- function(pixel, fields) {
+    t(apply(fields, 1, function(z) {
+      moves <- enumerate(matrix(z), R, theta, 1:2 != pixel)
+      replace(numeric(9), moves$fields %*% c(1, 3) + 1, moves$p)
+    }))
+  }
+  fields <- enumerate(matrix(0L, 2), R, theta)$fields
+  cycle <- (kernel(1, fields) %*% kernel(2, fields) + kernel(2, fields) %*% kernel(1, fields)) / 2
+  draws <- t(replicate(3000, as.vector(rmrf2d(matrix(0L, 2), R, theta, 2))))
+  expect_law(draws, fields, (cycle %*% cycle)[1, ])
+})
+
+test_that("rare labels are drawn at their rate", {
+  set.seed(12)
+  for (sampler in all_samplers) {
+    Z <- rmrf2d(c(1000, 1000), mrfi(0), potts(0, 2, mrfi(0)), 1,
+      sampler = sampler, alpha = log(c(5e-5, 1 - 1e-4, 5e-5))
+    )
+    expect_gt(binom.test(sum(Z == 0), 1e6, 5e-5)$p.value, test_level)
+    expect_gt(binom.test(sum(Z == 2), 1e6, 5e-5)$p.value, test_level)
+  }
+})
+
+test_that("a start from a size is uniform noise", {
+  set.seed(13)
+  Z <- rmrf2d(c(2, 20000), mrfi(1), potts(-1, 2), 0)
+  expect_law(t(Z), as.matrix(expand.grid(0:2, 0:2)), rep(1 / 9, 9))
+})

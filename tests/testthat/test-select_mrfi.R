@@ -1,0 +1,28 @@
+test_that("the true positions of a texture are found", {
+  fit <- select_mrfi(field1, mrfi(4, "m"))
+  expect_identical(fit$mrfi, mrfi(1) + c(4, 4))
+  expect_identical(fit$theta, fit_pl(field1, fit$mrfi, "oneeach")$theta)
+  path <- fit$path
+  expect_identical(path$action[c(1, nrow(path))], c("start", "rejected"))
+  expect_true(all(diff(utils::head(path$criterion, -1)) < 0))
+  expect_equal(path$log_pl[c(1, nrow(path) - 1)], c(-22500 * log(2), fit$value))
+})
+
+test_that("noise gives the empty structure, and the penalty counts each pair twice", {
+  set.seed(1)
+  for (n_labels in 2:3) {
+    fit <- select_mrfi(random_field(c(80, 80), n_labels, missing = 400), mrfi(3))
+    expect_identical(fit$mrfi, mrfi(0))
+    penalty <- fit$path$criterion[2] + 2 * fit$path$log_pl[2]
+    expect_equal(penalty, 2 * (log(6000) + 2 * log(12)), tolerance = 0.05)
+  }
+})
+
+test_that("a position that others make needless is dropped", {
+  # Two weak links to (1,1) by several routes make it the best single predictor.
+  set.seed(2)
+  truth <- rpositions(list(c(1, 0), c(0, 1), c(2, 1), c(-1, 0), c(1, 2), c(3, 1), c(2, 0), c(-1, 1)))
+  Z <- rmrf2d(c(100, 100), truth, potts(-0.2, 1, truth), 200, sampler = "blocks")
+  fit <- select_mrfi(Z, truth + c(1, 1))
+  expect_identical(fit$mrfi, truth)
+})
