@@ -61,8 +61,8 @@ cpp_pl_newton <- function(pointer, start, ridge, progress) {
     .Call(`_mrf2d_cpp_pl_newton`, pointer, start, ridge, progress)
 }
 
-cpp_choose_method <- function(model, wanted) {
-    .Call(`_mrf2d_cpp_choose_method`, model, wanted)
+cpp_is_attractive <- function(model) {
+    .Call(`_mrf2d_cpp_is_attractive`, model)
 }
 
 cpp_sample <- function(run, model, cycles) {

@@ -1,10 +1,11 @@
 # Checks of plain arguments. Each returns the value in the form that the code works with.
+# Users call the package inside their own loops, so these keep to R's primitives where they can.
 
 #' @param x The user's value.
 #' @param name `character(1)`. The argument's name.
 #' @noRd
 check_flag <- function(x, name) {
-  if (!(is.logical(x) || is.numeric(x)) || length(x) != 1L || !x %in% 0:1) {
+  if (!(is.logical(x) || is.numeric(x)) || length(x) != 1L || is.na(x) || (x != 0 && x != 1)) {
     fail("`", name, "` is not TRUE or FALSE. Give one of the two.")
   }
   x == 1
@@ -20,13 +21,14 @@ is_whole <- function(x) {
 #' @param least,most `numeric(1)`. The bounds, included.
 #' @noRd
 check_count <- function(x, name, least = 0, most = max_count) {
-  if (length(x) != 1L || !is_whole(x) || x < least || x > most) {
+  is_number <- is.numeric(x) && length(x) == 1L && !is.na(x)
+  if (!is_number || x != trunc(x) || x < least || x > most) {
     fail(
       "`", name, "` is out of range or not a count. Give one whole number from ", least, " to ",
       format_count(most), "."
     )
   }
-  as.vector(x, "double")
+  as.double(x)
 }
 
 #' @param x,name,least,most As above.
@@ -35,7 +37,7 @@ check_number <- function(x, name, least = 0, most = Inf) {
   if (!is.numeric(x) || length(x) != 1L || !isTRUE(x >= least && x <= most)) {
     fail("`", name, "` is out of range or not a number. Give one from ", least, " to ", most, ".")
   }
-  as.vector(x, "double")
+  as.double(x)
 }
 
 #' @param x,name As above.
@@ -52,11 +54,11 @@ check_finite <- function(x, name) {
 #' @param choices `character`.
 #' @noRd
 check_choice <- function(x, name, choices) {
-  at <- if (is.character(x) && length(x) == 1L) match(x, choices) else NA
-  if (is.na(at)) {
+  chosen <- if (is.character(x) && length(x) == 1L && !is.na(x)) choices[choices == x[[1L]]]
+  if (length(chosen) == 0L) {
     fail("`", name, "` is not one of its choices. Use ", toString(dQuote(choices, FALSE)), ".")
   }
-  choices[at]
+  chosen
 }
 
 #' The sides of a lattice

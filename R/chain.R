@@ -19,13 +19,14 @@ chain_run <- function(labels, sampler, randomise = FALSE, fixed = NULL, progress
 #' @param sampler The user's value.
 #' @noRd
 sampler_code <- function(sampler) {
-  match(check_choice(sampler, "sampler", sampler_names), sampler_names) - 1L
+  (0:3)[sampler_names == check_choice(sampler, "sampler", sampler_names)]
 }
 
 #' Two 32-bit halves of a seed, from R's generator
+#' @importFrom stats runif
 #' @noRd
 draw_seed <- function() {
-  floor(stats::runif(2L) * 2^32)
+  floor(runif(2L) * 2^32)
 }
 
 #' Refuse the cluster sampler where it would draw from the wrong law
@@ -33,8 +34,8 @@ draw_seed <- function() {
 #' @param model `list` with potentials.
 #' @noRd
 check_sampler <- function(sampler, model) {
-  code <- sampler_code(sampler)
-  if (sampler == "cluster" && cpp_choose_method(model, code) != code) refuse_cluster()
+  is_cluster <- check_choice(sampler, "sampler", sampler_names) == "cluster"
+  if (is_cluster && !cpp_is_attractive(model)) refuse_cluster()
 }
 
 refuse_cluster <- function() {
@@ -54,7 +55,7 @@ chain_start <- function(init_Z, sub_region, fixed_region) {
     list(sides = check_sides(init_Z, "init_Z"), labels = NULL, highest = 0L, randomise = TRUE)
   } else {
     highest <- check_field(init_Z, "init_Z")
-    list(sides = as.vector(dim(init_Z)), labels = init_Z, highest = highest, randomise = FALSE)
+    list(sides = as.integer(dim(init_Z)), labels = init_Z, highest = highest, randomise = FALSE)
   }
   if (!is.null(sub_region)) {
     inside <- check_mask(sub_region, "sub_region", start$sides)

@@ -65,11 +65,11 @@ grid_of_frame <- function(frame) {
 #' @noRd
 check_array_sides <- function(x, name) {
   sides <- dim(x)
-  if (!length(sides) %in% 2:3 || length(x) == 0L) {
+  if (length(sides) < 2L || length(sides) > 3L || length(x) == 0L) {
     fail("`", name, "` is empty or has the wrong shape. Give a matrix or a 3-D array of pixels.")
   }
   check_pixel_count(sides, name)
-  as.vector(sides)
+  as.integer(sides)
 }
 
 #' @param C The user's value for the largest label.

@@ -10,13 +10,15 @@
 #' times the pixels.
 #'
 #' Path sampling estimates \eqn{n \log(C + 1) + \int_0^1 E_{t\theta}[H] \, dt} from 32 independent
-#' chains, in which \eqn{t} goes from 0 to 1 and back. Going both ways cancels most of the lag of a
-#' chain, and the spread between chains gives the standard error.
+#' pairs of chains, in which \eqn{t} goes from 0 to 1, starting from noise, and from 1 to 0, starting
+#' from an ordered field. Going both ways cancels most of the lag of a chain, and the spread between
+#' the pairs gives the standard error.
 #'
 #' @section Where it fails:
-#' Across an abrupt phase transition (many labels, or strong potentials that the cluster sampler
-#' cannot serve) the chains lag unevenly. If the two directions differ by more than noise
-#' explains, half of the excess is added to the standard error, with a warning.
+#' Across a phase transition the chains lag unevenly. Two checks look for that: the directions must
+#' agree, and so must a run with a quarter of the steps. If they differ by more than noise explains,
+#' the excess is added to the standard error. If the directions disagree, a warning says so, and
+#' that error is only a rough guide.
 #'
 #' For a fit from [fit_pl()], the likelihood at the estimate is a little below its maximum.
 #' `logLik()` uses a fixed seed, so it gives one value for one fit and leaves your random numbers
@@ -26,7 +28,8 @@
 #' @param dim A vector of two or three whole numbers: the sides of the lattice.
 #' @param method A string: `"exact"`, `"path"`, or `"auto"` for the exact method where it fits.
 #' @param steps A whole number: the cycles of each chain in each direction. The standard error
-#'   falls with its square root. `NULL` takes from 100 for large lattices to 500 for small ones.
+#'   falls with its square root. `NULL` starts from 100 for large lattices to 500 for small ones,
+#'   and takes up to 16 times as many while the chains lag.
 #' @param object An [mrfout].
 #' @param ... `method`, `steps` and `verbose`, for `logz_mrf2d()`.
 #' @return A number; from `logLik()`, one of class `logLik`. If it is a Monte Carlo estimate, the
@@ -45,7 +48,7 @@ logz_mrf2d <- function(dim, mrfi, theta, method = "auto", sub_region = NULL, ste
   model <- law_model(check_sides(dim, "dim"), mrfi, theta)
   method <- check_choice(method, "method", c("auto", "exact", "path"))
   inside <- if (!is.null(sub_region)) check_mask(sub_region, "sub_region", model$dim)
-  if (!is.null(steps)) steps <- check_count(steps, "steps", 2, 1e8)
+  if (!is.null(steps)) steps <- check_count(steps, "steps", 8, 1e8)
   if (sum(abs(model$theta)) * prod(model$dim) > 1e150) {
     fail("`theta` is so large that the energy is out of range. Use smaller potentials.")
   }
@@ -129,38 +132,4 @@ plan_transfer <- function(model, inside) {
   model$theta <- model$theta[, , acting, drop = FALSE]
   if (!is.null(inside)) inside <- aperm(take_pixels(inside, spans), turn)
   list(model = model, inside = inside, memory = min(memories))
-}
-
-#' @param model,inside As above.
-#' @param steps `numeric(1)` or `NULL`.
-#' @param verbose The user's value.
-#' @noRd
-path_log_constant <- function(model, inside, steps, verbose) {
-  n_chains <- 32L
-  if (is.null(steps)) steps <- min(500, max(100, round(5e6 / prod(model$dim))))
-  # Strong potentials freeze the field early on the path, so the steps are shortest there.
-  strength <- 1e-6 + sum(apply(model$theta, 3L, function(slice) diff(range(slice)))) / 2
-  scales <- expm1(seq(0, 1, length.out = steps + 1) * log1p(strength)) / strength
-  labels <- blank_field(inside)
-  round_trip <- function(chain) {
-    run <- chain_run(labels, "auto", randomise = TRUE)
-    energies <- cpp_anneal(run, model, c(scales, rev(scales[-1L])))
-    rising <- energies[seq_len(steps)]
-    falling <- rev(energies)[seq_len(steps)]
-    c(sum(diff(scales) * rising), sum(diff(scales) * falling))
-  }
-  trips <- map_jobs(seq_len(n_chains), round_trip, label = "Sampling", verbose = verbose)
-  trips <- matrix(unlist(trips), 2L)
-
-  # The directions bound the truth. For a smooth lag their gap is the mean of their variances.
-  gaps <- trips[2L, ] - trips[1L, ]
-  explained <- sum(apply(trips, 1L, stats::var)) + 4 * stats::sd(gaps) / sqrt(n_chains)
-  excess <- max(0, mean(gaps) - explained - 1e-9 * abs(mean(trips)))
-  if (excess > 0) {
-    caution("The path to `theta` crosses a phase transition, so `se` is widened. Raise `steps`.")
-  }
-  structure(
-    count_inside(model, inside) * log(model$n_labels) + mean(trips),
-    se = stats::sd(colMeans(trips)) / sqrt(n_chains) + excess / 2
-  )
 }

@@ -6,15 +6,15 @@
 #' @param boundary The user's value.
 #' @noRd
 lattice_model <- function(sides, rows, n_labels, boundary = "free") {
-  if (length(sides) == 3L && ncol(rows) == 2L && nrow(rows) > 0L) {
+  if (length(sides) == 3L && ncol(rows) == 2L && length(rows) > 0L) {
     fail(
       "`mrfi` is for matrices, but the field has three dimensions. Use `mrfi(..., dims = 3)` for ",
       "a volume, or `asplit(x, 3)` for the channels of a colour image."
     )
   }
-  check_potential_count(n_labels, nrow(rows))
+  check_potential_count(n_labels, dim(rows)[1L])
   periodic <- check_choice(boundary, "boundary", c("free", "periodic")) == "periodic"
-  model <- list(dim = as.vector(sides), positions = rows, n_labels = n_labels, periodic = periodic)
+  model <- list(dim = as.integer(sides), positions = rows, n_labels = n_labels, periodic = periodic)
   # Padding multiplies the size by less than 64.
   if (prod(sides) * 64 > max_cells && cpp_padded_size(model) > max_cells) {
     fail(
@@ -33,7 +33,7 @@ lattice_model <- function(sides, rows, n_labels, boundary = "free") {
 #' @noRd
 law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = NULL, highest = 0L) {
   rows <- positions_of(mrfi)
-  theta <- check_theta(theta, nrow(rows))
+  theta <- check_theta(theta, dim(rows)[1L])
   n_labels <- dim(theta)[1L]
   if (highest >= n_labels) {
     fail(

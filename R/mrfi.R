@@ -102,6 +102,9 @@ check_positions <- function(x, name) {
 #' @return An `integer` matrix.
 #' @noRd
 positions_of <- function(x, name = "mrfi") {
+  if (identical(x, last_checked$structure)) {
+    return(last_checked$rows)
+  }
   if (!isS4(x) || !inherits(x, "mrfi")) {
     fail("`", name, "` is not an interaction structure. Make one with `mrfi()`.")
   }
@@ -116,8 +119,12 @@ positions_of <- function(x, name = "mrfi") {
     )
   }
   check_position_count(shape[1L])
-  if (is.null(dimnames(rows))) rows else unname(rows)
+  list2env(list(structure = x, rows = unname(rows)), last_checked)$rows
 }
+
+# Loops pass one structure over and over, and its check is a large part of a small call.
+last_checked <- new.env(parent = emptyenv())
+last_checked$structure <- last_checked # nothing that a user can pass
 
 #' @param rows `integer` matrix of positions.
 #' @param dims `numeric(1)`. The columns wanted; new ones are zero.

@@ -6,7 +6,7 @@
 #' instruction set.
 #'
 #' @section Which sampler:
-#' All three have the same stationary law, and update every free pixel once a cycle.
+#' All have the same stationary law, and update every free pixel once a cycle.
 #'
 #' * `"gibbs"` visits the pixels one by one, in a new random order each cycle. Pick it to follow
 #'   the algorithm of Freguglia and Garcia (2022) to the letter.
@@ -17,8 +17,9 @@
 #'   `"onepar"` or `"oneeach"`, none of them positive. A cycle costs more, but pick it near or
 #'   past the critical point, which for `mrfi(1)` is `-log(1 + sqrt(C + 1))`. There the other two
 #'   need thousands of cycles to forget their start.
-#' * `"auto"` takes `"cluster"` for such potentials from nine tenths of the critical strength on,
-#'   unless `alpha` varies by pixel, and otherwise `"blocks"`.
+#' * `"auto"` takes `"blocks"`. For such potentials from nine tenths of the critical strength on,
+#'   it puts a cluster update before each cycle, unless `alpha` varies by pixel. Pick it if in
+#'   doubt: with many labels, clusters alone are slow to grow patches out of noise.
 #'
 #' @inheritParams cp_mrf2d
 #' @inheritParams expand_array

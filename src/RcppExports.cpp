@@ -180,14 +180,13 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_choose_method
-int cpp_choose_method(const Rcpp::List& model, const int wanted);
-RcppExport SEXP _mrf2d_cpp_choose_method(SEXP modelSEXP, SEXP wantedSEXP) {
+// cpp_is_attractive
+bool cpp_is_attractive(const Rcpp::List& model);
+RcppExport SEXP _mrf2d_cpp_is_attractive(SEXP modelSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const int >::type wanted(wantedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_choose_method(model, wanted));
+    rcpp_result_gen = Rcpp::wrap(cpp_is_attractive(model));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -284,7 +283,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_release_regression", (DL_FUNC) &_mrf2d_cpp_release_regression, 1},
     {"_mrf2d_cpp_pl_derivatives", (DL_FUNC) &_mrf2d_cpp_pl_derivatives, 3},
     {"_mrf2d_cpp_pl_newton", (DL_FUNC) &_mrf2d_cpp_pl_newton, 4},
-    {"_mrf2d_cpp_choose_method", (DL_FUNC) &_mrf2d_cpp_choose_method, 2},
+    {"_mrf2d_cpp_is_attractive", (DL_FUNC) &_mrf2d_cpp_is_attractive, 1},
     {"_mrf2d_cpp_sample", (DL_FUNC) &_mrf2d_cpp_sample, 3},
     {"_mrf2d_cpp_sample_statistics", (DL_FUNC) &_mrf2d_cpp_sample_statistics, 3},
     {"_mrf2d_cpp_approximate", (DL_FUNC) &_mrf2d_cpp_approximate, 3},

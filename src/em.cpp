@@ -119,12 +119,11 @@ Rcpp::List cpp_em(const Rcpp::List& data, const Rcpp::List& model, const Rcpp::L
   const double log_pl =
       held_out ? hidden.cross_validate(mixture) : hidden.log_pseudo_likelihood(mixture);
   using Rcpp::Named;
-  return Rcpp::List::create(Named("means") = parameters.means,
-                            Named("covariances") = parameters.covariances,
-                            Named("trend") = parameters.trend, Named("sizes") = parameters.sizes,
-                            Named("collapsed") = parameters.collapsed, Named("strength") = strength,
-                            Named("iterations") = iterations, Named("converged") = converged,
-                            Named("log_pl") = log_pl,
-                            Named("labels") = write_field(hidden.field(), model, runtime),
-                            Named("probabilities") = probabilities);
+  return Rcpp::List::create(
+      Named("means") = parameters.means, Named("covariances") = parameters.covariances,
+      Named("trend") = parameters.trend, Named("sizes") = parameters.sizes,
+      Named("collapsed") = parameters.collapsed, Named("strength") = strength,
+      Named("iterations") = iterations, Named("converged") = converged, Named("log_pl") = log_pl,
+      Named("labels") = write_field(hidden.field(), model, runtime),
+      Named("probabilities") = probabilities);
 }

@@ -2,6 +2,7 @@
 // whether to randomise them, the fixed pixels, the sampler, the seed and a progress function.
 #include "bridge.h"
 #include "core/monte_carlo.h"
+#include "core/potts.h"
 
 using namespace mrf2d;
 
@@ -12,7 +13,7 @@ Field starting_field(const Rcpp::List& run, const Rcpp::List& model, Runtime& ru
   SEXP mask = run["fixed"];
   if (mask == R_NilValue) return field;
   const int* fixed = LOGICAL(mask);
-  field.fixed.resize(field.lattice.n_sites());
+  field.fixed.resize(field.labels.size());
   field.lattice.for_pixels(0, field.lattice.n_pixels(), [&](const Index pixel, const Index site) {
     field.fixed[site] = static_cast<std::uint8_t>(fixed[pixel]);
   });
@@ -43,12 +44,12 @@ Rcpp::NumericVector allocate_matrix(const Index n_rows, const Index n_columns) {
 
 }  // namespace
 
-// The sampler that would serve `model` if `wanted` were asked for.
+// Whether the cluster sampler can serve `model`.
 // [[Rcpp::export(rng = false)]]
-int cpp_choose_method(const Rcpp::List& model, const int wanted) {
+bool cpp_is_attractive(const Rcpp::List& model) {
   const Lattice lattice = read_lattice(model);
   const Conditional law(lattice, Rcpp::as<int>(model["n_labels"]), read_potentials(model));
-  return static_cast<int>(choose_method(static_cast<Method>(wanted), law));
+  return attractions(law).has_value();
 }
 
 // [[Rcpp::export(rng = false)]]

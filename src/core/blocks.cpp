@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "planes.h"
+#include "potts.h"
 #include "sampler.h"
 #include "simd.h"
 
@@ -42,14 +43,15 @@ class Blocks final : public Sampler {
   void set_law(const Conditional& law) override {
     law_ = &law;
     vectorised_ = law.n_labels() < table_size && law.spread() <= float_spread;
-    if (!vectorised_) return;
+    potts_weights_ = potts_weight_bytes(law);
+    if (!vectorised_ || !potts_weights_.empty()) return;
     tabulate_odds();
     tabulate_own_weights();
   }
 
   void cycle(Random& random) override {
     const double vector_cost = 0.1 + 0.02 * law_->n_neighbours() * (law_->n_labels() - 1);
-    const double cost = vectorised_ ? vector_cost : law_->cost();
+    const double cost = vectorised_ ? vector_cost / (potts_weights_.empty() ? 1 : 2) : law_->cost();
     // Pieces a sixth of the usual cost give two threads even shares of a small lattice.
     Pieces pieces(planes_.length(), 6 * cost);
     pieces.item_cost = cost;
@@ -58,9 +60,17 @@ class Blocks final : public Sampler {
       const Index first = planes_.first_slot(colour);
       const std::uint64_t seed = random.next();
       runtime_.for_pieces(pieces, [&](const Index begin, const Index end) {
-        if (vectorised_)
-          return update_vectors(first + begin, end - begin, stream_seed(seed, begin));
-        update_singly(first + begin, end - begin, stream_seed(seed, begin));
+        const Index slot = first + begin;
+        const BlockSites sites{&labels_[slot],
+                               frozen_.empty() ? nullptr : &frozen_[slot],
+                               end - begin,
+                               law_->n_labels(),
+                               law_->n_neighbours(),
+                               offsets_.data(),
+                               stream_seed(seed, begin)};
+        if (!potts_weights_.empty()) return update_bytes(sites);
+        if (vectorised_) return update_floats(sites, slot);
+        update_singly(sites, slot);
       });
     }
     update_seam(random);
@@ -102,21 +112,31 @@ class Blocks final : public Sampler {
     });
   }
 
-  void update_vectors(const Index slot, const Index length, const std::uint64_t seed) {
-    const Index own_step = law_->varies_by_pixel() ? 1 : 0;
-    kernels().update_block({&labels_[slot], frozen_.empty() ? nullptr : &frozen_[slot], length,
-                            law_->n_labels(), law_->n_neighbours(), offsets_.data(), odds_.data(),
-                            &own_weights_[slot * own_step], own_stride_, own_step, seed});
+  void update_bytes(const BlockSites& sites) const {
+    const auto draw_exactly = [this, &sites](const Index i, const std::uint32_t leading_bits) {
+      const auto trailing_bits = static_cast<std::uint16_t>(stream_seed(sites.seed, i));
+      with_label_count(sites.n_labels, [&](auto k) {
+        sites.labels[i] = law_->draw<decltype(k)::value>(sites.labels + i, sites.offsets, 0,
+                                                         leading_bits << 16U | trailing_bits);
+      });
+    };
+    kernels().update_potts({sites, potts_weights_.data(), draw_exactly});
   }
 
-  void update_singly(const Index first, const Index length, const std::uint64_t seed) {
-    Random random(seed);
-    with_label_count(law_->n_labels(), [&](auto k) {
-      Index site = planes_.site_of(first);
-      for (Index slot = first; slot < first + length; ++slot, site += planes_.n_colours()) {
-        if (labels_[slot] == field_.outside || (!frozen_.empty() && frozen_[slot] != 0)) continue;
-        labels_[slot] =
-            law_->draw<decltype(k)::value>(&labels_[slot], offsets_.data(), site, random.bits());
+  void update_floats(const BlockSites& sites, const Index slot) const {
+    const Index own_step = law_->varies_by_pixel() ? 1 : 0;
+    kernels().update_block(
+        {sites, odds_.data(), &own_weights_[slot * own_step], own_stride_, own_step});
+  }
+
+  void update_singly(const BlockSites& sites, const Index slot) const {
+    Random random(sites.seed);
+    with_label_count(sites.n_labels, [&](auto k) {
+      Index site = planes_.site_of(slot);
+      for (Index i = 0; i < sites.length; ++i, site += planes_.n_colours()) {
+        Label* at = sites.labels + i;
+        if (*at == field_.outside || (sites.frozen != nullptr && sites.frozen[i] != 0)) continue;
+        *at = law_->draw<decltype(k)::value>(at, sites.offsets, site, random.bits());
       }
     });
   }
@@ -138,13 +158,14 @@ class Blocks final : public Sampler {
   Field& field_;
   Runtime& runtime_;
   Planes planes_;
-  std::vector<Label> labels_;
+  LargeVector<Label> labels_;
   std::vector<std::uint8_t> frozen_;
   std::vector<std::vector<Site>> seam_;  // its free sites, by colour
   std::vector<std::pair<Index, Index>> ghost_slots_;
   std::vector<Index> offsets_;
   const Conditional* law_ = nullptr;
   bool vectorised_ = false;
+  std::vector<std::uint8_t> potts_weights_;
   std::vector<float> odds_;
   std::vector<float> own_weights_;
   Index own_stride_ = 0;

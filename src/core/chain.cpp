@@ -4,8 +4,13 @@
 #include <numeric>
 #include <utility>
 
+#include "potts.h"
+
 namespace mrf2d {
 
+namespace {
+
+// The sampler that serves `law` when `wanted` is asked for. Blocks stand in where clusters cannot.
 Method choose_method(const Method wanted, const Conditional& law) {
   if (wanted == Method::gibbs || wanted == Method::blocks) return wanted;
   const std::optional<std::vector<double>> strengths = attractions(law);
@@ -17,17 +22,27 @@ Method choose_method(const Method wanted, const Conditional& law) {
   return total > 0.9 * critical && !law.varies_by_pixel() ? Method::cluster : Method::blocks;
 }
 
+}  // namespace
+
 Chain::Chain(Field field, const Method method, const std::uint64_t seed, Runtime& runtime)
     : field_(std::move(field)), method_(method), random_(seed), runtime_(runtime) {}
 
 void Chain::set_potentials(const Potentials& potentials) {
   const Conditional& law = law_.emplace(field_.lattice, field_.n_labels, potentials);
   runtime_.spend(10.0 * law.n_neighbours() * law.n_labels() * law.n_labels());
+  const Method method = choose_method(method_, law);
+  in_use_.clear();
+  use(method);
+  // Clusters alone are slow to grow patches out of noise, above all with many labels.
+  if (method_ == Method::fastest && method == Method::cluster) use(Method::blocks);
+}
+
+void Chain::use(const Method method) {
   constexpr std::array makers{make_gibbs_sampler, make_block_sampler, make_cluster_sampler};
-  const auto method = static_cast<std::size_t>(choose_method(method_, law));
-  if (!samplers_[method]) samplers_[method] = makers[method](field_, runtime_);
-  current_ = samplers_[method].get();
-  current_->set_law(law);
+  const auto at = static_cast<std::size_t>(method);
+  if (!samplers_[at]) samplers_[at] = makers[at](field_, runtime_);
+  samplers_[at]->set_law(*law_);
+  in_use_.push_back(samplers_[at].get());
 }
 
 void Chain::randomise() {
@@ -46,15 +61,16 @@ void Chain::randomise() {
 }
 
 void Chain::run(const Index cycles, const bool count_steps) {
-  if (cycles == 0) return;
-  if (up_to_date_ != current_) current_->read_field();
   for (Index cycle = 0; cycle < cycles; ++cycle) {
-    current_->cycle(random_);
+    for (Sampler* sampler : in_use_) {
+      if (up_to_date_ != sampler) sampler->read_field();
+      sampler->cycle(random_);
+      if (in_use_.size() > 1 || cycle + 1 == cycles) sampler->write_field();
+      up_to_date_ = sampler;
+    }
     if (count_steps) runtime_.finish_step();
     runtime_.spend(100);
   }
-  current_->write_field();
-  up_to_date_ = current_;
 }
 
 }  // namespace mrf2d

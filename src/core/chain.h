@@ -5,6 +5,7 @@
 #include <array>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "sampler.h"
 
@@ -12,9 +13,6 @@ namespace mrf2d {
 
 // In the order of `sampler_names` in R.
 enum class Method { gibbs, blocks, cluster, fastest };
-
-// The sampler that serves `law` when `wanted` is asked for. Blocks stand in where clusters cannot.
-Method choose_method(Method wanted, const Conditional& law);
 
 class Chain {
  public:
@@ -33,13 +31,15 @@ class Chain {
   void run(Index cycles, bool count_steps = false);
 
  private:
+  void use(Method method);
+
   Field field_;
   Method method_;
   Random random_;
   Runtime& runtime_;
   std::optional<Conditional> law_;
   std::array<std::unique_ptr<Sampler>, 3> samplers_;
-  Sampler* current_ = nullptr;
+  std::vector<Sampler*> in_use_;   // a cycle runs each in turn
   Sampler* up_to_date_ = nullptr;  // the sampler that has seen the field's present labels
 };
 

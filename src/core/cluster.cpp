@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <numeric>
 
+#include "potts.h"
 #include "sampler.h"
 
 namespace mrf2d {
@@ -53,15 +54,9 @@ class Cluster final : public Sampler {
   }
 
  private:
-  static constexpr Index stretch = 1024;
-
   template <class Visit>
   void in_stretches(const Index total, Visit visit) {
-    for (Index begin = 0; begin < total; begin += stretch) {
-      const Index end = std::min(total, begin + stretch);
-      visit(begin, end);
-      runtime_.spend(double(end - begin) * (2 + double(bonds_.size())));
-    }
+    runtime_.for_stretches(total, 2 + double(bonds_.size()), visit);
   }
 
   static Site find_root(Site* parents, const Site start) {
@@ -83,7 +78,7 @@ class Cluster final : public Sampler {
     const Label* labels = field_.labels.data();
     const Label outside = field_.outside;
     Site* parents = parents_.data();
-    std::array<Site, stretch> bonded;  // NOLINT(*-member-init): written before it is read
+    std::array<Site, Runtime::stretch> bonded;  // NOLINT(*-member-init): written before it is read
     for (const Bond& kind : bonds_) {
       const Index offset = kind.offset;
       const std::uint64_t open = kind.open;
@@ -129,7 +124,7 @@ class Cluster final : public Sampler {
   void relabel_by_weight(Random& random) {
     const Lattice& lattice = field_.lattice;
     const Index n_labels = field_.n_labels;
-    std::vector<Site>& cluster_of = parents_;
+    LargeVector<Site>& cluster_of = parents_;
     std::vector<Label> chosen;
     in_stretches(lattice.n_sites(), [&](const Index begin, const Index end) {
       for (Index site = begin; site < end; ++site) {
@@ -171,29 +166,12 @@ class Cluster final : public Sampler {
   Field& field_;
   Runtime& runtime_;
   const Conditional* law_ = nullptr;
-  std::vector<Site> parents_;
+  LargeVector<Site> parents_;
   std::vector<Bond> bonds_;
   bool uniform_ = true;  // every cluster draws each label with the same probability
 };
 
 }  // namespace
-
-std::optional<std::vector<double>> attractions(const Conditional& law) {
-  std::vector<double> strengths;
-  for (int d = 0; d < law.n_neighbours(); d += 2) {
-    const double unequal = law.n_labels() > 1 ? law.potential(d, 0, 1) : 0;
-    for (int b = 0; b < law.n_labels(); ++b) {
-      for (int k = 0; k < law.n_labels(); ++k) {
-        if (law.potential(d, b, k) != (k == b ? 0 : unequal) ||
-            law.potential(d + 1, b, k) != law.potential(d, b, k)) {
-          return std::nullopt;
-        }
-      }
-    }
-    strengths.push_back(-unequal);
-  }
-  return strengths;
-}
 
 std::unique_ptr<Sampler> make_cluster_sampler(Field& field, Runtime& runtime) {
   return std::make_unique<Cluster>(field, runtime);

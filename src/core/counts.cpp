@@ -30,7 +30,7 @@ std::vector<double> count_pairs(const Field& field, Runtime& runtime) {
   const Index slice = Index{field.n_labels} * field.n_labels;
 
   // A ghost may end a pair but not start one, or the pair would count twice.
-  std::vector<Label> without_ghosts;
+  LargeVector<Label> without_ghosts;
   if (!field.ghosts.empty()) without_ghosts = field.labels;
   for (const Ghost& ghost : field.ghosts) without_ghosts[ghost.site] = field.outside;
   const Label* first = field.ghosts.empty() ? field.labels.data() : without_ghosts.data();

@@ -27,10 +27,10 @@ struct Observations {
 
   int n_channels;
   int n_terms;
-  std::vector<Site> sites;
+  LargeVector<Site> sites;
   std::vector<Index> colour_starts;  // and the end of the last
   Index stride = 0;
-  std::vector<double> values;
+  LargeVector<double> values;
 };
 
 struct Mixture {

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "large_vector.h"
 #include "lattice.h"
 
 namespace mrf2d {
@@ -36,7 +37,7 @@ struct Field {
   int n_labels;
   Label outside;
   std::vector<Ghost> ghosts;
-  std::vector<Label> labels;
+  LargeVector<Label> labels;
   std::vector<std::uint8_t> fixed;  // non-zero where samplers must not write; may be empty
 };
 

@@ -1,9 +1,9 @@
 // The Gibbs sampler, with a fresh random order of the sites in every cycle.
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
+#include "patterns.h"
 #include "sampler.h"
+#include "stages.h"
 
 namespace mrf2d {
 namespace {
@@ -37,46 +37,53 @@ class Gibbs final : public Sampler {
   void set_law(const Conditional& law) override {
     law_ = &law;
     thresholds_.clear();
-    const double n_patterns = std::pow(law.n_labels() + 1, law.n_neighbours());
-    const bool few = n_patterns <= std::min(16384.0, double(order_.size()) / 4);
-    if (few && law.n_labels() <= 4 && !law.varies_by_pixel()) tabulate(Index(n_patterns));
+    if (has_few_patterns(law, Index(order_.size()))) tabulate();
   }
 
-  void cycle(Random& shared_random) override {
+  void cycle(Random& random) override {
+    if (!Stages::suit(field_.lattice))
+      return visit(order_.data(), Index(order_.size()), true, random);
+    const Stages::Starts starts = stages_.sort(field_, random, order_.data(), runtime_);
+    for (Index group = 0; group < Stages::n_groups; ++group) {
+      visit(order_.data() + starts[group], starts[group + 1] - starts[group], group % 2 == 1,
+            random);
+    }
+  }
+
+ private:
+  // Updates `size` sites, last first.
+  void visit(Site* sites, const Index size, const bool shuffled, Random& shared_random) {
     Random random = shared_random;  // a local copy stays in registers
     Draws next;
-    for (Index end = Index(order_.size()); end > 0; end -= next.size) {
-      shuffle(end, random, next);
+    for (Index end = size; end > 0; end -= next.size) {
+      next.size = std::min(batch, end);
+      next.sites = sites + end - next.size;
+      if (shuffled) {
+        shuffle(sites, end, random, next);
+      } else {
+        for (Index i = 0; i < next.size; ++i) next.bits[i] = random.bits();
+      }
+      if (field_.lattice.n_sites() >= fits_in_cache) prefetch(next);
       with_label_count(law_->n_labels(), [&](auto k) { update<decltype(k)::value>(next); });
       runtime_.spend(double(next.size) * (law_->cost() + 5));
     }
     shared_random = random;
   }
 
- private:
   // For each pattern of neighbours, the random bits above which each next label is drawn.
-  void tabulate(const Index n_patterns) {
-    const int n_labels = law_->n_labels();
-    const int n_neighbours = law_->n_neighbours();
-    std::vector<Label> pattern(n_neighbours);
-    std::vector<Index> in_turn(n_neighbours);
-    std::iota(in_turn.begin(), in_turn.end(), 0);
-    Weights weights{};
-    for (Index p = 0; p < n_patterns; ++p) {
-      const double total = law_->weights(pattern.data(), in_turn.data(), 0, weights.data());
+  void tabulate() {
+    for_patterns(*law_, [&](const Weights& weights, const double total) {
       double sum = 0;
-      for (int k = 0; k < n_labels - 1; ++k) {
+      for (int k = 0; k < law_->n_labels() - 1; ++k) {
         sum += weights[k];
         thresholds_.push_back(bits_below(sum / total));
       }
-      for (int d = n_neighbours - 1; d >= 0 && pattern[d]++ == n_labels; --d) pattern[d] = 0;
-    }
+    });
   }
 
   // The Fisher-Yates steps that settle the batch of places before `end`.
-  void shuffle(const Index end, Random& random, Draws& next) {
-    const Index size = std::min(batch, end);
-    Site* order = order_.data();
+  static void shuffle(Site* order, const Index end, Random& random, Draws& next) {
+    const Index size = next.size;
     std::array<Site, batch> partners;  // NOLINT(*-member-init): filled by the next loop
     for (Index i = 0; i < size; ++i) {
       const std::uint64_t word = random.next();
@@ -85,19 +92,19 @@ class Gibbs final : public Sampler {
       __builtin_prefetch(order + partners[i]);
     }
     for (Index i = 0; i < size; ++i) std::swap(order[end - 1 - i], order[partners[i]]);
-    next.sites = order + end - size;
-    next.size = size;
-    if (field_.lattice.n_sites() < fits_in_cache) return;
+  }
+
+  void prefetch(const Draws& next) const {
     for (const Index offset : cache_lines_) {
       const Label* labels = field_.labels.data() + offset;
-      for (Index i = 0; i < size; ++i) __builtin_prefetch(labels + next.sites[i]);
+      for (Index i = 0; i < next.size; ++i) __builtin_prefetch(labels + next.sites[i]);
     }
   }
 
   template <int K>
   void update(const Draws& next) {
     const Index* offsets = field_.lattice.offsets().data();
-    if (thresholds_.empty()) {
+    if (K == 0 || thresholds_.empty()) {
       return assign(next, [&](const Label* at, const Site site, const std::uint32_t bits) {
         return law_->draw<K>(at, offsets, site, bits);
       });
@@ -140,14 +147,15 @@ class Gibbs final : public Sampler {
   }
 
   __attribute__((noinline)) void copy_to_ghosts(const Site site) {
-    std::vector<Label>& labels = field_.labels;
+    LargeVector<Label>& labels = field_.labels;
     field_.lattice.for_ghosts_of(site, [&](const Index ghost) { labels[ghost] = labels[site]; });
   }
 
   Field& field_;
   Runtime& runtime_;
   const Conditional* law_ = nullptr;
-  std::vector<Site> order_;
+  LargeVector<Site> order_;
+  Stages stages_;
   std::vector<Index> cache_lines_;
   std::vector<std::uint64_t> thresholds_;
 };

@@ -18,9 +18,13 @@ MRF2D_INLINE Vector rounded(Vector product) {
   return product;
 }
 
+// clang-format off
+#include "kernel_random.h"
+// clang-format on
 #include "kernel_blocks.h"
 #include "kernel_counts.h"
 #include "kernel_mixture.h"
+#include "kernel_potts.h"
 
-constexpr Kernels kernels{sizeof(Bytes), update_block,    count_pairs, normalise,
-                          combine,       subtract_square, add_moments};
+constexpr Kernels kernels{sizeof(Bytes), update_block, update_potts,    count_pairs,
+                          normalise,     combine,      subtract_square, add_moments};

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "sampler.h"
+#include "potts.h"
 
 namespace mrf2d {
 namespace {
@@ -27,7 +27,7 @@ MeanField::MeanField(const Field& field)
       beliefs_(field.lattice.n_sites() * width_) {}
 
 void MeanField::set_law(const Conditional& law) {
-  const std::optional<std::vector<double>> strengths = attractions(law);
+  const std::optional<std::vector<double>> strengths = potts_strengths(law);
   potts_ = strengths.has_value();
   potentials_.clear();
   for (int d = 0; d < law.n_neighbours(); ++d) {
@@ -86,7 +86,7 @@ double MeanField::update(const Site* sites, const Index size, const double* rows
 
 // Products of the two sites' probabilities would count their pull on each other twice. So that
 // pull is divided out of each, and the pair is then joined exactly.
-double MeanField::agreement(const std::vector<Site>& sites, const double strength) const {
+double MeanField::agreement(const LargeVector<Site>& sites, const double strength) const {
   constexpr std::size_t enough_pairs = 60000;
   const std::vector<Link>& links = field_.lattice.links();
   const std::size_t step = (sites.size() * links.size() / enough_pairs) | 1U;

@@ -24,12 +24,12 @@ class MeanField {
   double update(const Site* sites, Index size, const double* rows);
 
   // The expected share of equal pairs under a Potts prior of this strength, from some `sites`.
-  double agreement(const std::vector<Site>& sites, double strength) const;
+  double agreement(const LargeVector<Site>& sites, double strength) const;
 
  private:
   const Field& field_;
   Index width_;                 // labels, rounded up to whole vectors
-  std::vector<float> beliefs_;  // zero outside the region
+  LargeVector<float> beliefs_;  // zero outside the region
   bool potts_ = false;
   std::vector<float> potentials_;  // [neighbour] if potts_, else [neighbour][its label][label]
 };

@@ -37,7 +37,7 @@ class Planes {
 
  private:
   // Room for the vectors that overhang each end of a plane.
-  static constexpr Index guard = 32;
+  static constexpr Index guard = 96;
 
   const Lattice& lattice_;
   Index n_colours_;

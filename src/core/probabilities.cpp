@@ -1,6 +1,9 @@
 #include "probabilities.h"
 
 #include <cmath>
+#include <cstring>
+
+#include "patterns.h"
 
 namespace mrf2d {
 namespace {
@@ -24,6 +27,48 @@ double sum_logs_of_products(const Field& field, const Conditional& law, const In
     product = 1;
   }
   return sum;
+}
+
+// The log-probability of each label under each pattern, and 0 for "outside".
+std::vector<double> tabulate_logs(const Conditional& law) {
+  std::vector<double> logs;
+  for_patterns(law, [&](const Weights& weights, const double total) {
+    for (int k = 0; k < law.n_labels(); ++k) logs.push_back(std::log(weights[k] / total));
+    logs.push_back(0);
+  });
+  return logs;
+}
+
+double sum_tabulated_logs(const Field& field, const double* logs, const Index begin,
+                          const Index end) {
+  using Entries = std::uint16_t __attribute__((vector_size(16)));
+  const auto base = static_cast<std::uint16_t>(field.n_labels + 1);
+  Pair sum{};
+  Index site = begin;
+  // Sixteen sites at a time: those in the low bytes of 16-bit lanes, and those in the high ones.
+  for (; site + 16 <= end; site += 16) {
+    Entries low{};
+    Entries high{};
+    const auto append = [&](const Index offset) {
+      Entries both;
+      std::memcpy(&both, &field.labels[site + offset], sizeof both);
+      low = low * base + (both & 0xffU);
+      high = high * base + (both >> 8U);
+    };
+    for (const Index offset : field.lattice.offsets()) append(offset);
+    append(0);
+    Pair part{};
+#pragma GCC unroll 8
+    for (int i = 0; i < 8; ++i) part += Pair{logs[low[i]], logs[high[i]]};
+    sum += part;
+  }
+  for (; site < end; ++site) {
+    Index pattern = 0;
+    for (const Index offset : field.lattice.offsets())
+      pattern = pattern * base + field.labels[site + offset];
+    sum[0] += logs[pattern * base + field.labels[site]];
+  }
+  return sum[0] + sum[1];
 }
 
 }  // namespace
@@ -64,9 +109,15 @@ void all_probabilities(const Field& field, const Conditional& law, const double 
 }
 
 double log_pseudo_likelihood(const Field& field, const Conditional& law, Runtime& runtime) {
+  const bool few = law.has_products() && has_few_patterns(law, field.lattice.n_pixels());
+  const std::vector<double> logs = few ? tabulate_logs(law) : std::vector<double>();
   const auto sum_piece = [&](const Index begin, const Index end, double* sum) {
     Weights unused{};
     field.lattice.for_runs(begin, end, [&](Index, const Index first, const Index length) {
+      if (few) {
+        *sum += sum_tabulated_logs(field, logs.data(), first, first + length);
+        return;
+      }
       if (law.has_products()) {
         return with_label_count(field.n_labels, [&](auto k) {
           *sum += sum_logs_of_products<decltype(k)::value>(field, law, first, first + length);
@@ -78,7 +129,8 @@ double log_pseudo_likelihood(const Field& field, const Conditional& law, Runtime
       }
     });
   };
-  return runtime.sum_pieces(Pieces(field.lattice.n_pixels(), law.cost()), 1, sum_piece)[0];
+  return runtime.sum_pieces(Pieces(field.lattice.n_pixels(), few ? 0.6 : law.cost()), 1,
+                            sum_piece)[0];
 }
 
 }  // namespace mrf2d

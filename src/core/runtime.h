@@ -4,6 +4,7 @@
 #ifndef MRF2D_CORE_RUNTIME_H
 #define MRF2D_CORE_RUNTIME_H
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <utility>
@@ -36,6 +37,17 @@ class Runtime {
   void spend(const double cost) {
     unreported_ += cost;
     if (unreported_ > report_every) report();
+  }
+
+  // Calls body(begin, end) on the items 0..total-1 in turn, at most `stretch` at a time.
+  static constexpr Index stretch = 1024;
+  template <class Body>
+  void for_stretches(const Index total, const double item_cost, Body body) {
+    for (Index begin = 0; begin < total; begin += stretch) {
+      const Index end = std::min(total, begin + stretch);
+      body(begin, end);
+      spend(item_cost * double(end - begin));
+    }
   }
 
   void for_jobs(Index count, double cost, const std::function<void(Index)>& job);

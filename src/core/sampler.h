@@ -3,8 +3,6 @@
 #define MRF2D_CORE_SAMPLER_H
 
 #include <memory>
-#include <optional>
-#include <vector>
 
 #include "conditional.h"
 
@@ -28,10 +26,6 @@ class Sampler {
 std::unique_ptr<Sampler> make_gibbs_sampler(Field& field, Runtime& runtime);
 std::unique_ptr<Sampler> make_block_sampler(Field& field, Runtime& runtime);
 std::unique_ptr<Sampler> make_cluster_sampler(Field& field, Runtime& runtime);
-
-// For each link, the potential of an equal pair less that of an unequal one. Nothing unless that
-// is all that the potentials depend on, and none is negative.
-std::optional<std::vector<double>> attractions(const Conditional& law);
 
 }  // namespace mrf2d
 

@@ -32,6 +32,17 @@ test_that("all conditionals come as an array with a named layer per label", {
   expect_refused(cp_mrf2d(Z_potts, mrfi(1), theta_potts, c(0, 1)), "`pos`.*150 x 150")
 })
 
+test_that("tabulated neighbourhoods give the product of the conditionals", {
+  set.seed(3)
+  for (n_labels in 2:4) {
+    Z <- random_field(c(75, 60), n_labels, missing = 300)
+    R <- rpositions(list(c(1, -2), c(0, 1)))
+    options <- list(Z, R, random_theta(n_labels, R), alpha = rnorm(n_labels), boundary = "periodic")
+    own <- matrix(do.call(cp_mrf2d, options), length(Z))[cbind(seq_along(Z), c(Z) + 1)]
+    expect_equal(do.call(pl_mrf2d, options), sum(log(own), na.rm = TRUE))
+  }
+})
+
 test_that("large potentials give exact, finite results", {
   Z <- matrix(0:1, 2, 1)
   expect_identical(pl_mrf2d(Z, mrfi(1), potts(-1e4)), -2e4)

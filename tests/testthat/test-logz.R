@@ -42,14 +42,25 @@ test_that("path sampling lies within three standard errors of the exact value", 
 
 test_that("the method follows the size of the state, or is refused", {
   set.seed(4)
-  expect_gt(attr(logz_mrf2d(c(23, 23), mrfi(1), potts(-0.5), steps = 10), "se"), 0)
+  expect_gt(attr(logz_mrf2d(c(23, 23), mrfi(1), potts(-0.5), steps = 100), "se"), 0)
   expect_refused(logz_mrf2d(c(23, 23), mrfi(1), potts(-0.5), "exact"), "2\\^23 states")
   expect_refused(logz_mrf2d(c(3, 3), mrfi(1), potts(-1e200)), "`theta` is so large")
 })
 
-test_that("a path across an abrupt transition gives a warning", {
+test_that("across a phase transition the standard error still covers the error", {
   set.seed(5)
-  expect_caution(logz_mrf2d(c(40, 40), mrfi(1), potts(-3, 29), steps = 20), "phase transition")
+  for (case in list(list(c(4, 80), potts(-2.5, 7)), list(c(14, 50), potts(3)))) {
+    estimate <- function(...) logz_mrf2d(case[[1]], mrfi(1), case[[2]], ...)
+    expect_caution(path <- estimate("path", steps = 40), "phase transition")
+    expect_near(path, estimate(), 3 * attr(path, "se"))
+  }
+})
+
+test_that("the way down starts from the best repeating pattern", {
+  set.seed(6)
+  theta <- expand_array(c(2, -2), "oneeach", mrfi(1), 1)
+  stripes <- ordered_field(law_model(c(30L, 17L), mrfi(1), theta))
+  expect_identical(smr_stat(stripes, mrfi(1), "oneeach"), c(29 * 17, 0))
 })
 
 test_that("logLik() is the true likelihood, on the region of the data", {
@@ -64,6 +75,6 @@ test_that("a simulated likelihood is repeatable and leaves the generator alone",
   fit <- fit_pl(field1[1:30, 1:30], mrfi(1))
   set.seed(6)
   before <- .Random.seed
-  expect_identical(logLik(fit, steps = 20), logLik(fit, steps = 20))
+  expect_identical(logLik(fit, steps = 80), logLik(fit, steps = 80))
   expect_identical(.Random.seed, before)
 })

@@ -15,7 +15,7 @@ test_that("a two-worker cluster gives the sequential results", {
     set.seed(2)
     list(
       simulate(fit, 3), confint(fit, method = "bootstrap", nsim = 9), gof_mrf2d(fit, nsim = 19),
-      logz_mrf2d(dim(Z), mrfi(1), fit$theta, steps = 10), select_mrfi(Z, mrfi(2)), runif(1)
+      logz_mrf2d(dim(Z), mrfi(1), fit$theta / 2, steps = 40), select_mrfi(Z, mrfi(2)), runif(1)
     )
   }
   sequential <- analyse()

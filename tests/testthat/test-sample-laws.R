@@ -120,6 +120,31 @@ for (sampler in all_samplers) {
   })
 }
 
+test_that("one Potts strength, of either sign, has the exact law on byte lanes", {
+  set.seed(14)
+  for (case in list(c(2, -1), c(3, 0.8), c(4, -1.2), c(9, -1), c(15, 1.5))) {
+    Z <- array(0L, if (case[1] < 4) c(3, 3) else c(2, 2))
+    for (R in list(mrfi(1), skewed)) {
+      expect_exact_fields(Z, R, potts(case[2] / 2, case[1] - 1, R), "blocks")
+    }
+  }
+  Z <- rbind(c(0L, NA, 2L), c(1L, 1L, 0L), c(2L, 0L, NA))
+  fixed <- array(seq_len(9) %in% c(2, 7), c(3, 3))
+  expect_exact_fields(Z, mrfi(1), potts(-0.7, 2), "blocks", fixed, c(0.3, -0.5, 0))
+  for (sampler in c("blocks", "auto")) {
+    expect_exact_counts(Z, mrfi(1), potts(-1, 2), sampler, fixed, boundary = "periodic")
+  }
+})
+
+test_that("draws that byte lanes leave in doubt are settled in full precision", {
+  # Without neighbours the weights round to less than 1, so every draw is in doubt.
+  set.seed(15)
+  Z <- array(c(0L, NA), c(201, 300))
+  alpha <- log(c(0.2, 0.5, 0.3))
+  labels <- rmrf2d(Z, mrfi(1), potts(-3, 2), 1, sampler = "blocks", alpha = alpha)
+  expect_law(cbind(labels[!is.na(Z)]), cbind(0:2), exp(alpha))
+})
+
 test_that("potentials too large for products give the exact law", {
   set.seed(9)
   # Alpha cancels a huge main effect of the fixed neighbour, and leaves moderate odds.
@@ -156,16 +181,21 @@ test_that("the order is drawn afresh in each cycle", {
   cycle <- (kernel(1, fields) %*% kernel(2, fields) + kernel(2, fields) %*% kernel(1, fields)) / 2
   draws <- t(replicate(3000, as.vector(rmrf2d(matrix(0L, 2), R, theta, 2))))
   expect_law(draws, fields, (cycle %*% cycle)[1, ])
+  # A lattice this large is ordered in stages.
+  copies <- rmrf2d(matrix(0L, 2, 6e5), R, theta, 2)
+  expect_law(t(copies), fields, (cycle %*% cycle)[1, ])
 })
 
 test_that("rare labels are drawn at their rate", {
   set.seed(12)
   for (sampler in all_samplers) {
-    Z <- rmrf2d(c(1000, 1000), mrfi(0), potts(0, 2, mrfi(0)), 1,
-      sampler = sampler, alpha = log(c(5e-5, 1 - 1e-4, 5e-5))
-    )
-    expect_gt(binom.test(sum(Z == 0), 1e6, 5e-5)$p.value, test_level)
-    expect_gt(binom.test(sum(Z == 2), 1e6, 5e-5)$p.value, test_level)
+    for (R in list(mrfi(0), mrfi(1))) {
+      Z <- rmrf2d(c(2000, 1000), R, potts(0, 2, R), 1,
+        sampler = sampler, alpha = log(c(2e-5, 1 - 4e-5, 2e-5))
+      )
+      expect_gt(binom.test(sum(Z == 0), 2e6, 2e-5)$p.value, test_level)
+      expect_gt(binom.test(sum(Z == 2), 2e6, 2e-5)$p.value, test_level)
+    }
   }
 })
 

@@ -2,7 +2,7 @@ test_that("every free pixel is updated in one cycle, and no other", {
   set.seed(1)
   for (sampler in all_samplers) {
     for (boundary in c("free", "periodic")) {
-      for (sides in list(c(1, 1), c(1, 40), c(37, 21), c(130, 3))) {
+      for (sides in list(c(1, 1), c(1, 40), c(37, 21), c(130, 3), c(1100, 1000))) {
         Z <- 0L * random_field(sides, 1, missing = prod(sides) %/% 5)
         fixed <- !is.na(Z) & runif(length(Z)) < 0.2
         after <- rmrf2d(Z, mrfi(2), potts(0, 1, mrfi(2)), 1,
@@ -69,14 +69,16 @@ test_that("the cluster sampler refuses what it would get wrong", {
   }
 })
 
-test_that("auto takes clusters for strong Potts models alone", {
+test_that("auto adds clusters for strong Potts models alone", {
   draw <- function(theta, sampler) {
     set.seed(4)
     rmrf2d(c(20, 20), mrfi(1), theta, 3, sampler = sampler)
   }
-  expect_identical(draw(potts(-1), "auto"), draw(potts(-1), "cluster"))
   expect_identical(draw(potts(-0.5), "auto"), draw(potts(-0.5), "blocks"))
   expect_identical(draw(potts(1), "auto"), draw(potts(1), "blocks"))
+  # Single sites would never turn the whole field over.
+  flips <- replicate(40, mean(rmrf2d(matrix(0L, 20, 20), mrfi(1), potts(-9), 1, sampler = "auto")))
+  expect_setequal(round(flips), 0:1)
 })
 
 test_that("rmrf2d_mc() gives the statistics after burnin + cycles, then every cycles", {

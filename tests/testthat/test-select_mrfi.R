@@ -19,10 +19,11 @@ test_that("noise gives the empty structure, and the penalty counts each pair twi
 })
 
 test_that("a position that others make needless is dropped", {
-  # Two weak links to (1,1) by several routes make it the best single predictor.
+  # Many routes lead to (3,0), so it is the best predictor until they are in the model.
   set.seed(2)
-  truth <- rpositions(list(c(1, 0), c(0, 1), c(2, 1), c(-1, 0), c(1, 2), c(3, 1), c(2, 0), c(-1, 1)))
-  Z <- rmrf2d(c(100, 100), truth, potts(-0.2, 1, truth), 200, sampler = "blocks")
-  fit <- select_mrfi(Z, truth + c(1, 1))
+  truth <- rpositions(list(c(1, 1), c(2, -1), c(1, -1), c(2, 1), c(1, 2), c(2, -2), c(1, -2), c(2, 2)))
+  Z <- rmrf2d(c(120, 120), truth, potts(-0.14, 1, truth), 300, sampler = "blocks")
+  fit <- select_mrfi(Z, truth + c(3, 0))
   expect_identical(fit$mrfi, truth)
+  expect_identical(fit$path$position[fit$path$action == "drop"], "(3,0)")
 })

@@ -21,6 +21,8 @@ test_that("fields do not depend on threads or the instruction set", {
     for (R in list(mrfi(1), mrfi(1) + c(4, -4), mrfi(2))) {
       theta <- random_theta(n_labels, R)
       expect_same_everywhere(function() rmrf2d(sides, R, theta, 2, sampler = "blocks"))
+      theta <- potts(-0.8, n_labels - 1, R)
+      expect_same_everywhere(function() rmrf2d(sides, R, theta, 2, sampler = "blocks"))
     }
   }
   alpha <- array(rnorm(2 * length(Z)), c(sides, 2))
