@@ -8,7 +8,9 @@
 #' held within a trust region, and is retried shorter if the likelihood seems to have fallen.
 #' Samples are small until the estimate is close. The fit stops when the last step is within half
 #' a standard error, beside Monte Carlo noise, in a sample worth 400 independent fields or more.
-#' The Monte Carlo error is then about 5% of the standard error.
+#' The Monte Carlo error is then about 5% of the standard error. On a large field or with a slow
+#' chain, where that would take more than 400 million updates, it settles for 60 or more, and for a
+#' step within one standard error. That leaves up to 13%; `mc_error` tells.
 #'
 #' @section Where it fails:
 #' A warning says when the fit has not converged in 40 iterations or the chain mixes too slowly,
@@ -81,22 +83,22 @@ maximise_likelihood <- function(Z, model, sampler = "auto", report = NULL) {
   penalty <- 0.1
   start <- estimate_by_newton(Z, model, ridge = penalty)
   observed <- cpp_statistics(Z, model)
-  sizes <- c(rough = max(30, 4 * n), precise = precise_size(model))
+  sizes <- list(rough = c(max(30, 4 * n), max(8, 3 * n)), precise = c(precise_size(model), max(60, 10 * n)))
   chain <- chain_from(Z, sampler)
-  explore <- function(par, size) {
+  explore <- function(par, stage) {
     model$theta <- expand_parameters(par, model)
-    chain <<- draw_effective(chain, model, size, report)
-    local_likelihood(par, chain, observed, ridge = start$unbounded * penalty)
+    chain <<- draw_effective(chain, model, sizes[[stage]][1L], report, sizes[[stage]][2L])
+    c(local_likelihood(par, chain, observed, ridge = start$unbounded * penalty), stage = stage)
   }
 
-  here <- explore(start$par, sizes[["rough"]])
+  here <- explore(start$par, "rough")
   radius <- 4 + 2 * sqrt(n)
   for (iteration in seq_len(40L)) {
-    close <- here$distance^2 <= 0.25 + stats::qchisq(0.99, n) / here$size
-    converged <- close && here$size >= sizes[["precise"]]
+    close <- here$distance^2 <= max(0.25, 60 / here$size) + stats::qchisq(0.99, n) / here$size
+    converged <- close && here$stage == "precise" && chain$enough
     if (converged || !chain$enough) break
     step <- here$step * min(1, radius / here$distance, 0.5 / max(abs(here$step), 0))
-    there <- explore(here$par + step, sizes[[1L + (close || here$distance < 1.5)]])
+    there <- explore(here$par + step, if (here$distance^2 < 2 + n / here$size) "precise" else "rough")
     # The mean slope along the step estimates the gain in log-likelihood.
     improved <- sum(step * (here$gradient + there$gradient)) / 2 > -1
     radius <- if (improved) 2 * radius else min(radius, here$distance) / 4

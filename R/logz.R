@@ -15,10 +15,10 @@
 #' the pairs gives the standard error.
 #'
 #' @section Where it fails:
-#' Across a phase transition the chains lag unevenly. Two checks look for that: the directions must
-#' agree, and so must a run with a quarter of the steps. If they differ by more than noise explains,
-#' the excess is added to the standard error. If the directions disagree, a warning says so, and
-#' that error is only a rough guide.
+#' The two directions bound the truth, and their lags never cancel in full, so a twentieth of the
+#' gap between them counts towards the standard error. Across a phase transition they lag unevenly.
+#' If they differ by more than their spread explains, half of the excess counts too, with a
+#' warning. That error is only a rough guide.
 #'
 #' For a fit from [fit_pl()], the likelihood at the estimate is a little below its maximum.
 #' `logLik()` uses a fixed seed, so it gives one value for one fit and leaves your random numbers
@@ -48,7 +48,7 @@ logz_mrf2d <- function(dim, mrfi, theta, method = "auto", sub_region = NULL, ste
   model <- law_model(check_sides(dim, "dim"), mrfi, theta)
   method <- check_choice(method, "method", c("auto", "exact", "path"))
   inside <- if (!is.null(sub_region)) check_mask(sub_region, "sub_region", model$dim)
-  if (!is.null(steps)) steps <- check_count(steps, "steps", 8, 1e8)
+  if (!is.null(steps)) steps <- check_count(steps, "steps", 2, 1e8)
   if (sum(abs(model$theta)) * prod(model$dim) > 1e150) {
     fail("`theta` is so large that the energy is out of range. Use smaller potentials.")
   }

@@ -22,32 +22,35 @@ slowest_time <- function(draws) {
 }
 
 #' Draw statistics, thinning more and more until the draws are nearly independent
-#' @param chain `list` with `labels`, `sampler`, and `spacing` (cycles between draws).
+#' @param chain `list`, from `chain_from()` or from an earlier call.
 #' @param model `list` with potentials and a family's table.
 #' @param size `numeric(1)`. The effective sample size wanted.
 #' @param report `function(fraction)` or `NULL`.
+#' @param least `numeric(1)`. The size that will do, once a million updates per wanted draw are spent.
 #' @return `chain` moved on, with `draws`, their `time` (of autocorrelation), and `enough`.
 #' @noRd
-draw_effective <- function(chain, model, size, report = NULL) {
+draw_effective <- function(chain, model, size, report = NULL, least = size) {
   widest_spacing <- 256
+  budget <- 1e6 * size / prod(model$dim) # in cycles
   run_on <- function(n, burnin) {
     run <- chain_run(chain$labels, chain$sampler, progress = report)
-    plan <- list(nmc = n, burnin = burnin * chain$spacing, cycles = chain$spacing)
-    drawn <- cpp_sample_statistics(run, model, plan)
+    drawn <- cpp_sample_statistics(run, model, list(nmc = n, burnin = burnin, cycles = chain$spacing))
     chain$labels <<- drawn$labels
     drawn$statistics
   }
-  draws <- run_on(2 * size, burnin = 30)
+  burnin <- max(30, ceiling(3 * chain$time * chain$spacing))
+  chain$spacing <- min(chain$spacing, ceiling(budget / size / 4))
+  draws <- run_on(2 * if (budget < 2 * size) least else size, burnin)
   repeat {
     time <- slowest_time(draws)
-    enough <- nrow(draws) >= size * time
+    enough <- nrow(draws) / time >= if (nrow(draws) * chain$spacing >= budget) least else size
     full <- nrow(draws) >= 6 * size
     if (enough || (full && chain$spacing >= widest_spacing)) break
     if (full) {
       draws <- draws[rev(seq(nrow(draws), 1L, by = -2L)), , drop = FALSE]
       chain$spacing <- 2 * chain$spacing
     }
-    draws <- rbind(draws, run_on(size, burnin = 0))
+    draws <- rbind(draws, run_on(ceiling(nrow(draws) / 4), burnin = 0))
   }
   chain[c("draws", "time", "enough")] <- list(draws, time, enough)
   chain
@@ -56,9 +59,10 @@ draw_effective <- function(chain, model, size, report = NULL) {
 #' A chain that starts at the data, which are typical of a model that fits them
 #' @param Z A checked field.
 #' @param sampler The user's value.
+#' @return A `list`, whose `spacing` is the cycles between draws.
 #' @noRd
 chain_from <- function(Z, sampler = "auto") {
-  list(labels = Z, sampler = sampler, spacing = 1)
+  list(labels = Z, sampler = sampler, spacing = 1, time = 1)
 }
 
 #' The effective sample size that estimates a covariance well, and a mean to 5% of its spread

@@ -12,22 +12,18 @@ path_log_constant <- function(model, inside, steps, verbose) {
   most_steps <- min(most_steps, 16 * steps)
   ordered <- ordered_field(model)
   if (!is.null(inside)) ordered[!inside] <- NA
-  travel <- function(steps) round_trips(model, ordered, steps, verbose)
-  fine <- travel(steps %/% 4)
   repeat {
-    coarse <- fine
-    fine <- travel(steps)
-    # A bias in inverse proportion to the steps is a third of this change.
-    change <- abs(fine$value - coarse$value)
-    drifts <- change > 3.5 * sqrt(fine$se^2 + coarse$se^2) + 1e-9 * abs(fine$value)
-    lag <- max(fine$lag, drifts * change / 3)
+    found <- round_trips(model, ordered, steps, verbose)
     steps <- 4 * steps
-    if (lag == 0 || steps > most_steps) break
+    if (found$bias <= found$noise || steps > most_steps) break
   }
-  if (fine$lag > 0) {
+  if (found$uneven) {
     caution("The path to `theta` crosses a phase transition, so `se` is widened. Raise `steps`.")
   }
-  structure(count_inside(model, inside) * log(model$n_labels) + fine$value, se = fine$se + lag)
+  structure(
+    count_inside(model, inside) * log(model$n_labels) + found$value,
+    se = sqrt(found$noise^2 + found$bias^2)
+  )
 }
 
 #' A field with a high energy: the best pattern that annealing finds on a small torus, repeated
@@ -54,7 +50,7 @@ ordered_field <- function(model) {
 #' The integral of the energy along the path, from chains that go up it and down it
 #' @param model,steps,verbose As above.
 #' @param ordered A field on the region, from which the way down starts.
-#' @return A `list` with `value`, `se`, and the `lag` that the directions' difference suggests.
+#' @return A `list` with `value`, its `noise` and likely `bias`, and whether the lag is `uneven`.
 #' @noRd
 round_trips <- function(model, ordered, steps, verbose) {
   n_trips <- 32L
@@ -76,11 +72,13 @@ round_trips <- function(model, ordered, steps, verbose) {
   variances <- apply(trips, 1L, stats::var) + 1e-12
   explained <- sum(variances) + 4 * stats::sd(gaps) / sqrt(n_trips) + 1e-9 * abs(mean(trips))
   # Each direction lags in proportion to its variance, which matters where they clearly differ.
-  uneven <- max(variances) / min(variances) > stats::qf(0.9995, n_trips - 1L, n_trips - 1L)
-  shift <- uneven * max(0, mean(gaps)) * (variances[1L] / sum(variances) - 0.5)
-  se <- stats::sd(colMeans(trips)) / sqrt(n_trips)
+  lopsided <- max(variances) / min(variances) > stats::qf(0.9995, n_trips - 1L, n_trips - 1L)
+  shift <- lopsided * max(0, mean(gaps)) * (variances[1L] / sum(variances) - 0.5)
+  noise <- stats::sd(colMeans(trips)) / sqrt(n_trips)
+  excess <- max(0, mean(gaps) - explained, abs(shift) - 3 * noise)
   list(
-    value = mean(trips) + shift, se = se,
-    lag = max(0, mean(gaps) - explained, abs(shift) - 3 * se) / 2
+    value = mean(trips) + shift, noise = noise, uneven = excess > 0,
+    # Against exact values, the middle of a wide gap was off by up to a tenth of it.
+    bias = abs(mean(gaps)) / 20 + excess / 2
   )
 }

@@ -19,7 +19,9 @@
 #'   need thousands of cycles to forget their start.
 #' * `"auto"` takes `"blocks"`. For such potentials from nine tenths of the critical strength on,
 #'   it puts a cluster update before each cycle, unless `alpha` varies by pixel. Pick it if in
-#'   doubt: with many labels, clusters alone are slow to grow patches out of noise.
+#'   doubt: with many labels, clusters alone are slow to grow patches out of noise. In other
+#'   strongly tied fields of two labels it flips pixels nearly as often as Metropolis would, which
+#'   mixes sooner.
 #'
 #' @inheritParams cp_mrf2d
 #' @inheritParams expand_array

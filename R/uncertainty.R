@@ -6,8 +6,9 @@
 #' where \eqn{s_i} is the score of pixel \eqn{i}'s conditional probability.
 #'
 #' For [fit_sa()] and [fit_ml()] it is the inverse of the covariance of the sufficient statistics
-#' at the estimate. That is simulated to within a few percent: by `fit_ml()` as it fits, and for
-#' `fit_sa()` on demand, from a fixed seed that leaves your random numbers alone.
+#' at the estimate. That is simulated: by `fit_ml()` as it fits, and for `fit_sa()` on demand, from
+#' a fixed seed that leaves your random numbers alone. The standard errors are then right to about
+#' 4%, or 9% where the chain is slow.
 #'
 #' Wald intervals are the estimate plus and minus a normal quantile times the standard error.
 #' The parametric bootstrap refits fields from [simulate.mrfout()], by pseudo-likelihood or by
@@ -76,7 +77,7 @@ sandwich_parts <- function(Z, model) {
 #' @noRd
 simulate_information <- function(Z, model) {
   chain <- with_progress(interactive(), "Simulating", function(report) {
-    draw_effective(chain_from(Z), model, 2 * precise_size(model), report)
+    draw_effective(chain_from(Z), model, 2 * precise_size(model), report, least = precise_size(model) / 2)
   })
   if (!chain$enough) {
     caution("The chain of `object` mixes slowly, so its standard errors are rough. Try `fit_pl()`.")

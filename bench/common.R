@@ -46,12 +46,25 @@ peak_memory <- function() {
   1024 * as.numeric(gsub("\\D", "", grep("^VmHWM", status, value = TRUE)))
 }
 
+# How often `trial()` is TRUE in `n` runs, which two processes share. Each run has its own seed.
+count_runs <- function(n, trial) {
+  run <- function(seed) {
+    set.seed(seed)
+    trial()
+  }
+  cores <- if (.Platform$OS.type == "unix") 2 else 1
+  Reduce(`+`, parallel::mclapply(sample.int(1e9, n), run, mc.cores = cores))
+}
+
+`%within%` <- function(x, ends) x >= ends[1] && x <= ends[2]
+
 heading <- function(text) cat("\n## ", text, "\n\n", sep = "")
 
 # One line of results. `target` is a bound such as ">= 100", or NULL.
 report <- function(what, value, unit = "", target = NULL, note = "") {
   met <- if (!is.null(target)) isTRUE(eval(str2lang(paste(value, target))))
-  verdict <- if (is.null(target)) "" else paste0(if (met) "met " else "MISSED ", target)
+  bound <- sub("%within% c", "in ", target)
+  verdict <- if (is.null(target)) "" else paste0(if (met) "met " else "MISSED ", bound)
   shown <- paste(format(signif(value, 4), big.mark = ",", scientific = FALSE), unit)
   cat(sprintf("%-52s %14s  %-16s %s\n", what, shown, verdict, note))
 }

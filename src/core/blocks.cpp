@@ -13,11 +13,14 @@ namespace {
 
 // Within this spread, a weight that underflows a float has a probability below 2^-32.
 constexpr double float_spread = 64;
+// Below this spread, eager flips overshoot and mix more slowly.
+constexpr double eager_spread = 3;
 
 class Blocks final : public Sampler {
  public:
-  Blocks(Field& field, Runtime& runtime)
+  Blocks(Field& field, const bool eager, Runtime& runtime)
       : field_(field),
+        eager_(eager),
         runtime_(runtime),
         planes_(field.lattice),
         labels_(planes_.n_slots(), field.outside),
@@ -125,8 +128,8 @@ class Blocks final : public Sampler {
 
   void update_floats(const BlockSites& sites, const Index slot) const {
     const Index own_step = law_->varies_by_pixel() ? 1 : 0;
-    kernels().update_block(
-        {sites, odds_.data(), &own_weights_[slot * own_step], own_stride_, own_step});
+    kernels().update_block({sites, odds_.data(), &own_weights_[slot * own_step], own_stride_,
+                            own_step, eager_ && law_->spread() > eager_spread});
   }
 
   void update_singly(const BlockSites& sites, const Index slot) const {
@@ -156,6 +159,7 @@ class Blocks final : public Sampler {
   }
 
   Field& field_;
+  bool eager_;
   Runtime& runtime_;
   Planes planes_;
   LargeVector<Label> labels_;
@@ -173,8 +177,8 @@ class Blocks final : public Sampler {
 
 }  // namespace
 
-std::unique_ptr<Sampler> make_block_sampler(Field& field, Runtime& runtime) {
-  return std::make_unique<Blocks>(field, runtime);
+std::unique_ptr<Sampler> make_block_sampler(Field& field, const bool eager, Runtime& runtime) {
+  return std::make_unique<Blocks>(field, eager, runtime);
 }
 
 }  // namespace mrf2d

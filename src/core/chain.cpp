@@ -38,11 +38,12 @@ void Chain::set_potentials(const Potentials& potentials) {
 }
 
 void Chain::use(const Method method) {
-  constexpr std::array makers{make_gibbs_sampler, make_block_sampler, make_cluster_sampler};
-  const auto at = static_cast<std::size_t>(method);
-  if (!samplers_[at]) samplers_[at] = makers[at](field_, runtime_);
-  samplers_[at]->set_law(*law_);
-  in_use_.push_back(samplers_[at].get());
+  std::unique_ptr<Sampler>& sampler = samplers_[static_cast<std::size_t>(method)];
+  if (!sampler && method == Method::gibbs) sampler = make_gibbs_sampler(field_, runtime_);
+  if (!sampler && method == Method::cluster) sampler = make_cluster_sampler(field_, runtime_);
+  if (!sampler) sampler = make_block_sampler(field_, method_ == Method::fastest, runtime_);
+  sampler->set_law(*law_);
+  in_use_.push_back(sampler.get());
 }
 
 void Chain::randomise() {

@@ -1,5 +1,13 @@
 // The block sampler's kernel for any potentials, on float lanes. Part of kernels.h.
 
+// A flip has the other label's weight over a bound that both labels share, so it is reversible.
+// The sum of the weights would give Gibbs, and their maximum Metropolis, which can be periodic.
+MRF2D_INLINE Ints flip_eagerly(const Ints old, const Floats zero, const Floats one,
+                               const Floats uniform) {
+  const Floats bound = (zero < one ? one : zero) + rounded((zero < one ? zero : one) * 0x1p-4F);
+  return uniform * bound <= (old == 0 ? one : zero) ? 1 - old : old;
+}
+
 // The sites lane, lane + 1, ... of each n_lanes. K labels and D neighbours; 0 means any number.
 template <int K, int D>
 MRF2D_TARGET void update_lanes(const BlockJob job, const int lane, Streams streams) {
@@ -29,14 +37,17 @@ MRF2D_TARGET void update_lanes(const BlockJob job, const int lane, Streams strea
       }
     }
 
-#pragma GCC unroll 3
-    for (int k = 1; k < n_labels; ++k) weights[k] = weights[k - 1] + rounded(weights[k]);
-    const Floats target = streams.uniform() * weights[n_labels - 1];
-    Ints drawn{};
-#pragma GCC unroll 3
-    for (int k = 0; k < n_labels - 1; ++k) drawn = weights[k] < target ? drawn + 1 : drawn;
-
     const Ints old = widen(at);
+    Ints drawn{};
+    if (K == 2 && job.eager) {
+      drawn = flip_eagerly(old, weights[0], weights[1], streams.uniform());
+    } else {
+#pragma GCC unroll 3
+      for (int k = 1; k < n_labels; ++k) weights[k] = weights[k - 1] + rounded(weights[k]);
+      const Floats target = streams.uniform() * weights[n_labels - 1];
+#pragma GCC unroll 3
+      for (int k = 0; k < n_labels - 1; ++k) drawn = weights[k] < target ? drawn + 1 : drawn;
+    }
     drawn = old == n_labels ? old : drawn;
     if (sites.frozen != nullptr) drawn = widen(sites.frozen + site) != 0 ? old : drawn;
     narrow(at, drawn);

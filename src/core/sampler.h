@@ -24,7 +24,8 @@ class Sampler {
 };
 
 std::unique_ptr<Sampler> make_gibbs_sampler(Field& field, Runtime& runtime);
-std::unique_ptr<Sampler> make_block_sampler(Field& field, Runtime& runtime);
+// `eager` lets strongly tied binary fields flip more often than Gibbs would, which mixes sooner.
+std::unique_ptr<Sampler> make_block_sampler(Field& field, bool eager, Runtime& runtime);
 std::unique_ptr<Sampler> make_cluster_sampler(Field& field, Runtime& runtime);
 
 }  // namespace mrf2d

@@ -39,6 +39,7 @@ struct BlockJob {
   const float* own_weights;  // [label * own_stride + site * own_step]
   Index own_stride;
   Index own_step;  // 0 where all sites share n_lanes copies of their weights, else 1
+  bool eager;      // two labels only: flip as often as detailed balance allows, or nearly
 };
 
 // The Potts kernel takes this many sites at a time, so it may touch as many past `length`.

@@ -51,9 +51,10 @@ test_that("across a phase transition the standard error still covers the error",
   set.seed(5)
   for (case in list(list(c(4, 80), potts(-2.5, 7)), list(c(14, 50), potts(3)))) {
     estimate <- function(...) logz_mrf2d(case[[1]], mrfi(1), case[[2]], ...)
-    expect_caution(path <- estimate("path", steps = 40), "phase transition")
+    path <- suppressWarnings(estimate("path", steps = 40))
     expect_near(path, estimate(), 3 * attr(path, "se"))
   }
+  expect_caution(logz_mrf2d(c(40, 40), mrfi(1), potts(-3, 9), steps = 20), "phase transition")
 })
 
 test_that("the way down starts from the best repeating pattern", {

@@ -136,6 +136,15 @@ test_that("one Potts strength, of either sign, has the exact law on byte lanes",
   }
 })
 
+test_that("eager flips keep the exact law", {
+  set.seed(16)
+  R <- skewed + c(2, 0)
+  theta <- expand_array(c(-0.6, -0.5, 0.4, -0.3), "oneeach", R, 1) + random_theta(2, R, 0.1)
+  Z <- replace(matrix(0L, 3, 3), 4, NA)
+  expect_exact_fields(Z, R, theta, "auto", seq_len(9) == 2, array(rnorm(18), c(3, 3, 2)))
+  expect_exact_counts(Z, R, theta, "auto", boundary = "periodic")
+})
+
 test_that("draws that byte lanes leave in doubt are settled in full precision", {
   # Without neighbours the weights round to less than 1, so every draw is in doubt.
   set.seed(15)

@@ -19,11 +19,11 @@ test_that("noise gives the empty structure, and the penalty counts each pair twi
 })
 
 test_that("a position that others make needless is dropped", {
-  # Many routes lead to (3,0), so it is the best predictor until they are in the model.
+  # (4,4) lies amid four true positions, so it is the best predictor until they are in the model.
   set.seed(2)
-  truth <- rpositions(list(c(1, 1), c(2, -1), c(1, -1), c(2, 1), c(1, 2), c(2, -2), c(1, -2), c(2, 2)))
-  Z <- rmrf2d(c(120, 120), truth, potts(-0.14, 1, truth), 300, sampler = "blocks")
-  fit <- select_mrfi(Z, truth + c(3, 0))
+  truth <- mrfi(1) + rpositions(list(c(4, 3), c(4, 5), c(3, 4), c(5, 4)))
+  theta <- expand_array(c(-0.9, -0.9, rep(0.1, 4)), "oneeach", truth, 1)
+  fit <- select_mrfi(rmrf2d(c(400, 400), truth, theta, 300, sampler = "blocks"), truth + c(4, 4))
   expect_identical(fit$mrfi, truth)
-  expect_identical(fit$path$position[fit$path$action == "drop"], "(3,0)")
+  expect_identical(fit$path$position[fit$path$action == "drop"], "(4,4)")
 })

@@ -26,6 +26,8 @@ test_that("fields do not depend on threads or the instruction set", {
     }
   }
   alpha <- array(rnorm(2 * length(Z)), c(sides, 2))
+  texture <- expand_array(c(-1, 0.9), "oneeach", mrfi(1), 1)
+  expect_same_everywhere(function() rmrf2d(sides, mrfi(1), texture, 2, sampler = "auto"))
   for (sampler in all_samplers) {
     expect_same_everywhere(function() rmrf2d(sides, mrfi(1), potts(-1), 2, sampler = sampler))
     expect_same_everywhere(function() {
