@@ -2,6 +2,7 @@
 #ifndef MRF2D_CORE_CONDITIONAL_H
 #define MRF2D_CORE_CONDITIONAL_H
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -75,9 +76,10 @@ class Conditional {
     const int n_labels = K == 0 ? n_labels_ : K;
 #pragma GCC unroll 2
     for (int k = 0; k < n_labels; k += 2) {
-      const Pair sum = sum_scaled<K>(at, offsets, k) / log_scale;
-      out[k * stride] += sum[0];
-      if (k + 1 < n_labels) out[(k + 1) * stride] += sum[1];
+      constexpr double lowest = -1e290;  // so that some label keeps a finite weight
+      const Pair sum = sum_scaled<K>(at, offsets, k);
+      out[k * stride] += std::max(sum[0], lowest) / log_scale;
+      if (k + 1 < n_labels) out[(k + 1) * stride] += std::max(sum[1], lowest) / log_scale;
     }
   }
 

@@ -138,6 +138,15 @@ test_that("flat regions, outliers, empty classes and early stops give warnings",
   expect_true(all(is.finite(unlist(wild$par))))
 })
 
+test_that("potentials at the limit of a double give a finite fit", {
+  set.seed(9)
+  theta <- array(c(1e308, -1e308, 0), c(2, 2, 2))
+  for (method in c("icm", "meanfield")) {
+    fit <- suppressWarnings(fit_ghm(matrix(rnorm(30), 6), mrfi(1), theta, method = method))
+    expect_true(all(is.finite(c(unlist(fit$par), fit$log_pl))))
+  }
+})
+
 test_that("bad images and starting values are refused", {
   fit <- function(Y = hfield1, ...) fit_ghm(Y, mrfi(1), potts(-1), ...)
   expect_refused(fit(replace(hfield1, 1, Inf)), "`Y` has infinite")

@@ -43,8 +43,11 @@ test_that("no finite maximum, degeneracy and failure give warnings", {
   set.seed(5)
   expect_caution(fit <- fit_ml(matrix(0L, 8, 8), mrfi(1), C = 1), "may not exist")
   expect_lt(coef(fit), -1)
-  # With many labels the field is either ordered or noise; half of each matches neither.
-  halves <- cbind(matrix(0L, 14, 7), random_field(c(14, 7), 30))
-  expect_caution(fit_ml(halves, mrfi(1), C = 29), "degenerate")
+  # Fields of two kinds, and data in the gap between them.
+  chain <- list(draws = cbind(rnorm(400, c(-50, 50))), time = 1)
+  expect_false(local_likelihood(0, chain, 50, 0)$degenerate)
+  found <- c(local_likelihood(0, chain, 0, 0), unbounded = FALSE, converged = TRUE)
+  expect_caution(warn_of_failed_likelihood(found), "is degenerate: it matches")
+  expect_caution(warn_of_failed_likelihood(list(unbounded = FALSE, converged = FALSE)), "not converge")
   expect_refused(fit_ml(field1, mrfi(1), "free", sampler = "cluster"), "blocks")
 })

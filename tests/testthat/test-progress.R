@@ -1,0 +1,43 @@
+test_that("long work reports a rising fraction", {
+  fractions <- NULL
+  run <- chain_run(NULL, "gibbs", progress = function(fraction) fractions <<- c(fractions, fraction))
+  cpp_sample(run, law_model(c(200L, 200L), mrfi(1), theta_potts), 200)
+  expect_gt(length(fractions), 2)
+  expect_true(all(diff(c(0, fractions, 1)) > 0))
+})
+
+test_that("verbose shows a bar, and closes it", {
+  open_bars <- function(report) {
+    if (!is.null(report)) report(0.5)
+    cli::cli_progress_num()
+  }
+  expect_equal(suppressMessages(with_progress(TRUE, "Working", open_bars)), 1)
+  expect_equal(with_progress(FALSE, "Working", open_bars), 0)
+})
+
+test_that("an interrupt stops endless work, and leaves R usable", {
+  skip_on_cran()
+  skip_on_os("windows")
+  interrupted <- function(code) {
+    parent <- Sys.getpid()
+    sender <- parallel::mcparallel({
+      Sys.sleep(0.2)
+      tools::pskill(parent, tools::SIGINT)
+    })
+    on.exit(parallel::mccollect(sender))
+    tryCatch(is.null(code), interrupt = function(condition) TRUE)
+  }
+  expected <- pl_mrf2d(Z_potts, mrfi(1), theta_potts)
+  for (sampler in all_samplers) {
+    expect_true(interrupted(rmrf2d(c(500, 500), mrfi(1), theta_potts, 2^50, sampler = sampler)))
+  }
+  expect_true(interrupted(rmrf2d(matrix(NA), mrfi(1), theta_potts, 2^50)))
+  expect_true(interrupted(logz_mrf2d(c(18, 1e7), mrfi(1), potts(-1))))
+  expect_true(interrupted(fit_ghm(hfield1, mrfi(1), potts(-1), maxiter = 1e9, max_dist = 0)))
+  expect_identical(pl_mrf2d(Z_potts, mrfi(1), theta_potts), expected)
+})
+
+test_that("a failed allocation in the core becomes the package's error", {
+  failure <- errorCondition("std::bad_alloc", class = "std::bad_alloc")
+  expect_refused(with_progress(FALSE, "", function(report) stop(failure)), "not enough memory")
+})

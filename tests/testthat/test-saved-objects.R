@@ -1,0 +1,45 @@
+# Each fixture holds objects saved by one version, from data-raw/fixtures.R.
+for (version in c("1.0.3", "2.0.0")) {
+  saved <- readRDS(test_path("fixtures", paste0("saved-", version, ".rds")))
+
+  test_that(paste("structures saved by", version, "equal new ones"), {
+    expect_identical(saved$mrfi, mrfi(1) + c(2, -1))
+    if (version != "1.0.3") expect_identical(saved$mrfi_3d, mrfi(1, dims = 3))
+  })
+
+  test_that(paste("fits of observed fields saved by", version, "work with every method"), {
+    set.seed(1)
+    for (fit in Filter(function(x) inherits(x, "mrfout"), saved)) {
+      expect_identical(unname(coef(fit)), unname(fit$theta[2, 1, ]))
+      expect_output(print(fit), fit$method)
+      expect_output(summary(fit), "12 30")
+      expect_near(tidy(fit)$std.error, 0.15, 0.1)
+      expect_equal(rowMeans(confint(fit)), coef(fit))
+      energy <- sum(cohist(fit$Z, fit$mrfi) * fit$theta)
+      exact <- logz_mrf2d(dim(fit$Z), fit$mrfi, fit$theta)
+      expect_near(glance(fit)$logLik, energy - exact, 1e-9 + 6 * max(0, attr(exact, "se")))
+      expect_identical(dim(simulate(fit)[[1]]), c(12L, 30L))
+      expect_gt(gof_mrf2d(fit, mrfi(1), 19)$p_value, 0.05)
+      expect_equal(drawn_layer(plot(fit))$x, fit$mrfi@Rmat[, 1])
+      expect_equal(drawn_layer(autoplot(fit), 3)$x, unname(coef(fit)))
+    }
+    expect_equal(drawn_layer(autoplot(saved$sa, "trace"))$y, c(saved$sa$thetaseq))
+  })
+
+  test_that(paste("fits of hidden fields saved by", version, "work with every method"), {
+    for (fit in Filter(function(x) inherits(x, "hmrfout"), saved)) {
+      expect_output(print(fit), "2 components")
+      expect_output(summary(fit), "Mixture parameters")
+      expect_identical(tidy(fit)$mu, c(fit$par$mu))
+      expect_identical(glance(fit)$nobs, 360L)
+      expect_true(all(fit$par$sigma %in% coef(fit)))
+      expect_equal(unlist(fitted(fit)) + unlist(residuals(fit)), unlist(fit$Y))
+      likeliest <- max.col(matrix(predict(fit, type = "prob"), 360), "first") - 1
+      expect_gt(mean(likeliest == fit$Z_pred), 0.99)
+      expect_gt(mean(predict(fit, fit$Y, covariates = fit[["covariates"]]) == fit$Z_pred), 0.97)
+      for (type in c("labels", "uncertainty", "histogram")) {
+        expect_gt(nrow(drawn_layer(autoplot(fit, type))), 50)
+      }
+    }
+  })
+}
