@@ -9,6 +9,8 @@
 #'
 #' If neighbours predict some labels perfectly, no finite maximum exists. A warning then says so,
 #' and Newton's method returns the maximum under the slight penalty \eqn{0.0005 \|\theta\|^2}.
+#' In the families `"dif"`, `"symmetric"` and `"free"` with several positions, a few corner pixels
+#' can be enough for that; the law of the inner pixels is still well estimated.
 #'
 #' @inheritParams cohist
 #' @inheritParams expand_array

@@ -21,12 +21,13 @@ plot.hmrfout <- function(x, slice = NULL, ...) {
     "Fixed effect" = cplot(as_channels(x$fixed)[[1L]], slice = slice),
     "Predicted mean" = cplot(as_channels(x$predicted)[[1L]], slice = slice)
   )
+  layout <- ggplot2::theme(
+    legend.position = "bottom", legend.key.height = grid::unit(4, "mm"),
+    plot.margin = ggplot2::margin(6, 12, 6, 6)
+  )
+  as_table <- function(panel, title) ggplot2::ggplotGrob(panel + ggplot2::ggtitle(title) + layout)
   grid::grid.newpage()
-  for (i in seq_along(panels)) {
-    panel <- panels[[i]] + ggplot2::ggtitle(names(panels)[i]) +
-      ggplot2::theme(legend.position = "bottom", legend.key.height = grid::unit(4, "mm"))
-    print(panel, vp = grid::viewport(x = (i - 0.5) / 3, width = 1 / 3))
-  }
+  grid::grid.draw(do.call(cbind, c(unname(Map(as_table, panels, names(panels))), size = "max")))
   invisible(x)
 }
 
@@ -81,7 +82,7 @@ plot_histogram <- function(fit) {
     ggplot2::scale_colour_viridis_d(name = "Class", end = 0.9) +
     ggplot2::labs(x = "Value, less the fixed effect", y = "Pixels") +
     ggplot2::theme_bw() +
-    if (is.list(fit$Y)) ggplot2::facet_wrap("channel", scales = "free")
+    if (is.list(fit$Y)) ggplot2::facet_wrap("channel", scales = "free", dir = "v")
 }
 
 #' The observed and the expected counts of one channel, in the same bins

@@ -62,7 +62,7 @@ for (name in names(models)) {
   for (fitter in c("fit_pl", "fit_ml")) {
     covered <- count_runs(1000, function() {
       bounds <- confint(get(fitter)(do.call(simulate_model, model), model[[1]], model[[2]]))
-      bounds[, 1] < model[[3]] & model[[3]] < bounds[, 2]
+      rowSums(bounds < model[[3]]) == 1
     })
     for (term in names(covered)) {
       report(paste(fitter, name, sub(":.*", "", term)), covered[[term]] / 10, "%", "%within% c(93, 97)")

@@ -44,7 +44,9 @@ From the pseudo-likelihood estimate, each iteration simulates the mean \eqn{m} a
 held within a trust region, and is retried shorter if the likelihood seems to have fallen.
 Samples are small until the estimate is close. The fit stops when the last step is within half
 a standard error, beside Monte Carlo noise, in a sample worth 400 independent fields or more.
-The Monte Carlo error is then about 5\% of the standard error.
+The Monte Carlo error is then about 5\% of the standard error. On a large field or with a slow
+chain, where that would take more than 400 million updates, it settles for 60 or more, and for a
+step within one standard error. That leaves up to 13\%; \code{mc_error} tells.
 }
 \section{Where it fails}{
 

@@ -50,6 +50,8 @@ with the analytic gradient; so does a model with more than 1,000 parameters, by 
 
 If neighbours predict some labels perfectly, no finite maximum exists. A warning then says so,
 and Newton's method returns the maximum under the slight penalty \eqn{0.0005 \|\theta\|^2}.
+In the families \code{"dif"}, \code{"symmetric"} and \code{"free"} with several positions, a few corner pixels
+can be enough for that; the law of the inner pixels is still well estimated.
 }
 \examples{
 fit <- fit_pl(field1, mrfi(1) + c(4, 4), "oneeach")

@@ -30,7 +30,8 @@ logz_mrf2d(
 \item{sub_region}{A logical or 0/1 array: the pixels that are in the region. \code{NULL} for all.}
 
 \item{steps}{A whole number: the cycles of each chain in each direction. The standard error
-falls with its square root. \code{NULL} takes from 100 for large lattices to 500 for small ones.}
+falls with its square root. \code{NULL} starts from 100 for large lattices to 500 for small ones,
+and takes up to 16 times as many while the chains lag.}
 
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
 
@@ -54,14 +55,16 @@ serves any potentials while \eqn{(C + 1)^m \le 2^{22}}, in time proportional to 
 times the pixels.
 
 Path sampling estimates \eqn{n \log(C + 1) + \int_0^1 E_{t\theta}[H] \, dt} from 32 independent
-chains, in which \eqn{t} goes from 0 to 1 and back. Going both ways cancels most of the lag of a
-chain, and the spread between chains gives the standard error.
+pairs of chains, in which \eqn{t} goes from 0 to 1, starting from noise, and from 1 to 0, starting
+from an ordered field. Going both ways cancels most of the lag of a chain, and the spread between
+the pairs gives the standard error.
 }
 \section{Where it fails}{
 
-Across an abrupt phase transition (many labels, or strong potentials that the cluster sampler
-cannot serve) the chains lag unevenly. If the two directions differ by more than noise
-explains, half of the excess is added to the standard error, with a warning.
+The two directions bound the truth, and their lags never cancel in full, so a twentieth of the
+gap between them counts towards the standard error. Across a phase transition they lag unevenly.
+If they differ by more than their spread explains, half of the excess counts too, with a
+warning. That error is only a rough guide.
 
 For a fit from \code{\link[=fit_pl]{fit_pl()}}, the likelihood at the estimate is a little below its maximum.
 \code{logLik()} uses a fixed seed, so it gives one value for one fit and leaves your random numbers

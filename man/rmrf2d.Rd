@@ -78,7 +78,7 @@ instruction set.
 }
 \section{Which sampler}{
 
-All three have the same stationary law, and update every free pixel once a cycle.
+All have the same stationary law, and update every free pixel once a cycle.
 \itemize{
 \item \code{"gibbs"} visits the pixels one by one, in a new random order each cycle. Pick it to follow
 the algorithm of Freguglia and Garcia (2022) to the letter.
@@ -89,8 +89,11 @@ fastest with up to 15 labels.
 \code{"onepar"} or \code{"oneeach"}, none of them positive. A cycle costs more, but pick it near or
 past the critical point, which for \code{mrfi(1)} is \code{-log(1 + sqrt(C + 1))}. There the other two
 need thousands of cycles to forget their start.
-\item \code{"auto"} takes \code{"cluster"} for such potentials from nine tenths of the critical strength on,
-unless \code{alpha} varies by pixel, and otherwise \code{"blocks"}.
+\item \code{"auto"} takes \code{"blocks"}. For such potentials from nine tenths of the critical strength on,
+it puts a cluster update before each cycle, unless \code{alpha} varies by pixel. Pick it if in
+doubt: with many labels, clusters alone are slow to grow patches out of noise. In other
+strongly tied fields of two labels it flips pixels nearly as often as Metropolis would, which
+mixes sooner.
 }
 }
 

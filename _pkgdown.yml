@@ -1,0 +1,32 @@
+# docs/ holds pages of its own, so the site goes elsewhere.
+destination: build/site
+
+template:
+  bootstrap: 5
+
+reference:
+  - title: Overview
+    contents: [mrf2d-package]
+  - title: Models
+    contents: [mrfi, mrfi-operators, expand_array]
+  - title: Simulation
+    contents: [rmrf2d, mrf2d_threads]
+  - title: Statistics and probabilities
+    contents: [cohist, cp_mrf2d, pl_mrf2d, logz_mrf2d]
+  - title: Fitting an observed field
+    contents: [fit_pl, fit_ml, fit_sa, select_mrfi, mrfout]
+  - title: Inference
+    contents: [vcov.mrfout, simulate.mrfout, gof_mrf2d, tidy.mrfout]
+  - title: Segmentation
+    contents: [segment_image, fit_ghm, polynomial_2d, hmrfout, predict.hmrfout]
+  - title: Files and conversion
+    contents: [read_field, write_field, as_field]
+  - title: Plots
+    contents: [dplot, plot.mrfi, plot.mrfout, plot.hmrfout]
+  - title: Data
+    contents: [Z_potts, field1, brain_phantom, bold5000]
+
+articles:
+  - title: Guides
+    navbar: ~
+    contents: [mrf2d, families, inference, segmentation, migration]

@@ -1,0 +1,7 @@
+# Installs the peers from CRAN into a library of their own, which the argument names.
+peers <- c("mrf2d", "bayesImageS", "potts", "GiRaF", "mritc")
+destination <- commandArgs(TRUE)[1]
+dir.create(destination, showWarnings = FALSE, recursive = TRUE)
+if ("@CRAN@" %in% getOption("repos")) utils::chooseCRANmirror(ind = 1, local.only = TRUE)
+lacking <- setdiff(peers, list.files(destination))
+if (length(lacking) > 0) try(install.packages(lacking, destination, Ncpus = 2))

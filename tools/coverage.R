@@ -1,0 +1,11 @@
+# The share of R and C++ lines that the tests run. Less than 95% fails.
+Sys.setenv(NOT_CRAN = "true", MRF2D_INSTRUMENTED = "true")
+coverage <- covr::package_coverage(line_exclusions = list("R/RcppExports.R", "src/RcppExports.cpp"))
+print(coverage)
+lines <- covr::tally_coverage(coverage)
+shares <- 100 * tapply(lines$value > 0, ifelse(startsWith(lines$filename, "R/"), "R", "C++"), mean)
+missed <- lines[lines$value == 0, ]
+cat("Lines never run:\n")
+cat(sprintf("  %s:%d\n", missed$filename, missed$line), sep = "")
+cat(sprintf("%s: %.1f%%\n", names(shares), shares), sep = "")
+quit(status = as.integer(any(shares < 95)))

@@ -1,0 +1,11 @@
+# Runs the tests against the installed package. An argument picks test files by a pattern.
+Sys.setenv(NOT_CRAN = "true")
+pattern <- commandArgs(TRUE)
+results <- as.data.frame(testthat::test_dir(
+  "tests/testthat",
+  package = "mrf2d", load_package = "installed", filter = if (length(pattern) > 0L) pattern,
+  reporter = "summary", stop_on_failure = FALSE
+))
+failed <- sum(results$failed, results$error, results$warning)
+cat(sum(results$passed), " passed, ", failed, " failed, ", sum(results$skipped), " skipped\n", sep = "")
+quit(status = as.integer(failed > 0L))
