@@ -1,6 +1,6 @@
-# No target needs root. All but `install` keep what they make and download under build/.
-LIBRARY := $(CURDIR)/build/library
-PEERS := $(CURDIR)/build/peers
+# No target needs root. All but `install` keep what they make and download under _build/.
+LIBRARY := $(CURDIR)/_build/library
+PEERS := $(CURDIR)/_build/peers
 SOURCES := DESCRIPTION NAMESPACE src/Makevars $(wildcard R/* data/* man/*.Rd inst/*) \
 	$(wildcard src/*.cpp src/*.h src/core/*.cpp src/core/*.h)
 BENCHMARKS ?= against_1.0 scale interrupts samplers inference segmentation
@@ -12,17 +12,17 @@ NEED := $(RSCRIPT) tools/dependencies.R "$(LIBRARY)"
 
 .PHONY: demo test install docs lint check sanitize coverage bench clean
 
-demo: build/installed
+demo: _build/installed
 	$(RSCRIPT) tools/demo.R demo-output
 
-test: build/installed
+test: _build/installed
 	$(NEED) testthat withr --if-possible data.table future.apply jpeg png RNifti tiff
 	$(RSCRIPT) tools/test.R
 
 install:
 	MAKEFLAGS=-j$(JOBS) Rscript tools/install.R
 
-build/installed: $(SOURCES)
+_build/installed: $(SOURCES)
 	$(NEED) --imports
 	$(WITH_LIBRARY) R CMD INSTALL --preclean --clean -l "$(LIBRARY)" .
 	touch $@
@@ -30,10 +30,10 @@ build/installed: $(SOURCES)
 docs:
 	$(NEED) --imports roxygen2
 	$(RSCRIPT) -e 'Rcpp::compileAttributes()'
-	$(MAKE) build/installed
+	$(MAKE) _build/installed
 	$(RSCRIPT) -e 'roxygen2::roxygenise(load_code = "installed")'
 
-lint: build/installed
+lint: _build/installed
 	$(NEED) lintr
 	$(WITH_LIBRARY) JOBS=$(JOBS) tools/lint.sh
 
@@ -49,9 +49,9 @@ coverage:
 	$(NEED) --imports --suggests covr
 	$(RSCRIPT) tools/coverage.R
 
-bench: build/installed
+bench: _build/installed
 	$(RSCRIPT) bench/install_peers.R "$(PEERS)"
 	for name in $(BENCHMARKS); do MRF2D_PEERS="$(PEERS)" $(RSCRIPT) bench/$$name.R || exit 1; done
 
 clean:
-	rm -rf build demo-output src/*.o src/core/*.o src/*.so
+	rm -rf _build demo-output src/*.o src/core/*.o src/*.so

@@ -1,5 +1,5 @@
 # docs/ holds pages of its own, so the site goes elsewhere.
-destination: build/site
+destination: _build/site
 
 template:
   bootstrap: 5

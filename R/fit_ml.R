@@ -83,11 +83,12 @@ maximise_likelihood <- function(Z, model, sampler = "auto", report = NULL) {
   penalty <- 0.1
   start <- estimate_by_newton(Z, model, ridge = penalty)
   observed <- cpp_statistics(Z, model)
-  sizes <- list(rough = c(max(30, 4 * n), max(8, 3 * n)), precise = c(precise_size(model), max(60, 10 * n)))
+  wanted <- c(rough = max(30, 4 * n), precise = precise_size(model))
+  least <- c(rough = max(8, 3 * n), precise = max(60, 10 * n))
   chain <- chain_from(Z, sampler)
   explore <- function(par, stage) {
     model$theta <- expand_parameters(par, model)
-    chain <<- draw_effective(chain, model, sizes[[stage]][1L], report, sizes[[stage]][2L])
+    chain <<- draw_effective(chain, model, wanted[[stage]], report, least[[stage]])
     c(local_likelihood(par, chain, observed, ridge = start$unbounded * penalty), stage = stage)
   }
 
@@ -98,7 +99,8 @@ maximise_likelihood <- function(Z, model, sampler = "auto", report = NULL) {
     converged <- close && here$stage == "precise" && chain$enough
     if (converged || !chain$enough) break
     step <- here$step * min(1, radius / here$distance, 0.5 / max(abs(here$step), 0))
-    there <- explore(here$par + step, if (here$distance^2 < 2 + n / here$size) "precise" else "rough")
+    stage <- if (here$distance^2 < 2 + n / here$size) "precise" else "rough"
+    there <- explore(here$par + step, stage)
     # The mean slope along the step estimates the gain in log-likelihood.
     improved <- sum(step * (here$gradient + there$gradient)) / 2 > -1
     radius <- if (improved) 2 * radius else min(radius, here$distance) / 4

@@ -26,7 +26,7 @@ slowest_time <- function(draws) {
 #' @param model `list` with potentials and a family's table.
 #' @param size `numeric(1)`. The effective sample size wanted.
 #' @param report `function(fraction)` or `NULL`.
-#' @param least `numeric(1)`. The size that will do, once a million updates per wanted draw are spent.
+#' @param least `numeric(1)`. The size that will do after a million updates per wanted draw.
 #' @return `chain` moved on, with `draws`, their `time` (of autocorrelation), and `enough`.
 #' @noRd
 draw_effective <- function(chain, model, size, report = NULL, least = size) {
@@ -34,7 +34,8 @@ draw_effective <- function(chain, model, size, report = NULL, least = size) {
   budget <- 1e6 * size / prod(model$dim) # in cycles
   run_on <- function(n, burnin) {
     run <- chain_run(chain$labels, chain$sampler, progress = report)
-    drawn <- cpp_sample_statistics(run, model, list(nmc = n, burnin = burnin, cycles = chain$spacing))
+    plan <- list(nmc = n, burnin = burnin, cycles = chain$spacing)
+    drawn <- cpp_sample_statistics(run, model, plan)
     chain$labels <<- drawn$labels
     drawn$statistics
   }

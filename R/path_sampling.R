@@ -33,7 +33,8 @@ path_log_constant <- function(model, inside, steps, verbose) {
 #' @noRd
 ordered_field <- function(model) {
   period <- 12L
-  torus <- lattice_model(rep(period, length(model$dim)), model$positions, model$n_labels, "periodic")
+  sides <- rep(period, length(model$dim))
+  torus <- lattice_model(sides, model$positions, model$n_labels, "periodic")
   anneal <- function(labels) {
     for (scale in 2^seq(-4, 2, by = 0.25)) {
       torus$theta <- scale * model$theta

@@ -77,7 +77,8 @@ sandwich_parts <- function(Z, model) {
 #' @noRd
 simulate_information <- function(Z, model) {
   chain <- with_progress(interactive(), "Simulating", function(report) {
-    draw_effective(chain_from(Z), model, 2 * precise_size(model), report, least = precise_size(model) / 2)
+    size <- 2 * precise_size(model)
+    draw_effective(chain_from(Z), model, size, report, least = size / 4)
   })
   if (!chain$enough) {
     caution("The chain of `object` mixes slowly, so its standard errors are rough. Try `fit_pl()`.")

@@ -16,7 +16,8 @@ theirs <- 0.87
 if (has_peer("GiRaF")) {
   giraf <- in_process(library = peer_library, function() {
     constant <- function(h, w, beta) GiRaF::NC.mrf(h, w, beta, ncolors = 2)
-    c(seconds(function() constant(16, 100, 0.8)), constant(16, 100, 0.8), log(constant(10, 20, 0.8)))
+    time <- seconds(function() constant(16, 100, 0.8))
+    c(time, constant(16, 100, 0.8), log(constant(10, 20, 0.8)))
   })
   theirs <- giraf[1]
   # GiRaF rewards equal pairs, which adds 0.8 for each pair of the lattice.
@@ -65,7 +66,8 @@ for (name in names(models)) {
       rowSums(bounds < model[[3]]) == 1
     })
     for (term in names(covered)) {
-      report(paste(fitter, name, sub(":.*", "", term)), covered[[term]] / 10, "%", "%within% c(93, 97)")
+      what <- paste(fitter, name, sub(":.*", "", term))
+      report(what, covered[[term]] / 10, "%", "%within% c(93, 97)")
     }
   }
 }

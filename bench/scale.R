@@ -52,7 +52,8 @@ measure_fit <- function(fitter, file) {
 for (fitter in c("fit_pl", "fit_ghm")) {
   costs <- vapply(c(512, 1619), function(side) {
     file <- tempfile()
-    saveRDS(noisy_potts(c(side, side), 3)[[if (fitter == "fit_pl") "Z" else "Y"]], file, compress = FALSE)
+    image <- noisy_potts(c(side, side), 3)
+    saveRDS(if (fitter == "fit_pl") image$Z else image$Y, file, compress = FALSE)
     in_process(measure_fit, fitter, file)
   }, numeric(2))
   report_ratio(paste(fitter, "time"), costs[1, 2], costs[1, 1], NULL)

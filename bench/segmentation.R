@@ -20,7 +20,8 @@ if (!is.null(scan)) {
     report("mritc's HMRF-EM", right(peer$labels), "%")
     theirs <- peer$time
   }
-  report_ratio("against mritc's HMRF-EM", theirs, seconds(function() segment_image(scan$Y, 3), 3), 3)
+  ours <- seconds(function() segment_image(scan$Y, 3), 3)
+  report_ratio("against mritc's HMRF-EM", theirs, ours, 3)
 }
 
 heading("The paper's noisy texture, with a cubic trend: pixels right")
@@ -28,8 +29,9 @@ paper <- outside_data("mrf2d-1.0.rds")
 if (is.null(paper)) paper <- list(field1 = field1, hfield1 = hfield1)
 texture <- mrfi(1) + c(4, 4)
 theta <- expand_array(c(-1, -1, 0.2), "oneeach", texture, 1)
+cubic <- polynomial_2d(c(3, 3), dim(paper$hfield1))
 for (method in c("icm", "meanfield")) {
-  fit <- fit_ghm(paper$hfield1, texture, theta, polynomial_2d(c(3, 3), c(150, 150)), method = method)
+  fit <- fit_ghm(paper$hfield1, texture, theta, cubic, method = method)
   report(method, 100 * mean(fit$Z_pred == paper$field1), "%", if (method != "icm") ">= 88")
 }
 

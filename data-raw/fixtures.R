@@ -21,7 +21,9 @@ if (version >= "2.0") {
     mrfi_3d = mrfi(1, dims = 3),
     ml = fit_ml(Z, R, "oneeach"),
     selected = select_mrfi(Z, R),
-    basis = fit_ghm(Y, R, theta, polynomial_2d(c(1, 1), dim(Y)), covariates = list(a = sin(Y * 99))),
+    basis = fit_ghm(Y, R, theta, polynomial_2d(c(1, 1), dim(Y)),
+      covariates = list(a = sin(Y * 99))
+    ),
     colour = segment_image(list(u = Y, v = Y + rnorm(length(Y))), 2, trend = 1),
     volume = segment_image(array(Y, c(12, 5, 6)), 2)
   ))

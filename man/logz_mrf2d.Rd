@@ -55,9 +55,9 @@ serves any potentials while \eqn{(C + 1)^m \le 2^{22}}, in time proportional to 
 times the pixels.
 
 Path sampling estimates \eqn{n \log(C + 1) + \int_0^1 E_{t\theta}[H] \, dt} from 32 independent
-pairs of chains, in which \eqn{t} goes from 0 to 1, starting from noise, and from 1 to 0, starting
-from an ordered field. Going both ways cancels most of the lag of a chain, and the spread between
-the pairs gives the standard error.
+pairs of chains. In one, \eqn{t} goes from 0 to 1, starting from noise; in the other it goes
+back, starting from an ordered field. Going both ways cancels most of the lag of a chain, and the
+spread between the pairs gives the standard error.
 }
 \section{Where it fails}{
 

@@ -2,7 +2,7 @@
 #ifndef MRF2D_M_STEP_H
 #define MRF2D_M_STEP_H
 
-#include <RcppArmadillo/Lightest>
+#include <RcppArmadillo/Lighter>  // Lightest does not compile with clang
 #include <vector>
 
 #include "core/emission.h"

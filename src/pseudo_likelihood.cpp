@@ -1,5 +1,5 @@
 // Maximum pseudo-likelihood by Newton's method.
-#include <RcppArmadillo/Lightest>
+#include <RcppArmadillo/Lighter>  // Lightest does not compile with clang
 
 #include "bridge.h"
 #include "core/regression.h"

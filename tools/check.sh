@@ -3,9 +3,9 @@
 set -euo pipefail
 
 root=$PWD
-rm -rf build/check
-mkdir -p build/check
-cd build/check
+rm -rf _build/check
+mkdir -p _build/check
+cd _build/check
 R CMD build "$root"
 
 # These two checks need the network. CRAN, too, measures the library without its debug symbols.

@@ -36,7 +36,7 @@ required <- c(
 wanted <- lacking(c(required, words[is_name & optional]))
 if (length(wanted) > 0L) install.packages(wanted, destination, Ncpus = 2L)
 if (length(lacking(required)) > 0L) {
-  stop("Could not install ", toString(lacking(required)), ". See the messages above.", call. = FALSE)
+  stop("Could not install ", toString(lacking(required)), ": see above.", call. = FALSE)
 }
 if (length(lacking(wanted)) > 0L) {
   message("Going on without ", toString(lacking(wanted)), ": their tests will be skipped.")

@@ -6,5 +6,7 @@ destination <- path.expand(c(writable, personal)[1L])
 status <- system2(
   file.path(R.home("bin"), "Rscript"), c("tools/dependencies.R", shQuote(destination), "--imports")
 )
-if (status == 0L) status <- tools::Rcmd(c("INSTALL --preclean --clean -l", shQuote(destination), "."))
+if (status == 0L) {
+  status <- tools::Rcmd(c("INSTALL --preclean --clean -l", shQuote(destination), "."))
+}
 quit(status = status)

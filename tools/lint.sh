@@ -9,12 +9,7 @@ includes=$(Rscript -e 'cat(paste("-isystem", c(R.home("include"),
 flags="-std=c++17 -fopenmp -DARMA_DONT_USE_OPENMP $includes"
 
 echo "lintr"
-Rscript -e 'folders <- c("R", "tests", "bench", "data-raw", "tools", "vignettes")
-  files <- setdiff(list.files(folders, "[.]R(md)?$", full.names = TRUE, recursive = TRUE),
-    "R/RcppExports.R")
-  lints <- unlist(parallel::mclapply(files, lintr::lint), recursive = FALSE)
-  for (lint in lints) print(lint)
-  quit(status = as.integer(length(lints) > 0))'
+Rscript tools/lint.R
 
 echo "clang-format"
 clang-format --dry-run --Werror $sources $headers

@@ -2,7 +2,7 @@
 # The tests under AddressSanitizer and UBSan, with GCC on Linux. The first finding stops them.
 set -euo pipefail
 
-library=$PWD/build/sanitize
+library=$PWD/_build/sanitize
 mkdir -p "$library"
 cat >"$library/Makevars" <<'FLAGS'
 CXX17 = g++ -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all

@@ -7,5 +7,6 @@ results <- as.data.frame(testthat::test_dir(
   reporter = "summary", stop_on_failure = FALSE
 ))
 failed <- sum(results$failed, results$error, results$warning)
-cat(sum(results$passed), " passed, ", failed, " failed, ", sum(results$skipped), " skipped\n", sep = "")
+skipped <- sum(results$skipped)
+cat(sprintf("%d passed, %d failed, %d skipped\n", sum(results$passed), failed, skipped))
 quit(status = as.integer(failed > 0L))

@@ -51,13 +51,15 @@ enumerate <- function(Z, R, theta, fixed = FALSE, ...) {
 # A row of conditional probabilities per pixel, from the energies of whole fields.
 plain_conditionals <- function(Z, R, theta, ...) {
   rows <- lapply(seq_along(Z), function(pixel) {
-    if (is.na(Z[pixel])) rep(NA, nrow(theta)) else enumerate(Z, R, theta, seq_along(Z) != pixel, ...)$p
+    others <- seq_along(Z) != pixel
+    if (is.na(Z[pixel])) rep(NA, nrow(theta)) else enumerate(Z, R, theta, others, ...)$p
   })
   do.call(rbind, rows)
 }
 
 plain_log_pl <- function(Z, R, theta, ...) {
-  sum(log(plain_conditionals(Z, R, theta, ...)[cbind(seq_along(Z), as.vector(Z) + 1)]), na.rm = TRUE)
+  own <- plain_conditionals(Z, R, theta, ...)[cbind(seq_along(Z), as.vector(Z) + 1)]
+  sum(log(own), na.rm = TRUE)
 }
 
 # The log normalising constant of a strip under mrfi(1), by a transfer matrix between columns.
@@ -65,7 +67,7 @@ strip_logz <- function(sides, theta) {
   n_labels <- nrow(theta)
   columns <- arrayInd(seq_len(n_labels^sides[1]), rep(n_labels, sides[1]))
   within <- apply(columns, 1, function(z) sum(theta[cbind(z[-sides[1]], z[-1], 1)]))
-  between <- Reduce(`+`, lapply(seq_len(sides[1]), function(i) theta[columns[, i], columns[, i], 2]))
+  between <- Reduce(`+`, lapply(asplit(columns, 2), function(row) theta[row, row, 2]))
   step <- exp(between + rep(within, each = length(within)))
   state <- exp(within)
   total <- 0

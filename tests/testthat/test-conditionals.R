@@ -66,7 +66,9 @@ test_that("the gradient matches finite differences in every family", {
   for (family in all_families) {
     par <- random_parameters(family, R, 2)
     for (options in list(list(), list(alpha = alpha, boundary = "periodic"))) {
-      at <- function(f, par, ...) do.call(f, c(list(Z, R, expand_array(par, family, R, 2), ...), options))
+      at <- function(f, par, ...) {
+        do.call(f, c(list(Z, R, expand_array(par, family, R, 2), ...), options))
+      }
       expected <- slopes(function(par) at(pl_mrf2d, par), par)
       expect_equal(at(pl_gradient, par, family), expected, tolerance = 1e-7)
     }

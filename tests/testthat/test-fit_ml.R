@@ -48,6 +48,7 @@ test_that("no finite maximum, degeneracy and failure give warnings", {
   expect_false(local_likelihood(0, chain, 50, 0)$degenerate)
   found <- c(local_likelihood(0, chain, 0, 0), unbounded = FALSE, converged = TRUE)
   expect_caution(warn_of_failed_likelihood(found), "is degenerate: it matches")
-  expect_caution(warn_of_failed_likelihood(list(unbounded = FALSE, converged = FALSE)), "not converge")
+  found$converged <- FALSE
+  expect_caution(warn_of_failed_likelihood(found), "not converge")
   expect_refused(fit_ml(field1, mrfi(1), "free", sampler = "cluster"), "blocks")
 })

@@ -6,7 +6,8 @@ test_that("a nearest-neighbour fit to a texture is rejected, at the missing posi
   expect_identical(equal$position[equal$in_model], c("(1,0)", "(0,1)"))
   expect_lt(equal$z[equal$position == "(4,4)"], -4)
   counts <- cohist(field1, rpositions(list(c(4, 4))))
-  expect_identical(check$counts$observed[check$counts$position == "(4,4)"], c(sum(counts[c(1, 4)]), counts))
+  observed <- check$counts$observed[check$counts$position == "(4,4)"]
+  expect_identical(observed, c(sum(counts[c(1, 4)]), counts))
   expect_match(printed(check), "Overall p-value: 0.025", all = FALSE)
 })
 

@@ -67,7 +67,8 @@ test_that("the way down starts from the best repeating pattern", {
 test_that("logLik() is the true likelihood, on the region of the data", {
   Z <- rbind(c(0, 0, 1, 1), c(0, NA, 1, 0), c(1, 0, 0, 0))
   fit <- fit_pl(Z, mrfi(1), "oneeach")
-  expected <- plain_energies(rbind(c(Z)), Z, mrfi(1), fit$theta) - enumerate(Z, mrfi(1), fit$theta)$logz
+  energy <- plain_energies(rbind(c(Z)), Z, mrfi(1), fit$theta)
+  expected <- energy - enumerate(Z, mrfi(1), fit$theta)$logz
   expect_equal(as.numeric(logLik(fit)), expected)
   expect_equal(c(AIC(fit), BIC(fit)), -2 * expected + 2 * c(2, log(11)))
 })

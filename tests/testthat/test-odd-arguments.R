@@ -28,7 +28,8 @@ valid_calls <- function(folder) {
   hidden <- fit_ghm(Y, mrfi(1), potts(-0.3))
   list(
     as_field = list(x = Z), cohist = data, cp_mrf2d = on_field, cplot = list(Y = Y),
-    dplot = list(Z = Z), expand_array = list(theta_vec = 1, family = "onepar", mrfi = mrfi(1), C = 1),
+    dplot = list(Z = Z),
+    expand_array = list(theta_vec = 1, family = "onepar", mrfi = mrfi(1), C = 1),
     fit_ghm = c(list(Y = Y), law), fit_ml = data, fit_pl = data,
     fit_sa = c(data, list(gamma_seq = c(1, 0.5))),
     fourier_2d = list(max_freqs = c(1, 1), lattice_dim = c(6, 5)),
@@ -39,17 +40,23 @@ valid_calls <- function(folder) {
     read_field = list(file.path(folder, "absent.csv")), rmrf2d = c(list(init_Z = Z), law),
     rmrf2d_mc = c(list(init_Z = Z), law, family = "free", nmc = 2),
     rpositions = list(positions = list(c(1, 0))), segment_image = list(Y = Y, classes = 2),
-    select_mrfi = list(Z = Z, candidates = mrfi(1)), smr_array = list(theta = potts(1), family = "free"),
-    smr_stat = c(data, family = "dif"), vec_description = list(mrfi = mrfi(1), family = "dif", C = 1),
+    select_mrfi = list(Z = Z, candidates = mrfi(1)),
+    smr_array = list(theta = potts(1), family = "free"),
+    smr_stat = c(data, family = "dif"),
+    vec_description = list(mrfi = mrfi(1), family = "dif", C = 1),
     write_field = list(Z, file.path(folder, "grid.csv"), overwrite = TRUE),
     confint.mrfout = list(object = fit), simulate.mrfout = list(object = fit),
-    tidy.mrfout = list(x = fit), autoplot.mrfout = list(object = fit), plot.mrfi = list(x = mrfi(1)),
+    tidy.mrfout = list(x = fit), autoplot.mrfout = list(object = fit),
+    plot.mrfi = list(x = mrfi(1)),
     predict.hmrfout = list(object = hidden), autoplot.hmrfout = list(object = hidden)
   )
 }
 
 has_nan <- function(x) {
-  if (is.list(x)) any(vapply(x[!rlang::names2(x) %in% c("Y", "Z")], has_nan, NA)) else is.double(x) && any(is.nan(x))
+  if (!is.list(x)) {
+    return(is.double(x) && any(is.nan(x)))
+  }
+  any(vapply(x[!rlang::names2(x) %in% c("Y", "Z")], has_nan, NA))
 }
 
 # What is wrong with the outcome of a call, if anything.
@@ -74,7 +81,7 @@ calls <- valid_calls(folder)
 
 test_that("the list of calls covers every export", {
   exports <- grep("^[a-z]", getNamespaceExports("mrf2d"), value = TRUE)
-  expect_identical(setdiff(exports, c(names(calls), "autoplot", "glance", "show", "tidy")), character())
+  expect_setequal(setdiff(exports, names(calls)), c("autoplot", "glance", "show", "tidy"))
 })
 
 for (name in names(calls)) {
@@ -85,8 +92,9 @@ for (name in names(calls)) {
     f <- get(name)
     valid <- as.list(match.call(f, as.call(c(f, calls[[name]]))))[-1]
     # A method's first argument has its class, or dispatch would not have come here.
-    targets <- setdiff(names(formals(f)), c("...", if (grepl(".", name, fixed = TRUE)) names(valid)))
-    singles <- expand.grid(target = targets, value = seq_along(odd_values), stringsAsFactors = FALSE)
+    is_method <- grepl(".", name, fixed = TRUE)
+    targets <- setdiff(names(formals(f)), c("...", if (is_method) names(valid)))
+    singles <- merge(data.frame(target = targets), data.frame(value = seq_along(odd_values)))
     n_pairs <- as.numeric(Sys.getenv("MRF2D_ODD_PAIRS", "30"))
     trials <- c(seq_len(nrow(singles)), replicate(n_pairs, sample(nrow(singles), 2), FALSE))
     if (!identical(Sys.getenv("NOT_CRAN"), "true")) trials <- sample(trials, 40)

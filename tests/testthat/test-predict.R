@@ -31,7 +31,8 @@ test_that("the fixed effect carries over, with covariates matched by name", {
   set.seed(3)
   image <- noisy_potts(c(30, 30), 2, -0.7, gap = 12)
   terms <- list(a = matrix(rnorm(900), 30), b = matrix(rnorm(900), 30))
-  fit <- fit_ghm(image$Y + terms$a - 2 * terms$b, mrfi(1), potts(-1), function(x, y) x, covariates = terms)
+  Y <- image$Y + terms$a - 2 * terms$b
+  fit <- fit_ghm(Y, mrfi(1), potts(-1), function(x, y) x, covariates = terms)
   expect_equal(predict(fit, fit$Y, "response", rev(terms)), fitted(fit))
   moved <- list(a = terms$a + 30, b = terms$b)
   expect_identical(predict(fit, fit$Y + 30, covariates = moved), image$Z)

@@ -1,6 +1,7 @@
 test_that("long work reports a rising fraction", {
   fractions <- NULL
-  run <- chain_run(NULL, "gibbs", progress = function(fraction) fractions <<- c(fractions, fraction))
+  note <- function(fraction) fractions <<- c(fractions, fraction)
+  run <- chain_run(NULL, "gibbs", progress = note)
   cpp_sample(run, law_model(c(200L, 200L), mrfi(1), theta_potts), 200)
   expect_gt(length(fractions), 2)
   expect_true(all(diff(c(0, fractions, 1)) > 0))

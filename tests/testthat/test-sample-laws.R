@@ -14,7 +14,8 @@ independent_draws <- function(Z, R, theta, sampler, fixed, alpha, copies = 20000
     alpha <- array(apply(matrix(alpha, length(Z)), 2, tile, 0), c(sides, nrow(theta)))
   }
   field <- rmrf2d(array(tile(Z, NA), sides), R, theta, 30,
-    fixed_region = if (any(fixed)) array(tile(fixed, FALSE), sides), sampler = sampler, alpha = alpha
+    fixed_region = if (any(fixed)) array(tile(fixed, FALSE), sides),
+    sampler = sampler, alpha = alpha
   )
   t(matrix(field, ncol = copies)[seq_along(Z), ])
 }

@@ -59,13 +59,15 @@ test_that("any finite potentials give a valid field", {
   set.seed(3)
   for (sampler in all_samplers) {
     Z <- matrix(1L, 20, 20)
-    expect_identical(rmrf2d(Z, mrfi(1), potts(-1e308), 3, fixed_region = row(Z) == 1, sampler = sampler), Z)
+    after <- rmrf2d(Z, mrfi(1), potts(-1e308), 3, fixed_region = row(Z) == 1, sampler = sampler)
+    expect_identical(after, Z)
   }
 })
 
 test_that("the cluster sampler refuses what it would get wrong", {
-  for (theta in list(potts(0.1), random_theta(2, mrfi(1)), expand_array(-1:-4, "absdif", mrfi(1), 2))) {
-    expect_refused(rmrf2d(c(4, 4), mrfi(1), theta, sampler = "cluster"), "Use `sampler = \"blocks\"`")
+  graded <- expand_array(-1:-4, "absdif", mrfi(1), 2)
+  for (theta in list(potts(0.1), graded, potts(-1) + c(0, 0.1, 0, 0))) {
+    expect_refused(rmrf2d(c(4, 4), mrfi(1), theta, sampler = "cluster"), "valid only if.*blocks")
   }
 })
 

@@ -80,7 +80,8 @@ test_that("volumes are segmented whole, or by slice", {
   expect_identical(fit$mrfi, mrfi(1, dims = 3))
   expect_gt(mean(fit$Z_pred == volume$Z), 0.9)
   mask <- array(TRUE, dim(volume$Y))
-  expect_identical(segment_image(volume$Y, 3, mask, slice = 4)$par, segment_image(volume$Y[, , 4], 3)$par)
+  slice <- segment_image(volume$Y, 3, mask, slice = 4)
+  expect_identical(slice$par, segment_image(volume$Y[, , 4], 3)$par)
   expect_caution(segment_image(volume$Y[, , 1:3], 3), "asplit")
 })
 
@@ -96,7 +97,8 @@ test_that("files serve as image and mask", {
   skip_if_not_installed("png")
   Y <- round(pmin(pmax(brain_phantom[40:120, 60:160] / 2, 0), 255))
   mask <- (row(Y) > 20) + 0L
-  fit <- segment_image(write_field(Y, scratch_file("a.png")), 3, write_field(mask, scratch_file("b.png")))
+  path <- write_field(Y, scratch_file("a.png"))
+  fit <- segment_image(path, 3, write_field(mask, scratch_file("b.png")))
   expect_identical(c(fit$Z_pred), c(segment_image(Y, 3, mask)$Z_pred))
 })
 

@@ -48,7 +48,9 @@ test_that("sums do not depend on threads or the instruction set", {
   expect_same_everywhere(function() logz_mrf2d(c(14, 15), mrfi(1), potts(-1)))
   basis <- polynomial_2d(c(1, 1), dim(image$Y))
   for (method in c("icm", "meanfield")) {
-    expect_same_everywhere(function() fit_ghm(image$Y, mrfi(1), theta_potts, basis, method = method))
+    expect_same_everywhere(function() {
+      fit_ghm(image$Y, mrfi(1), theta_potts, basis, method = method)
+    })
   }
 })
 
