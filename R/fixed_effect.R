@@ -75,6 +75,25 @@ effect_terms <- function(basis, covariates, pixels, sides) {
   terms
 }
 
+#' The rows of a matrix in blocks. R cannot be interrupted within one call to BLAS or LINPACK.
+#' @param terms `numeric` matrix.
+#' @noRd
+row_blocks <- function(terms) {
+  size <- max(2 * ncol(terms), 2^22 %/% (ncol(terms) + 4)^2)
+  lapply(seq(1, nrow(terms), by = size), function(first) first:min(nrow(terms), first + size - 1))
+}
+
+#' A small matrix with the same cross-products as `cbind(1, terms)`
+#' @param terms `numeric` matrix.
+#' @noRd
+condensed_terms <- function(terms) {
+  triangle <- NULL
+  for (rows in row_blocks(terms)) {
+    triangle <- qr.R(qr(rbind(triangle, cbind(1, terms[rows, , drop = FALSE])), tol = 0))
+  }
+  triangle
+}
+
 #' Centred, uncorrelated columns of variance 1 that span the terms
 #' @param terms `numeric` matrix.
 #' @noRd
@@ -83,13 +102,16 @@ orthogonal_design <- function(terms) {
     return(terms)
   }
   # The column of ones goes first, so that constant terms count as collinear.
-  terms <- cbind(1, terms)
-  decomposition <- qr(terms, tol = 1e-9)
+  decomposition <- qr(condensed_terms(terms), tol = 1e-9)
   kept <- seq_len(decomposition$rank)
-  weights <- matrix(0, ncol(terms), length(kept))
+  weights <- matrix(0, 1L + ncol(terms), length(kept))
   triangle <- qr.R(decomposition)[kept, kept, drop = FALSE]
   weights[decomposition$pivot[kept], ] <- backsolve(triangle, diag(sqrt(nrow(terms)), length(kept)))
-  terms %*% weights[, -1L, drop = FALSE]
+  design <- matrix(0, nrow(terms), length(kept) - 1L)
+  for (rows in row_blocks(terms)) {
+    design[rows, ] <- cbind(1, terms[rows, , drop = FALSE]) %*% weights[, -1L, drop = FALSE]
+  }
+  design
 }
 
 #' The terms that a ready decomposition stands for
@@ -111,6 +133,8 @@ effect_coefficients <- function(fit) {
   pixels <- region_pixels(fit$Z_pred)
   terms <- effect_terms(fit$covs, fit[["covariates"]], pixels, dim(fit$Z_pred))
   effect <- channel_values(as_channels(fit$fixed), pixels)
-  coefficients <- qr.coef(qr(cbind(1, terms), tol = 1e-9), effect)
+  both <- condensed_terms(cbind(terms, effect))
+  own <- seq_len(1L + ncol(terms))
+  coefficients <- qr.coef(qr(both[, own, drop = FALSE], tol = 1e-9), both[, -own, drop = FALSE])
   replace(coefficients, is.na(coefficients), 0)
 }

@@ -9,7 +9,7 @@ small <- Z[1:1000, 1:1000]
 theta <- potts(-1, 2)
 wide <- mrfi(12, "m")
 fit <- fit_pl(small, near)
-wide_fit <- fit_pl(Z[1:300, 1:300], mrfi(3, "m"), "free")
+wide_fit <- fit_pl(Z[1:300, 1:300], mrfi(5, "m"), "absdif")
 wide_fit$Z <- Z
 
 calls <- list(
@@ -48,7 +48,7 @@ delay <- function(call, wait) {
 
 heading("The longest wait after Ctrl-C, of four moments")
 for (name in names(calls)) {
-  report(name, max(vapply(c(0.3, 0.9, 1.7, 3), delay, 0, call = calls[[name]])), "s", "< 1")
+  report(name, max(vapply(c(0.3, 0.9, 1.7, 4), delay, 0, call = calls[[name]])), "s", "< 1")
 }
 
 heading("A request for 1e5 x 1e5 under a memory cap of 4 GB")

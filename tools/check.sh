@@ -9,7 +9,8 @@ cd _build/check
 R CMD build "$root"
 
 # These two checks need the network. CRAN, too, measures the library without its debug symbols.
-export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false _R_SHLIB_STRIP_=true
+export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+export _R_SHLIB_STRIP_=true R_STRIP_SHARED_LIB="strip -S"
 manual=$(command -v pdflatex >/dev/null || echo --no-manual)
 R CMD check --as-cran $manual mrf2d_*.tar.gz
 grep -qx 'Status: OK' mrf2d.Rcheck/00check.log

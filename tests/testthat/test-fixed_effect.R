@@ -36,6 +36,15 @@ test_that("constant and collinear terms are dropped, and a ready qr gives the sa
   expect_refused(fixed(list(function(x, y) x), qr = qr(diag(2))), "`qr`")
 })
 
+test_that("a design built in blocks is orthogonal and spans the terms", {
+  set.seed(2)
+  terms <- cbind(matrix(rnorm(3e4 * 20), ncol = 20), late = seq_len(3e4) > 2e4, 0)
+  expect_gt(length(row_blocks(terms)), 3)
+  design <- orthogonal_design(terms)
+  expect_equal(crossprod(cbind(1, design)) / 3e4, diag(22))
+  expect_near(qr.resid(qr(cbind(1, design)), terms), 0, 1e-9)
+})
+
 test_that("bad terms are refused", {
   fit <- function(...) fit_ghm(hfield1, mrfi(1), potts(-1), ...)
   expect_refused(fit(list(1)), "not a list of functions")
