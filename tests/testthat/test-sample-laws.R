@@ -144,6 +144,10 @@ test_that("eager flips keep the exact law", {
   Z <- replace(matrix(0L, 3, 3), 4, NA)
   expect_exact_fields(Z, R, theta, "auto", seq_len(9) == 2, array(rnorm(18), c(3, 3, 2)))
   expect_exact_counts(Z, R, theta, "auto", boundary = "periodic")
+  # Pixels without neighbours show a small error in the balance of flips.
+  apart <- array(c(0L, NA), c(601, 600))
+  labels <- rmrf2d(apart, mrfi(1), theta[, , 1:2] * 3, 20, sampler = "auto", alpha = c(0, log(3)))
+  expect_law(cbind(labels[!is.na(apart)]), cbind(0:1), c(0.25, 0.75))
 })
 
 test_that("draws that byte lanes leave in doubt are settled in full precision", {
