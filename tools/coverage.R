@@ -1,5 +1,7 @@
 # The share of R and C++ lines that the tests run. Less than 95% fails.
 Sys.setenv(NOT_CRAN = "true", MRF2D_INSTRUMENTED = "true")
+# Without optimisation the kernels are too slow for the tests of their laws.
+options(covr.flags = c(CXX17FLAGS = "-O1 --coverage", LDFLAGS = "--coverage"))
 coverage <- covr::package_coverage(line_exclusions = list("R/RcppExports.R", "src/RcppExports.cpp"))
 print(coverage)
 lines <- covr::tally_coverage(coverage)

@@ -25,6 +25,9 @@ dir.create(destination, showWarnings = FALSE, recursive = TRUE)
 .libPaths(c(destination, .libPaths()))
 if ("@CRAN@" %in% getOption("repos")) utils::chooseCRANmirror(ind = 1L, local.only = TRUE)
 
+# testthat needs fs, which otherwise needs a system library that only root can install.
+Sys.setenv(USE_BUNDLED_LIBUV = "1")
+
 words <- arguments[-1L]
 optional <- cumsum(words == "--if-possible") > 0L
 is_name <- !startsWith(words, "--")
