@@ -50,11 +50,13 @@ report_ratio(
 
 heading("The block sampler on large lattices")
 four <- potts(-1, 3)
-one_thread <- update_time("blocks", four, 2048)
-mrf2d_threads(2)
-report_ratio("2048 x 2048, two threads", one_thread, update_time("blocks", four, 2048), 1.7, "ns")
-mrf2d_threads(1)
-slowdown <- update_time("blocks", four, 8192) / update_time("blocks", four)
+# In turns, so that a busy spell of the machine falls on both.
+times <- replicate(5, vapply(2:1, function(threads) {
+  mrf2d_threads(threads)
+  update_time("blocks", four, 2048, 200)
+}, 0))
+report_ratio("2048 x 2048, two threads", median(times[2, ]), median(times[1, ]), 1.7, "ns")
+slowdown <- update_time("blocks", four, 8192, 60) / update_time("blocks", four)
 report("time per update, 8192 x 8192 over 512 x 512", slowdown, "x", "<= 2")
 
 heading("Effective samples per second of the energy: 128 x 128, 2 labels, critical point")

@@ -64,7 +64,7 @@ information at all has an infinite variance, with a warning.
 }
 
 \examples{
-fit <- fit_pl(field1, mrfi(1) + c(4, 4), "oneeach")
+fit <- fit_pl(field1[1:60, 1:60], mrfi(1) + c(4, 4), "oneeach")
 sqrt(diag(vcov(fit)))
 confint(fit)
 

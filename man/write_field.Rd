@@ -61,11 +61,13 @@ path <- tempfile(fileext = ".tif")
 write_field(labels, path)
 read_field(path)
 
-# Put the same labels on a map
+# Put the same labels on a map; terra takes a few seconds to load
+\donttest{
 if (requireNamespace("terra", quietly = TRUE)) {
   map <- terra::rast(nrows = 2, ncols = 3, xmin = 10, xmax = 13, ymin = 50, ymax = 52)
   write_field(labels, path, like = map, overwrite = TRUE)
   print(attr(read_field(path), "geometry")$extent)
+}
 }
 unlink(path)
 }

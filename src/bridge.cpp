@@ -18,7 +18,9 @@ void copy_labels(const Value* from, Field& field, Runtime& runtime) {
       if (from == nullptr) return static_cast<void>(std::fill_n(to, length, 0));
       const Value* values = from + pixel;
       const Label outside = field.outside;
+#ifdef _OPENMP
 #pragma omp simd
+#endif
       for (Index i = 0; i < length; ++i) {
         to[i] = is_missing(values[i]) ? outside : static_cast<Label>(values[i]);
       }
@@ -78,7 +80,9 @@ Rcpp::IntegerVector write_field(const Field& field, const Rcpp::List& model, Run
       int* to = out + pixel;
       const int outside = field.outside;
       const int missing = NA_INTEGER;
+#ifdef _OPENMP
 #pragma omp simd
+#endif
       for (Index i = 0; i < length; ++i) to[i] = from[i] == outside ? missing : from[i];
     });
   });
@@ -126,7 +130,9 @@ template <class Value>
 double highest_label(const Value* values, const Index length) {
   Value highest = 0;
   int invalid = 0;
+#ifdef _OPENMP
 #pragma omp simd reduction(max : highest) reduction(| : invalid)
+#endif
   for (Index i = 0; i < length; ++i) {
     const Value value = is_missing(values[i]) ? 0 : values[i];
     const Value bounded = value < 0 || value > 255 ? 0 : value;
