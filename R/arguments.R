@@ -54,11 +54,11 @@ check_finite <- function(x, name) {
 #' @param choices `character`.
 #' @noRd
 check_choice <- function(x, name, choices) {
-  chosen <- if (is.character(x) && length(x) == 1L && !is.na(x)) choices[choices == x[[1L]]]
-  if (length(chosen) == 0L) {
+  is_string <- is.character(x) && length(x) == 1L && !is.na(x)
+  if (!is_string || !any(choices == x[[1L]])) {
     fail("`", name, "` is not one of its choices. Use ", toString(dQuote(choices, FALSE)), ".")
   }
-  chosen
+  x[[1L]]
 }
 
 #' The sides of a lattice

@@ -1,25 +1,20 @@
 # What the C++ routines need to run a Markov chain, beside its model.
 
-# In the order of `Method` in src/core/chain.h.
-sampler_names <- c("gibbs", "blocks", "cluster", "auto")
+# The values of `Method` in src/core/chain.h.
+sampler_codes <- c(gibbs = 0L, blocks = 1L, cluster = 2L, auto = 3L)
+sampler_names <- names(sampler_codes)
 
 #' @param labels A checked field, or `NULL` for a whole lattice.
-#' @param sampler The user's value.
+#' @param sampler `character(1)`. A checked name.
 #' @param randomise `logical(1)`. Whether to start from uniform labels in the region.
 #' @param fixed `logical` array or `NULL`.
 #' @param progress `function(fraction)` or `NULL`.
 #' @noRd
 chain_run <- function(labels, sampler, randomise = FALSE, fixed = NULL, progress = NULL) {
   list(
-    labels = labels, randomise = randomise, fixed = fixed, method = sampler_code(sampler),
+    labels = labels, randomise = randomise, fixed = fixed, method = sampler_codes[[sampler]],
     seed = draw_seed(), progress = progress
   )
-}
-
-#' @param sampler The user's value.
-#' @noRd
-sampler_code <- function(sampler) {
-  (0:3)[sampler_names == check_choice(sampler, "sampler", sampler_names)]
 }
 
 #' Two 32-bit halves of a seed, from R's generator
@@ -36,6 +31,14 @@ draw_seed <- function() {
 check_sampler <- function(sampler, model) {
   is_cluster <- check_choice(sampler, "sampler", sampler_names) == "cluster"
   if (is_cluster && !cpp_is_attractive(model)) refuse_cluster()
+}
+
+#' The same for a fit, whose potentials are not yet known
+#' @param sampler,family The user's values.
+#' @noRd
+check_fitting_sampler <- function(sampler, family) {
+  is_cluster <- check_choice(sampler, "sampler", sampler_names) == "cluster"
+  if (is_cluster && !isTRUE(family_rules(family)$potts)) refuse_cluster()
 }
 
 refuse_cluster <- function() {

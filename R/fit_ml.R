@@ -37,8 +37,7 @@ fit_ml <- function(Z, mrfi, family = "onepar", C = NULL, sampler = "auto",
                    verbose = interactive()) {
   model <- fitting_model(Z, mrfi, family, C)
   check_parameter_count(model$n_parameters)
-  sampler <- check_choice(sampler, "sampler", sampler_names)
-  if (sampler == "cluster" && !isTRUE(family_rules(family)$potts)) refuse_cluster()
+  check_fitting_sampler(sampler, family)
   found <- with_progress(verbose, "Fitting", function(report) {
     maximise_likelihood(Z, model, sampler, report)
   })

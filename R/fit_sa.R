@@ -42,7 +42,7 @@ fit_sa <- function(Z, mrfi, family = "onepar", gamma_seq, init = 0, cycles = 5,
   if (any(abs(check_finite(gamma_seq, "gamma_seq")) > 1e6)) {
     fail("`gamma_seq` has steps beyond a million. Start it between 0.5 and 2.")
   }
-  if (identical(sampler, "cluster") && !isTRUE(family_rules(family)$potts)) refuse_cluster()
+  check_fitting_sampler(sampler, family)
   if (identical(refresh_each, Inf)) refresh_each <- max_count
   plan <- list(
     target = cpp_statistics(Z, model),

@@ -1,5 +1,7 @@
 # A `model` is the checked description of a lattice and its law that the C++ routines read.
 
+boundary_names <- c("free", "periodic")
+
 #' @param sides `integer`. The lattice's size.
 #' @param rows `integer` matrix of positions.
 #' @param n_labels `integer(1)`.
@@ -13,7 +15,7 @@ lattice_model <- function(sides, rows, n_labels, boundary = "free") {
     )
   }
   check_potential_count(n_labels, dim(rows)[1L])
-  periodic <- check_choice(boundary, "boundary", c("free", "periodic")) == "periodic"
+  periodic <- check_choice(boundary, "boundary", boundary_names) == "periodic"
   model <- list(dim = as.integer(sides), positions = rows, n_labels = n_labels, periodic = periodic)
   # Padding multiplies the size by less than 64.
   if (prod(sides) * 64 > max_cells && cpp_padded_size(model) > max_cells) {

@@ -59,7 +59,7 @@ draw_effective <- function(chain, model, size, report = NULL, least = size) {
 
 #' A chain that starts at the data, which are typical of a model that fits them
 #' @param Z A checked field.
-#' @param sampler The user's value.
+#' @param sampler `character(1)`.
 #' @return A `list`, whose `spacing` is the cycles between draws.
 #' @noRd
 chain_from <- function(Z, sampler = "auto") {

@@ -7,8 +7,8 @@
 #' @noRd
 with_progress <- function(verbose, label, work) {
   bar <- NULL
-  on.exit(if (!is.null(bar)) cli::cli_progress_done(bar))
   report <- if (check_flag(verbose, "verbose")) {
+    on.exit(if (!is.null(bar)) cli::cli_progress_done(bar))
     function(fraction) {
       if (is.null(bar)) {
         bar <<- cli::cli_progress_bar(

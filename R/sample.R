@@ -67,7 +67,7 @@ rmrf2d <- function(init_Z, mrfi, theta, cycles = 60, sub_region = NULL, fixed_re
   with_progress(interactive(), "Sampling", function(report) {
     run <- chain_run(start$labels, sampler, start$randomise, start$fixed, report)
     labels <- cpp_sample(run, model, cycles)
-    if (!start$randomise) dimnames(labels) <- dimnames(init_Z)
+    if (!is.null(dimnames(start$labels))) dimnames(labels) <- dimnames(init_Z)
     labels
   })
 }

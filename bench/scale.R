@@ -18,9 +18,10 @@ calls <- list(
   smr_stat = function() smr_stat(Z, near, "free"),
   expand_array = function() expand_array(-1, "onepar", near, 1)
 )
-for (name in names(calls)) {
-  report(name, 1e4 * seconds(function() for (i in 1:100) calls[[name]](), 0.3), "us", "< 100")
-}
+# In turns, so that a busy spell of the machine does not fall on one of them.
+hundred <- function(call) seconds(function() for (i in 1:100) call(), 0.05)
+times <- apply(replicate(30, vapply(calls, hundred, 0)), 1, median)
+for (name in names(calls)) report(name, 1e4 * times[[name]], "us", "< 100")
 
 heading("The Gibbs sampler at 4096 x 4096")
 large <- in_process(function() {

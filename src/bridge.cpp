@@ -130,7 +130,7 @@ template <class Value>
 double highest_label(const Value* values, const Index length) {
   Value highest = 0;
   int invalid = 0;
-#ifdef _OPENMP
+#if defined(_OPENMP) && !defined(__clang__)  // clang 14 warns that it cannot do this for doubles
 #pragma omp simd reduction(max : highest) reduction(| : invalid)
 #endif
   for (Index i = 0; i < length; ++i) {

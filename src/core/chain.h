@@ -11,7 +11,7 @@
 
 namespace mrf2d {
 
-// In the order of `sampler_names` in R.
+// R has their values in `sampler_codes`.
 enum class Method { gibbs, blocks, cluster, fastest };
 
 class Chain {

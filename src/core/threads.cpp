@@ -45,7 +45,8 @@ void run_jobs(const std::ptrdiff_t first, const std::ptrdiff_t last,
   const int threads = large ? thread_count() : 1;
   if (threads > 1) {
     std::exception_ptr failure;  // an exception must not leave a parallel region
-#pragma omp parallel for num_threads(threads) schedule(static)
+    // Guided shares let a thread that is held up leave its work to the other.
+#pragma omp parallel for num_threads(threads) schedule(guided)
     for (std::ptrdiff_t i = first; i < last; ++i) {
       try {
         job(i);
