@@ -50,12 +50,19 @@ report_ratio(
 
 heading("The block sampler on large lattices")
 four <- potts(-1, 3)
-# In turns, so that a busy spell of the machine falls on both.
-times <- replicate(5, vapply(2:1, function(threads) {
+# In turns, so that a busy spell of the machine falls on all. Two separate processes show how much
+# the machine's second core can give.
+large <- rmrf2d(c(2048, 2048), near, four, 20, sampler = "blocks")
+run_large <- function(threads) {
   mrf2d_threads(threads)
-  update_time("blocks", four, 2048, 200)
-}, 0))
-report_ratio("2048 x 2048, two threads", median(times[2, ]), median(times[1, ]), 1.7, "ns")
+  system.time(rmrf2d(large, near, four, 300, sampler = "blocks"))[["elapsed"]]
+}
+side_by_side <- function() mean(unlist(parallel::mclapply(c(1, 1), run_large, mc.cores = 2))) / 2
+can_fork <- .Platform$OS.type == "unix"
+times <- replicate(21, c(run_large(2), run_large(1), if (can_fork) side_by_side() else NA))
+times <- 1e9 * apply(times, 1, median) / 300 / length(large)
+report_ratio("2048 x 2048, two threads", times[2], times[1], 1.7, "ns")
+report_ratio("2048 x 2048, two separate processes", times[2], times[3], NULL, "ns")
 slowdown <- update_time("blocks", four, 8192, 60) / update_time("blocks", four)
 report("time per update, 8192 x 8192 over 512 x 512", slowdown, "x", "<= 2")
 
