@@ -1,7 +1,8 @@
 # No target needs root. All but `install` keep what they make and download under _build/.
 LIBRARY := $(CURDIR)/_build/library
 PEERS := $(CURDIR)/_build/peers
-SOURCES := DESCRIPTION NAMESPACE src/Makevars $(wildcard R/* data/* man/*.Rd inst/*) \
+SOURCES := DESCRIPTION NAMESPACE src/Makevars $(wildcard data/* man/*.Rd inst/*) \
+	$(filter-out R/RcppExports.R,$(wildcard R/*)) \
 	$(wildcard src/*.cpp src/*.h src/core/*.cpp src/core/*.h)
 BENCHMARKS ?= against_1.0 scale interrupts samplers inference segmentation
 JOBS ?= 2

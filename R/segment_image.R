@@ -41,7 +41,7 @@
 #'   Analysis and Machine Intelligence*, 24(11), 1517-1520.
 #' @export
 #' @examples
-#' fit <- segment_image(brain_phantom)
+#' fit <- segment_image(brain_phantom[1:88, 1:128])
 #' fit$search
 #' tidy(fit)
 #' autoplot(fit)

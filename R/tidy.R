@@ -27,7 +27,7 @@ generics::glance
 #'   What a fit saved by mrf2d 1.0 does not record is `NA`.
 #' @export
 #' @examples
-#' fit <- fit_pl(field1[1:60, 1:60], mrfi(1) + c(4, 4), "oneeach")
+#' fit <- fit_pl(field1[1:12, ], mrfi(1), "oneeach")
 #' tidy(fit, conf.int = TRUE)
 #' glance(fit)
 #'

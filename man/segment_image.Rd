@@ -73,7 +73,7 @@ want, give \code{classes}; if brightness drifts, give \code{trend}.
 }
 
 \examples{
-fit <- segment_image(brain_phantom)
+fit <- segment_image(brain_phantom[1:88, 1:128])
 fit$search
 tidy(fit)
 autoplot(fit)

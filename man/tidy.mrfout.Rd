@@ -41,7 +41,7 @@ What a fit saved by mrf2d 1.0 does not record is \code{NA}.
 \code{tidy()} gives a row per parameter or class, and \code{glance()} one row for the whole fit.
 }
 \examples{
-fit <- fit_pl(field1[1:60, 1:60], mrfi(1) + c(4, 4), "oneeach")
+fit <- fit_pl(field1[1:12, ], mrfi(1), "oneeach")
 tidy(fit, conf.int = TRUE)
 glance(fit)
 
