@@ -43,13 +43,12 @@
 #' write_field(labels, path)
 #' read_field(path)
 #'
-#' # Put the same labels on a map; terra takes a few seconds to load
-#' \donttest{
-#' if (requireNamespace("terra", quietly = TRUE)) {
-#'   map <- terra::rast(nrows = 2, ncols = 3, xmin = 10, xmax = 13, ymin = 50, ymax = 52)
-#'   write_field(labels, path, like = map, overwrite = TRUE)
-#'   print(attr(read_field(path), "geometry")$extent)
-#' }
+#' # Give the same labels the voxel size of a scan
+#' if (requireNamespace("RNifti", quietly = TRUE)) {
+#'   scan <- RNifti::asNifti(matrix(0, 3, 2), list(pixdim = c(1, 2, 4, 0, 0, 0, 0, 0)))
+#'   written <- write_field(labels, tempfile(fileext = ".nii"), like = scan)
+#'   print(RNifti::pixdim(RNifti::readNifti(written)))
+#'   unlink(written)
 #' }
 #' unlink(path)
 write_field <- function(x, path, like = NULL, overwrite = FALSE) {
