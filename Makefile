@@ -3,7 +3,7 @@ LIBRARY := $(CURDIR)/_build/library
 PEERS := $(CURDIR)/_build/peers
 SOURCES := DESCRIPTION NAMESPACE src/Makevars $(wildcard data/* man/*.Rd inst/*) \
 	$(filter-out R/RcppExports.R,$(wildcard R/*)) \
-	$(wildcard src/*.cpp src/*.h src/core/*.cpp src/core/*.h)
+	$(wildcard src/*.cpp src/*.h src/core/*/*.cpp src/core/*/*.h)
 BENCHMARKS ?= against_1.0 scale interrupts samplers inference segmentation
 JOBS ?= 2
 
@@ -31,6 +31,7 @@ _build/installed: $(SOURCES)
 docs:
 	$(NEED) --imports roxygen2
 	$(RSCRIPT) -e 'Rcpp::compileAttributes()'
+	$(RSCRIPT) tools/objects.R
 	$(MAKE) _build/installed
 	$(RSCRIPT) -e 'roxygen2::roxygenise(load_code = "installed")'
 
@@ -55,4 +56,4 @@ bench: _build/installed
 	for name in $(BENCHMARKS); do MRF2D_PEERS="$(PEERS)" $(RSCRIPT) bench/$$name.R || exit 1; done
 
 clean:
-	rm -rf _build demo-output src/*.o src/core/*.o src/*.so
+	rm -rf _build demo-output src/*.o src/core/*/*.o src/*.so

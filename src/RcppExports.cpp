@@ -11,6 +11,18 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_anneal
+std::vector<double> cpp_anneal(const Rcpp::List& run, const Rcpp::List& model, const std::vector<double>& scales);
+RcppExport SEXP _mrf2d_cpp_anneal(SEXP runSEXP, SEXP modelSEXP, SEXP scalesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type scales(scalesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_anneal(run, model, scales));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_highest_label
 double cpp_highest_label(SEXP labels);
 RcppExport SEXP _mrf2d_cpp_highest_label(SEXP labelsSEXP) {
@@ -110,28 +122,52 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_em
-Rcpp::List cpp_em(const Rcpp::List& data, const Rcpp::List& model, const Rcpp::List& start, const Rcpp::List& control);
-RcppExport SEXP _mrf2d_cpp_em(SEXP dataSEXP, SEXP modelSEXP, SEXP startSEXP, SEXP controlSEXP) {
+Rcpp::List cpp_em(const Rcpp::List& data, const Rcpp::List& law, const Rcpp::List& start, const Rcpp::List& control);
+RcppExport SEXP _mrf2d_cpp_em(SEXP dataSEXP, SEXP lawSEXP, SEXP startSEXP, SEXP controlSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type control(controlSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_em(data, model, start, control));
+    rcpp_result_gen = Rcpp::wrap(cpp_em(data, law, start, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sample_statistics
+Rcpp::List cpp_sample_statistics(const Rcpp::List& run, const Rcpp::List& model, const Rcpp::List& plan);
+RcppExport SEXP _mrf2d_cpp_sample_statistics(SEXP runSEXP, SEXP modelSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sample_statistics(run, model, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_approximate
+Rcpp::List cpp_approximate(const Rcpp::List& run, const Rcpp::List& model, const Rcpp::List& plan);
+RcppExport SEXP _mrf2d_cpp_approximate(SEXP runSEXP, SEXP modelSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_approximate(run, model, plan));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_exact_log_constant
-double cpp_exact_log_constant(const Rcpp::List& model, SEXP inside, const int memory, SEXP progress);
-RcppExport SEXP _mrf2d_cpp_exact_log_constant(SEXP modelSEXP, SEXP insideSEXP, SEXP memorySEXP, SEXP progressSEXP) {
+double cpp_exact_log_constant(const Rcpp::List& law, SEXP inside, const int memory, SEXP progress);
+RcppExport SEXP _mrf2d_cpp_exact_log_constant(SEXP lawSEXP, SEXP insideSEXP, SEXP memorySEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
     Rcpp::traits::input_parameter< SEXP >::type inside(insideSEXP);
     Rcpp::traits::input_parameter< const int >::type memory(memorySEXP);
     Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_exact_log_constant(model, inside, memory, progress));
+    rcpp_result_gen = Rcpp::wrap(cpp_exact_log_constant(law, inside, memory, progress));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -181,12 +217,12 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_is_attractive
-bool cpp_is_attractive(const Rcpp::List& model);
-RcppExport SEXP _mrf2d_cpp_is_attractive(SEXP modelSEXP) {
+bool cpp_is_attractive(const Rcpp::List& law);
+RcppExport SEXP _mrf2d_cpp_is_attractive(SEXP lawSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_is_attractive(model));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_is_attractive(law));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -199,42 +235,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const double >::type cycles(cyclesSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_sample(run, model, cycles));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_sample_statistics
-Rcpp::List cpp_sample_statistics(const Rcpp::List& run, const Rcpp::List& model, const Rcpp::List& plan);
-RcppExport SEXP _mrf2d_cpp_sample_statistics(SEXP runSEXP, SEXP modelSEXP, SEXP planSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_sample_statistics(run, model, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_approximate
-Rcpp::List cpp_approximate(const Rcpp::List& run, const Rcpp::List& model, const Rcpp::List& plan);
-RcppExport SEXP _mrf2d_cpp_approximate(SEXP runSEXP, SEXP modelSEXP, SEXP planSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_approximate(run, model, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_anneal
-std::vector<double> cpp_anneal(const Rcpp::List& run, const Rcpp::List& model, const std::vector<double>& scales);
-RcppExport SEXP _mrf2d_cpp_anneal(SEXP runSEXP, SEXP modelSEXP, SEXP scalesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type scales(scalesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_anneal(run, model, scales));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -268,6 +268,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_mrf2d_cpp_anneal", (DL_FUNC) &_mrf2d_cpp_anneal, 3},
     {"_mrf2d_cpp_highest_label", (DL_FUNC) &_mrf2d_cpp_highest_label, 1},
     {"_mrf2d_cpp_padded_size", (DL_FUNC) &_mrf2d_cpp_padded_size, 1},
     {"_mrf2d_cpp_pixel_probabilities", (DL_FUNC) &_mrf2d_cpp_pixel_probabilities, 3},
@@ -278,6 +279,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_count_pairs", (DL_FUNC) &_mrf2d_cpp_count_pairs, 2},
     {"_mrf2d_cpp_statistics", (DL_FUNC) &_mrf2d_cpp_statistics, 2},
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},
+    {"_mrf2d_cpp_sample_statistics", (DL_FUNC) &_mrf2d_cpp_sample_statistics, 3},
+    {"_mrf2d_cpp_approximate", (DL_FUNC) &_mrf2d_cpp_approximate, 3},
     {"_mrf2d_cpp_exact_log_constant", (DL_FUNC) &_mrf2d_cpp_exact_log_constant, 4},
     {"_mrf2d_cpp_regression", (DL_FUNC) &_mrf2d_cpp_regression, 2},
     {"_mrf2d_cpp_release_regression", (DL_FUNC) &_mrf2d_cpp_release_regression, 1},
@@ -285,9 +288,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_pl_newton", (DL_FUNC) &_mrf2d_cpp_pl_newton, 4},
     {"_mrf2d_cpp_is_attractive", (DL_FUNC) &_mrf2d_cpp_is_attractive, 1},
     {"_mrf2d_cpp_sample", (DL_FUNC) &_mrf2d_cpp_sample, 3},
-    {"_mrf2d_cpp_sample_statistics", (DL_FUNC) &_mrf2d_cpp_sample_statistics, 3},
-    {"_mrf2d_cpp_approximate", (DL_FUNC) &_mrf2d_cpp_approximate, 3},
-    {"_mrf2d_cpp_anneal", (DL_FUNC) &_mrf2d_cpp_anneal, 3},
     {"_mrf2d_cpp_thread_count", (DL_FUNC) &_mrf2d_cpp_thread_count, 0},
     {"_mrf2d_cpp_request_threads", (DL_FUNC) &_mrf2d_cpp_request_threads, 1},
     {"_mrf2d_cpp_use_instruction_set", (DL_FUNC) &_mrf2d_cpp_use_instruction_set, 1},

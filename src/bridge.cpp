@@ -28,11 +28,13 @@ void copy_labels(const Value* from, Field& field, Runtime& runtime) {
   });
 }
 
+const double* numbers_or_null(SEXP values) { return values == R_NilValue ? nullptr : REAL(values); }
+
+}  // namespace
+
 SEXP element(const Rcpp::List& list, const char* name) {
   return list.containsElementNamed(name) ? static_cast<SEXP>(list[name]) : R_NilValue;
 }
-
-}  // namespace
 
 Runtime make_runtime(SEXP progress) {
   return Runtime([progress](const double fraction) {
@@ -41,36 +43,43 @@ Runtime make_runtime(SEXP progress) {
   });
 }
 
-Point read_sides(const Rcpp::List& model) {
-  const Rcpp::IntegerVector dim = model["dim"];
-  return {dim[0], dim[1], dim.size() > 2 ? dim[2] : 1};
-}
-
-std::vector<Point> read_positions(const Rcpp::List& model) {
-  const Rcpp::IntegerMatrix rows = model["positions"];
-  std::vector<Point> positions(rows.nrow());
+Model::Model(const Rcpp::List& list)
+    : dim(element(list, "dim")),
+      sides{dim[0], dim[1], dim.size() > 2 ? dim[2] : 1},
+      periodic(Rcpp::as<bool>(list["periodic"])),
+      n_labels(Rcpp::as<int>(list["n_labels"])) {
+  const Rcpp::IntegerMatrix rows = list["positions"];
+  positions.resize(rows.nrow());
   for (int r = 0; r < rows.nrow(); ++r) {
     for (int axis = 0; axis < rows.ncol(); ++axis) positions[r][axis] = rows(r, axis);
   }
-  return positions;
+  potentials.theta = numbers_or_null(element(list, "theta"));
+  SEXP alpha = element(list, "alpha");
+  const bool per_label = Rf_xlength(alpha) == n_labels;
+  (per_label ? potentials.label_alpha : potentials.pixel_alpha) = numbers_or_null(alpha);
+  SEXP table = element(list, "table");
+  if (table == R_NilValue) return;
+  family = {INTEGER(table), Rf_xlength(table), Rcpp::as<int>(list["n_parameters"])};
 }
 
-Lattice read_lattice(const Rcpp::List& model) {
-  return {read_sides(model), read_positions(model), Rcpp::as<bool>(model["periodic"])};
-}
-
-Field read_field(SEXP labels, const Rcpp::List& model, Runtime& runtime) {
-  Field field(read_lattice(model), Rcpp::as<int>(model["n_labels"]));
+Field field_from_r(SEXP labels, const Model& model, Runtime& runtime, SEXP fixed) {
+  Field field(model.lattice(), model.n_labels);
   if (TYPEOF(labels) == REALSXP) {
     copy_labels(REAL(labels), field, runtime);
   } else {
     copy_labels(labels == R_NilValue ? nullptr : INTEGER(labels), field, runtime);
   }
   field.refresh_ghosts();
+  if (fixed == R_NilValue) return field;
+  const int* is_fixed = LOGICAL(fixed);
+  field.fixed.resize(field.labels.size());
+  field.lattice.for_pixels(0, field.lattice.n_pixels(), [&](const Index pixel, const Index site) {
+    field.fixed[site] = static_cast<std::uint8_t>(is_fixed[pixel]);
+  });
   return field;
 }
 
-Rcpp::IntegerVector write_field(const Field& field, const Rcpp::List& model, Runtime& runtime) {
+Rcpp::IntegerVector field_to_r(const Field& field, const Model& model, Runtime& runtime) {
   const Lattice& lattice = field.lattice;
   Rcpp::IntegerVector labels(allocate(INTSXP, lattice.n_pixels()));
   int* out = labels.begin();
@@ -86,34 +95,19 @@ Rcpp::IntegerVector write_field(const Field& field, const Rcpp::List& model, Run
       for (Index i = 0; i < length; ++i) to[i] = from[i] == outside ? missing : from[i];
     });
   });
-  labels.attr("dim") = model["dim"];
+  labels.attr("dim") = model.dim;
   return labels;
 }
 
-void shape_as_layers(SEXP values, const Rcpp::List& model) {
-  Rcpp::IntegerVector shape = model["dim"];
-  Rcpp::CharacterVector labels(Rcpp::as<int>(model["n_labels"]));
+void shape_as_layers(SEXP values, const Model& model) {
+  Rcpp::IntegerVector shape = model.dim;
+  Rcpp::CharacterVector labels(model.n_labels);
   for (Index k = 0; k < labels.size(); ++k) labels[k] = std::to_string(k);
   shape.push_back(static_cast<int>(labels.size()));
   Rcpp::List names(shape.size());
   names[shape.size() - 1] = labels;
   Rf_setAttrib(values, R_DimSymbol, shape);
   Rf_setAttrib(values, R_DimNamesSymbol, names);
-}
-
-Potentials read_potentials(const Rcpp::List& model) {
-  Potentials potentials{REAL(model["theta"])};
-  SEXP alpha = element(model, "alpha");
-  if (alpha != R_NilValue) {
-    const bool per_label = Rf_xlength(alpha) == Rcpp::as<int>(model["n_labels"]);
-    (per_label ? potentials.label_alpha : potentials.pixel_alpha) = REAL(alpha);
-  }
-  return potentials;
-}
-
-Family read_family(const Rcpp::List& model) {
-  SEXP table = model["table"];
-  return {INTEGER(table), Rf_xlength(table), Rcpp::as<int>(model["n_parameters"])};
 }
 
 std::uint64_t read_seed(const Rcpp::NumericVector& halves) {
@@ -154,5 +148,5 @@ double cpp_highest_label(SEXP labels) {
 
 // [[Rcpp::export(rng = false)]]
 double cpp_padded_size(const Rcpp::List& model) {
-  return double(mrf2d::read_lattice(model).n_sites());
+  return double(mrf2d::Model(model).lattice().n_sites());
 }

@@ -1,18 +1,20 @@
 // Conditional probabilities, and sums of their logs and scores.
 #include "bridge.h"
-#include "core/probabilities.h"
-#include "core/scores.h"
+#include "inference/probabilities.h"
+#include "inference/scores.h"
 
 using namespace mrf2d;
 
 namespace {
 
 struct Setting {
-  Setting(SEXP labels, const Rcpp::List& model)
-      : runtime(make_runtime()),
-        field(read_field(labels, model, runtime)),
-        law(field.lattice, field.n_labels, read_potentials(model)) {}
+  Setting(SEXP labels, const Rcpp::List& list)
+      : model(list),
+        runtime(make_runtime()),
+        field(field_from_r(labels, model, runtime)),
+        law(field.lattice, field.n_labels, model.potentials) {}
 
+  Model model;
   Runtime runtime;
   Field field;
   Conditional law;
@@ -35,7 +37,7 @@ Rcpp::NumericVector cpp_all_probabilities(SEXP labels, const Rcpp::List& model) 
   Setting at(labels, model);
   Rcpp::NumericVector out(allocate(REALSXP, at.field.lattice.n_pixels() * at.field.n_labels));
   all_probabilities(at.field, at.law, NA_REAL, out.begin(), at.runtime);
-  shape_as_layers(out, model);
+  shape_as_layers(out, at.model);
   return out;
 }
 
@@ -48,11 +50,11 @@ double cpp_log_pl(SEXP labels, const Rcpp::List& model) {
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_pl_gradient(SEXP labels, const Rcpp::List& model) {
   Setting at(labels, model);
-  return total_score(at.field, read_family(model), at.law, at.runtime);
+  return total_score(at.field, at.model.family, at.law, at.runtime);
 }
 
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_score_covariance(SEXP labels, const Rcpp::List& model) {
   Setting at(labels, model);
-  return score_covariance(at.field, read_family(model), at.law, at.runtime);
+  return score_covariance(at.field, at.model.family, at.law, at.runtime);
 }

@@ -1,5 +1,5 @@
 // Co-occurrence counts and sufficient statistics.
-#include "core/counts.h"
+#include "kernels/counts.h"
 
 #include "bridge.h"
 
@@ -8,10 +8,10 @@ using namespace mrf2d;
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_count_pairs(SEXP labels, const Rcpp::List& model) {
   Runtime runtime = make_runtime();
-  return count_pairs(read_field(labels, model, runtime), runtime);
+  return count_pairs(field_from_r(labels, Model(model), runtime), runtime);
 }
 
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_statistics(SEXP labels, const Rcpp::List& model) {
-  return read_family(model).total(cpp_count_pairs(labels, model).data());
+  return Model(model).family.total(cpp_count_pairs(labels, model).data());
 }

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "bridge.h"
-#include "core/hidden_field.h"
+#include "hidden/hidden_field.h"
 
 using namespace mrf2d;
 
@@ -26,8 +26,8 @@ Image read_image(const Rcpp::List& data) {
 }
 
 // The starting labels if there are any, else the pixels at which the first channel is not NA.
-Field read_region(const Image& image, SEXP labels, const Rcpp::List& model, Runtime& runtime) {
-  Field field = read_field(labels, model, runtime);
+Field read_region(const Image& image, SEXP labels, const Model& model, Runtime& runtime) {
+  Field field = field_from_r(labels, model, runtime);
   field.lattice.for_pixels(0, field.lattice.n_pixels(), [&](const Index pixel, const Index site) {
     if (std::isnan(image.channels[0][pixel])) field.labels[site] = field.outside;
   });
@@ -60,9 +60,10 @@ double strength_for(const double agreement, const arma::mat& curve) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_em(const Rcpp::List& data, const Rcpp::List& model, const Rcpp::List& start,
+Rcpp::List cpp_em(const Rcpp::List& data, const Rcpp::List& law, const Rcpp::List& start,
                   const Rcpp::List& control) {
   Runtime runtime = make_runtime(control["progress"]);
+  const Model model(law);
   const Image image = read_image(data);
   SEXP labels = start["labels"];
   const auto mean_field = Rcpp::as<bool>(control["mean_field"]);
@@ -74,7 +75,7 @@ Rcpp::List cpp_em(const Rcpp::List& data, const Rcpp::List& model, const Rcpp::L
   const auto independent_iterations = Rcpp::as<int>(control["independent_iterations"]);
   const auto sweeps = Rcpp::as<int>(control["sweeps"]);
   const auto curve = Rcpp::as<arma::mat>(control["curve"]);
-  const auto theta = Rcpp::as<arma::vec>(model["theta"]);
+  const arma::vec theta(model.potentials.theta, model.n_cells());
   auto strength = Rcpp::as<double>(start["strength"]);
   Parameters parameters = read_parameters(start);
   const auto maximise = [&](const Numbers& moments) {
@@ -124,6 +125,6 @@ Rcpp::List cpp_em(const Rcpp::List& data, const Rcpp::List& model, const Rcpp::L
       Named("trend") = parameters.trend, Named("sizes") = parameters.sizes,
       Named("collapsed") = parameters.collapsed, Named("strength") = strength,
       Named("iterations") = iterations, Named("converged") = converged, Named("log_pl") = log_pl,
-      Named("labels") = write_field(hidden.field(), model, runtime),
+      Named("labels") = field_to_r(hidden.field(), model, runtime),
       Named("probabilities") = probabilities);
 }

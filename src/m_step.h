@@ -5,7 +5,7 @@
 #include <RcppArmadillo/Lighter>  // Lightest does not compile with clang
 #include <vector>
 
-#include "core/emission.h"
+#include "hidden/emission.h"
 
 namespace mrf2d {
 

@@ -2,7 +2,7 @@
 #include <RcppArmadillo/Lighter>  // Lightest does not compile with clang
 
 #include "bridge.h"
-#include "core/regression.h"
+#include "inference/regression.h"
 
 using namespace mrf2d;
 
@@ -43,7 +43,7 @@ struct Estimate {
 SEXP cpp_regression(SEXP labels, const Rcpp::List& model) {
   Runtime runtime = make_runtime();
   auto* regression =
-      new Regression(read_field(labels, model, runtime), read_family(model), runtime);
+      new Regression(field_from_r(labels, Model(model), runtime), Model(model).family, runtime);
   // The pointer keeps `model` alive, since the family's table lies there.
   return Rcpp::XPtr<Regression>(regression, true, R_NilValue, model);
 }

@@ -1,8 +1,8 @@
 // Threads and the instruction set.
 #include <Rcpp/Lightest>
 
-#include "core/simd.h"
-#include "core/threads.h"
+#include "kernels/simd.h"
+#include "runtime/threads.h"
 
 // [[Rcpp::export(rng = false)]]
 int cpp_thread_count() { return mrf2d::thread_count(); }

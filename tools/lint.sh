@@ -6,10 +6,13 @@ sources=$(find src -name '*.cpp' ! -name RcppExports.cpp | sort)
 headers=$(find src -name '*.h')
 includes=$(Rscript -e 'cat(paste("-isystem", c(R.home("include"),
   sapply(c("Rcpp", "RcppArmadillo"), function(p) system.file("include", package = p)))))')
-flags="-std=c++17 -fopenmp -DARMA_DONT_USE_OPENMP $includes"
+flags="-std=c++17 -fopenmp -Isrc/core -DARMA_DONT_USE_OPENMP $includes"
 
 echo "lintr"
 Rscript tools/lint.R
+
+echo "layers"
+Rscript tools/layers.R
 
 echo "clang-format"
 clang-format --dry-run --Werror $sources $headers

@@ -1,0 +1,63 @@
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' Fits as data frames
+#'
+#' `tidy()` gives a row per parameter or class, and `glance()` one row for the whole fit.
+#'
+#' @param x An [mrfout] or an [hmrfout].
+#' @param conf.int `TRUE` or `FALSE`: whether to add Wald intervals.
+#' @param conf.level A number between 0 and 1: their level.
+#' @param ... For `glance()` of an `mrfout`, passed to [logLik.mrfout()].
+#' @return A data frame.
+#'
+#'   For an `mrfout`, `tidy()` has `term`, `position`, `interaction`, `estimate`, `std.error`,
+#'   `statistic` and `p.value` (see [vcov.mrfout()]), and `conf.low` and `conf.high` if asked.
+#'   `glance()` has `method`, `family`, `positions`, `df`, `logLik`, `logLik.se` (its Monte Carlo
+#'   error), `AIC`, `BIC`, `log_pl` and `nobs`.
+#'
+#'   For an `hmrfout`, `tidy()` has `class`, `channel` if there are several, `mu`, `sigma`, and
+#'   the `size` and `proportion` of the class among the predicted labels. `glance()` has `method`,
+#'   `classes`, `iterations`, `converged`, `log_pl` and `nobs`.
+#'   What a fit saved by mrf2d 1.0 does not record is `NA`.
+#' @export
+#' @examples
+#' fit <- fit_pl(field1[1:12, ], mrfi(1), "oneeach")
+#' tidy(fit, conf.int = TRUE)
+#' glance(fit)
+#'
+#' tidy(segment_image(brain_phantom, 4))
+tidy.mrfout <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nolint: object_name_linter.
+  conf_int <- check_flag(conf.int, "conf.int")
+  quantiles <- stats::qnorm(interval_tails(conf.level, "conf.level"))
+  estimate <- coef(x)
+  error <- sqrt(diag(vcov(x)))
+  terms <- data.frame(
+    term = as.character(names(estimate)),
+    lapply(vec_description(x$mrfi, x$family, nrow(x$theta) - 1L), as.character),
+    estimate = estimate, std.error = error, statistic = estimate / error,
+    p.value = 2 * stats::pnorm(-abs(estimate / error)), row.names = NULL
+  )
+  if (conf_int) {
+    terms$conf.low <- terms$estimate + quantiles[1L] * terms$std.error
+    terms$conf.high <- terms$estimate + quantiles[2L] * terms$std.error
+  }
+  terms
+}
+
+#' @rdname tidy.mrfout
+#' @export
+glance.mrfout <- function(x, ...) {
+  likelihood <- logLik(x, ...)
+  data.frame(
+    method = x$method, family = x$family, positions = length(x$mrfi), df = attr(likelihood, "df"),
+    logLik = as.vector(likelihood), logLik.se = max(0, attr(likelihood, "se")),
+    AIC = stats::AIC(likelihood), BIC = stats::BIC(likelihood),
+    log_pl = pl_mrf2d(x$Z, x$mrfi, x$theta), nobs = nobs(x)
+  )
+}

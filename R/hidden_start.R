@@ -1,0 +1,23 @@
+# What the starts of a mixture have in common.
+
+#' The least-squares trend, and a sample of the pixels with it taken out
+#' @param image `list`, as for `run_em()`.
+#' @param size `numeric(1)`.
+#' @return A `list` with `trend`, `pixels` and their `values`.
+#' @noRd
+detrended_sample <- function(image, size) {
+  rows <- spread_sample(length(image$pixels), size)
+  values <- standard_values(image, image$pixels[rows])
+  design <- image$design[rows, , drop = FALSE]
+  # Clipping keeps a wild pixel from bending the trend.
+  trend <- crossprod(design, pmin(pmax(values, -8), 8)) / length(rows)
+  list(trend = trend, pixels = image$pixels[rows], values = values - design %*% trend)
+}
+
+#' Covariances with no correlation
+#' @param sigmas `numeric` matrix, channels x classes.
+#' @noRd
+diagonal_covariances <- function(sigmas) {
+  n <- nrow(sigmas)
+  array(apply(sigmas^2, 2L, diag, nrow = n), c(n, n, ncol(sigmas)))
+}

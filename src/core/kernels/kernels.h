@@ -1,0 +1,31 @@
+// The kernels declared in simd.h. simd.cpp includes this file once per instruction set.
+
+// As in pair.h, but with this target: a wide vector cannot pass through a function without it.
+template <class Vector>
+MRF2D_INLINE Vector load(const void* from) {
+  Vector vector;
+  std::memcpy(&vector, from, sizeof vector);
+  return vector;
+}
+
+template <class Vector>
+MRF2D_INLINE void store(void* to, const Vector vector) {
+  std::memcpy(to, &vector, sizeof vector);
+}
+
+template <class Vector>
+MRF2D_INLINE Vector rounded(Vector product) {
+  MRF2D_UNFUSE(product);
+  return product;
+}
+
+// clang-format off
+#include "kernels/kernel_random.h"
+// clang-format on
+#include "kernels/kernel_blocks.h"
+#include "kernels/kernel_counts.h"
+#include "kernels/kernel_mixture.h"
+#include "kernels/kernel_potts.h"
+
+constexpr Kernels kernels{sizeof(Bytes), update_block, update_potts,    count_pairs,
+                          normalise,     combine,      subtract_square, add_moments};

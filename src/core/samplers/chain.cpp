@@ -1,0 +1,77 @@
+#include "samplers/chain.h"
+
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "model/potts.h"
+
+namespace mrf2d {
+
+namespace {
+
+// The sampler that serves `law` when `wanted` is asked for. Blocks stand in where clusters cannot.
+Method choose_method(const Method wanted, const Conditional& law) {
+  if (wanted == Method::gibbs || wanted == Method::blocks) return wanted;
+  const std::optional<std::vector<double>> strengths = attractions(law);
+  if (!strengths) return Method::blocks;
+  if (wanted == Method::cluster) return wanted;
+  // Clusters repay their cost from a little below the square lattice's critical point onwards.
+  const double critical = 2 * std::log1p(std::sqrt(law.n_labels()));
+  const double total = std::accumulate(strengths->begin(), strengths->end(), 0.0);
+  return total > 0.9 * critical && !law.varies_by_pixel() ? Method::cluster : Method::blocks;
+}
+
+}  // namespace
+
+Chain::Chain(Field field, const Method method, const std::uint64_t seed, Runtime& runtime)
+    : field_(std::move(field)), method_(method), random_(seed), runtime_(runtime) {}
+
+void Chain::set_potentials(const Potentials& potentials) {
+  const Conditional& law = law_.emplace(field_.lattice, field_.n_labels, potentials);
+  runtime_.spend(10.0 * law.n_neighbours() * law.n_labels() * law.n_labels());
+  const Method method = choose_method(method_, law);
+  in_use_.clear();
+  use(method);
+  // Clusters alone are slow to grow patches out of noise, above all with many labels.
+  if (method_ == Method::fastest && method == Method::cluster) use(Method::blocks);
+}
+
+void Chain::use(const Method method) {
+  std::unique_ptr<Sampler>& sampler = samplers_[static_cast<std::size_t>(method)];
+  if (!sampler && method == Method::gibbs) sampler = make_gibbs_sampler(field_, runtime_);
+  if (!sampler && method == Method::cluster) sampler = make_cluster_sampler(field_, runtime_);
+  if (!sampler) sampler = make_block_sampler(field_, method_ == Method::fastest, runtime_);
+  sampler->set_law(*law_);
+  in_use_.push_back(sampler.get());
+}
+
+void Chain::randomise() {
+  const std::uint64_t seed = random_.next();
+  const Lattice& lattice = field_.lattice;
+  runtime_.for_pieces(Pieces(lattice.n_pixels(), 1), [&](const Index begin, const Index end) {
+    Random random(stream_seed(seed, begin));
+    Label* labels = field_.labels.data();
+    const Label outside = field_.outside;
+    lattice.for_pixels(begin, end, [&random, labels, outside](Index, const Index site) {
+      if (labels[site] != outside) labels[site] = static_cast<Label>(random.below(outside));
+    });
+  });
+  field_.refresh_ghosts();
+  up_to_date_ = nullptr;
+}
+
+void Chain::run(const Index cycles, const bool count_steps) {
+  for (Index cycle = 0; cycle < cycles; ++cycle) {
+    for (Sampler* sampler : in_use_) {
+      if (up_to_date_ != sampler) sampler->take_labels();
+      sampler->cycle(random_);
+      if (in_use_.size() > 1 || cycle + 1 == cycles) sampler->return_labels();
+      up_to_date_ = sampler;
+    }
+    if (count_steps) runtime_.finish_step();
+    runtime_.spend(100);
+  }
+}
+
+}  // namespace mrf2d

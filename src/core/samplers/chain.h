@@ -1,0 +1,48 @@
+// A Markov chain on a field: holds the law and the random stream, and picks the sampler.
+#ifndef MRF2D_CORE_CHAIN_H
+#define MRF2D_CORE_CHAIN_H
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "samplers/sampler.h"
+
+namespace mrf2d {
+
+// R has their values in `sampler_codes`.
+enum class Method { gibbs, blocks, cluster, fastest };
+
+class Chain {
+ public:
+  Chain(Field field, Method method, std::uint64_t seed, Runtime& runtime);
+  Chain(const Chain&) = delete;  // its samplers point into it
+  Chain& operator=(const Chain&) = delete;
+
+  const Field& field() const { return field_; }
+
+  // The alphas in `potentials` must outlive the chain's runs; theta is copied.
+  void set_potentials(const Potentials& potentials);
+
+  // Gives every pixel in the region an independent uniform label.
+  void randomise();
+
+  void run(Index cycles, bool count_steps = false);
+
+ private:
+  void use(Method method);
+
+  Field field_;
+  Method method_;
+  Random random_;
+  Runtime& runtime_;
+  std::optional<Conditional> law_;
+  std::array<std::unique_ptr<Sampler>, 3> samplers_;
+  std::vector<Sampler*> in_use_;   // a cycle runs each in turn
+  Sampler* up_to_date_ = nullptr;  // the sampler that has seen the field's present labels
+};
+
+}  // namespace mrf2d
+
+#endif

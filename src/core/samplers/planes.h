@@ -1,0 +1,51 @@
+// A lattice sorted by colour. Site s has colour s mod n_colours and is number s / n_colours in
+// that colour's plane. Its neighbours then lie in other planes, at offsets that depend on the
+// colour alone, so a whole plane can be updated with plain vector loads.
+#ifndef MRF2D_CORE_PLANES_H
+#define MRF2D_CORE_PLANES_H
+
+#include <cstdint>
+#include <vector>
+
+#include "lattice/lattice.h"
+
+namespace mrf2d {
+
+class Planes {
+ public:
+  explicit Planes(const Lattice& lattice);
+
+  Index n_colours() const { return n_colours_; }
+  Index n_slots() const { return n_colours_ * plane_size_; }
+
+  // The real sites of a colour lie within length() slots, in whole vectors, from first_slot().
+  Index first_slot(const Index colour) const { return colour * plane_size_ + guard + first_; }
+  Index length() const { return length_; }
+
+  Index slot_of(const Index site) const {
+    return site % n_colours_ * plane_size_ + guard + site / n_colours_;
+  }
+  Index site_of(const Index slot) const {
+    return (slot % plane_size_ - guard) * n_colours_ + slot / plane_size_;
+  }
+
+  // Lattice::offsets(), as differences of slots.
+  void find_offsets(Index colour, std::vector<Index>& out) const;
+
+  void split(const std::uint8_t* by_site, std::uint8_t* by_slot, Runtime& runtime) const;
+  void merge(const std::uint8_t* by_slot, std::uint8_t* by_site, Runtime& runtime) const;
+
+ private:
+  // Room for the vectors that overhang each end of a plane.
+  static constexpr Index guard = 96;
+
+  const Lattice& lattice_;
+  Index n_colours_;
+  Index plane_size_;
+  Index first_;
+  Index length_;
+};
+
+}  // namespace mrf2d
+
+#endif
