@@ -39,3 +39,10 @@ need_package <- function(package, purpose) {
     )
   }
 }
+
+#' The sides of an image, for a message
+#' @param dim `numeric`.
+#' @noRd
+format_sides <- function(dim) {
+  paste(format(dim, scientific = FALSE, trim = TRUE), collapse = " x ")
+}

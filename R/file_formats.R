@@ -157,10 +157,3 @@ check_declared_size <- function(file, dim, channels, least_bytes = 0) {
 
 # Deflate, as in PNG and gzip, cannot shrink data by more than this factor.
 max_deflate_ratio <- 1032
-
-#' The sides of an image, for a message
-#' @param dim `numeric`.
-#' @noRd
-format_sides <- function(dim) {
-  paste(format(dim, scientific = FALSE, trim = TRUE), collapse = " x ")
-}

@@ -10,14 +10,17 @@
 #' @param pos A whole-number vector: the pixel's row and column (and slice). `NULL` for all pixels.
 #' @param alpha Single-site potentials, added to the energy: a numeric vector with one per label,
 #'   an array of the field's size with a further dimension for the labels, or `NULL` for none.
+#' @param weights Factors on the pair potentials: a numeric array of the field's size with a further
+#'   dimension for the positions, or `NULL` for ones. Entry `[i, r]` is for the pair of pixel `i`
+#'   with `i + r`. Where that pair does not exist, it may be anything.
 #' @return A vector with a probability per label. With `pos = NULL`, an array with a layer per
 #'   label, which is `NA` outside the region.
 #' @export
 #' @examples
 #' cp_mrf2d(Z_potts, mrfi(1), theta_potts, pos = c(10, 20))
 #' cplot(cp_mrf2d(Z_potts, mrfi(1), theta_potts)[, , "0"])
-cp_mrf2d <- function(Z, mrfi, theta, pos = NULL, alpha = NULL, boundary = "free") {
-  model <- field_model(Z, mrfi, theta, alpha, boundary)
+cp_mrf2d <- function(Z, mrfi, theta, pos = NULL, alpha = NULL, boundary = "free", weights = NULL) {
+  model <- field_model(Z, mrfi, theta, alpha, boundary, weights)
   sides <- model$dim
   if (is.null(pos)) {
     check_result_size(prod(sides, model$n_labels), "Give `pos`, or work on smaller tiles.")
@@ -52,14 +55,15 @@ cp_mrf2d <- function(Z, mrfi, theta, pos = NULL, alpha = NULL, boundary = "free"
 #' @examples
 #' pl_mrf2d(Z_potts, mrfi(1), theta_potts)
 #' pl_gradient(Z_potts, mrfi(1), theta_potts, "oneeach")
-pl_mrf2d <- function(Z, mrfi, theta, log_scale = TRUE, alpha = NULL, boundary = "free") {
+pl_mrf2d <- function(Z, mrfi, theta, log_scale = TRUE, alpha = NULL, boundary = "free",
+                     weights = NULL) {
   log_scale <- check_flag(log_scale, "log_scale")
-  value <- cpp_log_pl(Z, field_model(Z, mrfi, theta, alpha, boundary))
+  value <- cpp_log_pl(Z, field_model(Z, mrfi, theta, alpha, boundary, weights))
   if (log_scale) value else exp(value)
 }
 
 #' @rdname pl_mrf2d
 #' @export
-pl_gradient <- function(Z, mrfi, theta, family, alpha = NULL, boundary = "free") {
-  cpp_pl_gradient(Z, with_family(field_model(Z, mrfi, theta, alpha, boundary), family))
+pl_gradient <- function(Z, mrfi, theta, family, alpha = NULL, boundary = "free", weights = NULL) {
+  cpp_pl_gradient(Z, with_family(field_model(Z, mrfi, theta, alpha, boundary, weights), family))
 }

@@ -29,11 +29,12 @@ lattice_model <- function(sides, rows, n_labels, boundary = "free") {
 
 #' A lattice with potentials
 #' @param sides `integer`.
-#' @param mrfi,theta,alpha,boundary The user's values.
+#' @param mrfi,theta,alpha,boundary,weights The user's values.
 #' @param Z A field of that size, or `NULL` if all pixels are in the region.
 #' @param highest `integer(1)`. The field's largest label.
 #' @noRd
-law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = NULL, highest = 0L) {
+law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = NULL, highest = 0L,
+                      weights = NULL) {
   rows <- positions_of(mrfi)
   theta <- check_theta(theta, dim(rows)[1L])
   n_labels <- dim(theta)[1L]
@@ -46,15 +47,16 @@ law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = N
   model <- lattice_model(sides, rows, n_labels, boundary)
   model$theta <- theta
   if (!is.null(alpha)) model$alpha <- check_alpha(alpha, model, Z)
+  if (!is.null(weights)) model$weights <- check_weights(weights, model, Z)
   model
 }
 
 #' A field's lattice with potentials
-#' @param Z,mrfi,theta,alpha,boundary The user's values.
+#' @param Z,mrfi,theta,alpha,boundary,weights The user's values.
 #' @noRd
-field_model <- function(Z, mrfi, theta, alpha = NULL, boundary = "free") {
+field_model <- function(Z, mrfi, theta, alpha = NULL, boundary = "free", weights = NULL) {
   highest <- check_field(Z)
-  law_model(dim(Z), mrfi, theta, alpha, boundary, Z, highest)
+  law_model(dim(Z), mrfi, theta, alpha, boundary, Z, highest, weights)
 }
 
 #' @param model `list`.

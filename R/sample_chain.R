@@ -78,3 +78,11 @@ chain_start <- function(init_Z, sub_region, fixed_region) {
   }
   start
 }
+
+#' The law of a field that `chain_start()` has checked
+#' @param start `list`, from there.
+#' @param mrfi,theta,alpha,boundary,weights The user's values.
+#' @noRd
+starting_law <- function(start, mrfi, theta, alpha, boundary, weights) {
+  law_model(start$sides, mrfi, theta, alpha, boundary, start$labels, start$highest, weights)
+}

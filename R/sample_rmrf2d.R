@@ -59,9 +59,9 @@
 #' )
 #' colMeans(draws)
 rmrf2d <- function(init_Z, mrfi, theta, cycles = 60, sub_region = NULL, fixed_region = NULL,
-                   sampler = "gibbs", alpha = NULL, boundary = "free") {
+                   sampler = "gibbs", alpha = NULL, boundary = "free", weights = NULL) {
   start <- chain_start(init_Z, sub_region, fixed_region)
-  model <- law_model(start$sides, mrfi, theta, alpha, boundary, start$labels, start$highest)
+  model <- starting_law(start, mrfi, theta, alpha, boundary, weights)
   cycles <- check_count(cycles, "cycles")
   check_sampler(sampler, model)
   with_progress(interactive(), "Sampling", function(report) {
@@ -76,9 +76,9 @@ rmrf2d <- function(init_Z, mrfi, theta, cycles = 60, sub_region = NULL, fixed_re
 #' @export
 rmrf2d_mc <- function(init_Z, mrfi, theta, family, nmc = 100, burnin = 100, cycles = 4,
                       verbose = interactive(), sub_region = NULL, fixed_region = NULL,
-                      sampler = "gibbs", alpha = NULL, boundary = "free") {
+                      sampler = "gibbs", alpha = NULL, boundary = "free", weights = NULL) {
   start <- chain_start(init_Z, sub_region, fixed_region)
-  model <- law_model(start$sides, mrfi, theta, alpha, boundary, start$labels, start$highest)
+  model <- starting_law(start, mrfi, theta, alpha, boundary, weights)
   model <- with_family(model, family)
   plan <- list(
     nmc = check_count(nmc, "nmc", 0, max_values),

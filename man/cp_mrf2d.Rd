@@ -4,7 +4,15 @@
 \alias{cp_mrf2d}
 \title{Conditional probabilities of pixels}
 \usage{
-cp_mrf2d(Z, mrfi, theta, pos = NULL, alpha = NULL, boundary = "free")
+cp_mrf2d(
+  Z,
+  mrfi,
+  theta,
+  pos = NULL,
+  alpha = NULL,
+  boundary = "free",
+  weights = NULL
+)
 }
 \arguments{
 \item{Z}{A matrix, or a three-dimensional array, of labels from 0 up, with \code{NA} outside the
@@ -22,6 +30,10 @@ an array of the field's size with a further dimension for the labels, or \code{N
 
 \item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
 \code{"periodic"}, opposite edges are joined.}
+
+\item{weights}{Factors on the pair potentials: a numeric array of the field's size with a further
+dimension for the positions, or \code{NULL} for ones. Entry \verb{[i, r]} is for the pair of pixel \code{i}
+with \code{i + r}. Where that pair does not exist, it may be anything.}
 }
 \value{
 A vector with a probability per label. With \code{pos = NULL}, an array with a layer per

@@ -5,9 +5,25 @@
 \alias{pl_gradient}
 \title{Pseudo-likelihood and its gradient}
 \usage{
-pl_mrf2d(Z, mrfi, theta, log_scale = TRUE, alpha = NULL, boundary = "free")
+pl_mrf2d(
+  Z,
+  mrfi,
+  theta,
+  log_scale = TRUE,
+  alpha = NULL,
+  boundary = "free",
+  weights = NULL
+)
 
-pl_gradient(Z, mrfi, theta, family, alpha = NULL, boundary = "free")
+pl_gradient(
+  Z,
+  mrfi,
+  theta,
+  family,
+  alpha = NULL,
+  boundary = "free",
+  weights = NULL
+)
 }
 \arguments{
 \item{Z}{A matrix, or a three-dimensional array, of labels from 0 up, with \code{NA} outside the
@@ -25,6 +41,10 @@ an array of the field's size with a further dimension for the labels, or \code{N
 
 \item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
 \code{"periodic"}, opposite edges are joined.}
+
+\item{weights}{Factors on the pair potentials: a numeric array of the field's size with a further
+dimension for the positions, or \code{NULL} for ones. Entry \verb{[i, r]} is for the pair of pixel \code{i}
+with \code{i + r}. Where that pair does not exist, it may be anything.}
 
 \item{family}{A string: \code{"onepar"}, \code{"oneeach"}, \code{"absdif"}, \code{"dif"}, \code{"symmetric"} or
 \code{"free"}. See \code{\link[=expand_array]{expand_array()}}.}

@@ -14,7 +14,8 @@ rmrf2d(
   fixed_region = NULL,
   sampler = "gibbs",
   alpha = NULL,
-  boundary = "free"
+  boundary = "free",
+  weights = NULL
 )
 
 rmrf2d_mc(
@@ -30,7 +31,8 @@ rmrf2d_mc(
   fixed_region = NULL,
   sampler = "gibbs",
   alpha = NULL,
-  boundary = "free"
+  boundary = "free",
+  weights = NULL
 )
 }
 \arguments{
@@ -56,6 +58,10 @@ an array of the field's size with a further dimension for the labels, or \code{N
 
 \item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
 \code{"periodic"}, opposite edges are joined.}
+
+\item{weights}{Factors on the pair potentials: a numeric array of the field's size with a further
+dimension for the positions, or \code{NULL} for ones. Entry \verb{[i, r]} is for the pair of pixel \code{i}
+with \code{i + r}. Where that pair does not exist, it may be anything.}
 
 \item{family}{A string: \code{"onepar"}, \code{"oneeach"}, \code{"absdif"}, \code{"dif"}, \code{"symmetric"} or
 \code{"free"}. See \code{\link[=expand_array]{expand_array()}}.}

@@ -54,6 +54,7 @@ Model::Model(const Rcpp::List& list)
     for (int axis = 0; axis < rows.ncol(); ++axis) positions[r][axis] = rows(r, axis);
   }
   potentials.theta = numbers_or_null(element(list, "theta"));
+  potentials.pair_weights = numbers_or_null(element(list, "weights"));
   SEXP alpha = element(list, "alpha");
   const bool per_label = Rf_xlength(alpha) == n_labels;
   (per_label ? potentials.label_alpha : potentials.pixel_alpha) = numbers_or_null(alpha);

@@ -37,6 +37,10 @@ expect_caution <- function(code, pattern) {
 }
 
 expect_near <- function(actual, expected, within) {
+  sizes <- c(length(actual), length(expected), length(within))
+  if (sizes[1] == 0 || !all(sizes %in% c(1, sizes[1]))) {
+    return(testthat::fail(paste("The value, its target and the margin have sizes", toString(sizes))))
+  }
   testthat::expect_lt(max(abs(actual - expected) / within), 1)
 }
 

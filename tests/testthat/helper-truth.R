@@ -25,9 +25,14 @@ plain_counts <- function(Z, R, n_labels, boundary = "free", fields = rbind(as.ve
   matrix(as.double(tabulate(row(cells) + nrow(fields) * cells, size)), nrow(fields))
 }
 
-plain_energies <- function(fields, Z, R, theta, alpha = NULL, boundary = "free") {
+plain_energies <- function(fields, Z, R, theta, alpha = NULL, boundary = "free", weights = NULL) {
   n_labels <- nrow(theta)
-  energies <- as.vector(plain_counts(Z, R, n_labels, boundary, fields) %*% as.vector(theta))
+  pairs <- plain_pairs(Z, R, boundary)
+  cells <- fields[, pairs[, "from"], drop = FALSE] + n_labels * fields[, pairs[, "to"]] +
+    n_labels^2 * rep(pairs[, "r"] - 1, each = nrow(fields))
+  if (is.null(weights)) weights <- rep(1, length(Z) * nrow(R@Rmat))
+  factors <- as.vector(weights)[pairs[, "from"] + length(Z) * (pairs[, "r"] - 1)]
+  energies <- as.vector(matrix(theta[as.vector(cells) + 1], nrow(fields)) %*% factors)
   if (is.null(alpha)) {
     return(energies)
   }

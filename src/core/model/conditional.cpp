@@ -36,13 +36,18 @@ Conditional::Conditional(const Lattice& lattice, const int n_labels, const Poten
       n_neighbours_(lattice.n_neighbours()),
       width_((n_labels + 1) / 2 * 2),
       pixel_alpha_(potentials.pixel_alpha),
+      given_weights_(potentials.pair_weights),
       own_logs_(width_),
       log_rows_(row_at(n_neighbours_, 0)) {
   const auto theta = [&](const Index a, const Index b, const Index position) {
     return log_scale * potentials.theta[a + n_labels * (b + n_labels * position)];
   };
+  const std::vector<Ghost> ghosts = is_weighted() ? lattice.ghosts() : std::vector<Ghost>();
+  if (is_weighted()) pair_weights_.resize(n_neighbours_ / 2 * lattice.n_sites());
+  double heaviest = 1;
   for (int d = 0; d < n_neighbours_; ++d) {
     const int position = lattice.links()[d / 2].position;
+    if (is_weighted() && d % 2 == 0) heaviest = copy_weights(d / 2, ghosts);
     double widest = 0;
     for (int b = 0; b < n_labels; ++b) {
       double* row = &log_rows_[row_at(d, b)];
@@ -51,12 +56,16 @@ Conditional::Conditional(const Lattice& lattice, const int n_labels, const Poten
       }
       widest = std::max(widest, lower_to_zero(row, n_labels));
     }
-    spread_ += widest / log_scale;
+    spread_ += heaviest * widest / log_scale;
   }
 
   for (int k = 0; k < n_labels; ++k) {
     if (potentials.label_alpha != nullptr) own_logs_[k] = log_scale * potentials.label_alpha[k];
-    for (const int position : lattice.loops()) own_logs_[k] += theta(k, k, position);
+  }
+  for (const int position : lattice.loops()) {
+    for (int k = 0; k < n_labels; ++k) {
+      (is_weighted() ? loop_logs_.emplace_back() : own_logs_[k]) += theta(k, k, position);
+    }
   }
   const double own_spread = lower_to_zero(own_logs_.data(), n_labels) / log_scale;
 
@@ -70,11 +79,31 @@ Conditional::Conditional(const Lattice& lattice, const int n_labels, const Poten
   std::transform(log_rows_.begin(), log_rows_.end(), weight_rows_.begin(), weight);
 }
 
+// Returns the largest in size.
+double Conditional::copy_weights(const int link, const std::vector<Ghost>& ghosts) {
+  const double* from = given_weights_ + lattice_->links()[link].position * lattice_->n_pixels();
+  double* to = &pair_weights_[link * lattice_->n_sites()];
+  double heaviest = 0;
+  lattice_->for_pixels(0, lattice_->n_pixels(), [&](const Index pixel, const Index site) {
+    to[site] = from[pixel];
+    heaviest = std::max(heaviest, std::abs(from[pixel]));
+  });
+  for (const Ghost& ghost : ghosts) to[ghost.site] = to[ghost.source];
+  return heaviest;
+}
+
 void Conditional::start_scaled(const Index site, double* out) const {
   std::copy_n(own_logs_.begin(), n_labels_, out);
-  if (!varies_by_pixel()) return;
-  const double* alpha = pixel_alpha_ + lattice_->pixel_of(site);
-  for (int k = 0; k < n_labels_; ++k) out[k] += log_scale * alpha[k * lattice_->n_pixels()];
+  if (pixel_alpha_ == nullptr && loop_logs_.empty()) return;
+  const Index pixel = lattice_->pixel_of(site);
+  const Index n_pixels = lattice_->n_pixels();
+  for (int k = 0; k < n_labels_ && pixel_alpha_ != nullptr; ++k) {
+    out[k] += log_scale * pixel_alpha_[pixel + k * n_pixels];
+  }
+  for (std::size_t loop = 0; loop * n_labels_ < loop_logs_.size(); ++loop) {
+    const double weight = given_weights_[pixel + lattice_->loops()[loop] * n_pixels];
+    add_multiple(out, weight, &loop_logs_[loop * n_labels_], n_labels_);
+  }
 }
 
 void Conditional::finish_scaled(double* out) const {
@@ -90,6 +119,12 @@ void Conditional::own_log_weights(const Index site, double* out) const {
 void Conditional::log_weights(const Label* at, const Index* offsets, const Index site,
                               double* out) const {
   start_scaled(site, out);
+  if (is_weighted()) {
+    for (int d = 0; d < n_neighbours_; ++d) {
+      add_multiple(out, pair_weight(d, site), &log_rows_[row_at(d, at[offsets[d]])], n_labels_);
+    }
+    return finish_scaled(out);
+  }
   for (int k = 0; k < n_labels_; k += 2) {
     const Pair sum = sum_scaled<0>(at, offsets, k);
     out[k] += sum[0];

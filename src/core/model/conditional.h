@@ -1,4 +1,5 @@
-// The law of one site given its neighbours. Every algorithm gets it from here.
+// The law of one site given its neighbours. Kernels that work it out in bulk take their tables
+// here.
 #ifndef MRF2D_CORE_CONDITIONAL_H
 #define MRF2D_CORE_CONDITIONAL_H
 
@@ -15,9 +16,10 @@ namespace mrf2d {
 
 // A view of R's arrays.
 struct Potentials {
-  const double* theta = nullptr;        // labels x labels x positions
-  const double* label_alpha = nullptr;  // one per label, or null
-  const double* pixel_alpha = nullptr;  // pixels x labels, or null
+  const double* theta = nullptr;         // labels x labels x positions
+  const double* label_alpha = nullptr;   // one per label, or null
+  const double* pixel_alpha = nullptr;   // pixels x labels, or null
+  const double* pair_weights = nullptr;  // pixels x positions, or null for ones
 };
 
 using Weights = std::array<double, 256>;
@@ -45,7 +47,15 @@ class Conditional {
 
   int n_labels() const { return n_labels_; }
   int n_neighbours() const { return n_neighbours_; }
-  bool varies_by_pixel() const { return pixel_alpha_ != nullptr; }
+  bool is_weighted() const { return given_weights_ != nullptr; }
+  bool varies_by_pixel() const { return pixel_alpha_ != nullptr || is_weighted(); }
+
+  // The factor on potential(d, ., .) at `site`. It may be negative.
+  double pair_weight(const int d, const Index site) const {
+    if (!is_weighted()) return 1;
+    const Index first_of_pair = d % 2 == 0 ? site : site + lattice_->offsets()[d];
+    return pair_weights_[d / 2 * lattice_->n_sites() + first_of_pair];
+  }
 
   // The most by which the neighbours can move the log-odds of two labels.
   double spread() const { return spread_; }
@@ -70,6 +80,7 @@ class Conditional {
   void log_weights(const Label* at, const Index* offsets, Index site, double* out) const;
 
   // Adds the neighbours' part of the log-weights to out[0], out[stride], ... K is as below.
+  // For a law without pair weights.
   template <int K>
   void add_log_weights(const Label* at, const Index* offsets, double* out,
                        const Index stride) const {
@@ -110,6 +121,7 @@ class Conditional {
   static constexpr double log_scale = 0x1p-20;
 
   Index row_at(const int d, const int b) const { return (Index{d} * (n_labels_ + 1) + b) * width_; }
+  double copy_weights(int link, const std::vector<Ghost>& ghosts);
   void start_scaled(Index site, double* out) const;
   void finish_scaled(double* out) const;
 
@@ -155,6 +167,9 @@ class Conditional {
   int n_neighbours_;
   int width_;  // n_labels_, rounded up to whole pairs
   const double* pixel_alpha_;
+  const double* given_weights_;
+  LargeVector<double> pair_weights_;  // [link][site]
+  std::vector<double> loop_logs_;     // [loop][label], if weighted
   double spread_ = 0;
   bool has_products_ = false;
   std::vector<double> own_logs_;

@@ -23,6 +23,7 @@ std::optional<std::vector<double>> potts_strengths(const Conditional& law) {
 }
 
 std::optional<std::vector<double>> attractions(const Conditional& law) {
+  if (law.is_weighted()) return std::nullopt;
   std::optional<std::vector<double>> strengths = potts_strengths(law);
   const auto repels = [](const double strength) { return strength < 0; };
   if (strengths && std::any_of(strengths->begin(), strengths->end(), repels)) strengths.reset();

@@ -9,8 +9,8 @@
 
 namespace mrf2d {
 
-// For each link, the potential of an equal pair less that of an unequal one. Nothing for a law
-// that is not of this kind.
+// For each link, the potential of an equal pair less that of an unequal one, before any pair
+// weights. Nothing for a law that is not of this kind.
 std::optional<std::vector<double>> potts_strengths(const Conditional& law);
 
 // The same, but nothing if any is negative.

@@ -79,7 +79,7 @@ class Blocks final : public Sampler {
 
   void set_law(const Conditional& law) override {
     law_ = &law;
-    vectorised_ = law.n_labels() < table_size && law.spread() <= float_spread;
+    vectorised_ = law.n_labels() < table_size && law.spread() <= float_spread && !law.is_weighted();
     potts_weights_ = potts_weight_bytes(law);
     if (!vectorised_ || !potts_weights_.empty()) return;
     tabulate_odds();
