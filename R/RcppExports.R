@@ -85,6 +85,10 @@ cpp_thread_count <- function() {
     .Call(`_mrf2d_cpp_thread_count`)
 }
 
+cpp_requested_threads <- function() {
+    .Call(`_mrf2d_cpp_requested_threads`)
+}
+
 cpp_request_threads <- function(n) {
     invisible(.Call(`_mrf2d_cpp_request_threads`, n))
 }

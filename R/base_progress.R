@@ -19,11 +19,5 @@ with_progress <- function(verbose, label, work) {
       cli::cli_progress_update(set = floor(1000 * fraction), id = bar)
     }
   }
-  withCallingHandlers(work(report), "std::bad_alloc" = out_of_memory)
-}
-
-#' @param error A condition.
-#' @noRd
-out_of_memory <- function(error) {
-  fail("There is not enough memory for this lattice. Free some, or work on smaller tiles.")
+  work(report)
 }

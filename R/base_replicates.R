@@ -4,10 +4,23 @@
 #' @param code An expression.
 #' @noRd
 keeping_seed <- function(code) {
-  if (!exists(".Random.seed", globalenv(), inherits = FALSE)) stats::runif(1L)
-  before <- get(".Random.seed", globalenv())
-  on.exit(assign(".Random.seed", before, globalenv())) # nolint: object_name_linter.
+  seed <- globalenv()$.Random.seed
+  kinds <- if (is.null(seed)) RNGkind()
+  on.exit(if (is.null(seed)) {
+    suppressWarnings(RNGkind(kinds[1L], kinds[2L], kinds[3L])) # old kinds warn when they are set
+    rm(".Random.seed", envir = globalenv())
+  } else {
+    use_seed(seed)
+  })
   code
+}
+
+#' @param seed `integer`. A value of `.Random.seed`.
+#' @noRd
+use_seed <- function(seed) {
+  assign(".Random.seed", seed, globalenv()) # nolint: object_name_linter.
+  # R holds the kind apart from the seed, and takes it up only when it next reads the seed.
+  RNGkind()
 }
 
 #' Evaluate a simulation whose result should not change from call to call
@@ -32,11 +45,30 @@ job_seeds <- function(n) {
   lapply(seq_len(n), function(job) seed <<- parallel::nextRNGStream(seed))
 }
 
+#' Whether the user has set a plan. Even one worker counts: it may be a larger machine.
+#' @noRd
+has_plan <- function() {
+  isNamespaceLoaded("future") && !inherits(future::plan(), "sequential") &&
+    requireNamespace("future.apply", quietly = TRUE)
+}
+
 #' The number of workers of the plan that the user has set, or 1
 #' @noRd
 count_workers <- function() {
-  planned <- isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")
-  if (planned && requireNamespace("future.apply", quietly = TRUE)) future::nbrOfWorkers() else 1L
+  if (has_plan()) future::nbrOfWorkers() else 1L
+}
+
+#' Run a job on a worker, with the threads that the user has asked for
+#' @param item One of the items.
+#' @param job `function(item, ...)`.
+#' @param arguments `list`. The job's further arguments.
+#' @param threads `integer(1)`. From `cpp_requested_threads()`.
+#' @noRd
+run_on_worker <- function(item, job, arguments, threads) {
+  before <- cpp_requested_threads()
+  on.exit(cpp_request_threads(before))
+  if (threads > 0L) cpp_request_threads(threads)
+  do.call(job, c(list(item), arguments), quote = TRUE)
 }
 
 #' Like `lapply()`, on the user's `future::plan()` if there is one, with equal results either way
@@ -45,19 +77,24 @@ count_workers <- function() {
 #' @param ... Further arguments of `job`.
 #' @param label `character(1)`. For the progress bar.
 #' @param verbose The user's value.
+#' @param random `logical(1)`. `FALSE` if the user's seed should neither matter nor move.
 #' @noRd
-map_jobs <- function(items, job, ..., label, verbose) {
-  seeds <- job_seeds(length(items))
-  workers <- count_workers()
+map_jobs <- function(items, job, ..., label, verbose, random = TRUE) {
+  seeds <- if (random) job_seeds(length(items)) else repeatably(job_seeds(length(items)))
+  planned <- has_plan()
   run_wave <- function(wave) {
-    if (workers > 1L) {
-      return(future.apply::future_lapply(items[wave], job, ..., future.seed = seeds[wave]))
+    if (planned) {
+      return(future.apply::future_lapply(items[wave], run_on_worker,
+        job = job, arguments = list(...), threads = cpp_requested_threads(),
+        future.seed = seeds[wave]
+      ))
     }
-    assign(".Random.seed", seeds[[wave]], globalenv()) # nolint: object_name_linter.
+    use_seed(seeds[[wave]])
     list(job(items[[wave]], ...))
   }
   # A cluster gets a few large waves: enough to show progress, and little traffic.
-  size <- if (workers > 1L) min(workers, 64) * ceiling(length(items) / min(workers, 64) / 5) else 1L
+  workers <- min(count_workers(), 64)
+  size <- if (planned) workers * ceiling(length(items) / workers / 5) else 1L
   waves <- unname(split(seq_along(items), (seq_along(items) - 1L) %/% size))
   results <- with_progress(verbose, label, function(report) {
     keeping_seed(lapply(waves, function(wave) {

@@ -3,9 +3,10 @@
 #' The block sampler, the counts, the pseudo-likelihood and the E-step share large jobs among
 #' threads. Results are the same for any number of them.
 #'
-#' The default is two. Fewer are used if the machine has fewer processors or `OMP_THREAD_LIMIT`
-#' says so; one is used for small jobs, in a forked process (as in [parallel::mclapply()]), and in
-#' a build without OpenMP.
+#' The default is two, or one if `OMP_NUM_THREADS` is 1. A number that you set replaces the default,
+#' on the workers of a [future::plan()] too. Fewer are used if the machine has fewer processors or
+#' `OMP_THREAD_LIMIT` says so; one is used for small jobs, in a forked process (as in
+#' [parallel::mclapply()]), and in a build without OpenMP.
 #'
 #' @param n A whole number: the most threads to use. `NULL` changes nothing.
 #' @return The number of threads that a large job would use. When setting, the number before the

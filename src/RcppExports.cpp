@@ -247,6 +247,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_requested_threads
+int cpp_requested_threads();
+RcppExport SEXP _mrf2d_cpp_requested_threads() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(cpp_requested_threads());
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_request_threads
 void cpp_request_threads(const int n);
 RcppExport SEXP _mrf2d_cpp_request_threads(SEXP nSEXP) {
@@ -289,6 +298,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_is_attractive", (DL_FUNC) &_mrf2d_cpp_is_attractive, 1},
     {"_mrf2d_cpp_sample", (DL_FUNC) &_mrf2d_cpp_sample, 3},
     {"_mrf2d_cpp_thread_count", (DL_FUNC) &_mrf2d_cpp_thread_count, 0},
+    {"_mrf2d_cpp_requested_threads", (DL_FUNC) &_mrf2d_cpp_requested_threads, 0},
     {"_mrf2d_cpp_request_threads", (DL_FUNC) &_mrf2d_cpp_request_threads, 1},
     {"_mrf2d_cpp_use_instruction_set", (DL_FUNC) &_mrf2d_cpp_use_instruction_set, 1},
     {NULL, NULL, 0}

@@ -38,7 +38,11 @@ SEXP element(const Rcpp::List& list, const char* name) {
 
 Runtime make_runtime(SEXP progress) {
   return Runtime([progress](const double fraction) {
-    Rcpp::checkUserInterrupt();
+    // Rcpp::checkUserInterrupt() would turn the error of a time limit into an interrupt.
+    Rcpp::unwindProtect([] {
+      R_CheckUserInterrupt();
+      return R_NilValue;
+    });
     if (Rf_isFunction(progress) == TRUE) Rcpp::Function{progress}(fraction);
   });
 }

@@ -11,7 +11,8 @@
 
 namespace mrf2d {
 
-// Polls for an interrupt, and passes the finished fraction to `progress` if that is a function.
+// Polls for an interrupt or a time limit, and passes the finished fraction to `progress` if that
+// is a function.
 Runtime make_runtime(SEXP progress = R_NilValue);
 
 // The list that lattice_model() makes in R. It points into that list.

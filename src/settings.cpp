@@ -8,6 +8,9 @@
 int cpp_thread_count() { return mrf2d::thread_count(); }
 
 // [[Rcpp::export(rng = false)]]
+int cpp_requested_threads() { return mrf2d::requested_threads(); }
+
+// [[Rcpp::export(rng = false)]]
 void cpp_request_threads(const int n) { mrf2d::request_threads(n); }
 
 // Uses the best set up to `most` (0 baseline, 1 AVX2, 2 AVX-512), and gives its register's bytes.

@@ -38,7 +38,15 @@ test_that("an interrupt stops endless work, and leaves R usable", {
   expect_identical(pl_mrf2d(Z_potts, mrfi(1), theta_potts), expected)
 })
 
-test_that("a failed allocation in the core becomes the package's error", {
-  failure <- errorCondition("std::bad_alloc", class = "std::bad_alloc")
-  expect_refused(with_progress(FALSE, "", function(report) stop(failure)), "not enough memory")
+test_that("a time limit ends endless work with R's own error", {
+  limited <- function(code) {
+    on.exit(setTimeLimit())
+    setTimeLimit(elapsed = 0.1)
+    tryCatch(code, error = function(error) "error", interrupt = function(condition) "interrupt")
+  }
+  for (sampler in all_samplers) {
+    outcome <- limited(rmrf2d(c(99, 99), mrfi(1), theta_potts, 2^50, sampler = sampler))
+    expect_identical(outcome, "error")
+  }
+  expect_identical(limited(logz_mrf2d(c(18, 1e5), mrfi(1), potts(-1))), "error")
 })

@@ -66,3 +66,30 @@ test_that("a forked child runs after the parent has used threads", {
   if (is.null(result)) tools::pskill(child$pid, tools::SIGKILL)
   expect_identical(result[[1]], expected)
 })
+
+test_that("the package may first be loaded in a fork of a process that has used threads", {
+  skip_if_not_installed("data.table")
+  threads <- in_new_process({
+    data.table::setDTthreads(2)
+    data.table::setorder(data.table::data.table(x = runif(1e6)), x)
+    child <- parallel::mcparallel({
+      mrf2d::rmrf2d(c(400, 400), mrf2d::mrfi(1), mrf2d::theta_potts, 2, sampler = "blocks")
+      mrf2d::mrf2d_threads()
+    })
+    result <- parallel::mccollect(child, wait = FALSE, timeout = 60)
+    if (is.null(result)) tools::pskill(child$pid, tools::SIGKILL)
+    result[[1]]
+  })
+  expect_identical(threads, 1L)
+})
+
+test_that("OMP_NUM_THREADS lowers the default, but not a number that was set", {
+  skip_if_not_installed("withr")
+  before <- cpp_requested_threads()
+  on.exit(cpp_request_threads(before))
+  available <- with_threads(2, mrf2d_threads())
+  cpp_request_threads(0)
+  withr::local_envvar(OMP_NUM_THREADS = "1")
+  expect_identical(mrf2d_threads(), 1L)
+  expect_identical(with_threads(2, mrf2d_threads()), available)
+})

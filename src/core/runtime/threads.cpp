@@ -5,6 +5,11 @@
 
 #ifdef _OPENMP
 #include <omp.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+#include <string>
 #ifndef _WIN32
 #include <unistd.h>
 #endif
@@ -13,14 +18,42 @@
 namespace mrf2d {
 namespace {
 
-int requested = 2;  // the most that CRAN allows by default
+int requested = 0;
 
-#if defined(_OPENMP) && !defined(_WIN32)
+#ifdef _OPENMP
 // A forked child inherits libgomp's pool without its threads, and would wait for them forever.
-const pid_t loading_process = getpid();
-bool forked() { return getpid() != loading_process; }
-#elif defined(_OPENMP)
+// Any package may have started that pool, before this one was loaded.
+#ifdef _WIN32
 bool forked() { return false; }
+#else
+// Linux flags a process that has forked and not run a new program since: see proc(5).
+bool flagged_as_fork() {
+  constexpr unsigned long forked_without_exec = 0x40;
+  std::string status;
+  std::getline(std::ifstream("/proc/self/stat"), status, '\0');
+  std::istringstream fields(status.substr(status.rfind(')') + 1));  // the name may hold anything
+  std::string skipped;
+  for (int field = 3; field < 9; ++field) fields >> skipped;
+  unsigned long flags = 0;
+  fields >> flags;
+  return (flags & forked_without_exec) != 0;
+}
+
+const pid_t loading_process = getpid();
+
+bool forked() {
+  static const bool loaded_in_fork = flagged_as_fork();
+  return loaded_in_fork || getpid() != loading_process;
+}
+#endif
+
+int default_threads() {
+  constexpr long allowed_by_cran = 2;
+  // OpenMP read the variable when R started, so it has missed any later Sys.setenv().
+  const char* variable = std::getenv("OMP_NUM_THREADS");
+  const long asked = variable == nullptr ? 0 : std::strtol(variable, nullptr, 10);
+  return int(std::min<long>({allowed_by_cran, omp_get_max_threads(), asked > 0 ? asked : 2}));
+}
 #endif
 
 }  // namespace
@@ -29,11 +62,13 @@ int thread_count() {
 #ifdef _OPENMP
   if (forked()) return 1;
   static const int available = std::min(omp_get_num_procs(), omp_get_thread_limit());
-  return std::min(requested, available);
+  return std::min(requested > 0 ? requested : default_threads(), available);
 #else
-  return std::min(requested, 1);
+  return 1;
 #endif
 }
+
+int requested_threads() { return requested; }
 
 void request_threads(const int n) { requested = n; }
 

@@ -10,6 +10,8 @@ namespace mrf2d {
 // The number of threads that a large job would use now.
 int thread_count();
 
+// The most that the user has asked for, or 0 for the default.
+int requested_threads();
 void request_threads(int n);
 
 // Runs job(first), ..., job(last - 1), which take about `cost` nanoseconds each.

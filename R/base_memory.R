@@ -1,0 +1,69 @@
+# Memory can run out anywhere, in R or in C++, so every public function has one handler for it.
+
+#' Put the handler round the body of each export and S3 method
+#' @param namespace The package's namespace, while its code is being read.
+#' @noRd
+guard_public_functions <- function(namespace) {
+  path <- getNamespaceInfo(namespace, "path")
+  declared <- parseNamespaceFile(basename(path), dirname(path))
+  methods <- paste(declared$S3methods[, 1L], declared$S3methods[, 2L], sep = ".")
+  for (name in intersect(c(declared$exports, methods), names(namespace))) {
+    if (!is.function(namespace[[name]]) || isS4(namespace[[name]])) next
+    guarded <- call("withCallingHandlers", body(namespace[[name]]), error = quote(explain_memory))
+    body(namespace[[name]]) <- guarded
+  }
+}
+
+#' Turn a failed allocation into the package's error, and let any other pass
+#' @param error A condition.
+#' @noRd
+explain_memory <- function(error) {
+  in_core <- inherits(error, c("std::bad_alloc", "std::bad_array_new_length", "std::length_error"))
+  if (!in_core && !is_memory_error(error)) {
+    return()
+  }
+  sides <- largest_sides(sys.frames())
+  fail(
+    "There is not enough memory",
+    if (length(sides) > 0L) paste(" for an array of", format_sides(sides)),
+    if (!in_core) paste0(" (", conditionMessage(error), ")"),
+    if (is.finite(mem.maxVSize())) paste0(". R is held to ", ceiling(mem.maxVSize()), " Mb"),
+    ". Free some, or work on smaller tiles.",
+    class = "mrf2d_memory_error"
+  )
+}
+
+#' R gives these errors no class, so they are known by their text, in the user's language
+#' @param error A condition.
+#' @noRd
+is_memory_error <- function(error) {
+  templates <- gettext(domain = "R", c(
+    paste("cannot allocate vector of size", c("%0.1f Gb", "%0.1f Mb", "%0.f Kb")),
+    paste("cannot allocate memory block of size", c("%0.1f Gb", "%0.f Tb")),
+    paste0(c("", "vector ", "cons "), "memory exhausted (limit reached?)"),
+    "vector memory limit of %0.1f %s reached, see mem.maxVSize()",
+    "'R_Calloc' could not allocate memory (%.0f of %u bytes)",
+    "'R_Calloc' could not allocate memory (%llu of %llu bytes)"
+  ))
+  patterns <- paste0("^\\Q", gsub("%[0-9.]*l*[fsu]", "\\\\E.+\\\\Q", templates), "\\E")
+  patterns <- c(patterns, "std::bad_alloc")
+  !inherits(error, "mrf2d_memory_error") &&
+    any(vapply(patterns, grepl, NA, conditionMessage(error)[1L], perl = TRUE, useBytes = TRUE))
+}
+
+#' The sides of the largest array or model that the package's running functions hold
+#' @param frames A `list` of environments.
+#' @noRd
+largest_sides <- function(frames) {
+  largest <- NULL
+  for (frame in Filter(function(frame) identical(topenv(frame), topenv()), frames)) {
+    names <- setdiff(names(frame), "...")
+    # An argument that is still to be worked out may be the one that failed.
+    for (value in mget(names[!rlang::env_binding_are_lazy(frame, names)], frame)) {
+      if (rlang::is_missing(value)) next
+      sides <- if (is.list(value)) .subset2(value, "dim") else attr(value, "dim")
+      if (is.numeric(sides) && isTRUE(prod(sides) > prod(largest))) largest <- sides
+    }
+  }
+  largest
+}

@@ -1,0 +1,2 @@
+# This file is read last, when every function exists.
+guard_public_functions(topenv())
