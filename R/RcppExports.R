@@ -45,6 +45,14 @@ cpp_em <- function(data, law, start, control) {
     .Call(`_mrf2d_cpp_em`, data, law, start, control)
 }
 
+cpp_cut_mode <- function(labels, fixed, law, progress) {
+    .Call(`_mrf2d_cpp_cut_mode`, labels, fixed, law, progress)
+}
+
+cpp_search_mode <- function(labels, fixed, law, method, has_start, progress) {
+    .Call(`_mrf2d_cpp_search_mode`, labels, fixed, law, method, has_start, progress)
+}
+
 cpp_sample_statistics <- function(run, model, plan) {
     .Call(`_mrf2d_cpp_sample_statistics`, run, model, plan)
 }

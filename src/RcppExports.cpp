@@ -134,6 +134,34 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_cut_mode
+SEXP cpp_cut_mode(SEXP labels, SEXP fixed, const Rcpp::List& law, SEXP progress);
+RcppExport SEXP _mrf2d_cpp_cut_mode(SEXP labelsSEXP, SEXP fixedSEXP, SEXP lawSEXP, SEXP progressSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type fixed(fixedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cut_mode(labels, fixed, law, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_search_mode
+Rcpp::IntegerVector cpp_search_mode(SEXP labels, SEXP fixed, const Rcpp::List& law, const int method, const bool has_start, SEXP progress);
+RcppExport SEXP _mrf2d_cpp_search_mode(SEXP labelsSEXP, SEXP fixedSEXP, SEXP lawSEXP, SEXP methodSEXP, SEXP has_startSEXP, SEXP progressSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type fixed(fixedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    Rcpp::traits::input_parameter< const int >::type method(methodSEXP);
+    Rcpp::traits::input_parameter< const bool >::type has_start(has_startSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_search_mode(labels, fixed, law, method, has_start, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_sample_statistics
 Rcpp::List cpp_sample_statistics(const Rcpp::List& run, const Rcpp::List& model, const Rcpp::List& plan);
 RcppExport SEXP _mrf2d_cpp_sample_statistics(SEXP runSEXP, SEXP modelSEXP, SEXP planSEXP) {
@@ -288,6 +316,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_count_pairs", (DL_FUNC) &_mrf2d_cpp_count_pairs, 2},
     {"_mrf2d_cpp_statistics", (DL_FUNC) &_mrf2d_cpp_statistics, 2},
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},
+    {"_mrf2d_cpp_cut_mode", (DL_FUNC) &_mrf2d_cpp_cut_mode, 4},
+    {"_mrf2d_cpp_search_mode", (DL_FUNC) &_mrf2d_cpp_search_mode, 6},
     {"_mrf2d_cpp_sample_statistics", (DL_FUNC) &_mrf2d_cpp_sample_statistics, 3},
     {"_mrf2d_cpp_approximate", (DL_FUNC) &_mrf2d_cpp_approximate, 3},
     {"_mrf2d_cpp_exact_log_constant", (DL_FUNC) &_mrf2d_cpp_exact_log_constant, 4},

@@ -1,0 +1,70 @@
+// A minimum cut of a lattice, by the two search trees of Boykov and Kolmogorov (2004). No arc is
+// stored with its ends: arc d of a site leads along the lattice's offset d, and arc d ^ 1 back.
+#ifndef MRF2D_CORE_MAX_FLOW_H
+#define MRF2D_CORE_MAX_FLOW_H
+
+#include <cstdint>
+#include <vector>
+
+#include "lattice/field.h"
+
+namespace mrf2d {
+
+// Chooses the set of sites with the greatest sum of gains, less the costs of the ties that it cuts.
+// Of several such sets it finds the smallest.
+class MaxFlow {
+ public:
+  explicit MaxFlow(const Field& field);
+
+  Index neighbour(const Index site, const int d) const {
+    return homes_.empty() ? site + offsets_[d] : homes_[site + offsets_[d]];
+  }
+
+  // solve() uses up the gains and the ties. Set each of them again before the next call.
+  void set_gain(const Index site, const double gain) { stocks_[site].excess = gain; }
+  void add_gain(const Index site, const double gain) { stocks_[site].excess += gain; }
+  // `partner` is neighbour(site, d), and `cost` is not negative.
+  void set_tie(const Index site, const int d, const Index partner, const double cost) {
+    residuals_[site * degree_ + d] = cost;
+    residuals_[partner * degree_ + (d ^ 1)] = cost;
+  }
+
+  void solve(Runtime& runtime);
+  bool is_chosen(const Index site) const { return nodes_[site].tree == Tree::source; }
+
+ private:
+  template <int Degree>
+  class Search;
+
+  enum class Tree : std::uint8_t { none, source, sink };
+
+  struct Node {
+    std::uint16_t parent;  // an arc, or a mark for roots and orphans
+    Tree tree;
+    bool queued;
+  };
+
+  // When a node was last seen to have a root, and how far away.
+  struct Trace {
+    std::uint64_t time : 40;
+    std::uint64_t depth : 24;
+  };
+
+  // Only roots have an excess, and only other nodes need a trace.
+  union Stock {
+    double excess;
+    Trace trace;
+  };
+
+  const Field& field_;
+  std::vector<Index> offsets_;
+  int degree_;
+  LargeVector<Site> homes_;  // on a periodic lattice, the site that each site or ghost stands for
+  LargeVector<Node> nodes_;
+  LargeVector<Stock> stocks_;
+  LargeVector<double> residuals_;  // [site][arc]
+};
+
+}  // namespace mrf2d
+
+#endif
