@@ -67,14 +67,14 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
   inputs <- list(
     Y = Y, mrfi = mrfi, theta = theta, covs = check_basis(fixed_fn),
     covariates = check_covariates(covariates, image),
-    method = check_choice(method, "method", c("icm", "meanfield"))
+    method = check_choice(method, "method", labeller_names)
   )
   given <- list(
     init_mus = init_mus, init_sigmas = init_sigmas, hold_mus = hold_mus, hold_sigmas = hold_sigmas
   )
   given <- Map(check_class_values, given, names(given), list(image), model$n_labels)
   control <- list(
-    mean_field = inputs$method == "meanfield",
+    method = inputs$method, probabilities = inputs$method != "icm",
     equal_vars = check_flag(equal_vars, "equal_vars"),
     maxiter = check_count(maxiter, "maxiter", 0, 1e9),
     tolerance = check_number(max_dist, "max_dist") / max(1, image$scales),
@@ -90,7 +90,7 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
 
   start <- starting_mixture(image, given)
   # From each pixel's likeliest class, ICM would keep more noise and push the means apart.
-  if (!control$mean_field && control$sweeps > 0) {
+  if (inputs$method == "icm" && control$sweeps > 0) {
     start$labels <- repeatably(cpp_sample(chain_run(NULL, "blocks", randomise = TRUE), model, 0))
   }
   found <- with_progress(verbose, "Fitting", function(report) {

@@ -36,9 +36,7 @@ predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates =
     fail("`newdata` has ", length(image$channels), " channels. Give the ", n_channels, " fitted.")
   }
   fixed <- new_fixed_effect(object, image, check_covariates(covariates, image))
-  control <- list(
-    mean_field = identical(object$method, "meanfield"), probabilities = type == "prob"
-  )
+  control <- list(method = object$method %||% "icm", probabilities = type == "prob")
   found <- label_image(object, image, fixed, NULL, control)
   switch(type,
     class = structure(found$labels, geometry = image$geometry),
@@ -51,7 +49,7 @@ predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates =
 #' @param fit An `hmrfout`.
 #' @noRd
 own_probabilities <- function(fit) {
-  control <- list(maxiter = 0, sweeps = 0, probabilities = TRUE)
+  control <- list(method = "icm", maxiter = 0, sweeps = 0)
   image <- check_image(fit$Y, "object$Y")
   field_model(fit$Z_pred, fit$mrfi, fit$theta) # the labels may have been edited
   if (!identical(as.vector(dim(fit$Z_pred)), image$sides)) {

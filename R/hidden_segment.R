@@ -128,7 +128,7 @@ fit_potts_mixture <- function(image, mrfi, start, strength, control, report) {
   n_classes <- ncol(start$means)
   model <- law_model(image$sides, mrfi, expand_array(-1, "onepar", mrfi, n_classes - 1L))
   settings <- list(
-    mean_field = TRUE, sweeps = 1, maxiter = 300, least_share = 0.05,
+    method = "meanfield", sweeps = 1, maxiter = 300, least_share = 0.05,
     tolerance = 5e-3 * sqrt(mean(apply(start$covariances, 3L, diag))),
     wild_distance = stats::qchisq(1e-12, length(image$channels), lower.tail = FALSE)
   )

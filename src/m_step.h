@@ -5,7 +5,7 @@
 #include <RcppArmadillo/Lighter>  // Lightest does not compile with clang
 #include <vector>
 
-#include "hidden/emission.h"
+#include "hidden/gaussian_batch.h"
 
 namespace mrf2d {
 

@@ -1,90 +1,68 @@
-// The observed image, and its Gaussian densities under each class, a batch of sites at a time.
+// An emission turns what is seen at each pixel into evidence for each class, a batch of sites at a
+// time, and refits itself from the classes' probabilities.
 #ifndef MRF2D_CORE_EMISSION_H
 #define MRF2D_CORE_EMISSION_H
 
-#include <limits>
+#include <array>
+#include <memory>
 #include <vector>
 
 #include "kernels/simd.h"
 
 namespace mrf2d {
 
-// A view of R's arrays. Values are used as (value - centre) / scale.
-struct Image {
-  std::vector<const double*> channels;  // per pixel
-  std::vector<double> centres;
-  std::vector<double> scales;
-  const double* design = nullptr;  // a row per pixel in the region, a column per trend term
-  int n_terms = 0;
-};
+// Sums over the sites, weighted by their probabilities. Only the emission knows their meaning.
+using Moments = std::vector<double>;
 
-// The region's sites sorted by colour, so that no two in a batch interact, with their data.
-struct Observations {
-  Observations(const Field& field, const Image& image, Runtime& runtime);
-
-  // Channels come first, then trend terms.
-  const double* column(const int j) const { return &values[j * stride]; }
-
-  int n_channels;
-  int n_terms;
-  LargeVector<Site> sites;
-  std::vector<Index> colour_starts;  // and the end of the last
-  Index stride = 0;
-  LargeVector<double> values;
-};
-
-struct Mixture {
-  int n_classes = 0;
-  std::vector<double> means;      // channels x classes
-  std::vector<double> whiteners;  // per class, an upper triangle W with 2 W W' the precision
-  std::vector<double> log_peaks;  // each density at its mean
-  std::vector<double> trend;      // terms x channels
-  // A pixel less likely than this in every class is wild: it has no say in the estimates.
-  double wild_below = -std::numeric_limits<double>::infinity();
-};
-
-// Work space for one batch. Rows hold batch_size values, of which `size` count.
+// One thread's work space: a row of batch_size values per class.
 class Batch {
  public:
-  Batch(const Observations& data, const Mixture& mixture);
+  explicit Batch(const int n_classes) : n_classes_(n_classes), rows_(n_classes * batch_size) {}
+  virtual ~Batch() = default;
 
-  // Fills a row per class with the log-densities of the sites from number `first` on.
-  void load(Index first, Index size);
+  // Fills the rows with the log-densities of `size` of the region's sites, from number `first` on.
+  // The rest of each row must be finite.
+  virtual void load(Index first, Index size) = 0;
 
+  // Takes the rows as probabilities, and adds the loaded sites to running sums.
+  virtual void add_moments() {}
+  virtual void write_moments(double* /*out*/) const {}
+
+  int n_classes() const { return n_classes_; }
   double* row(const int k) { return &rows_[k * batch_size]; }
-  Label best_class(Index i) const;
 
-  // Turns the rows into probabilities, and keeps the log of each site's total.
-  void normalise();
-  double log_total(Index i) const;
-
-  // Weighs the moments of (1, residuals, trend terms) by the rows, and adds them to running sums.
-  void add_moments();
-  // Per class, the upper triangle of those sums, by columns.
-  void write_moments(double* out) const;
-
-  static Index n_moments(const Observations& data) {
-    const Index side = 1 + data.n_channels + data.n_terms;
-    return side * (side + 1) / 2;
+  Label best_class(const Index i) const {
+    int best = 0;
+    double most = rows_[i];
+    for (int k = 1; k < n_classes_; ++k) {
+      const double value = rows_[k * batch_size + i];
+      best += (k - best) * int(value > most);
+      most = std::max(most, value);
+    }
+    return static_cast<Label>(best);
   }
 
- private:
-  void find_residuals(int k);
-  void tame_wild_pixels();
+  // Turns the rows into probabilities. Site i's log-weights summed to top(i) + log(total(i)).
+  void normalise() { kernels().normalise(rows_.data(), n_classes_, top_.data(), total_.data()); }
+  double top(const Index i) const { return top_[i]; }
+  double total(const Index i) const { return total_[i]; }
 
-  const Observations& data_;
-  const Mixture& mixture_;
-  const Kernels& kernels_;
-  Index first_ = 0;
+ private:
+  int n_classes_;
   std::vector<double> rows_;
-  std::vector<double> detrended_;
-  std::vector<double> residuals_;
-  std::vector<double> sums_;
-  std::vector<const double*> variables_;
-  std::array<double, batch_size> counted_{};  // 1, or 0 for wild pixels and past the end
-  std::array<double, batch_size> scratch_{};
   std::array<double, batch_size> top_{};
   std::array<double, batch_size> total_{};
+};
+
+class Emission {
+ public:
+  virtual ~Emission() = default;
+
+  virtual std::unique_ptr<Batch> make_batch() = 0;
+  virtual Index n_moments() const { return 0; }
+
+  // Takes the likeliest parameters, and tells how far they moved.
+  virtual double refit(const Moments& /*moments*/) { return 0; }
 };
 
 }  // namespace mrf2d

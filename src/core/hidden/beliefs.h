@@ -1,21 +1,19 @@
 // Class probabilities at every site, and the potentials that they exert on their neighbours.
-#ifndef MRF2D_CORE_MEAN_FIELD_H
-#define MRF2D_CORE_MEAN_FIELD_H
+#ifndef MRF2D_CORE_BELIEFS_H
+#define MRF2D_CORE_BELIEFS_H
 
 #include <vector>
 
-#include "hidden/emission.h"
-#include "model/conditional.h"
+#include "hidden/hidden_field.h"
 
 namespace mrf2d {
 
-class MeanField {
+class Beliefs {
  public:
-  explicit MeanField(const Field& field);
+  explicit Beliefs(const HiddenField& hidden);
 
-  void set_law(const Conditional& law);
-
-  double belief(const Index site, const int k) const { return beliefs_[site * width_ + k]; }
+  // Makes each site sure of its label.
+  void take_labels();
 
   // Adds the neighbours' expected potentials at `sites` to a batch's rows.
   void add_potentials(const Site* sites, Index size, double* rows) const;
@@ -23,10 +21,13 @@ class MeanField {
   // Takes a batch's rows as the new probabilities, and returns how much of them moved.
   double update(const Site* sites, Index size, const double* rows);
 
-  // The expected share of equal pairs under a Potts prior of this strength, from some `sites`.
-  double agreement(const LargeVector<Site>& sites, double strength) const;
+  // The expected share of equal pairs under a Potts prior, from a sample of them.
+  double agreement() const;
 
  private:
+  double belief(const Index site, const int k) const { return beliefs_[site * width_ + k]; }
+
+  const HiddenField& hidden_;
   const Field& field_;
   Index width_;                 // labels, rounded up to whole vectors
   LargeVector<float> beliefs_;  // zero outside the region

@@ -1,35 +1,18 @@
-#include "hidden/emission.h"
+#include "hidden/gaussian_batch.h"
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace mrf2d {
 
-Observations::Observations(const Field& field, const Image& image, Runtime& runtime)
-    : n_channels(static_cast<int>(image.channels.size())), n_terms(image.n_terms) {
-  const Lattice& lattice = field.lattice;
-  const auto n_colours = static_cast<Site>(lattice.n_colours());
-  const auto for_region = [&](auto visit) {
-    lattice.for_pixels(0, lattice.n_pixels(), [&](const Index pixel, const Index site) {
-      if (field.labels[site] != field.outside) visit(pixel, static_cast<Site>(site));
-      runtime.spend(3.0 * (n_channels + n_terms));
-    });
-  };
-
-  colour_starts.resize(n_colours + 1);
-  for_region([&](Index, const Site site) { ++colour_starts[site % n_colours + 1]; });
-  std::partial_sum(colour_starts.begin(), colour_starts.end(), colour_starts.begin());
-
-  const Index n_sites = colour_starts.back();
-  stride = n_sites + batch_size;
-  sites.resize(n_sites);
-  values.resize(stride * (n_channels + n_terms));
-  std::vector<Index> next = colour_starts;
+Observations::Observations(const HiddenField& hidden, const Image& image)
+    : n_channels(static_cast<int>(image.channels.size())),
+      n_terms(image.n_terms),
+      stride(Index(hidden.sites().size()) + batch_size),
+      values(stride * (n_channels + n_terms)) {
+  const Index n_sites = stride - batch_size;
   Index row = 0;
-  for_region([&](const Index pixel, const Site site) {
-    const Index i = next[site % n_colours]++;
-    sites[i] = site;
+  hidden.for_region(3.0 * (n_channels + n_terms), [&](const Index pixel, const Index i) {
     for (int c = 0; c < n_channels; ++c) {
       values[i + c * stride] = (image.channels[c][pixel] - image.centres[c]) / image.scales[c];
     }
@@ -40,16 +23,16 @@ Observations::Observations(const Field& field, const Image& image, Runtime& runt
   });
 }
 
-Batch::Batch(const Observations& data, const Mixture& mixture)
-    : data_(data),
+GaussianBatch::GaussianBatch(const Observations& data, const Mixture& mixture)
+    : Batch(mixture.n_classes),
+      data_(data),
       mixture_(mixture),
       kernels_(kernels()),
-      rows_(mixture.n_classes * batch_size),
       detrended_(data.n_channels * batch_size),
       residuals_(detrended_.size()),
       variables_(1 + data.n_channels + data.n_terms) {}
 
-void Batch::load(const Index first, const Index size) {
+void GaussianBatch::load(const Index first, const Index size) {
   first_ = first;
   counted_.fill(1);
   std::fill(counted_.begin() + size, counted_.end(), 0);
@@ -75,7 +58,7 @@ void Batch::load(const Index first, const Index size) {
   if (std::isfinite(mixture_.wild_below)) tame_wild_pixels();
 }
 
-void Batch::find_residuals(const int k) {
+void GaussianBatch::find_residuals(const int k) {
   constexpr double one = 1;
   for (Index c = 0; c < data_.n_channels; ++c) {
     const double mean = mixture_.means[c + Index{data_.n_channels} * k];
@@ -84,39 +67,22 @@ void Batch::find_residuals(const int k) {
 }
 
 // A wild pixel leans a little to its likeliest class, and otherwise follows its neighbours.
-void Batch::tame_wild_pixels() {
-  std::copy_n(row(0), batch_size, top_.begin());
+void GaussianBatch::tame_wild_pixels() {
+  std::copy_n(row(0), batch_size, likeliest_.begin());
   for (int k = 1; k < mixture_.n_classes; ++k) {
     std::copy_n(row(k), batch_size, scratch_.begin());
-    for (Index i = 0; i < batch_size; ++i) top_[i] = std::max(top_[i], scratch_[i]);
+    for (Index i = 0; i < batch_size; ++i) likeliest_[i] = std::max(likeliest_[i], scratch_[i]);
   }
   for (Index i = 0; i < batch_size; ++i) {
-    if (top_[i] >= mixture_.wild_below) continue;
+    if (likeliest_[i] >= mixture_.wild_below) continue;
     counted_[i] = 0;
     for (int k = 0; k < mixture_.n_classes; ++k) {
-      row(k)[i] = mixture_.wild_below - (row(k)[i] == top_[i] ? 0 : 1);
+      row(k)[i] = mixture_.wild_below - (row(k)[i] == likeliest_[i] ? 0 : 1);
     }
   }
 }
 
-Label Batch::best_class(const Index i) const {
-  int best = 0;
-  double most = rows_[i];
-  for (int k = 1; k < mixture_.n_classes; ++k) {
-    const double value = rows_[k * batch_size + i];
-    best += (k - best) * int(value > most);
-    most = std::max(most, value);
-  }
-  return static_cast<Label>(best);
-}
-
-void Batch::normalise() {
-  kernels_.normalise(rows_.data(), mixture_.n_classes, top_.data(), total_.data());
-}
-
-double Batch::log_total(const Index i) const { return top_[i] + std::log(total_[i]); }
-
-void Batch::add_moments() {
+void GaussianBatch::add_moments() {
   const Index per_class = 8 * n_moments(data_);
   sums_.resize(per_class * mixture_.n_classes);
   variables_[0] = counted_.data();
@@ -133,7 +99,7 @@ void Batch::add_moments() {
   }
 }
 
-void Batch::write_moments(double* out) const {
+void GaussianBatch::write_moments(double* out) const {
   for (std::size_t i = 0; i < sums_.size(); ++i) out[i / 8] += sums_[i];
 }
 

@@ -1,4 +1,4 @@
-#include "hidden/mean_field.h"
+#include "hidden/beliefs.h"
 
 #include <algorithm>
 #include <cmath>
@@ -14,15 +14,14 @@ float bounded(const double potential) { return float(std::clamp(potential, -1e30
 
 }  // namespace
 
-MeanField::MeanField(const Field& field)
-    : field_(field),
-      width_(Index{field.n_labels + 3} / 4 * 4),
-      beliefs_(field.lattice.n_sites() * width_) {}
-
-void MeanField::set_law(const Conditional& law) {
+Beliefs::Beliefs(const HiddenField& hidden)
+    : hidden_(hidden),
+      field_(hidden.field()),
+      width_(Index{field_.n_labels + 3} / 4 * 4),
+      beliefs_(field_.lattice.n_sites() * width_) {
+  const Conditional& law = hidden.law();
   const std::optional<std::vector<double>> strengths = potts_strengths(law);
   potts_ = strengths.has_value();
-  potentials_.clear();
   for (int d = 0; d < law.n_neighbours(); ++d) {
     if (potts_) {
       potentials_.push_back(bounded((*strengths)[d / 2]));
@@ -36,7 +35,13 @@ void MeanField::set_law(const Conditional& law) {
   }
 }
 
-void MeanField::add_potentials(const Site* sites, const Index size, double* rows) const {
+void Beliefs::take_labels() {
+  for (const Site site : hidden_.sites()) beliefs_[site * width_ + field_.labels[site]] = 1;
+}
+
+void Beliefs::add_potentials(const Site* sites, const Index size, double* rows) const {
+  const Conditional& law = hidden_.law();
+  const double strength = hidden_.strength();
   const std::vector<Index>& offsets = field_.lattice.offsets();
   const Index n_labels = field_.n_labels;
   std::array<Quad, batch_size> sums;  // NOLINT(*-member-init): written before it is read
@@ -45,24 +50,25 @@ void MeanField::add_potentials(const Site* sites, const Index size, double* rows
       Quad sum{};
       for (std::size_t d = 0; d < offsets.size(); ++d) {
         const float* beliefs = &beliefs_[(sites[i] + offsets[d]) * width_];
+        const auto weight = float(law.pair_weight(int(d), sites[i]));
         if (potts_) {
-          sum += unfused(potentials_[d] * load<Quad>(beliefs + k));
+          sum += unfused(weight * potentials_[d] * load<Quad>(beliefs + k));
           continue;
         }
         const float* table = &potentials_[Index(d) * n_labels * width_ + k];
         for (Index b = 0; b < n_labels; ++b)
-          sum += unfused(beliefs[b] * load<Quad>(table + b * width_));
+          sum += unfused(weight * beliefs[b] * load<Quad>(table + b * width_));
       }
       sums[i] = sum;
     }
     for (Index j = 0; j < std::min<Index>(4, n_labels - k); ++j) {
       double* row = rows + (k + j) * batch_size;
-      for (Index i = 0; i < size; ++i) row[i] += sums[i][j];
+      for (Index i = 0; i < size; ++i) row[i] += unfused(strength * sums[i][j]);
     }
   }
 }
 
-double MeanField::update(const Site* sites, const Index size, const double* rows) {
+double Beliefs::update(const Site* sites, const Index size, const double* rows) {
   double moved = 0;
   for (Index i = 0; i < size; ++i) {
     float* beliefs = &beliefs_[sites[i] * width_];
@@ -80,17 +86,20 @@ double MeanField::update(const Site* sites, const Index size, const double* rows
 
 // Products of the two sites' probabilities would count their pull on each other twice. So that
 // pull is divided out of each, and the pair is then joined exactly.
-double MeanField::agreement(const LargeVector<Site>& sites, const double strength) const {
+double Beliefs::agreement() const {
+  const LargeVector<Site>& sites = hidden_.sites();
   constexpr std::size_t enough_pairs = 60000;
   const std::vector<Link>& links = field_.lattice.links();
   const std::size_t step = (sites.size() * links.size() / enough_pairs) | 1U;
-  const double bonus = std::expm1(strength);
   double equal = 0;
   double pairs = 0;
   for (std::size_t i = 0; i < sites.size(); i += step) {
-    for (const Link& link : links) {
-      const Index other = sites[i] + link.offset;
+    for (std::size_t l = 0; l < links.size(); ++l) {
+      const Index other = sites[i] + links[l].offset;
       if (field_.labels[other] == field_.outside) continue;
+      const double weight = hidden_.law().pair_weight(int(2 * l), sites[i]);
+      const double strength = weight * hidden_.strength();
+      const double bonus = std::expm1(strength);
       double here = 0;
       double there = 0;
       double both = 0;
@@ -101,8 +110,8 @@ double MeanField::agreement(const LargeVector<Site>& sites, const double strengt
         there += unfused(b);
         both += unfused(a * b);
       }
-      equal += (1 + bonus) * both / (unfused(here * there) + unfused(bonus * both));
-      ++pairs;
+      equal += weight * (1 + bonus) * both / (unfused(here * there) + unfused(bonus * both));
+      pairs += weight;
     }
   }
   return pairs > 0 ? equal / pairs : 0;

@@ -1,0 +1,81 @@
+// A normal law per class, about a trend that all classes share.
+#include "m_step.h"  // first, because Armadillo must come before Rcpp
+
+#include "emissions.h"
+
+namespace mrf2d {
+namespace {
+
+using Numbers = std::vector<double>;
+
+// The list that gaussian_emission() makes in R. It points into that list.
+struct GaussianList {
+  explicit GaussianList(const Rcpp::List& list)
+      : constraints{Rcpp::as<arma::uvec>(list["held_means"]),
+                    Rcpp::as<arma::uvec>(list["held_sigmas"]), Rcpp::as<bool>(list["equal_vars"]),
+                    Rcpp::as<double>(list["least_share"]),
+                    Rcpp::as<double>(list["wild_distance"])} {
+    const Rcpp::List channels = list["channels"];
+    for (SEXP channel : channels) image.channels.push_back(REAL(channel));
+    image.centres = Rcpp::as<Numbers>(list["centres"]);
+    image.scales = Rcpp::as<Numbers>(list["scales"]);
+    SEXP design = list["design"];
+    image.n_terms = Rf_ncols(design);
+    image.design = REAL(design);
+
+    const auto means = Rcpp::as<arma::mat>(list["means"]);
+    const auto entries = Rcpp::as<Numbers>(list["covariances"]);
+    start = {means, arma::cube(entries.data(), means.n_rows, means.n_rows, means.n_cols),
+             Rcpp::as<arma::mat>(list["trend"]), arma::vec(means.n_cols, arma::fill::zeros),
+             arma::uvec(means.n_cols, arma::fill::zeros)};
+  }
+
+  Image image;
+  Parameters start;
+  Constraints constraints;
+};
+
+class GaussianEmission final : public BoundEmission {
+ public:
+  GaussianEmission(const GaussianList& list, const HiddenField& hidden)
+      : data_(hidden, list.image),
+        constraints_(list.constraints),
+        parameters_(list.start),
+        mixture_(parameters_.densities(constraints_)) {}
+
+  std::unique_ptr<Batch> make_batch() override {
+    return std::make_unique<GaussianBatch>(data_, mixture_);
+  }
+
+  Index n_moments() const override { return GaussianBatch::n_moments(data_) * mixture_.n_classes; }
+
+  double refit(const Moments& moments) override {
+    const Parameters before = parameters_;
+    parameters_.maximise(moments, constraints_);
+    mixture_ = parameters_.densities(constraints_);
+    return parameters_.distance(before);
+  }
+
+  Rcpp::List parameters() const override {
+    using Rcpp::Named;
+    return Rcpp::List::create(
+        Named("means") = parameters_.means, Named("covariances") = parameters_.covariances,
+        Named("trend") = parameters_.trend, Named("sizes") = parameters_.sizes,
+        Named("collapsed") = parameters_.collapsed);
+  }
+
+ private:
+  Observations data_;
+  Constraints constraints_;
+  Parameters parameters_;
+  Mixture mixture_;
+};
+
+}  // namespace
+
+std::unique_ptr<BoundEmission> gaussian_emission(const Rcpp::List& list,
+                                                 const HiddenField& hidden) {
+  return std::make_unique<GaussianEmission>(GaussianList(list), hidden);
+}
+
+}  // namespace mrf2d
