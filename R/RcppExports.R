@@ -41,8 +41,8 @@ cpp_statistics <- function(labels, model) {
     .Call(`_mrf2d_cpp_statistics`, labels, model)
 }
 
-cpp_em <- function(data, law, start, control) {
-    .Call(`_mrf2d_cpp_em`, data, law, start, control)
+cpp_em <- function(emission, model, labelling, em_schedule) {
+    .Call(`_mrf2d_cpp_em`, emission, model, labelling, em_schedule)
 }
 
 cpp_cut_mode <- function(labels, fixed, law, progress) {

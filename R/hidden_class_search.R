@@ -53,6 +53,7 @@ spaced_tiles <- function(image, size) {
   tiles$channels <- lapply(image$channels, take_pixels, indices)
   tiles$sides <- lengths(indices)
   tiles$pixels <- region_pixels(tiles$channels[[1L]])
+  if (!is.null(image$weights)) tiles$weights <- take_pixels(image$weights, c(indices, TRUE))
   rows <- if (ncol(image$design) > 0L) {
     row_of_pixel <- replace(array(0L, image$sides), image$pixels, seq_along(image$pixels))
     take_pixels(row_of_pixel, indices)[tiles$pixels]

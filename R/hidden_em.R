@@ -15,7 +15,7 @@ em_schedule <- function(maxiter = 100, tolerance = 1e-3, independent_iterations 
   )
 }
 
-#' @param image `list`, from `standardise_image()`, with a `design`.
+#' @param image `list`, from `standardise_image()`, with a `design` and perhaps pair `weights`.
 #' @param model `list` with potentials.
 #' @param mixture `list`. The start, as for `gaussian_emission()`; it may hold `labels` and a
 #'   `strength` too.
@@ -30,6 +30,7 @@ run_em <- function(image, model, mixture, control, report = NULL) {
     rlang::exec(constructor, ..., !!!control[names(control) %in% names(formals(constructor))])
   }
   model$dim <- image$sides
+  model$weights <- image$weights
   how <- make(labelling,
     region = image$channels[[1L]], labels = mixture$labels, strength = mixture$strength %||% 1,
     progress = report

@@ -13,15 +13,15 @@
 #' noise of a fixed seed, so neither method depends on [set.seed()].
 #'
 #' Without `init_mus`, a mixture that ignores the neighbours is fitted first. Its means start evenly
-#' between the 1% and 99% points of the image less its trend or, with several channels, at the
-#' centres that k-means finds.
+#' over the range of the image less its trend, without any pixels that lie far from all others or,
+#' with several channels, at the centres that k-means finds.
 #'
 #' The terms of the fixed effect are centred, so it has mean 0. Constant and collinear terms are
 #' dropped. Each class of a multichannel image has a full covariance matrix. Channels that are
 #' constant, or linear in others, are left out of the fit and still get their means.
 #'
-#' A warning names any class that ends up empty, or with no variance, and says if the fit stopped
-#' at `maxiter`.
+#' A warning names any class that ends up empty or with no variance, and any two that overlap more
+#' than normal laws half a standard deviation apart. Another says if the fit stopped at `maxiter`.
 #'
 #' @inheritParams rmrf2d
 #' @param Y The image: a numeric matrix, a three-dimensional array (a volume), a list of them of one
@@ -88,6 +88,7 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
   if (ready) terms <- cbind(decomposed_terms(qr, length(image$pixels)), terms)
   image$design <- orthogonal_design(terms)
 
+  check_links(image, mrfi)
   start <- starting_mixture(image, given)
   # From each pixel's likeliest class, ICM would keep more noise and push the means apart.
   if (inputs$method == "icm" && control$sweeps > 0) {
@@ -97,7 +98,7 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
     run_em(image, model, start, control, report)
   })
   warn_of_poor_mixture(found, "Raise `maxiter` or `max_dist`.")
-  new_hmrfout(found, image, inputs)
+  with_hidden_call(new_hmrfout(found, image, inputs), match.call(), "fit_ghm")
 }
 
 #' Starting or held values, in standard units
@@ -139,7 +140,8 @@ check_class_values <- function(x, name, image, n_classes) {
 starting_mixture <- function(image, given) {
   n_classes <- ncol(given$init_mus)
   sample <- detrended_sample(image, if (length(image$channels) == 1L) 2^16 else 2^13)
-  ends <- apply(sample$values, 2L, central_range)
+  spaces_means <- ncol(sample$values) == 1L && anyNA(given$init_mus)
+  ends <- apply(sample$values, 2L, if (spaces_means) unbroken_range else central_range)
   means <- if (ncol(ends) == 1L) {
     rbind(seq(ends[1L], ends[2L], length.out = n_classes))
   } else {

@@ -28,6 +28,7 @@
 #'   with `dim`, `counts`, `n_terms`, `par` and `iterations`. `coef()` gives a named vector of the
 #'   means, the standard deviations and the coefficients of the fixed effect's terms. `fitted()`
 #'   gives `predicted`, `residuals()` the image less that, and `nobs()` the number of labels.
+#'   `getCall()` gives the call, so [update()] fits again with some arguments changed.
 #' @seealso [predict.hmrfout()], [tidy.hmrfout()], [plot.hmrfout()]
 #' @name hmrfout
 #' @examples

@@ -37,7 +37,11 @@ predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates =
   }
   fixed <- new_fixed_effect(object, image, check_covariates(covariates, image))
   control <- list(method = object$method %||% "icm", probabilities = type == "prob")
-  found <- label_image(object, image, fixed, NULL, control)
+  found <- if (is.null(object$trained)) {
+    label_image(object, image, fixed, NULL, control)
+  } else {
+    predict_trained(object, image)
+  }
   switch(type,
     class = structure(found$labels, geometry = image$geometry),
     response = shaped_like(class_means(found$labels, cbind(object$par$mu), fixed), object$Y),
@@ -105,6 +109,9 @@ label_image <- function(fit, image, fixed, labels, control) {
     fail("`object$par` lacks a finite mean and a positive sigma for each class. Fit it again.")
   }
   covariances <- if (length(used) == 1L) sigmas^2 else fit$covariances[used, used, ]
+  if (!is.null(fit$contrast)) {
+    image$weights <- contrast_weights(standardise_image(image), fit$mrfi, fit$contrast)
+  }
   image$channels <- Map(`-`, image$channels[used], fixed[used])
   image$centres <- rowMeans(means)
   image$scales <- apply(sigmas, 1L, max)

@@ -34,6 +34,10 @@
 #' @param mrfi An [mrfi] object: the neighbours. `NULL` takes the nearest ones.
 #' @param equal_vars `TRUE` or `FALSE`: whether all classes share one variance.
 #' @param slice A whole number: the slice to take from a volume. `NULL` takes it all.
+#' @param method A string: the labeller, as in [fit_ghm()]. `NULL` chooses one.
+#' @param train Known labels, with `NA` elsewhere.
+#' @param contrast `TRUE` or `FALSE`: whether ties are weaker across edges in the image.
+#' @param bias `TRUE` or `FALSE`: whether to estimate a smooth multiplicative drift.
 #' @return An [hmrfout], with the further elements `strength` and `search`, a data frame of the
 #'   `classes` tried with their `strength` and `plic`.
 #' @references Stanford, D. C. and Raftery, A. E. (2002). Approximate Bayes factors for image
@@ -46,22 +50,39 @@
 #' tidy(fit)
 #' autoplot(fit)
 segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = NULL, mrfi = NULL,
-                          equal_vars = FALSE, slice = NULL, verbose = interactive()) {
+                          equal_vars = FALSE, slice = NULL, verbose = interactive(), method = NULL,
+                          train = NULL, contrast = NULL, bias = FALSE) {
   Y <- segmentation_input(Y, slice, mrfi)
   image <- standardise_image(check_image(Y, mask = segmentation_mask(mask, slice)))
-  classes <- check_classes(classes)
-  if (!is.null(strength)) strength <- check_number(strength, "strength", 0, 20)
-  basis <- total_degree_basis(check_count(trend, "trend", 0, 10), length(image$sides))
-  mrfi <- mrfi %||% mrf2d::mrfi(1, dims = length(image$sides))
-  if (nrow(positions_of(mrfi)) == 0L) strength <- 0
-  equal_vars <- check_flag(equal_vars, "equal_vars")
-  image$design <- orthogonal_design(effect_terms(basis, list(), image$pixels, image$sides))
+  task <- list(
+    Y = Y, image = image, classes = if (!is.null(classes)) check_classes(classes), mrfi = mrfi,
+    basis = total_degree_basis(check_count(trend, "trend", 0, 10), length(image$sides)),
+    strength = if (!is.null(strength)) check_number(strength, "strength", 0, Inf),
+    method = if (!is.null(method)) check_choice(method, "method", labeller_names),
+    equal_vars = check_flag(equal_vars, "equal_vars"), contrast = contrast, bias = bias,
+    slice = slice, verbose = check_flag(verbose, "verbose")
+  )
+  fit <- if (is.null(train)) segment_untrained(task) else segment_trained(task, train)
+  with_hidden_call(fit, match.call(), "segment_image")
+}
 
-  found <- with_progress(verbose, "Segmenting", function(report) {
+#' @param task `list` of the checked arguments of `segment_image()`.
+#' @noRd
+segment_untrained <- function(task) {
+  image <- task$image
+  mrfi <- task$mrfi %||% nearest_structure(image)
+  strength <- if (!is.null(task$strength)) check_number(task$strength, "strength", 0, 20)
+  lattice_model(image$sides, positions_of(mrfi), 1L)
+  if (!check_links(image, mrfi)) strength <- 0
+  image$design <- orthogonal_design(effect_terms(task$basis, list(), image$pixels, image$sides))
+  image$weights <- contrast_weights(image, mrfi, task$contrast)
+
+  found <- with_progress(task$verbose, "Segmenting", function(report) {
     fit_from <- function(start, part, ...) {
-      fit_potts_mixture(part, mrfi, start, strength, list(equal_vars = equal_vars, ...), report)
+      control <- list(equal_vars = task$equal_vars, ...)
+      fit_potts_mixture(part, mrfi, start, strength, control, report)
     }
-    best <- search_classes(image, classes, equal_vars, fit_from)
+    best <- search_classes(image, task$classes %||% 2:8, task$equal_vars, fit_from)
     c(fit_from(best$start, image), best["search"])
   })
   found <- order_classes(found, image)
@@ -70,10 +91,12 @@ segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = 
   n_classes <- ncol(found$means)
   theta <- expand_array(-found$strength, "onepar", mrfi, n_classes - 1L)
   inputs <- list(
-    Y = Y, mrfi = mrfi, theta = theta, covs = basis, covariates = list(), method = "meanfield"
+    Y = task$Y, mrfi = mrfi, theta = theta, covs = task$basis, covariates = list(),
+    method = "meanfield"
   )
   fit <- new_hmrfout(found, image, inputs)
   fit[c("strength", "search")] <- found[c("strength", "search")]
+  fit$contrast <- task$contrast
   fit
 }
 
@@ -110,7 +133,6 @@ segmentation_mask <- function(mask, slice) {
 #' @param classes The user's value.
 #' @noRd
 check_classes <- function(classes) {
-  classes <- classes %||% 2:8
   if (length(classes) == 0L || !is_whole(classes) || any(classes < 1 | classes > max_labels)) {
     fail("`classes` is not a number of classes. Give whole numbers from 1 to ", max_labels, ".")
   }

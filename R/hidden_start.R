@@ -14,6 +14,21 @@ detrended_sample <- function(image, size) {
   list(trend = trend, pixels = image$pixels[rows], values = values - design %*% trend)
 }
 
+#' The range without those few values that a wide gap parts from the rest
+#' @param values `numeric`.
+#' @noRd
+unbroken_range <- function(values) {
+  centre <- central_range(values)
+  reach <- function(from, beyond) {
+    steps <- c(from, beyond)
+    steps[which.max(c(abs(diff(steps)) > diff(centre) / 4, TRUE))]
+  }
+  c(
+    reach(centre[1L], sort(values[values < centre[1L]], decreasing = TRUE)),
+    reach(centre[2L], sort(values[values > centre[2L]]))
+  )
+}
+
 #' Covariances with no correlation
 #' @param sigmas `numeric` matrix, channels x classes.
 #' @noRd

@@ -16,7 +16,38 @@ warn_of_poor_mixture <- function(found, remedy) {
       "small floor. If they are background, set them to NA."
     )
   }
+  alike <- if (found$iterations > 0L) alike_classes(found, empty)
+  if (length(alike) > 0L) {
+    caution(
+      "The fit cannot tell apart ", list_values(alike), ": their values are all but the same. ",
+      "Ask for fewer classes, or give `fit_ghm()` other `init_mus`."
+    )
+  }
   if (!found$converged) {
     caution("The fit did not converge in ", found$iterations, " iterations. ", remedy)
   }
+}
+
+#' The pairs of classes that overlap more than normal laws half a standard deviation apart
+#' @param found `list`, from `run_em()`.
+#' @param ignored `integer`. Classes, counted from 1.
+#' @return `character`, as in "class 0 and class 1".
+#' @noRd
+alike_classes <- function(found, ignored) {
+  classes <- setdiff(seq_len(ncol(found$means)), ignored)
+  covariance <- function(k) matrix(found$covariances[, , k], nrow(found$means))
+  log_volume <- function(s) determinant(s)$modulus[[1L]] / 2
+  volumes <- vapply(seq_len(ncol(found$means)), function(k) log_volume(covariance(k)), 0)
+  limit <- 0.5^2 / 8 # on the Bhattacharyya distance
+  is_alike <- function(a, b) {
+    between <- (covariance(a) + covariance(b)) / 2
+    gap <- found$means[, a] - found$means[, b]
+    # One channel that sets them apart is enough, and spares most pairs the rest.
+    max(gap^2 / diag(between)) / 8 < limit && limit >
+      sum(gap * solve(between, gap, tol = 0)) / 8 + log_volume(between) - mean(volumes[c(a, b)])
+  }
+  unlist(lapply(classes, function(a) {
+    twins <- Filter(function(b) is_alike(a, b), classes[classes > a])
+    sprintf("class %d and class %d", a - 1L, twins - 1L)
+  }))
 }

@@ -78,15 +78,15 @@ means, the variances and, by weighted least squares, the fixed effect. ICM start
 noise of a fixed seed, so neither method depends on \code{\link[=set.seed]{set.seed()}}.
 
 Without \code{init_mus}, a mixture that ignores the neighbours is fitted first. Its means start evenly
-between the 1\% and 99\% points of the image less its trend or, with several channels, at the
-centres that k-means finds.
+over the range of the image less its trend, without any pixels that lie far from all others or,
+with several channels, at the centres that k-means finds.
 
 The terms of the fixed effect are centred, so it has mean 0. Constant and collinear terms are
 dropped. Each class of a multichannel image has a full covariance matrix. Channels that are
 constant, or linear in others, are left out of the fit and still get their means.
 
-A warning names any class that ends up empty, or with no variance, and says if the fit stopped
-at \code{maxiter}.
+A warning names any class that ends up empty or with no variance, and any two that overlap more
+than normal laws half a standard deviation apart. Another says if the fit stopped at \code{maxiter}.
 }
 \examples{
 structure <- mrfi(1) + c(4, 4)

@@ -13,7 +13,11 @@ segment_image(
   mrfi = NULL,
   equal_vars = FALSE,
   slice = NULL,
-  verbose = interactive()
+  verbose = interactive(),
+  method = NULL,
+  train = NULL,
+  contrast = NULL,
+  bias = FALSE
 )
 }
 \arguments{
@@ -38,6 +42,14 @@ no smoothing. \code{NULL} estimates it.}
 \item{slice}{A whole number: the slice to take from a volume. \code{NULL} takes it all.}
 
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
+
+\item{method}{A string: the labeller, as in \code{\link[=fit_ghm]{fit_ghm()}}. \code{NULL} chooses one.}
+
+\item{train}{Known labels, with \code{NA} elsewhere.}
+
+\item{contrast}{\code{TRUE} or \code{FALSE}: whether ties are weaker across edges in the image.}
+
+\item{bias}{\code{TRUE} or \code{FALSE}: whether to estimate a smooth multiplicative drift.}
 }
 \value{
 An \link{hmrfout}, with the further elements \code{strength} and \code{search}, a data frame of the

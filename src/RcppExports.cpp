@@ -122,15 +122,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_em
-Rcpp::List cpp_em(const Rcpp::List& data, const Rcpp::List& law, const Rcpp::List& start, const Rcpp::List& control);
-RcppExport SEXP _mrf2d_cpp_em(SEXP dataSEXP, SEXP lawSEXP, SEXP startSEXP, SEXP controlSEXP) {
+Rcpp::List cpp_em(const Rcpp::List& emission, const Rcpp::List& model, const Rcpp::List& labelling, const Rcpp::List& em_schedule);
+RcppExport SEXP _mrf2d_cpp_em(SEXP emissionSEXP, SEXP modelSEXP, SEXP labellingSEXP, SEXP em_scheduleSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type control(controlSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_em(data, law, start, control));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type emission(emissionSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type labelling(labellingSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type em_schedule(em_scheduleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_em(emission, model, labelling, em_schedule));
     return rcpp_result_gen;
 END_RCPP
 }

@@ -158,3 +158,26 @@ test_that("bad images and starting values are refused", {
   expect_refused(fit(init_sigmas = c(1, 0)), "`init_sigmas`.*positive")
   expect_refused(fit(init_mus = c(1, NA)), "`init_mus`.*missing")
 })
+
+test_that("the start spans a long tail, but not pixels that lie far from all others", {
+  tail <- c(seq(0, 10, length.out = 995), 12, 14, 16)
+  expect_identical(unbroken_range(c(-50, tail, 40)), c(0, 16))
+  expect_identical(unbroken_range(rep(3, 5)), c(3, 3))
+  set.seed(10)
+  Y <- matrix(rnorm(1e4), 100) + 8 * (col(diag(100)) > 60)
+  Y[1:8, 1:10] <- seq(10, 30, length.out = 80)
+  fit <- fit_ghm(Y, mrfi(1), potts(-1, 2), equal_vars = TRUE)
+  expect_gt(min(dist(fit$par$mu)), 5)
+})
+
+test_that("classes that cannot be told apart are named", {
+  set.seed(11)
+  Y <- matrix(rnorm(2500), 50) + 5 * (col(diag(50)) > 25)
+  merged <- function(...) {
+    fit_ghm(Y, mrfi(1), potts(0, 2), init_mus = c(0, 5, 0.01), equal_vars = TRUE, ...)
+  }
+  expect_caution(merged(), "tell apart class 0 and class 2")
+  expect_caution(merged(method = "meanfield"), "tell apart class 0 and class 2")
+  spreads <- matrix(rnorm(2500), 50) * (1 + 3 * (col(Y) > 25))
+  expect_silent(fit_ghm(spreads, mrfi(1), potts(-1), init_mus = c(0, 0), init_sigmas = 1:2))
+})
