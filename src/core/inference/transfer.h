@@ -1,25 +1,27 @@
-// The exact log normalising constant, by a transfer recursion that adds one pixel at a time.
+// Exact answers for a law whose free pixels fall into narrow bands.
 #ifndef MRF2D_CORE_TRANSFER_H
 #define MRF2D_CORE_TRANSFER_H
 
-#include <vector>
+#include <cstdint>
 
-#include "lattice/lattice.h"
+#include "inference/bands.h"
 
 namespace mrf2d {
 
-// Pixels are taken in their order in R's array. The state is the labels of the last `memory`,
-// which must reach back to every earlier neighbour. All positions must fit in the lattice.
 struct Transfer {
-  Point sides;
-  std::vector<Point> positions;
-  const int* inside;  // per pixel; null for all
-  const double* theta;
-  int n_labels;
-  int memory;
+  const FreePixels& law;
+  Bands bands;
+  Runtime& runtime;
 };
 
-double exact_log_constant(const Transfer& problem, Runtime& runtime);
+// The log of the sum, over the labels of the free pixels, of exp(the whole energy).
+double exact_log_constant(const Transfer& problem);
+
+// These write to the free pixels alone, of arrays with a row per pixel and a column per label, per
+// draw, or just one.
+void exact_marginals(const Transfer& problem, double* probabilities);
+void draw_backwards(const Transfer& problem, Index n_draws, std::uint64_t seed, int* labels);
+void exact_mode(const Transfer& problem, int* labels);
 
 }  // namespace mrf2d
 

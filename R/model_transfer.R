@@ -1,0 +1,91 @@
+# Exact answers by the transfer recursion. It splits the free pixels into groups that do not
+# interact, orders each so that tied pixels are close, and remembers the labels of as many pixels as
+# a pair reaches back.
+
+#' A law over the free pixels of a field, as `Query` in src/query.h reads it
+#' @param model `list` with potentials.
+#' @param labels A checked field, or `NULL` for a whole lattice. Only its `NA` and its fixed pixels
+#'   matter.
+#' @param fixed `logical` array or `NULL`.
+#' @param report `function(fraction)` or `NULL`.
+#' @noRd
+field_query <- function(model, labels = NULL, fixed = NULL, report = NULL) {
+  largest <- function(values) if (length(values) > 0L) max(-min(values), max(values)) else 0
+  if (max(largest(model$theta), largest(model$alpha)) > 1e200) {
+    fail("`theta` or `alpha` is so large that the energy is out of range. Use smaller potentials.")
+  }
+  list(model = model, labels = labels, fixed = fixed, progress = report)
+}
+
+#' The most states that the recursion would hold
+#' @inheritParams field_query
+#' @return `numeric(1)`, which is `Inf` past `max_states`. Its attribute `seconds` is a rough time
+#'   for the constant, which depends on the input alone.
+#' @noRd
+transfer_states <- function(model, labels = NULL, fixed = NULL) {
+  cost <- cpp_transfer_cost(field_query(model, labels, fixed), max_states)
+  structure(cost[1L], seconds = cost[2L] / 1e9)
+}
+
+#' Whether the recursion is quick enough to be taken unasked
+#' @inheritParams field_query
+#' @param seconds `numeric(1)`. The time allowed for one pass, beyond a microsecond for each pixel
+#'   and label, which any other method would take too.
+#' @noRd
+transfer_is_quick <- function(model, labels = NULL, fixed = NULL, seconds = 1) {
+  allowed <- seconds + 1e-6 * prod(model$dim) * model$n_labels
+  attr(transfer_states(model, labels, fixed), "seconds") <= allowed
+}
+
+#' Refuse a lattice that is too wide for the recursion
+#' @inheritParams field_query
+#' @param remedy `character(1)`. Another value of `method`.
+#' @noRd
+check_transfer <- function(model, labels, fixed, remedy) {
+  if (transfer_states(model, labels, fixed) > max_states) {
+    fail(
+      "`method = \"exact\"` would need more states than the limit of 2^", log2(max_states),
+      ". Use `method = \"", remedy, "\"`, or a narrower lattice."
+    )
+  }
+}
+
+# The rest need `transfer_states()` to be finite.
+
+#' The log of the sum, over the labels of the free pixels, of exp(the whole energy)
+#' @inheritParams field_query
+#' @noRd
+exact_log_constant <- function(model, labels = NULL, fixed = NULL, report = NULL) {
+  cpp_transfer_constant(field_query(model, labels, fixed, report), max_states)
+}
+
+#' Each pixel's law, as an array with a layer per label
+#' @inheritParams field_query
+#' @noRd
+exact_marginals <- function(model, labels = NULL, fixed = NULL, report = NULL) {
+  cpp_transfer_marginals(field_query(model, labels, fixed, report), max_states)
+}
+
+#' The likeliest field, as an integer array
+#' @inheritParams field_query
+#' @noRd
+exact_mode <- function(model, labels = NULL, fixed = NULL, report = NULL) {
+  cpp_transfer_mode(field_query(model, labels, fixed, report), max_states)
+}
+
+#' Independent draws, as the columns of an integer matrix
+#' @inheritParams field_query
+#' @param n `integer(1)`.
+#' @noRd
+backward_draws <- function(model, labels = NULL, fixed = NULL, n = 1L, report = NULL) {
+  cpp_transfer_draws(field_query(model, labels, fixed, report), max_states, n, draw_seed())
+}
+
+#' The constant of a lattice that `plan_transfer()` has turned
+#' @inheritParams field_query
+#' @param inside `logical` array or `NULL`.
+#' @param memory `integer(1)`. Not needed.
+#' @noRd
+cpp_exact_log_constant <- function(model, inside, memory, report) {
+  exact_log_constant(model, blank_field(inside), NULL, report)
+}
