@@ -26,18 +26,66 @@ geometry_to_write <- function(x, like, sides, file) {
   geometry
 }
 
-#' The geometry of a fit, an image or its first channel, or `NULL`
+#' The geometry of a fit, an image or the first of its channels to have one, or `NULL`
 #' @param x Any object.
 #' @noRd
 carried_geometry <- function(x) {
   if (inherits(x, "hmrfout")) {
     return(x[["geometry"]])
   }
+  holders <- c(list(x), if (is.list(x)) x)
+  Find(Negate(is.null), lapply(holders, attr, "geometry", exact = TRUE))
+}
+
+#' The geometry of an array, unless it has been reshaped since; it may have a last side of layers
+#' @param x Any object.
+#' @noRd
+fitting_geometry <- function(x) {
   geometry <- attr(x, "geometry", exact = TRUE)
-  if (is.null(geometry) && is.list(x) && length(x) > 0L) {
-    geometry <- attr(x[[1L]], "geometry", exact = TRUE)
+  sides <- if (is_geometry(geometry)) as.integer(geometry$dim)
+  if (length(sides) > 0L && identical(sides, dim(x)[seq_along(sides)])) geometry
+}
+
+#' Give a geometry to an array or a list of channels
+#' @param x An array or a `list`.
+#' @param geometry `list`, or `NULL` to leave `x` as it is.
+#' @noRd
+with_geometry <- function(x, geometry) {
+  if (!is.null(geometry)) attr(x, "geometry") <- geometry
+  x
+}
+
+#' Hand the geometry of a list to those of its arrays that have none
+#' @param x Any object.
+#' @noRd
+spread_geometry <- function(x) {
+  geometry <- attr(x, "geometry", exact = TRUE)
+  if (is_channel_list(x) && !is.null(geometry)) {
+    bare <- vapply(x, function(v) is.array(v) && is.null(attr(v, "geometry", exact = TRUE)), NA)
+    x[bare] <- lapply(x[bare], with_geometry, geometry)
   }
-  geometry
+  x
+}
+
+#' The geometry of one slice of a volume
+#' @param geometry `list` or `NULL`.
+#' @param slice `numeric(1)`.
+#' @noRd
+slice_geometry <- function(geometry, slice) {
+  if (length(geometry$dim) < 3L) {
+    return(geometry)
+  }
+  if (geometry$type == "nifti") {
+    return(nifti_geometry(geometry$header, geometry$dim, slice))
+  }
+  replace(geometry, "dim", list(geometry$dim[1:2]))
+}
+
+#' Whether an object is a plain list, as of channels
+#' @param x Any object.
+#' @noRd
+is_channel_list <- function(x) {
+  is.list(x) && !is.object(x)
 }
 
 #' The geometry of `like`, which must have one

@@ -1,9 +1,3 @@
-# The header fields that place voxels in space. The rest describe values, which labels replace.
-nifti_space_fields <- c(
-  "pixdim", "xyzt_units", "qform_code", "sform_code", "quatern_b", "quatern_c", "quatern_d",
-  "qoffset_x", "qoffset_y", "qoffset_z", "srow_x", "srow_y", "srow_z"
-)
-
 # RNifti wraps values of these types around to fit R's integers: uint32, int64 and uint64.
 nifti_wide_types <- c(768L, 1024L, 1280L)
 
@@ -107,35 +101,4 @@ nifti_planes <- function(image, header) {
   colours <- c("red", "green", "blue", if (header$datatype == 2304L) "alpha")
   planes <- lapply(colours, function(colour) as.double(RNifti::channels(voxels, colour)))
   apply_alpha(planes, which(colours == "alpha"))
-}
-
-#' Where a volume, or one slice of it, lies in space, as plain data
-#' @param header A `niftiHeader`.
-#' @param sides `integer(3)`. The volume's size.
-#' @param slice `numeric(1)` or `NULL`.
-#' @noRd
-nifti_geometry <- function(header, sides, slice) {
-  space <- unclass(header)[nifti_space_fields]
-  if (!is.null(slice)) {
-    sides[3L] <- 1L
-    # The slice becomes the first, so both transforms move their origin along the third axis.
-    for (row in c("srow_x", "srow_y", "srow_z")) {
-      space[[row]][4L] <- space[[row]][4L] + (slice - 1) * space[[row]][3L]
-    }
-    origin <- c("qoffset_x", "qoffset_y", "qoffset_z")
-    space[origin] <- as.list(unlist(space[origin]) + (slice - 1) * qform_slice_step(space))
-  }
-  list(type = "nifti", dim = drop_flat_side(sides), header = space)
-}
-
-#' The move in space from one slice to the next, by the quaternion of the NIfTI standard
-#' @param space `list` of the `nifti_space_fields`.
-#' @noRd
-qform_slice_step <- function(space) {
-  q <- c(space$quatern_b, space$quatern_c, space$quatern_d)
-  rest <- 1 - sum(q^2)
-  w <- if (isTRUE(rest > 1e-7)) sqrt(rest) else 0 # niftilib's threshold for half a turn
-  axis <- 2 * q[3L] * q + 2 * w * c(q[2L], -q[1L], 0) + c(0, 0, w^2 - sum(q^2))
-  thickness <- if (isTRUE(space$pixdim[4L] > 0)) space$pixdim[4L] else 1
-  axis * thickness * (if (isTRUE(space$pixdim[1L] < 0)) -1 else 1) * (space$qform_code > 0)
 }

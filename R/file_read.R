@@ -91,12 +91,15 @@ read_field <- function(path, slice = NULL, header = NULL, row_names = NULL, dec 
   read_source(path, "path", slice, options)
 }
 
-#' Read an argument that may be a file name, a `SpatRaster` or a `niftiImage`
-#' @param x Any object. One of another kind is returned as it is, whatever `slice` says.
+#' Read an argument that may be a file name, a `SpatRaster`, a `niftiImage` or a list of channels
+#' @param x Any object. One of another kind is returned as it is. Only what is read gets sliced.
 #' @param name `character(1)`. The argument's name.
 #' @param slice `numeric(1)` or `NULL`.
 #' @noRd
 import_image <- function(x, name, slice = NULL) {
+  if (is_channel_list(x)) {
+    return(import_channels(x, name))
+  }
   if (is_image_source(x)) read_source(x, name, slice) else x
 }
 

@@ -58,7 +58,7 @@ write_field <- function(x, path, like = NULL, overwrite = FALSE) {
   }
   file <- describe_file(if (!missing(path)) path, "path")
   check_destination(file, overwrite)
-  if (inherits(x, c("SpatRaster", "niftiImage"))) x <- import_image(x, "x")
+  if (!is.character(x)) x <- layers_as_channels(import_image(x, "x"))
   channels <- channels_to_write(if (inherits(x, "hmrfout")) x$Z_pred else x)
   geometry <- geometry_to_write(x, like, dim(channels[[1L]]), file)
 
@@ -94,6 +94,17 @@ check_destination <- function(file, overwrite) {
   if (!overwrite && file.exists(file$path)) {
     fail_file(file, "exists already. Choose another name, or set `overwrite = TRUE`.")
   }
+}
+
+#' Split an array that has one side more than its geometry, as class probabilities do
+#' @param x Any object.
+#' @noRd
+layers_as_channels <- function(x) {
+  geometry <- fitting_geometry(x)
+  if (is.null(geometry) || length(dim(x)) != length(geometry$dim) + 1L) {
+    return(x)
+  }
+  with_geometry(c(asplit(x, length(dim(x)))), geometry)
 }
 
 #' Check the image to write, and make it a list of channels

@@ -18,7 +18,8 @@ check_covariates <- function(covariates, image) {
   if (is.null(covariates) || identical(covariates, list())) {
     return(list())
   }
-  covariates <- check_channels(import_image(covariates, "covariates"), "covariates")
+  covariates <- aligned_to(import_image(covariates, "covariates"), image, "covariates")
+  covariates <- check_channels(covariates, "covariates")
   if (!identical(as.vector(dim(covariates[[1L]])), image$sides)) {
     fail("`covariates` has the wrong size. Give images of ", format_sides(image$sides), ".")
   }

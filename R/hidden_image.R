@@ -5,7 +5,7 @@
 #' @param name `character(1)`.
 #' @noRd
 check_channels <- function(Y, name) {
-  channels <- if (is.list(Y) && !is.data.frame(Y)) Y else list(Y)
+  channels <- if (is.list(Y) && !is.data.frame(Y)) spread_geometry(Y) else list(Y)
   is_numbers <- vapply(channels, function(values) is.numeric(values) || is.logical(values), NA)
   if (!length(channels) %in% seq_len(max_channels) || !all(is_numbers)) {
     fail(

@@ -24,13 +24,16 @@
 predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates = NULL, ...) {
   type <- check_choice(type, "type", c("class", "prob", "response"))
   if (is.null(newdata)) {
-    return(switch(type,
+    return(with_geometry(geometry = object[["geometry"]], switch(type,
       class = object$Z_pred,
       response = object$predicted,
       prob = object$probabilities %||% own_probabilities(object)
-    ))
+    )))
   }
-  image <- check_image(import_image(newdata, "newdata"), "newdata")
+  newdata <- import_image(newdata, "newdata")
+  # A trend belongs to the place where it was fitted.
+  if (length(object$covs) > 0L) newdata <- aligned_to(newdata, object, "newdata")
+  image <- check_image(newdata, "newdata")
   n_channels <- NCOL(object$par$mu)
   if (length(image$channels) != n_channels) {
     fail("`newdata` has ", length(image$channels), " channels. Give the ", n_channels, " fitted.")
@@ -42,11 +45,11 @@ predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates =
   } else {
     predict_trained(object, image)
   }
-  switch(type,
-    class = structure(found$labels, geometry = image$geometry),
+  with_geometry(geometry = image$geometry, switch(type,
+    class = found$labels,
     response = shaped_like(class_means(found$labels, cbind(object$par$mu), fixed), object$Y),
     prob = found$probabilities
-  )
+  ))
 }
 
 #' Each pixel's probabilities given its value and its neighbours' predicted labels

@@ -53,7 +53,7 @@ segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = 
                           equal_vars = FALSE, slice = NULL, verbose = interactive(), method = NULL,
                           train = NULL, contrast = NULL, bias = FALSE) {
   Y <- segmentation_input(Y, slice, mrfi)
-  image <- standardise_image(check_image(Y, mask = segmentation_mask(mask, slice)))
+  image <- standardise_image(check_image(Y, mask = read_mask(mask, Y, slice)))
   task <- list(
     Y = Y, image = image, classes = if (!is.null(classes)) check_classes(classes), mrfi = mrfi,
     basis = total_degree_basis(check_count(trend, "trend", 0, 10), length(image$sides)),
@@ -107,6 +107,7 @@ segmentation_input <- function(Y, slice, mrfi) {
   if (is_image_source(Y)) {
     return(import_image(Y, "Y", slice))
   }
+  Y <- import_image(Y, "Y")
   channels <- check_channels(Y, "Y")
   if (!is.null(slice)) {
     return(shaped_like(lapply(channels, take_slice, slice), Y))
@@ -118,16 +119,6 @@ segmentation_input <- function(Y, slice, mrfi) {
     )
   }
   Y
-}
-
-#' @param mask,slice The user's values.
-#' @noRd
-segmentation_mask <- function(mask, slice) {
-  if (is_image_source(mask)) {
-    marked <- Reduce(`|`, lapply(as_channels(import_image(mask, "mask")), `!=`, 0))
-    mask <- marked & !is.na(marked)
-  }
-  if (!is.null(slice) && length(dim(mask)) == 3L) take_slice(mask, slice) else mask
 }
 
 #' @param classes The user's value.

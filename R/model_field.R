@@ -7,6 +7,7 @@
 #' @param x A logical, numeric, character or factor matrix or three-dimensional array; a data
 #'   frame, read as a grid, or as a list of pixels if its columns are `x`, `y` and `value`; or
 #'   anything that [read_field()] takes. It may have up to 255 distinct values.
+#'   Counts from 1 up in `x` and `y` are indices; other coordinates are read as by [as_layers()].
 #' @return An integer array. `levels()` of it gives the original value of each label, so
 #'   `levels(Z)[Z + 1]` undoes the coding.
 #' @export
@@ -41,22 +42,20 @@ as_field <- function(x) {
 #' @param frame `data.frame`. A grid, or pixels in the columns `x`, `y` and `value`.
 #' @noRd
 grid_of_frame <- function(frame) {
-  if (!all(vapply(frame, function(column) is.atomic(column) && is.null(dim(column)), NA))) {
-    fail("`x` has list or matrix columns. Give a data frame of plain columns.")
-  }
+  check_plain_columns(frame)
   if (!setequal(names(frame), c("x", "y", "value"))) {
     if (!all(vapply(frame, is.factor, NA))) frame[] <- lapply(frame, as.vector)
     values <- unlist(frame, use.names = FALSE)
     return(if (length(values) > 0L) `dim<-`(values, dim(frame)))
   }
-  at <- cbind(frame$x, frame$y)
-  if (nrow(at) == 0L || !is_whole(at) || any(at < 1) || anyDuplicated(at)) {
-    fail("`x` does not list pixels. Its `x` and `y` must be distinct pairs of counts from 1 up.")
+  if (nrow(frame) == 0L) {
+    return(NULL)
   }
-  sides <- check_sides(c(max(frame$x), max(frame$y)), "x")
-  row_of_pixel <- array(NA_integer_, sides)
-  row_of_pixel[at] <- seq_len(nrow(frame))
-  `dim<-`(frame$value[row_of_pixel], sides)
+  at <- as.list(frame)[c("x", "y")]
+  is_count <- function(values) is_whole(values) && all(values >= 1)
+  counted <- all(vapply(at, is_count, NA)) && prod(vapply(at, max, 0)) <= max_pixels
+  indices <- if (counted) at else Map(lattice_index, at, names(at), "`x`")
+  lay_out(frame$value, rows_on_lattice(indices, at))
 }
 
 #' The sides of a matrix or a volume that has some pixels
@@ -143,5 +142,8 @@ take_pixels <- function(x, indices) {
 take_slice <- function(x, slice) {
   depth <- c(dim(x), 1L)[3L]
   slice <- check_count(slice %||% ceiling(depth / 2), "slice", 1, depth)
-  if (is.matrix(x)) x else `dim<-`(x[, , slice], dim(x)[1:2])
+  if (is.matrix(x)) {
+    return(x)
+  }
+  with_geometry(`dim<-`(x[, , slice], dim(x)[1:2]), slice_geometry(fitting_geometry(x), slice))
 }

@@ -9,7 +9,8 @@ as_field(x)
 \arguments{
 \item{x}{A logical, numeric, character or factor matrix or three-dimensional array; a data
 frame, read as a grid, or as a list of pixels if its columns are \code{x}, \code{y} and \code{value}; or
-anything that \code{\link[=read_field]{read_field()}} takes. It may have up to 255 distinct values.}
+anything that \code{\link[=read_field]{read_field()}} takes. It may have up to 255 distinct values.
+Counts from 1 up in \code{x} and \code{y} are indices; other coordinates are read as by \code{\link[=as_layers]{as_layers()}}.}
 }
 \value{
 An integer array. \code{levels()} of it gives the original value of each label, so

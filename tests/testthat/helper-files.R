@@ -153,3 +153,21 @@ raster_file <- function(raster, ..., env = parent.frame()) {
   terra::writeRaster(raster, path, ...)
   path
 }
+
+# A scan whose voxels are stored with these axes backwards and then in this order, in one place.
+turned_scan <- function(values, flips = integer(), axes = 1:3, shift = 0, forms = c("s", "q")) {
+  testthat::skip_if_not_installed("RNifti")
+  affine <- rbind(c(1.6, -1.8, 0, -30 + shift), c(1.2, 2.4, 0, -20), c(0, 0, 4, 10), c(0, 0, 0, 1))
+  index <- lapply(dim(values), seq_len)
+  for (axis in flips) {
+    index[[axis]] <- rev(index[[axis]])
+    affine[, 4] <- affine[, 4] + affine[, axis] * (dim(values)[axis] - 1)
+    affine[, axis] <- -affine[, axis]
+  }
+  image <- RNifti::asNifti(aperm(do.call(`[`, c(list(values), index)), axes))
+  affine <- structure(affine[, c(axes, 4)], code = 1L)
+  RNifti::pixdim(image) <- c(2, 3, 4)[axes]
+  if ("q" %in% forms) RNifti::qform(image) <- affine
+  if ("s" %in% forms) RNifti::sform(image) <- affine
+  image
+}

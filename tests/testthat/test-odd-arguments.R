@@ -27,6 +27,7 @@ valid_calls <- function(folder) {
   fit <- fit_pl(Z, mrfi(1))
   hidden <- fit_ghm(Y, mrfi(1), potts(-0.3))
   list(
+    as_layers = list(x = expand.grid(i = 1:3, j = 1:2), coords = c("i", "j")),
     as_field = list(x = Z), cohist = data, cp_mrf2d = on_field, cplot = list(Y = Y),
     dplot = list(Z = Z),
     expand_array = list(theta_vec = 1, family = "onepar", mrfi = mrfi(1), C = 1),
