@@ -61,8 +61,24 @@ cpp_approximate <- function(run, model, plan) {
     .Call(`_mrf2d_cpp_approximate`, run, model, plan)
 }
 
-cpp_exact_log_constant <- function(law, inside, memory, progress) {
-    .Call(`_mrf2d_cpp_exact_log_constant`, law, inside, memory, progress)
+cpp_transfer_cost <- function(asked, most_states) {
+    .Call(`_mrf2d_cpp_transfer_cost`, asked, most_states)
+}
+
+cpp_transfer_constant <- function(asked, most_states) {
+    .Call(`_mrf2d_cpp_transfer_constant`, asked, most_states)
+}
+
+cpp_transfer_marginals <- function(asked, most_states) {
+    .Call(`_mrf2d_cpp_transfer_marginals`, asked, most_states)
+}
+
+cpp_transfer_draws <- function(asked, most_states, n, seed) {
+    .Call(`_mrf2d_cpp_transfer_draws`, asked, most_states, n, seed)
+}
+
+cpp_transfer_mode <- function(asked, most_states) {
+    .Call(`_mrf2d_cpp_transfer_mode`, asked, most_states)
 }
 
 cpp_regression <- function(labels, model) {

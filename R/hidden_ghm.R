@@ -14,7 +14,8 @@
 #'
 #' Without `init_mus`, a mixture that ignores the neighbours is fitted first. Its means start evenly
 #' over the range of the image less its trend, without any pixels that lie far from all others or,
-#' with several channels, at the centres that k-means finds.
+#' with several channels, at the centres that k-means finds. Those also serve for a second try, if
+#' the even start merges two classes.
 #'
 #' The terms of the fixed effect are centred, so it has mean 0. Constant and collinear terms are
 #' dropped. Each class of a multichannel image has a full covariance matrix. Channels that are
@@ -89,13 +90,13 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
   image$design <- orthogonal_design(terms)
 
   check_links(image, mrfi)
-  start <- starting_mixture(image, given)
   # From each pixel's likeliest class, ICM would keep more noise and push the means apart.
-  if (inputs$method == "icm" && control$sweeps > 0) {
-    start$labels <- repeatably(cpp_sample(chain_run(NULL, "blocks", randomise = TRUE), model, 0))
+  noise <- if (inputs$method == "icm" && control$sweeps > 0) {
+    repeatably(cpp_sample(chain_run(NULL, "blocks", randomise = TRUE), model, 0))
   }
   found <- with_progress(verbose, "Fitting", function(report) {
-    run_em(image, model, start, control, report)
+    fit_from <- function(start) run_em(image, model, c(start, list(labels = noise)), control, report)
+    fit_apart(image, given, fit_from)
   })
   warn_of_poor_mixture(found, "Raise `maxiter` or `max_dist`.")
   with_hidden_call(new_hmrfout(found, image, inputs), match.call(), "fit_ghm")
@@ -132,28 +133,4 @@ check_class_values <- function(x, name, image, n_classes) {
     )
   }
   values
-}
-
-#' @param image `list`, as for `run_em()`.
-#' @param given `list` of the results of `check_class_values()`.
-#' @noRd
-starting_mixture <- function(image, given) {
-  n_classes <- ncol(given$init_mus)
-  sample <- detrended_sample(image, if (length(image$channels) == 1L) 2^16 else 2^13)
-  spaces_means <- ncol(sample$values) == 1L && anyNA(given$init_mus)
-  ends <- apply(sample$values, 2L, if (spaces_means) unbroken_range else central_range)
-  means <- if (ncol(ends) == 1L) {
-    rbind(seq(ends[1L], ends[2L], length.out = n_classes))
-  } else {
-    cluster_starts(clipped_sample(sample), n_classes)[[n_classes]]$means
-  }
-  sigmas <- pmax(ends[2L, ] - ends[1L, ], 1e-3) / (2 * max(1, n_classes - 1))
-  first_given <- function(held, init, default) {
-    ifelse(is.na(held), ifelse(is.na(init), default, init), held)
-  }
-  list(
-    means = first_given(given$hold_mus, given$init_mus, means),
-    covariances = diagonal_covariances(first_given(given$hold_sigmas, given$init_sigmas, sigmas)),
-    trend = sample$trend
-  )
 }

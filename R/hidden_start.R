@@ -36,3 +36,44 @@ diagonal_covariances <- function(sigmas) {
   n <- nrow(sigmas)
   array(apply(sigmas^2, 2L, diag, nrow = n), c(n, n, ncol(sigmas)))
 }
+
+#' Fit from the start of `fit_ghm()`, and again from k-means if an even start merges classes
+#' @param image `list`, as for `run_em()`.
+#' @param given `list` of the results of `check_class_values()`.
+#' @param fit_from `function(start)`.
+#' @noRd
+fit_apart <- function(image, given, fit_from) {
+  even <- length(image$channels) == 1L
+  found <- fit_from(starting_mixture(image, given, even))
+  if (!even || !anyNA(given$init_mus) || length(alike_classes(found)) == 0L) {
+    return(found)
+  }
+  again <- fit_from(starting_mixture(image, given, even = FALSE))
+  if (length(alike_classes(again)) == 0L) again else found
+}
+
+#' @param image,given As above.
+#' @param even `logical(1)`. Whether means are spaced evenly, or found by k-means.
+#' @noRd
+starting_mixture <- function(image, given, even) {
+  n_classes <- ncol(given$init_mus)
+  sample <- detrended_sample(image, if (even) 2^16 else 2^13)
+  spaces_means <- even && anyNA(given$init_mus)
+  ends <- apply(sample$values, 2L, if (spaces_means) unbroken_range else central_range)
+  sigmas <- pmax(ends[2L, ] - ends[1L, ], 1e-3) / (2 * max(1, n_classes - 1))
+  if (even) {
+    means <- rbind(seq(ends[1L], ends[2L], length.out = n_classes))
+  } else {
+    clusters <- cluster_starts(clipped_sample(sample), n_classes)[[n_classes]]
+    means <- clusters$means
+    if (nrow(means) == 1L) sigmas <- sqrt(clusters$covariances[1L])
+  }
+  first_given <- function(held, init, default) {
+    ifelse(is.na(held), ifelse(is.na(init), default, init), held)
+  }
+  list(
+    means = first_given(given$hold_mus, given$init_mus, means),
+    covariances = diagonal_covariances(first_given(given$hold_sigmas, given$init_sigmas, sigmas)),
+    trend = sample$trend
+  )
+}

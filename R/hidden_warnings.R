@@ -16,7 +16,7 @@ warn_of_poor_mixture <- function(found, remedy) {
       "small floor. If they are background, set them to NA."
     )
   }
-  alike <- if (found$iterations > 0L) alike_classes(found, empty)
+  alike <- alike_classes(found)
   if (length(alike) > 0L) {
     caution(
       "The fit cannot tell apart ", list_values(alike), ": their values are all but the same. ",
@@ -30,11 +30,10 @@ warn_of_poor_mixture <- function(found, remedy) {
 
 #' The pairs of classes that overlap more than normal laws half a standard deviation apart
 #' @param found `list`, from `run_em()`.
-#' @param ignored `integer`. Classes, counted from 1.
 #' @return `character`, as in "class 0 and class 1".
 #' @noRd
-alike_classes <- function(found, ignored) {
-  classes <- setdiff(seq_len(ncol(found$means)), ignored)
+alike_classes <- function(found) {
+  classes <- which(found$sizes >= 1 & found$iterations > 0L)
   covariance <- function(k) matrix(found$covariances[, , k], nrow(found$means))
   log_volume <- function(s) determinant(s)$modulus[[1L]] / 2
   volumes <- vapply(seq_len(ncol(found$means)), function(k) log_volume(covariance(k)), 0)

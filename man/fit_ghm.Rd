@@ -79,7 +79,8 @@ noise of a fixed seed, so neither method depends on \code{\link[=set.seed]{set.s
 
 Without \code{init_mus}, a mixture that ignores the neighbours is fitted first. Its means start evenly
 over the range of the image less its trend, without any pixels that lie far from all others or,
-with several channels, at the centres that k-means finds.
+with several channels, at the centres that k-means finds. Those also serve for a second try, if
+the even start merges two classes.
 
 The terms of the fixed effect are centred, so it has mean 0. Constant and collinear terms are
 dropped. Each class of a multichannel image has a full covariance matrix. Channels that are

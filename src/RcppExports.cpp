@@ -186,16 +186,60 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_exact_log_constant
-double cpp_exact_log_constant(const Rcpp::List& law, SEXP inside, const int memory, SEXP progress);
-RcppExport SEXP _mrf2d_cpp_exact_log_constant(SEXP lawSEXP, SEXP insideSEXP, SEXP memorySEXP, SEXP progressSEXP) {
+// cpp_transfer_cost
+Rcpp::NumericVector cpp_transfer_cost(const Rcpp::List& asked, const double most_states);
+RcppExport SEXP _mrf2d_cpp_transfer_cost(SEXP askedSEXP, SEXP most_statesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type inside(insideSEXP);
-    Rcpp::traits::input_parameter< const int >::type memory(memorySEXP);
-    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_exact_log_constant(law, inside, memory, progress));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const double >::type most_states(most_statesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_transfer_cost(asked, most_states));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_transfer_constant
+double cpp_transfer_constant(const Rcpp::List& asked, const double most_states);
+RcppExport SEXP _mrf2d_cpp_transfer_constant(SEXP askedSEXP, SEXP most_statesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const double >::type most_states(most_statesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_transfer_constant(asked, most_states));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_transfer_marginals
+Rcpp::NumericVector cpp_transfer_marginals(const Rcpp::List& asked, const double most_states);
+RcppExport SEXP _mrf2d_cpp_transfer_marginals(SEXP askedSEXP, SEXP most_statesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const double >::type most_states(most_statesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_transfer_marginals(asked, most_states));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_transfer_draws
+Rcpp::IntegerVector cpp_transfer_draws(const Rcpp::List& asked, const double most_states, const int n, const Rcpp::NumericVector& seed);
+RcppExport SEXP _mrf2d_cpp_transfer_draws(SEXP askedSEXP, SEXP most_statesSEXP, SEXP nSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const double >::type most_states(most_statesSEXP);
+    Rcpp::traits::input_parameter< const int >::type n(nSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_transfer_draws(asked, most_states, n, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_transfer_mode
+Rcpp::IntegerVector cpp_transfer_mode(const Rcpp::List& asked, const double most_states);
+RcppExport SEXP _mrf2d_cpp_transfer_mode(SEXP askedSEXP, SEXP most_statesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const double >::type most_states(most_statesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_transfer_mode(asked, most_states));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -320,7 +364,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_search_mode", (DL_FUNC) &_mrf2d_cpp_search_mode, 6},
     {"_mrf2d_cpp_sample_statistics", (DL_FUNC) &_mrf2d_cpp_sample_statistics, 3},
     {"_mrf2d_cpp_approximate", (DL_FUNC) &_mrf2d_cpp_approximate, 3},
-    {"_mrf2d_cpp_exact_log_constant", (DL_FUNC) &_mrf2d_cpp_exact_log_constant, 4},
+    {"_mrf2d_cpp_transfer_cost", (DL_FUNC) &_mrf2d_cpp_transfer_cost, 2},
+    {"_mrf2d_cpp_transfer_constant", (DL_FUNC) &_mrf2d_cpp_transfer_constant, 2},
+    {"_mrf2d_cpp_transfer_marginals", (DL_FUNC) &_mrf2d_cpp_transfer_marginals, 2},
+    {"_mrf2d_cpp_transfer_draws", (DL_FUNC) &_mrf2d_cpp_transfer_draws, 4},
+    {"_mrf2d_cpp_transfer_mode", (DL_FUNC) &_mrf2d_cpp_transfer_mode, 2},
     {"_mrf2d_cpp_regression", (DL_FUNC) &_mrf2d_cpp_regression, 2},
     {"_mrf2d_cpp_release_regression", (DL_FUNC) &_mrf2d_cpp_release_regression, 1},
     {"_mrf2d_cpp_pl_derivatives", (DL_FUNC) &_mrf2d_cpp_pl_derivatives, 3},

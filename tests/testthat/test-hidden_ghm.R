@@ -163,11 +163,11 @@ test_that("the start spans a long tail, but not pixels that lie far from all oth
   tail <- c(seq(0, 10, length.out = 995), 12, 14, 16)
   expect_identical(unbroken_range(c(-50, tail, 40)), c(0, 16))
   expect_identical(unbroken_range(rep(3, 5)), c(3, 3))
-  set.seed(10)
-  Y <- matrix(rnorm(1e4), 100) + 8 * (col(diag(100)) > 60)
-  Y[1:8, 1:10] <- seq(10, 30, length.out = 80)
-  fit <- fit_ghm(Y, mrfi(1), potts(-1, 2), equal_vars = TRUE)
-  expect_gt(min(dist(fit$par$mu)), 5)
+})
+
+test_that("an even start that merges two classes is followed by another", {
+  phantom <- fit_ghm(brain_phantom, mrfi(1), potts(-1, 3), equal_vars = TRUE)
+  expect_near(phantom$par$mu, c(10, 120, 205, 295), 12)
 })
 
 test_that("classes that cannot be told apart are named", {
