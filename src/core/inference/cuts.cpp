@@ -11,10 +11,16 @@ namespace {
 // A gain must pass this share of its terms, or rounding could move pixels to and fro for ever.
 constexpr double rounding = 0x1p-46;
 
+double understated(const double gain) { return gain - rounding * std::abs(gain); }
+
 }  // namespace
 
 Cuts::Cuts(Field& field, Runtime& runtime)
-    : field_(field), runtime_(runtime), flow_(field), offers_(field.labels) {}
+    : field_(field),
+      runtime_(runtime),
+      flow_(field),
+      offers_(field.labels),
+      held_(field.lattice.n_pixels()) {}
 
 bool Cuts::improve(const Potentials& potentials, const int most_rounds) {
   if (solve(potentials)) return true;
@@ -25,12 +31,14 @@ bool Cuts::improve(const Potentials& potentials, const int most_rounds) {
 bool Cuts::solve(const Potentials& potentials) {
   if (field_.n_labels == 1) return true;
   if (field_.n_labels > 2 || !align(potentials)) return false;
+  note_own_terms(potentials);
   move(potentials, [](const Label label) { return 1 - label; });
   return true;
 }
 
 Index Cuts::expand(const Potentials& potentials, const int most_rounds) {
   const int n_labels = field_.n_labels;
+  note_own_terms(potentials);
   Index changes = 0;
   int settled = 0;  // labels in a row that have no more to gain
   for (Index turn = 0; turn < Index{most_rounds} * n_labels && settled < n_labels; ++turn) {
@@ -44,6 +52,7 @@ Index Cuts::expand(const Potentials& potentials, const int most_rounds) {
 }
 
 Index Cuts::shift(const Potentials& potentials, const int step) {
+  note_own_terms(potentials);
   const int last = field_.n_labels - 1;
   return move(potentials, [=](const Label label) { return std::clamp(label + step, 0, last); });
 }
@@ -53,11 +62,14 @@ template <class Offer>
 Index Cuts::move(const Potentials& potentials, Offer offer) {
   const Lattice& lattice = field_.lattice;
   runtime_.for_stretches(lattice.n_pixels(), 3, [&](const Index begin, const Index end) {
-    lattice.for_pixels(begin, end, [&](Index, const Index site) {
-      const Label label = field_.labels[site];
-      offers_[site] = field_.is_free(site) ? static_cast<Label>(offer(label)) : label;
+    const Energy energy(field_, potentials);
+    lattice.for_pixels(begin, end, [&](const Index pixel, const Index site) {
+      const bool is_free = field_.is_free(site);
+      const Label label =
+          is_free ? static_cast<Label>(offer(field_.labels[site])) : field_.labels[site];
+      flow_.set_gain(site, is_free ? understated(energy.own(pixel, label) - held_[pixel]) : 0);
+      offers_[site] = label;
     });
-    set_gains(potentials, begin, end);
   });
   const auto n_links = static_cast<int>(lattice.links().size());
   runtime_.for_stretches(lattice.n_pixels(), 3.0 * n_links, [&](Index begin, Index end) {
@@ -66,22 +78,22 @@ Index Cuts::move(const Potentials& potentials, Offer offer) {
   flow_.solve(runtime_);
 
   Index moved = 0;
-  lattice.for_pixels(0, lattice.n_pixels(), [&](Index, const Index site) {
-    if (!flow_.is_chosen(site)) return;
-    moved += static_cast<Index>(field_.labels[site] != offers_[site]);
+  const Energy energy(field_, potentials);
+  lattice.for_pixels(0, lattice.n_pixels(), [&](const Index pixel, const Index site) {
+    if (!flow_.is_chosen(site) || field_.labels[site] == offers_[site]) return;
+    ++moved;
     field_.labels[site] = offers_[site];
+    held_[pixel] = energy.own(pixel, offers_[site]);
   });
   field_.refresh_ghosts();
   return moved;
 }
 
-void Cuts::set_gains(const Potentials& potentials, const Index begin, const Index end) {
+// They lie scattered over the labels' layers, so that reading them for each move would be slow.
+void Cuts::note_own_terms(const Potentials& potentials) {
   const Energy energy(field_, potentials);
-  field_.lattice.for_pixels(begin, end, [&](const Index pixel, const Index site) {
-    const Label label = field_.labels[site];
-    if (label == field_.outside) return;
-    const double gain = energy.own(pixel, offers_[site]) - energy.own(pixel, label);
-    flow_.set_gain(site, gain - rounding * std::abs(gain));
+  field_.lattice.for_pixels(0, field_.lattice.n_pixels(), [&](const Index pixel, const Index site) {
+    if (field_.is_free(site)) held_[pixel] = energy.own(pixel, field_.labels[site]);
   });
 }
 
@@ -105,8 +117,8 @@ void Cuts::set_ties(const Potentials& potentials, const int link, const Index be
     const double cost = weight * ((neither - second) + (both - first)) / 2;
     const double gain = weight * ((first - neither) + (both - second)) / 2;
     const double partner_gain = weight * ((second - neither) + (both - first)) / 2;
-    flow_.add_gain(site, gain - rounding * std::abs(gain));
-    flow_.add_gain(partner, partner_gain - rounding * std::abs(partner_gain));
+    flow_.add_gain(site, understated(gain));
+    flow_.add_gain(partner, understated(partner_gain));
     flow_.set_tie(site, 2 * link, partner, std::max(cost, 0.0));
     if (cost >= 0) return;
     const double size = std::abs(neither) + std::abs(first) + std::abs(second) + std::abs(both);

@@ -33,7 +33,7 @@ class Cuts {
  private:
   template <class Offer>
   Index move(const Potentials& potentials, Offer offer);
-  void set_gains(const Potentials& potentials, Index begin, Index end);
+  void note_own_terms(const Potentials& potentials);
   void set_ties(const Potentials& potentials, int link, Index begin, Index end);
   bool align(const Potentials& potentials);
 
@@ -41,6 +41,7 @@ class Cuts {
   Runtime& runtime_;
   MaxFlow flow_;
   LargeVector<Label> offers_;  // per site
+  LargeVector<double> held_;   // per pixel, the site term of its label
   bool has_approximated_ = false;
 };
 

@@ -7,6 +7,8 @@
 #include <numeric>
 #include <utility>
 
+#include "runtime/pair.h"
+
 namespace mrf2d {
 
 // `Degree` is the number of arcs of a site if the lattice has free edges, or 0 for any lattice.
@@ -23,11 +25,18 @@ class MaxFlow::Search {
   }
 
   void run() {
-    for_region([&](const Index site) { feed_neighbours(site); });
-    for_region([&](const Index site) { plant(site); });
+    const Index few = graph_.field_.lattice.n_pixels() / 10;
+    for (int sweep = 0; sweep < 8; ++sweep) {
+      if (level() <= few) break;
+    }
+    for_columns([&](const Index begin, const Index end) {
+      for (Index site = begin; site < end; ++site) plant(site);
+    });
     // The cut is found once the source's tree cannot grow. So the sink's roots may stay idle.
-    for_region([&](const Index site) {
-      if (nodes_[site].tree == Tree::source) grow<Tree::source>(site);
+    for_columns([&](const Index begin, const Index end) {
+      for (Index site = begin; site < end; ++site) {
+        if (nodes_[site].tree == Tree::source) grow<Tree::source>(site);
+      }
     });
     while (!active_.empty()) {
       const Index site = active_.front();
@@ -56,32 +65,42 @@ class MaxFlow::Search {
     return Side == Tree::source ? residual(parent, d) : residual(child, d ^ 1);
   }
 
+  // Calls visit(begin, end) on runs of sites. Those outside the region have no gain and no ties.
   template <class Visit>
-  void for_region(Visit visit) {
-    const Field& field = graph_.field_;
-    const Label* labels = field.labels.data();
-    const Label outside = field.outside;
-    runtime_.for_stretches(field.lattice.n_pixels(), degree(), [&](Index begin, Index end) {
-      field.lattice.for_pixels(begin, end, [&](Index, const Index site) {
-        if (labels[site] != outside) visit(site);
-      });
+  void for_columns(Visit visit) {
+    const Lattice& lattice = graph_.field_.lattice;
+    runtime_.for_stretches(lattice.n_pixels(), degree(), [&](const Index begin, const Index end) {
+      lattice.for_runs(begin, end, [&](Index, Index site, Index n) { visit(site, site + n); });
     });
   }
 
-  // Most paths have one arc, and those need no trees.
-  void feed_neighbours(const Index site) {
-    double excess = stocks_[site].excess;
-    if (excess <= 0) return;
-    for (int d = 0; d < degree(); ++d) {
-      const Index other = neighbour(site, d);
-      const double wanted = std::max(-stocks_[other].excess, 0.0);
-      const double flow = std::min(std::min(excess, wanted), residual(site, d));
-      excess -= flow;
-      stocks_[other].excess += flow;
-      residual(site, d) -= flow;
-      residual(other, d ^ 1) += flow;
-    }
-    stocks_[site].excess = excess;
+  // Lets excess seep along every tie. Noise cancels out, with none of the unpredictable branches
+  // of a search. Returns how many ties still join a source to a sink.
+  Index level() {
+    constexpr double share = 0.75;  // half would level one pair; more carries further
+    Index open = 0;
+    for_columns([&](const Index begin, const Index end) {
+      Index count = 0;
+      // Alternate sites, so that no step waits for the one before.
+      for (int pass = 0; pass < degree(); ++pass) {
+        const int d = pass & ~1;
+        for (Index site = begin + pass % 2; site < end; site += 2) {
+          const Index other = neighbour(site, d);
+          const Pair excess{stocks_[site].excess, stocks_[other].excess};
+          const Pair room{residual(site, d), residual(other, d + 1)};
+          const double wanted = share * (excess[0] - excess[1]);
+          const double below = wanted < room[0] ? wanted : room[0];
+          const double flow = unfused(below) > -room[1] ? below : -room[1];
+          stocks_[site].excess = excess[0] - flow;
+          stocks_[other].excess = excess[1] + flow;
+          residual(site, d) = room[0] - flow;
+          residual(other, d + 1) = room[1] + flow;
+          count += int(flow == wanted) & int((excess[0] > 0) != (excess[1] > 0));
+        }
+      }
+      open += count;
+    });
+    return open;
   }
 
   void plant(const Index site) {
