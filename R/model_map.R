@@ -11,7 +11,8 @@
 #'   pixels at once, until none is taken (expansion moves). That is not exact, but comes very close
 #'   where `-theta` is a distance between labels, as in a Potts model with a negative potential.
 #' * `"exact"` gives a true mode, or an error. It uses dynamic programming, which serves any
-#'   potentials if the lattice is narrow. Failing that, it takes a single cut.
+#'   potentials if the lattice is narrow, or if the free pixels lie in small groups. Where that is
+#'   slow and one cut is exact, it takes the cut.
 #' * `"anneal"` also samples the field at falling temperatures, improves the sample by cuts and by
 #'   single changes, and keeps it if it is better than the result of `"cut"`. It suits any
 #'   potentials, such as those of a texture.
@@ -70,16 +71,29 @@ search_names <- c("icm", "cut", "anneal", "auto")
 #' @param report `function(fraction)` or `NULL`.
 #' @noRd
 find_mode <- function(start, model, method, report) {
+  labels <- start$labels
+  fixed <- start$fixed
+  recurse <- function() {
+    structure(exact_mode(model, labels, fixed, report), method = "exact", exact = TRUE)
+  }
+  # Potentials that are too large for the recursion leave the other methods open.
+  is_quick <- function() {
+    tryCatch(transfer_is_quick(model, labels, fixed), mrf2d_error = function(error) FALSE)
+  }
+  if (method == "exact" && is_quick()) {
+    return(recurse())
+  }
   if (method %in% c("auto", "cut", "exact") && model$n_labels <= 2L) {
-    labels <- cpp_cut_mode(start$labels, start$fixed, model, report)
-    if (!is.null(labels)) {
-      return(structure(labels, method = "cut", exact = TRUE))
+    found <- cpp_cut_mode(labels, fixed, model, report)
+    if (!is.null(found)) {
+      return(structure(found, method = "cut", exact = TRUE))
     }
   }
-  if (method == "exact") {
-    fail("No exact `method` is affordable for this lattice and `theta`. Use `method = \"auto\"`.")
+  if (method == "exact") check_transfer(model, labels, fixed, "auto")
+  if (method == "exact" || (method == "auto" && is_quick())) {
+    return(recurse())
   }
   code <- match(method, search_names) - 1L
-  labels <- cpp_search_mode(start$labels, start$fixed, model, code, !start$randomise, report)
-  structure(labels, method = search_names[attr(labels, "method") + 1L], exact = FALSE)
+  found <- cpp_search_mode(labels, fixed, model, code, !start$randomise, report)
+  structure(found, method = search_names[attr(found, "method") + 1L], exact = FALSE)
 }

@@ -61,7 +61,8 @@ number of those, as on a chessboard. With more labels, each label in turn is off
 pixels at once, until none is taken (expansion moves). That is not exact, but comes very close
 where \code{-theta} is a distance between labels, as in a Potts model with a negative potential.
 \item \code{"exact"} gives a true mode, or an error. It uses dynamic programming, which serves any
-potentials if the lattice is narrow. Failing that, it takes a single cut.
+potentials if the lattice is narrow, or if the free pixels lie in small groups. Where that is
+slow and one cut is exact, it takes the cut.
 \item \code{"anneal"} also samples the field at falling temperatures, improves the sample by cuts and by
 single changes, and keeps it if it is better than the result of \code{"cut"}. It suits any
 potentials, such as those of a texture.

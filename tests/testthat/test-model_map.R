@@ -96,6 +96,32 @@ test_that("for any potentials, searches beat their start and every single change
   expect_gte(sum(reached["anneal", ]), 24)
 })
 
+test_that("small fields get their true mode unasked, for any potentials", {
+  set.seed(8)
+  for (trial in 1:20) {
+    problem <- random_problem(sample(2:4, 1), function(n, R) random_theta(n, R, 2), signed = TRUE)
+    found <- mode_of(problem, sample(c("auto", "exact"), 1))
+    expect_true(attr(found, "exact"))
+    expect_lt(max(standing(problem, found)$gains), 1e-10)
+  }
+})
+
+test_that("cuts agree with dynamic programming on long strips", {
+  set.seed(9)
+  for (R in list(mrfi(1), mrfi(1, "m"), mrfi(2))) {
+    for (noise in c(0.3, 3)) {
+      law <- list(c(6, 300), R, potts(-1 / length(R), 1, R),
+        alpha = array(rnorm(3600, sd = noise), c(6, 300, 2)),
+        weights = array(rexp(1800 * length(R)), c(6, 300, length(R)))
+      )
+      found <- lapply(c("cut", "exact"), function(m) do.call(map_mrf2d, c(law, method = m)))
+      expect_identical(sapply(found, attr, "method"), c("cut", "exact"))
+      expect_identical(c(found[[1]]), c(found[[2]]))
+    }
+  }
+  expect_identical(attr(map_mrf2d(c(90, 90), mrfi(1), potts(-1), method = "exact"), "method"), "cut")
+})
+
 test_that("a large cut is the same however the lattice is turned or its labels are named", {
   set.seed(5)
   for (R in list(mrfi(1), mrfi(1, "m"), mrfi(2))) {
