@@ -29,16 +29,20 @@ cpp_pl_gradient <- function(labels, model) {
     .Call(`_mrf2d_cpp_pl_gradient`, labels, model)
 }
 
-cpp_score_covariance <- function(labels, model) {
-    .Call(`_mrf2d_cpp_score_covariance`, labels, model)
-}
-
 cpp_count_pairs <- function(labels, model) {
     .Call(`_mrf2d_cpp_count_pairs`, labels, model)
 }
 
 cpp_statistics <- function(labels, model) {
     .Call(`_mrf2d_cpp_statistics`, labels, model)
+}
+
+cpp_sample_totals <- function(fields) {
+    .Call(`_mrf2d_cpp_sample_totals`, fields)
+}
+
+cpp_field_law <- function(field, coefficients) {
+    .Call(`_mrf2d_cpp_field_law`, field, coefficients)
 }
 
 cpp_em <- function(emission, model, labelling, em_schedule) {
@@ -53,12 +57,16 @@ cpp_search_mode <- function(labels, fixed, law, method, has_start, progress) {
     .Call(`_mrf2d_cpp_search_mode`, labels, fixed, law, method, has_start, progress)
 }
 
-cpp_sample_statistics <- function(run, model, plan) {
-    .Call(`_mrf2d_cpp_sample_statistics`, run, model, plan)
+cpp_sample_statistics <- function(run, model, schedule) {
+    .Call(`_mrf2d_cpp_sample_statistics`, run, model, schedule)
 }
 
-cpp_approximate <- function(run, model, plan) {
-    .Call(`_mrf2d_cpp_approximate`, run, model, plan)
+cpp_draw_statistics <- function(run, fields, space, parameters, schedule) {
+    .Call(`_mrf2d_cpp_draw_statistics`, run, fields, space, parameters, schedule)
+}
+
+cpp_approximate <- function(run, fields, space, plan) {
+    .Call(`_mrf2d_cpp_approximate`, run, fields, space, plan)
 }
 
 cpp_transfer_cost <- function(asked, most_states) {
@@ -81,20 +89,24 @@ cpp_transfer_mode <- function(asked, most_states) {
     .Call(`_mrf2d_cpp_transfer_mode`, asked, most_states)
 }
 
-cpp_regression <- function(labels, model) {
-    .Call(`_mrf2d_cpp_regression`, labels, model)
+cpp_regression <- function(fields) {
+    .Call(`_mrf2d_cpp_regression`, fields)
 }
 
 cpp_release_regression <- function(regression) {
     invisible(.Call(`_mrf2d_cpp_release_regression`, regression))
 }
 
-cpp_pl_derivatives <- function(regression, parameters, with_information) {
-    .Call(`_mrf2d_cpp_pl_derivatives`, regression, parameters, with_information)
+cpp_pl_derivatives <- function(regression, space, parameters, with_information) {
+    .Call(`_mrf2d_cpp_pl_derivatives`, regression, space, parameters, with_information)
 }
 
-cpp_pl_newton <- function(pointer, start, ridge, progress) {
-    .Call(`_mrf2d_cpp_pl_newton`, pointer, start, ridge, progress)
+cpp_score_covariance <- function(fields, space, parameters) {
+    .Call(`_mrf2d_cpp_score_covariance`, fields, space, parameters)
+}
+
+cpp_pl_newton <- function(regression, space, start, ridge, progress) {
+    .Call(`_mrf2d_cpp_pl_newton`, regression, space, start, ridge, progress)
 }
 
 cpp_is_attractive <- function(law) {

@@ -5,11 +5,7 @@ confint.mrfout <- function(object, parm, level = 0.95, method = "wald", nsim = 1
                            verbose = interactive(), ...) {
   estimates <- coef(object)
   tails <- interval_tails(level, "level")
-  chosen <- if (missing(parm)) seq_along(estimates) else parm
-  if (is.character(chosen)) chosen <- match(chosen, names(estimates))
-  if (!is_whole(chosen) || any(chosen < 1 | chosen > length(estimates))) {
-    fail("`parm` is not a set of parameters. Give names or numbers from `coef()`.")
-  }
+  chosen <- if (missing(parm)) seq_along(estimates) else chosen_parameters(parm, names(estimates))
   bounds <- if (check_choice(method, "method", c("wald", "bootstrap")) == "wald") {
     estimates + outer(sqrt(diag(vcov(object))), stats::qnorm(tails))
   } else {
@@ -17,8 +13,22 @@ confint.mrfout <- function(object, parm, level = 0.95, method = "wald", nsim = 1
     quantiles <- function(p) stats::quantile(refits[p, ], tails, names = FALSE, type = 6L)
     t(vapply(seq_along(estimates), quantiles, numeric(2L)))
   }
+  bounds[kept_with(object)$terms$held, ] <- NA
   dimnames(bounds) <- list(names(estimates), paste(format(100 * tails, trim = TRUE), "%"))
   bounds[chosen, , drop = FALSE]
+}
+
+#' @param parm The user's value.
+#' @param names `character`. Those of the coefficients.
+#' @return Their numbers.
+#' @noRd
+chosen_parameters <- function(parm, names) {
+  if (is.character(parm)) parm <- match(parm, names)
+  if (is.logical(parm) && length(parm) == length(names) && !anyNA(parm)) parm <- which(parm)
+  if (!is_whole(parm) || !all(abs(parm) %in% seq_along(names)) || length(unique(sign(parm))) > 1L) {
+    fail("`parm` is not a set of parameters. Give names or numbers from `coef()`.")
+  }
+  seq_along(names)[as.vector(parm)]
 }
 
 #' @param level The user's value.
@@ -34,10 +44,12 @@ interval_tails <- function(level, name) {
 #' @return A matrix with a column of estimates per replicate.
 #' @noRd
 bootstrap_estimates <- function(fit, nsim, verbose, ...) {
-  model <- model_of_fit(fit)
-  check_parameter_count(model$n_parameters)
-  estimate <- if (is_pseudo_fit(fit)) estimate_by_newton else maximise_likelihood
-  refits <- map_simulations(fit, nsim, verbose, function(Z) estimate(Z, model), ...)
+  design <- design_of_fit(fit)
+  check_parameter_count(design$space$size)
+  estimate <- if (design$estimator == "pl") estimate_by_newton else maximise_likelihood
+  refit <- function(labels) estimate(with_labels(design, labels))
+  refits <- map_simulations(design, nsim, verbose, refit, ...)
+  warn_of_poor_pseudo_fit(design, fit, "the bootstrap's fields are unlike the data")
   troubled <- vapply(refits, function(refit) refit$unbounded || isFALSE(refit$converged), NA)
   if (any(troubled)) {
     caution(
@@ -45,5 +57,5 @@ bootstrap_estimates <- function(fit, nsim, verbose, ...) {
       "may be too short. Use a smaller `family`."
     )
   }
-  matrix(unlist(lapply(refits, `[[`, "par")), model$n_parameters, nsim)
+  coefficients_at(design, matrix(unlist(lapply(refits, `[[`, "par")), design$space$size, nsim))
 }

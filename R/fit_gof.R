@@ -35,8 +35,9 @@
 #' plot(check)
 gof_mrf2d <- function(fit, positions = NULL, nsim = 199, cycles = NULL, sampler = "auto",
                       verbose = interactive()) {
-  model <- model_of_fit(fit, "fit")
-  nsim <- check_count(nsim, "nsim", model$n_parameters + 10, max_jobs)
+  design <- design_of_fit(fit, "fit")
+  model <- design$fields[[1L]]$model
+  nsim <- check_count(nsim, "nsim", design$space$size + 10, max_jobs)
   if (is.null(positions)) {
     positions <- if (length(model$dim) == 2L) mrfi(5, "m") else mrfi(2, "m", dims = 3)
   }
@@ -44,16 +45,19 @@ gof_mrf2d <- function(fit, positions = NULL, nsim = 199, cycles = NULL, sampler 
   if (nrow(rows) == 0L) {
     fail("`positions` and the model are both empty. Give some positions to check.")
   }
-  checked <- lattice_model(model$dim, rows, model$n_labels)
+  checked <- lapply(design$sample$labels, function(Z) {
+    lattice_model(dim(Z), rows, model$n_labels, design$sample$boundary)
+  })
   kinds <- pair_kinds(model$n_labels)
   check_result_size(nsim * nrow(rows) * ncol(kinds), "Lower `nsim`, or check fewer `positions`.")
-  summarise <- function(Z) {
-    pairs <- matrix(cpp_count_pairs(Z, checked), nrow(kinds))
-    c(cpp_statistics(Z, model), crossprod(kinds, pairs))
+  summarise <- function(labels) {
+    pairs <- matrix(Reduce(`+`, Map(cpp_count_pairs, labels, checked)), nrow(kinds))
+    c(statistics_of(with_labels(design, labels)), crossprod(kinds, pairs))
   }
-  simulated <- map_simulations(fit, nsim, verbose, summarise, cycles, sampler)
-  fields <- do.call(rbind, c(list(summarise(fit$Z)), simulated))
-  is_statistic <- seq_len(ncol(fields)) <= model$n_parameters
+  simulated <- map_simulations(design, nsim, verbose, summarise, cycles, sampler)
+  warn_of_poor_pseudo_fit(design, fit, "the simulations are unlike the data")
+  fields <- do.call(rbind, c(list(summarise(design$sample$labels)), simulated))
+  is_statistic <- seq_len(ncol(fields)) <= design$space$size
   tests <- test_counts(fields[, !is_statistic, drop = FALSE], fields[, is_statistic, drop = FALSE])
 
   at <- rep(seq_len(nrow(rows)), each = ncol(kinds))

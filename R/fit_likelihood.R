@@ -2,12 +2,28 @@
 #' @importFrom stats logLik
 #' @export
 logLik.mrfout <- function(object, ...) {
-  model <- model_of_fit(object)
-  region <- if (anyNA(object$Z)) !is.na(object$Z)
-  constant <- repeatably(logz_mrf2d(model$dim, object$mrfi, model$theta, sub_region = region, ...))
+  design <- design_of_fit(object)
+  model <- design$fields[[1L]]$model
+  constants <- repeatably(Map(function(law, field) {
+    field_log_constant(law, field, ...)
+  }, laws_at(design, design$par), design$fields))
+  warn_of_poor_pseudo_fit(design, object, "its log-likelihood is too low, and AIC may mislead")
+  errors <- unlist(lapply(constants, attr, "se"))
   structure(
-    sum(cpp_count_pairs(object$Z, model) * model$theta) - as.vector(constant),
-    df = length(setdiff(model$table, 0L)), nobs = nobs(object), se = attr(constant, "se"),
-    class = "logLik"
+    energy_at(design, design$par) - sum(unlist(constants)),
+    df = if (nrow(model$positions) == 0L && !is_restrained(design)) 0L else design$space$size,
+    nobs = nobs(object), se = if (length(errors) > 0L) sqrt(sum(errors^2)), class = "logLik"
   )
+}
+
+#' @param law `list`, from `laws_at()`.
+#' @param field `list`, from `observed_field()`.
+#' @param method,steps,verbose The user's values.
+#' @noRd
+field_log_constant <- function(law, field, method = "auto", steps = NULL, verbose = interactive()) {
+  if (!is.null(c(law$alpha, law$weights, field$fixed)) || law$periodic) {
+    fail("The likelihood of `object` is not available for these terms. Compare fits with `anova()`.")
+  }
+  region <- if (anyNA(field$labels)) !is.na(field$labels)
+  logz_mrf2d(law$dim, new("mrfi", Rmat = law$positions), law$theta, method, region, steps, verbose)
 }

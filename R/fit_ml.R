@@ -21,6 +21,7 @@
 #' The chain starts at `Z`. With strong interactions that the cluster sampler cannot serve, it may
 #' never leave the phase that `Z` is in, and the estimate is then conditional on that phase.
 #'
+#' @inheritSection fit_pl Covariates
 #' @inheritParams fit_pl
 #' @inheritParams rmrf2d
 #' @param sampler A string, as for [fit_sa()].
@@ -34,18 +35,23 @@
 #' tidy(fit)
 #' fit$mc_error
 fit_ml <- function(Z, mrfi, family = "onepar", C = NULL, sampler = "auto",
-                   verbose = interactive()) {
-  model <- fitting_model(Z, mrfi, family, C)
-  check_parameter_count(model$n_parameters)
+                   verbose = interactive(), alpha = NULL, data = NULL, interaction = NULL,
+                   fixed_region = NULL, boundary = "free") {
+  given <- given_terms(alpha, data, interaction, fixed_region, boundary)
+  design <- fitting_design(Z, mrfi, family, C, given)
+  check_parameter_count(design$space$size)
   check_fitting_sampler(sampler, family)
   found <- with_progress(verbose, "Fitting", function(report) {
-    maximise_likelihood(Z, model, sampler, report)
+    maximise_likelihood(design, sampler, report, tested_estimate)
   })
   warn_of_failed_likelihood(found)
-  names(found$mc_error) <- parameter_names(mrfi, family, model$n_labels - 1L)
+  origin <- fit_origin("ml", "fit_ml", match.call(), C = C, sampler = sampler, verbose = verbose)
+  origin$information <- found$information
+  mc_error <- sqrt(rowSums(coefficients_at(design, found$mc_root)^2))
   new_mrfout(
-    found$par, model, mrfi, family, "Maximum Likelihood",
-    Z = Z, mc_error = found$mc_error, information = found$information,
+    found$par, design, origin, "Maximum Likelihood",
+    Z = Z, mc_error = stats::setNames(mc_error, terms_of(design)$term),
+    information = coefficient_information(design, found$information),
     iterations = found$iterations, converged = found$converged
   )
 }
@@ -55,8 +61,9 @@ fit_ml <- function(Z, mrfi, family = "onepar", C = NULL, sampler = "auto",
 warn_of_failed_likelihood <- function(found) {
   if (found$unbounded) {
     caution(
-      "A finite maximum may not exist: neighbours predict some labels of `Z` perfectly. ",
-      "A penalty keeps the estimates finite, so their size is arbitrary. Try a smaller `family`."
+      "A finite maximum may not exist: neighbours or covariates predict some labels of `Z` ",
+      "perfectly (separation). A penalty keeps the estimates finite, so their size is arbitrary. ",
+      "Try a smaller `family`, or fewer terms."
     )
   }
   if (!found$converged) {
@@ -72,22 +79,22 @@ warn_of_failed_likelihood <- function(found) {
   }
 }
 
-#' @param Z A checked field.
-#' @param model `list` with a family's table.
+#' @param design A design.
 #' @param sampler `character(1)`.
 #' @param report `function(fraction)` or `NULL`.
+#' @param first_estimate `estimate_by_newton` or `tested_estimate`.
 #' @noRd
-maximise_likelihood <- function(Z, model, sampler = "auto", report = NULL) {
-  n <- model$n_parameters
+maximise_likelihood <- function(design, sampler = "auto", report = NULL,
+                                first_estimate = estimate_by_newton) {
+  n <- design$space$size
   penalty <- 0.1
-  start <- estimate_by_newton(Z, model, ridge = penalty)
-  observed <- cpp_statistics(Z, model)
-  wanted <- c(rough = max(30, 4 * n), precise = precise_size(model))
+  start <- first_estimate(design, ridge = penalty)
+  observed <- statistics_of(design)
+  wanted <- c(rough = max(30, 4 * n), precise = precise_size(design))
   least <- c(rough = max(8, 3 * n), precise = max(60, 10 * n))
-  chain <- chain_from(Z, sampler)
+  chain <- chain_from(design, sampler)
   explore <- function(par, stage) {
-    model$theta <- expand_parameters(par, model)
-    chain <<- draw_effective(chain, model, wanted[[stage]], report, least[[stage]])
+    chain <<- draw_effective(chain, par, wanted[[stage]], report, least[[stage]])
     c(local_likelihood(par, chain, observed, ridge = start$unbounded * penalty), stage = stage)
   }
 
@@ -103,10 +110,10 @@ maximise_likelihood <- function(Z, model, sampler = "auto", report = NULL) {
     # The mean slope along the step estimates the gain in log-likelihood.
     improved <- sum(step * (here$gradient + there$gradient)) / 2 > -1
     radius <- if (improved) 2 * radius else min(radius, here$distance) / 4
-    if (improved) here <- there else chain$labels <- Z
+    if (improved) here <- there else chain$design <- design
   }
   list(
-    par = here$par + converged * here$step, mc_error = here$mc_error,
+    par = here$par + converged * here$step, mc_root = here$mc_root,
     information = here$information, iterations = iteration, converged = converged,
     unbounded = start$unbounded, degenerate = here$degenerate
   )
@@ -124,16 +131,16 @@ local_likelihood <- function(par, chain, observed, ridge) {
   information <- stats::cov(draws)
   # Statistics are counts, so one that did not vary has a variance of up to about 1 / size.
   damped <- information + diag(ridge + 1 / size, length(par))
-  inverse <- if (length(par) > 0L) chol2inv(chol(damped)) else damped
+  root <- if (length(par) > 0L) backsolve(chol(damped), diag(length(par))) else damped
   gradient <- observed - colMeans(draws) - ridge * par
-  step <- as.vector(inverse %*% gradient)
+  step <- as.vector(root %*% crossprod(root, gradient))
 
   # In a degenerate model the data lie in a gap between the simulated fields.
   spread <- rep(sqrt(diag(information)), each = nrow(draws))
   near <- abs(sweep(draws, 2L, observed)) <= spread / 2 + 2
   list(
     par = par, gradient = gradient, information = information, step = step, size = size,
-    distance = sqrt(sum(step * gradient)), mc_error = sqrt(diag(inverse) / size),
+    distance = sqrt(sum(step * gradient)), mc_root = root / sqrt(size),
     degenerate = any(colMeans(near) < 0.05)
   )
 }

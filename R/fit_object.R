@@ -1,78 +1,150 @@
-# What the fitters of an observed field have in common.
-
-#' Check the data of a fit
-#' @param Z,mrfi,family,C The user's values.
-#' @return A model with the family's table, and `n_pixels` in the region.
-#' @noRd
-fitting_model <- function(Z, mrfi, family, C) {
-  n_labels <- count_labels(Z, C)
-  counts <- label_counts(Z, n_labels)
-  if (sum(counts) == 0L) {
-    fail("`Z` is NA everywhere. Give a field with some labels.")
-  }
-  if (is.null(C) && any(counts == 0L)) {
-    fail(
-      "`Z` lacks the labels ", list_values(names(counts)[counts == 0L]), " below its largest, ",
-      n_labels - 1L, ". Number its labels from 0 with `as_field()`, or give `C` to keep the gaps."
-    )
-  }
-  if (n_labels == 1L) {
-    fail("`Z` has the label 0 alone. Give a field with more labels, or a `C` of 1 or more.")
-  }
-  model <- with_family(lattice_model(dim(Z), positions_of(mrfi), n_labels), family)
-  c(model, n_pixels = sum(counts))
-}
+# Objects of class mrfout. Their elements are those of mrf2d 1.0, and `$theta` and `$Z` are the
+# truth even if a script has assigned to them. The rest lies in the attribute "design".
 
 #' The starting parameters of a fit
-#' @param init The user's value: 0, a vector of parameters, or an array of potentials.
-#' @param model `list`, from `fitting_model()`.
+#' @param init The user's value: 0, a vector of coefficients, or an array of potentials.
+#' @param design A design.
 #' @noRd
-initial_parameters <- function(init, model) {
+initial_parameters <- function(init, design) {
+  model <- design$fields[[1L]]$model
+  n_coefficients <- nrow(design$to_coef) %||% design$n_pairs
   init <- check_finite(init, "init")
-  if (any(abs(init) > 1e6)) {
-    fail("`init` has values beyond a million. Start nearer to 0.")
-  }
   if (identical(as.vector(init), 0)) {
-    return(numeric(model$n_parameters))
+    return(numeric(design$space$size))
   }
   is_array <- length(dim(init)) >= 2L && nrow(init) == model$n_labels && ncol(init) == nrow(init)
   if (is_array) {
-    return(extract_parameters(check_theta(init, nrow(model$positions), "init"), model, "init"))
+    init <- extract_parameters(check_theta(init, nrow(model$positions), "init"), model, "init")
   }
-  if (length(init) != model$n_parameters) {
+  if (!length(init) %in% c(design$n_pairs, n_coefficients)) {
     fail(
-      "`init` has the wrong size. Give 0, a vector of ", model$n_parameters, " parameters, or an ",
+      "`init` has the wrong size. Give 0, a vector of ", n_coefficients, " parameters, or an ",
       "array of potentials for ", model$n_labels, " labels."
     )
   }
-  as.vector(init)
+  par <- as.vector(parameters_at(design, c(init, numeric(n_coefficients - length(init)))))
+  if (!isTRUE(all(abs(par) <= 1e6))) {
+    fail("`init` has values beyond a million. Start nearer to 0.")
+  }
+  par
 }
 
-#' @param parameters `numeric`. The estimate.
-#' @param model `list`, from `fitting_model()`.
-#' @param mrfi,family The user's values.
-#' @param method `character(1)`.
+#' How a fit was made
+#' @param estimator `character(1)`: "pl", "ml", "sa" or "bayes".
+#' @param fitter `character(1)`. The function's name.
+#' @param call Its matched call.
+#' @param ... The values of its arguments, apart from the data and the terms, for `update()`.
+#' @noRd
+fit_origin <- function(estimator, fitter, call, ...) {
+  # `do.call()` puts whole objects in a call, and a formula there holds its workspace.
+  arguments <- Map(function(value, name) {
+    if (is.language(value)) {
+      return(`attributes<-`(value, NULL))
+    }
+    if (is.null(value) || (is.atomic(value) && length(value) == 1L)) value else as.name(name)
+  }, as.list(call)[-1L], names(call)[-1L])
+  list(estimator = estimator, call = as.call(c(as.name(fitter), arguments)), settings = list(...))
+}
+
+#' @param par `numeric`. The estimate.
+#' @param design A design.
+#' @param origin `list`, from `fit_origin()`. It may hold the `information` on `par`.
+#' @param method `character(1)`. For display only.
 #' @param ... The method's own elements.
 #' @noRd
-new_mrfout <- function(parameters, model, mrfi, family, method, ...) {
-  theta <- expand_parameters(parameters, model)
-  fit <- list(theta = theta, mrfi = mrfi, family = family, method = method, ...)
-  structure(fit, class = "mrfout")
+new_mrfout <- function(par, design, origin, method, ...) {
+  coefficients <- as.vector(coefficients_at(design, par))
+  is_pair <- seq_along(coefficients) <= design$n_pairs
+  theta <- expand_parameters(coefficients[is_pair], design$fields[[1L]]$model)
+  kept <- c(origin, list(sample = design$sample[names(design$sample) != "labels"]))
+  if (!is.null(design[["terms"]])) {
+    kept$others <- stats::setNames(coefficients, design$terms$term)[!is_pair]
+    kept[c("space", "terms")] <- design[c("space", "terms")]
+  }
+  fit <- list(theta = theta, mrfi = design$mrfi, family = design$family, method = method, ...)
+  structure(fit, class = "mrfout", design = kept)
 }
 
-#' The model of a fit, with its potentials and its family's table
+#' A fit of any version as a design, with `par`, `estimator`, `call` and any `information` on `par`
 #' @param fit The user's value.
 #' @param name `character(1)`.
 #' @noRd
-model_of_fit <- function(fit, name = "object") {
+design_of_fit <- function(fit, name = "object") {
+  kept <- kept_with(fit, name)
+  sample <- kept$sample
+  sample$labels <- if (is_field_list(fit[["Z"]])) fit[["Z"]] else list(fit[["Z"]])
+  sample$is_list <- is_field_list(fit[["Z"]])
+  for (Z in sample$labels) theta <- field_model(Z, fit$mrfi, fit[["theta"]])$theta
+  sample$n_labels <- nrow(theta)
+  family <- fit$family
+  layout <- family_table(family, nrow(theta), dim(theta)[3L])
+  if (is.null(kept$terms) && !is_in_family(theta, layout)) {
+    family <- "free"
+    theta <- theta - rep(theta[1L, 1L, ], each = nrow(theta)^2)
+    kept$estimator <- "none"
+  }
+  check_kept_sizes(sample, kept, layout$n_parameters, name)
+  design <- new_design(sample, fit$mrfi, family)
+  coefficients <- c(extract_parameters(theta, design$fields[[1L]]$model), unname(kept$others))
+  if (is.null(kept$terms)) {
+    design$par <- coefficients
+  } else {
+    design[c("space", "terms")] <- kept[c("space", "terms")]
+    design$to_coef <- design$to_coef %||% diag(design$n_pairs)
+    working <- design$space$origin + (design$to_working %||% design$to_coef) %*% coefficients
+    design$par <- as.vector(project_working(design, working))
+    design$space$origin <- design$space$origin + as.vector(working) - working_at(design, design$par)
+  }
+  c(design, kept[c("estimator", "call")], list(information = kept$information))
+}
+
+#' The attribute "design", or what it would be for a fit that mrf2d 1.0 or 2.0.0 has saved
+#' @param fit The user's value.
+#' @param name `character(1)`.
+#' @noRd
+kept_with <- function(fit, name = "object") {
   if (!inherits(fit, "mrfout") || !is.list(fit)) {
     fail("`", name, "` is not a fit of class mrfout. Give a result of `fit_pl()` or `fit_ml()`.")
   }
-  with_family(field_model(fit[["Z"]], fit$mrfi, fit[["theta"]]), fit$family)
+  attr(fit, "design") %||% local({
+    marks <- c(select_mrfi = "path", fit_pl = "value", fit_ml = "information")
+    fitter <- c(names(marks)[marks %in% names(fit)], "fit_sa")[1L]
+    estimator <- c(select_mrfi = "pl", fit_pl = "pl", fit_ml = "ml", fit_sa = "sa")[[fitter]]
+    if (fitter == "select_mrfi") fitter <- "fit_pl" # its candidates are not on record
+    call <- call(fitter, Z = quote(Z), mrfi = quote(mrfi), family = fit$family)
+    c(
+      fit_origin(estimator, fitter, call),
+      list(sample = list(boundary = "free"), information = fit[["information"]])
+    )
+  })
 }
 
-#' @param fit An `mrfout`.
+#' Refuse a fit whose data or structure no longer match its covariates
+#' @param sample `list`. With the fit's present labels.
+#' @param kept `list`, from `kept_with()`.
+#' @param n_pairs `numeric(1)`. The present number of pair parameters.
+#' @param name `character(1)`.
 #' @noRd
-is_pseudo_fit <- function(fit) {
-  identical(fit$method, "Pseudolikelihood")
+check_kept_sizes <- function(sample, kept, n_pairs, name) {
+  if (is.null(kept$terms)) {
+    return()
+  }
+  sizes <- lengths(sample$labels)
+  fit_fields <- function(counts, shared) {
+    length(counts) == length(sizes) && all(counts == sizes | counts == shared)
+  }
+  rows <- lapply(sample$parts, function(part) vapply(part$values, nrow, 0L))
+  matches <- fit_fields(lengths(sample$fixed), 0L) && all(vapply(rows, fit_fields, NA, 1L)) &&
+    sample$n_labels == kept$sample$n_labels && n_pairs + length(kept$others) == nrow(kept$terms)
+  if (!matches) {
+    fail("`", name, "` was changed, and no longer matches its terms. Refit it with `update()`.")
+  }
+}
+
+#' Values by field, in the shape in which the user gave the fields
+#' @param values `list` with an entry per field.
+#' @param design A design.
+#' @noRd
+as_given <- function(values, design) {
+  if (design$sample$is_list) `names<-`(values, names(design$sample$labels)) else values[[1L]]
 }

@@ -7,19 +7,46 @@
 #' maximum from the analytic gradient and Hessian. Any other `optim_args` go to [stats::optim()],
 #' with the analytic gradient; so does a model with more than 1,000 parameters, by `"L-BFGS-B"`.
 #'
-#' If neighbours predict some labels perfectly, no finite maximum exists. A warning then says so,
-#' and Newton's method returns the maximum under the slight penalty \eqn{0.0005 \|\theta\|^2}.
+#' If neighbours or covariates predict some labels perfectly, no finite maximum exists. A warning
+#' says so, and Newton's method returns the maximum under the penalty \eqn{0.0005 \|\theta\|^2}.
 #' In the families `"dif"`, `"symmetric"` and `"free"` with several positions, a few corner pixels
 #' can be enough for that; the law of the inner pixels is still well estimated.
 #'
+#' @section Covariates:
+#' `alpha = ~ water + soil` gives each label but 0 a potential at each pixel that is linear in the
+#' formula's columns, as in a multinomial [glm()]. Factors, [poly()], splines, interactions and
+#' [offset()] work; an offset is added for every label but 0. `interaction = ~ x` adds to each Potts
+#' parameter a slope in the mean of `x` over the pair's two pixels. A pixel that lacks a covariate
+#' stays a neighbour, but is not counted. The units and origins of covariates do not matter.
+#'
+#' With either formula, with `fixed_region`, or with a periodic boundary, a coefficient that the
+#' data cannot separate from earlier ones is held at 0 and named in a warning. Its standard error is
+#' `NA`. The families `"symmetric"` and `"free"` can favour a label by themselves, so there the
+#' intercept is held, and covariates are measured from their means. Combinations of pair parameters
+#' that act only through the edge are set so that each slice of `theta` varies least.
+#'
+#' Without `alpha`, a model explains unequal shares of labels by its interactions. The fit warns if
+#' a score test for an intercept rejects at the level 1e-6. See `vignette("covariates")`.
+#'
 #' @inheritParams cohist
 #' @inheritParams expand_array
+#' @param Z A matrix, or a three-dimensional array, of labels from 0 up, with `NA` outside the
+#'   region; [as_field()] converts other codings. A list of them, of any sizes, is one sample.
 #' @param init The start: 0, a numeric vector of parameters, or an array of potentials.
 #' @param optim_args A named list of arguments for [stats::optim()], such as `method`, `lower` or
 #'   `control`.
 #' @param return_optim `TRUE` or `FALSE`: whether to add the optimiser's results.
 #' @param C A whole number: the largest label. With `NULL` it is the largest in `Z`, and every
 #'   lower label must occur.
+#' @param alpha A one-sided formula for the single-site terms, such as `~ 1` or `~ water + leaf`, or
+#'   `NULL` for none.
+#' @param data A named list of the layers that the formulas use: arrays of the size of `Z`, factors
+#'   with a `dim`, or rasters. [as_layers()] makes one from a table. For a list of fields, a list
+#'   with such a list for each; there a single value may stand for a whole field.
+#' @param interaction A one-sided formula for terms that the parameters of `"onepar"` or `"oneeach"`
+#'   follow, or `NULL` for none.
+#' @param fixed_region A logical array of the size of `Z`, or a list of them: pixels that serve as
+#'   neighbours only, so that the fit is conditional on them.
 #' @return An [mrfout] with the elements `theta`, `mrfi`, `family`, `method`, `value` (the log
 #'   pseudo-likelihood at the estimate) and `Z`. `return_optim` adds `opt.par`, `opt.value`,
 #'   `opt.counts`, `opt.convergence`, `opt.message` and `opt.hessian`. The inverse of that Hessian
@@ -29,36 +56,55 @@
 #' fit <- fit_pl(field1, mrfi(1) + c(4, 4), "oneeach")
 #' summary(fit)
 #' confint(fit)
+#'
+#' # A trend in the share of each label.
+#' fit_pl(Z_potts, mrfi(1), alpha = ~x, data = list(x = row(Z_potts)))
 fit_pl <- function(Z, mrfi, family = "onepar", init = 0, optim_args = list(method = "BFGS"),
-                   return_optim = FALSE, C = NULL) {
-  model <- fitting_model(Z, mrfi, family, C)
-  start <- initial_parameters(init, model)
-  return_optim <- check_flag(return_optim, "return_optim")
-  if (return_optim) check_parameter_count(model$n_parameters)
-  regression <- cpp_regression(Z, model)
-  on.exit(cpp_release_regression(regression))
+                   return_optim = FALSE, C = NULL, alpha = NULL, data = NULL, interaction = NULL,
+                   fixed_region = NULL, boundary = "free") {
+  given <- given_terms(alpha, data, interaction, fixed_region, boundary)
+  design <- fitting_design(Z, mrfi, family, C, given)
+  origin <- fit_origin(
+    "pl", "fit_pl", match.call(),
+    optim_args = optim_args, return_optim = return_optim, C = C
+  )
+  fit_design_by_pl(design, origin, initial_parameters(init, design), optim_args, return_optim)
+}
 
-  small <- model$n_parameters <= 1000L
+#' @param design A design.
+#' @param origin `list`, from `fit_origin()`.
+#' @param start `numeric`.
+#' @param optim_args,return_optim The user's values.
+#' @noRd
+fit_design_by_pl <- function(design, origin, start, optim_args = list(method = "BFGS"),
+                             return_optim = FALSE) {
+  return_optim <- check_flag(return_optim, "return_optim")
+  if (return_optim) check_parameter_count(length(start))
+  small <- length(start) <= 1000L
   standard <- identical(optim_args, list(method = "BFGS"))
   if (standard && !small) optim_args <- list(method = "L-BFGS-B")
-  found <- with_progress(interactive(), "Fitting", function(report) {
-    if (standard && small) {
-      return(maximise_by_newton(regression, start, report))
+  tested <- with_idle_intercepts(design)
+  with_regression(tested, function(regression) {
+    found <- with_progress(interactive(), "Fitting", function(report) {
+      own <- if (!standard || !small) maximise_by_optim(regression, start, optim_args, design)
+      newton <- if (small) maximise_by_newton(regression, standard * start, report)
+      if (isFALSE(newton$unbounded)) warn_of_missing_intercept(tested, regression, newton$par)
+      replace(own %||% newton, "unbounded", isTRUE(newton$unbounded))
+    })
+    warn_of_failed_maximum(found)
+    fit <- new_mrfout(
+      found$par, design, origin, "Pseudolikelihood",
+      value = found$value, Z = as_given(design$sample$labels, design)
+    )
+    if (return_optim) {
+      information <- derivatives_at(regression, found$par)$information
+      found$hessian <- -coefficient_information(design, information)
+      found$par <- as.vector(coefficients_at(design, found$par))
+      kept <- c("par", "value", "counts", "convergence", "message", "hessian")
+      fit[paste0("opt.", kept)] <- found[kept]
     }
-    result <- maximise_by_optim(regression, start, optim_args, model$n_pixels)
-    result$unbounded <- small && maximise_by_newton(regression, 0 * start, report)$unbounded
-    result
+    fit
   })
-  warn_of_failed_maximum(found)
-
-  fit <- new_mrfout(found$par, model, mrfi, family, "Pseudolikelihood", value = found$value, Z = Z)
-  if (return_optim) {
-    information <- cpp_pl_derivatives(regression, found$par, TRUE)$information
-    found$hessian <- -matrix(information, length(start))
-    kept <- c("par", "value", "counts", "convergence", "message", "hessian")
-    fit[paste0("opt.", kept)] <- found[kept]
-  }
-  fit
 }
 
 #' @param found `list`, shaped like a result of `optim()`, with `unbounded`.
@@ -66,8 +112,9 @@ fit_pl <- function(Z, mrfi, family = "onepar", init = 0, optim_args = list(metho
 warn_of_failed_maximum <- function(found) {
   if (found$unbounded) {
     caution(
-      "The pseudo-likelihood has no finite maximum: neighbours predict some labels of `Z` ",
-      "perfectly, so the size of some estimates is arbitrary. A smaller `family` may have one."
+      "The pseudo-likelihood has no finite maximum: neighbours or covariates predict some labels ",
+      "of `Z` perfectly (separation), so the size of some estimates is arbitrary. A smaller ",
+      "`family`, or fewer terms, may have one."
     )
   } else if (found$convergence != 0L) {
     caution(
@@ -75,65 +122,4 @@ warn_of_failed_maximum <- function(found) {
       "`optim_args$control$maxit`."
     )
   }
-}
-
-#' @param regression An external pointer, from `cpp_regression()`.
-#' @param start `numeric`.
-#' @param report `function(fraction)` or `NULL`.
-#' @param ridge `numeric(1)`. The penalty for when there is no finite maximum.
-#' @return A `list` shaped like a result of `optim()`, with `unbounded`.
-#' @noRd
-maximise_by_newton <- function(regression, start, report = NULL, ridge = 1e-3) {
-  found <- cpp_pl_newton(regression, start, 0, report)
-  unbounded <- found$unbounded
-  if (unbounded) found <- cpp_pl_newton(regression, 0 * start, ridge, report)
-  list(
-    par = found$par, value = found$value,
-    counts = c("function" = found$evaluations, gradient = found$evaluations),
-    convergence = as.integer(!found$converged), message = NULL, unbounded = unbounded
-  )
-}
-
-#' The maximum pseudo-likelihood estimate, without checks or warnings
-#' @param Z A checked field.
-#' @param model `list` with a family's table.
-#' @param ... Passed to `maximise_by_newton()`.
-#' @noRd
-estimate_by_newton <- function(Z, model, ...) {
-  regression <- cpp_regression(Z, model)
-  on.exit(cpp_release_regression(regression))
-  maximise_by_newton(regression, numeric(model$n_parameters), ...)
-}
-
-#' @param regression,start As for `maximise_by_newton()`.
-#' @param optim_args The user's value.
-#' @param n_pixels `numeric(1)`. The scale of the objective.
-#' @noRd
-maximise_by_optim <- function(regression, start, optim_args, n_pixels) {
-  allowed <- c("method", "lower", "upper", "control", "hessian")
-  if (!is.list(optim_args) || sum(names(optim_args) %in% allowed) < length(optim_args)) {
-    fail("`optim_args` is not a list of arguments for `optim()`. Use ", toString(allowed), ".")
-  }
-  last <- NULL
-  evaluate <- function(par) {
-    if (!identical(par, last$par)) {
-      last <<- c(list(par = par), cpp_pl_derivatives(regression, par, FALSE))
-    }
-    last
-  }
-  arguments <- list(par = start, fn = function(par) evaluate(par)$value, method = "BFGS")
-  # Simulated annealing takes `gr` for its proposal.
-  if (!identical(optim_args$method, "SANN")) arguments$gr <- function(par) evaluate(par)$gradient
-  tryCatch(
-    {
-      arguments <- utils::modifyList(arguments, optim_args)
-      ours <- list(fnscale = n_pixels, maxit = 1000L)
-      arguments$control <- utils::modifyList(ours, as.list(optim_args$control))
-      arguments$control$fnscale <- -abs(arguments$control$fnscale)
-      do.call(stats::optim, arguments)
-    },
-    error = function(error) {
-      fail("`optim()` failed with these `optim_args` (", conditionMessage(error), "). See ?optim.")
-    }
-  )
 }

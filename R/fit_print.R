@@ -4,18 +4,25 @@
 #' the estimated potentials `theta`, with `mrfi`, `family`, `method` and the data `Z`. Every method
 #' also works on fits saved by mrf2d 1.0.
 #'
-#' `summary()` gives each position's relative contribution: the sum of its counts times its
-#' potentials, in absolute value, over the largest such sum. The marks `.`, `*`, `**` and `***`
-#' are the quarters of that scale. They are not tests of significance: see [confint.mrfout()].
+#' For a model with `alpha` or `interaction`, `print()` shows the estimates, and `summary()` a table
+#' with their standard errors and Wald tests.
+#'
+#' For pairs alone, `summary()` gives each position's relative contribution: the sum of its counts
+#' times its potentials, in absolute value, over the largest such sum. The marks `.`, `*`, `**` and
+#' `***` are the quarters of that scale. They are not tests of significance: see [confint.mrfout()].
 #'
 #' @param x,object An `mrfout`.
 #' @param ... Not used.
 #' @return `print()` returns the fit, invisibly. `summary()` prints, and invisibly returns a list
 #'   with `method`, `dim`, `counts` (of labels), `coefficients` and `positions` (a data frame of
-#'   each one's equal and different pairs, and contribution). `coef()` gives the parameters, named
-#'   from [vec_description()]. `nobs()` counts the pixels that are not `NA`.
-#' @seealso [vcov.mrfout()], [logLik.mrfout()], [simulate.mrfout()], [tidy.mrfout()],
-#'   [plot.mrfout()], [gof_mrf2d()]
+#'   each one's equal and different pairs, and contribution). With a formula, `coefficients` is the
+#'   table, as for [glm()].
+#'
+#'   `coef()` gives the pair parameters, named from [vec_description()]; then their `interaction`
+#'   terms; then the site terms by label, named as `"1:water"`. `nobs()` counts the pixels that the
+#'   fit explains: those that are not `NA` or fixed, and have their covariates.
+#' @seealso [vcov.mrfout()], [logLik.mrfout()], [anova.mrfout()], [predict.mrfout()],
+#'   [simulate.mrfout()], [update.mrfout()], [tidy.mrfout()], [plot.mrfout()], [gof_mrf2d()]
 #' @name mrfout
 #' @examples
 #' fit <- fit_pl(Z_potts, mrfi(1), "absdif")
@@ -31,7 +38,30 @@ print.mrfout <- function(x, ...) {
   cat("Model fitted via", x$method, "\n")
   cat(length(labels), "interacting positions:", labels, "\n")
   cat("family:", x$family, "\n")
+  kept <- kept_with(x, "x")
+  writeLines(describe_formulas(kept$sample))
+  if (length(kept$others) > 0L) {
+    cat("\nCoefficients:\n")
+    print(format(coef(x), digits = max(3L, getOption("digits") - 3L)), quote = FALSE, print.gap = 2L)
+  }
+  print_held_terms(kept$terms)
   invisible(x)
+}
+
+#' @param sample `list`, from `check_sample()`.
+#' @noRd
+describe_formulas <- function(sample) {
+  formulas <- vapply(sample$parts, function(part) deparse1(part$recipe$terms[[2L]]), "")
+  sprintf("%s = ~ %s", names(formulas), formulas)
+}
+
+#' @param terms `data.frame`, as from `pair_terms()`, or `NULL`.
+#' @noRd
+print_held_terms <- function(terms) {
+  if (any(terms$held)) {
+    held <- toString(terms$term[terms$held])
+    writeLines(strwrap(paste("Held at 0, since the data cannot separate them:", held), exdent = 2L))
+  }
 }
 
 #' @rdname mrfout
@@ -39,44 +69,79 @@ print.mrfout <- function(x, ...) {
 #' @export
 coef.mrfout <- function(object, ...) {
   names <- parameter_names(object$mrfi, object$family, nrow(object$theta) - 1L)
-  stats::setNames(smr_array(object$theta, object$family), names)
+  c(stats::setNames(smr_array(object$theta, object$family), names), attr(object, "design")$others)
 }
 
 #' @rdname mrfout
 #' @importFrom stats nobs
 #' @export
 nobs.mrfout <- function(object, ...) {
-  sum(!is.na(object[["Z"]]))
+  Z <- object[["Z"]]
+  count_free(if (is_field_list(Z)) Z else list(Z), kept_with(object)$sample$fixed)
 }
 
 #' @rdname mrfout
 #' @export
 summary.mrfout <- function(object, ...) {
-  model <- model_of_fit(object)
-  n_labels <- model$n_labels
-  counts <- matrix(cpp_count_pairs(object$Z, model), n_labels^2)
-  equal <- colSums(counts * as.vector(diag(n_labels)))
-  contribution <- colSums(abs(counts * as.vector(model$theta)))
-  figures <- list(
-    method = object$method, dim = model$dim, counts = label_counts(object$Z, n_labels),
-    coefficients = coef(object),
-    positions = data.frame(
-      position = position_labels(model$positions), equal = equal,
-      different = colSums(counts) - equal,
-      contribution = contribution / max(contribution, .Machine$double.xmin)
-    )
-  )
-  rules <- family_rules(object$family)
+  design <- design_of_fit(object)
+  figures <- summary_figures(object, design)
   cat("Model adjusted via", object$method, "\n")
-  cat("Image dimension:", model$dim, "\n")
-  cat(n_labels, "colors, distributed as:\n")
+  if (design$sample$is_list) {
+    cat(length(design$fields), "fields:", list_values(vapply(figures$dim, format_sides, "")), "\n")
+  } else {
+    cat("Image dimension:", figures$dim, "\n")
+  }
+  cat(length(figures$counts), "colors, distributed as:\n")
   print_label_counts(figures$counts)
-  cat("\n", rules$heading, ":\n", sep = "")
-  if (isTRUE(rules$shared)) print_shared_parameter(figures) else print_parameters(figures, rules)
+  rules <- family_rules(object$family)
+  if (length(figures$coefficients) > design$n_pairs) {
+    figures$coefficients <- print_coefficient_table(object, design)
+  } else {
+    cat("\n", rules$heading, ":\n", sep = "")
+    if (isTRUE(rules$shared)) print_shared_parameter(figures) else print_parameters(figures, rules)
+  }
+  print_held_terms(design[["terms"]])
   if (!is.null(object$mc_error)) {
     cat("\nLargest Monte Carlo error:", signif(max(0, object$mc_error), 2L), "\n")
   }
   invisible(figures)
+}
+
+#' @param fit An `mrfout`.
+#' @param design `list`, from `design_of_fit()`.
+#' @noRd
+summary_figures <- function(fit, design) {
+  n_labels <- design$sample$n_labels
+  total <- function(count) Reduce(`+`, lapply(design$fields, count))
+  counts <- matrix(total(function(field) cpp_count_pairs(field$labels, field$model)), n_labels^2)
+  equal <- colSums(counts * as.vector(diag(n_labels)))
+  contribution <- colSums(abs(counts * as.vector(fit$theta)))
+  list(
+    method = fit$method, dim = as_given(lapply(design$fields, function(f) f$model$dim), design),
+    counts = total(function(field) label_counts(field$labels, n_labels)), coefficients = coef(fit),
+    positions = data.frame(
+      position = position_labels(positions_of(fit$mrfi)), equal = equal,
+      different = colSums(counts) - equal,
+      contribution = contribution / max(contribution, .Machine$double.xmin)
+    )
+  )
+}
+
+#' @param fit,design As for `summary_figures()`.
+#' @return The table.
+#' @noRd
+print_coefficient_table <- function(fit, design) {
+  terms <- coefficient_table(fit)
+  table <- as.matrix(terms[c("estimate", "std.error", "statistic", "p.value")])
+  dimnames(table) <- list(terms$term, c("Estimate", "Std. Error", "z value", "Pr(>|z|)"))
+  cat("\n", describe_design(design), "\n", format_count(nobs(fit)), " pixels counted\n", sep = "")
+  classes <- levels(design$sample$labels[[1L]])
+  if (length(classes) > 0L) {
+    cat("Labels:", list_values(paste(seq_along(classes) - 1L, "=", classes), 12L), "\n")
+  }
+  cat("\nCoefficients:\n")
+  stats::printCoefmat(table, digits = max(3L, getOption("digits") - 3L))
+  table
 }
 
 #' @param counts Named `integer`.

@@ -4,12 +4,13 @@
 #' \eqn{S} equal the observed ones. Step \eqn{t} takes the statistics of a simulated field
 #' \eqn{z_t}, sets
 #' \deqn{\theta_{t+1} = \theta_t + \gamma_t (S(Z) - S(z_t)) / n,}
-#' where \eqn{n} counts the pixels that are not `NA`, and runs the sampler on. The first field is
-#' uniform noise after `cycles` cycles.
+#' where \eqn{n} is [nobs()], and runs the sampler on. The first field is uniform noise after
+#' `cycles` cycles. With covariates, the steps are taken for uncorrelated ones of unit size.
 #'
-#' Nothing checks that the steps have settled: look at `autoplot(fit, type = "trace")`. [fit_ml()]
-#' finds the same estimate with nothing to tune.
+#' A warning says when the steps have ended several standard errors from the maximum. Look at
+#' `autoplot(fit, type = "trace")` too. [fit_ml()] finds the same estimate with nothing to tune.
 #'
+#' @inheritSection fit_pl Covariates
 #' @inheritParams fit_pl
 #' @inheritParams rmrf2d
 #' @param gamma_seq A numeric vector: the size of each step, such as
@@ -33,33 +34,54 @@
 #' autoplot(fit, type = "trace")
 fit_sa <- function(Z, mrfi, family = "onepar", gamma_seq, init = 0, cycles = 5,
                    refresh_each = length(gamma_seq) + 1, refresh_cycles = 60,
-                   verbose = interactive(), C = NULL, sampler = "gibbs") {
-  model <- fitting_model(Z, mrfi, family, C)
+                   verbose = interactive(), C = NULL, sampler = "gibbs", alpha = NULL, data = NULL,
+                   interaction = NULL, fixed_region = NULL, boundary = "free") {
+  given <- given_terms(alpha, data, interaction, fixed_region, boundary)
+  design <- fitting_design(Z, mrfi, family, C, given)
   if (missing(gamma_seq) || length(gamma_seq) == 0L) {
     fail("`gamma_seq` is missing. Give step sizes, such as `seq(1, 0, length.out = 300)`.")
   }
-  check_result_size(length(gamma_seq) * max(1, model$n_parameters), "Shorten `gamma_seq`.")
+  check_result_size(length(gamma_seq) * max(1, design$space$size), "Shorten `gamma_seq`.")
   if (any(abs(check_finite(gamma_seq, "gamma_seq")) > 1e6)) {
     fail("`gamma_seq` has steps beyond a million. Start it between 0.5 and 2.")
   }
   check_fitting_sampler(sampler, family)
-  if (identical(refresh_each, Inf)) refresh_each <- max_count
-  plan <- list(
-    target = cpp_statistics(Z, model),
-    gains = as.vector(gamma_seq) / model$n_pixels,
-    start = initial_parameters(init, model),
-    cycles = check_count(cycles, "cycles"),
-    refresh_each = check_count(refresh_each, "refresh_each", 1),
-    refresh_cycles = check_count(refresh_cycles, "refresh_cycles")
-  )
+  gains <- as.vector(gamma_seq) / count_free(design$sample$labels, design$sample$fixed)
+  start <- initial_parameters(init, design)
+  plan <- approximation_plan(gains, start, cycles, refresh_each, refresh_cycles)
   steps <- with_progress(verbose, "Fitting", function(report) {
-    cpp_approximate(chain_run(Z, sampler, progress = report), model, plan)
+    cpp_approximate(chain_run(NULL, sampler, progress = report), design$fields, design$space, plan)
   })
   n_steps <- length(gamma_seq)
-  distance <- sqrt(rowSums(sweep(steps$statistics, 2L, plan$target)^2))
+  design$par <- steps$parameters[n_steps, ]
+  if (length(with_idle_intercepts(design)$tested) > 0L) tested_estimate(design)
+  warn_of_unsettled_steps(design)
+
+  gaps <- coefficient_statistics(design, sweep(steps$statistics, 2L, statistics_of(design)))
+  origin <- fit_origin(
+    "sa", "fit_sa", match.call(),
+    gamma_seq = gamma_seq, cycles = cycles, refresh_cycles = refresh_cycles, verbose = verbose,
+    C = C, sampler = sampler
+  )
+  if (!missing(refresh_each)) origin$settings$refresh_each <- refresh_each
+  if (!missing(init)) origin$settings$init <- init
   new_mrfout(
-    steps$parameters[n_steps, ], model, mrfi, family, "Stochastic Approximation",
-    metrics = data.frame(t = seq_len(n_steps), distance = distance),
-    Zseq = steps$statistics, thetaseq = steps$parameters, Z = Z, ncycles = n_steps
+    design$par, design, origin, "Stochastic Approximation",
+    metrics = data.frame(t = seq_len(n_steps), distance = sqrt(rowSums(gaps^2))),
+    Zseq = coefficient_statistics(design, steps$statistics),
+    thetaseq = t(coefficients_at(design, t(steps$parameters))), Z = Z, ncycles = n_steps
+  )
+}
+
+#' The list that `cpp_approximate()` reads
+#' @param gains,start `numeric`. The size of each step, and the first parameters.
+#' @param cycles,refresh_each,refresh_cycles The user's values.
+#' @noRd
+approximation_plan <- function(gains, start, cycles, refresh_each, refresh_cycles) {
+  if (identical(refresh_each, Inf)) refresh_each <- max_count
+  list(
+    gains = gains, start = start, cycles = check_count(cycles, "cycles"),
+    refresh_each = check_count(refresh_each, "refresh_each", 1),
+    refresh_cycles = check_count(refresh_cycles, "refresh_cycles")
   )
 }

@@ -8,13 +8,14 @@
 #' [vcov.mrfout()] and at least 1, allows for the double counting of pairs: it is 2 for noise.
 #'
 #' From the empty structure, each step adds the candidate that raises the pseudo-likelihood most,
-#' then drops the position that it misses least, as long as either lowers the criterion.
+#' then drops the position that it misses least, as long as either lowers the criterion. Score and
+#' Wald statistics rank the choices, and only the leading few are fitted. The terms of `alpha` are in
+#' every model.
 #'
 #' @section Where it fails:
 #' The search is greedy, and may miss positions that matter only together. Intervals for the
-#' chosen model ignore the search. Families other than `"symmetric"` and `"free"` cannot make one
-#' label commoner than another, and may take extra positions to mimic that; so may any family for
-#' a trend across the field.
+#' chosen model ignore the search. Without `alpha`, the search may take extra positions to mimic
+#' unequal shares of labels, or a trend across the field.
 #'
 #' @inheritParams fit_pl
 #' @inheritParams rmrf2d
@@ -29,11 +30,16 @@
 #' fit$mrfi
 #' fit$path
 #' autoplot(fit, type = "path")
-select_mrfi <- function(Z, candidates, family = "oneeach", C = NULL, verbose = interactive()) {
+select_mrfi <- function(Z, candidates, family = "oneeach", C = NULL, verbose = interactive(),
+                        alpha = NULL, data = NULL, interaction = NULL,
+                        fixed_region = NULL, boundary = "free") {
   labels <- position_labels(positions_of(candidates, "candidates"))
-  whole <- fitting_model(Z, candidates, family, C)
-  verbose <- check_flag(verbose, "verbose")
-  best_of <- function(subsets) keeping_seed(best_subset(subsets, Z, whole, family, verbose))
+  given <- given_terms(alpha, data, interaction, fixed_region, boundary)
+  search <- list(
+    sample = check_sample(Z, family, C, given), candidates = candidates, family = family,
+    verbose = check_flag(verbose, "verbose")
+  )
+  lattice_model(dim(search$sample$labels[[1L]]), positions_of(candidates), search$sample$n_labels)
   path <- NULL
   record <- function(action, changed, model) {
     path <<- rbind(path, data.frame(
@@ -42,55 +48,79 @@ select_mrfi <- function(Z, candidates, family = "oneeach", C = NULL, verbose = i
     ))
   }
 
-  current <- best_of(list(integer()))
+  current <- best_subset(list(integer()), search)
   record("start", NULL, current)
   while (length(current$subset) < length(labels)) {
-    unused <- setdiff(seq_along(labels), current$subset)
-    larger <- best_of(lapply(unused, function(r) sort(c(current$subset, r))))
+    larger <- best_subset(likely_additions(current, search), search, current)
     accepted <- larger$criterion < current$criterion
     record(if (accepted) "add" else "rejected", setdiff(larger$subset, current$subset), larger)
     if (!accepted) break
     current <- larger
     while (length(current$subset) > 2L) {
-      smaller <- best_of(lapply(current$subset, setdiff, x = current$subset))
-      if (smaller$criterion >= current$criterion) break
+      subsets <- likely_drops(current, search)
+      smaller <- if (length(subsets) > 0L) best_subset(subsets, search, current)
+      if (is.null(smaller) || smaller$criterion >= current$criterion) break
       record("drop", setdiff(current$subset, smaller$subset), smaller)
       current <- smaller
     }
   }
-  fit <- fit_pl(Z, candidates[current$subset], family, C = C)
+  warn_of_held_terms(current$design)
+  origin <- fit_origin(
+    "pl", "select_mrfi", match.call(),
+    candidates = candidates, C = C, verbose = verbose
+  )
+  fit <- fit_design_by_pl(current$design, origin, numeric(length(current$par)))
   fit$path <- path
   fit
 }
 
-#' The subset with the highest pseudo-likelihood among some of one size, with its criterion
+#' The subset with the highest pseudo-likelihood among some of one size
 #' @param subsets `list` of `integer` vectors.
-#' @param Z A checked field.
-#' @param whole `list`. The model with all candidates.
-#' @param family `character(1)`.
-#' @param verbose `logical(1)`.
+#' @param search `list` with `sample`, `candidates`, `family` and `verbose`.
+#' @param near An earlier result, whose estimate is the start, or `NULL`.
+#' @return A `list` with `subset`, `design`, `par`, `log_pl`, `information`, `penalty`, `criterion`.
 #' @noRd
-best_subset <- function(subsets, Z, whole, family, verbose) {
-  model_with <- function(subset) {
-    rows <- whole$positions[subset, , drop = FALSE]
-    model <- with_family(lattice_model(whole$dim, rows, whole$n_labels), family)
-    check_parameter_count(model$n_parameters)
-    model
+best_subset <- function(subsets, search, near = NULL) {
+  design_with <- function(subset) {
+    design <- new_design(search$sample, search$candidates[subset], search$family)
+    check_parameter_count(design$space$size)
+    hold_inseparable(design)
   }
-  fit_subset <- function(subset) estimate_by_newton(Z, model_with(subset))
-  fits <- map_jobs(subsets, fit_subset, label = "Trying positions", verbose = verbose)
+  fit_subset <- function(subset) {
+    design <- design_with(subset)
+    estimate_by_newton(design, start = carried_over(near, design))
+  }
+  fits <- map_jobs(
+    subsets, fit_subset,
+    label = "Trying positions", verbose = search$verbose, random = FALSE
+  )
   best <- which.max(vapply(fits, `[[`, 0, "value"))
   subset <- subsets[[best]]
+  design <- design_with(subset)
+  par <- fits[[best]]$par
 
-  penalty <- 0
-  if (length(subset) > 0L) {
-    model <- model_with(subset)
-    model$theta <- expand_parameters(fits[[best]]$par, model)
-    parts <- sandwich_parts(Z, model)
-    root <- inverse_root(parts$information)$root
-    inflation <- max(1, sum(root * (parts$scores %*% root)) / max(1L, ncol(root)))
-    search_cost <- 2 * length(subset) * log(nrow(whole$positions))
-    penalty <- inflation * (model$n_parameters * log(whole$n_pixels) + search_cost)
+  information <- pl_derivatives(design, par)$information
+  root <- inverse_root(information)$root
+  inflation <- max(1, sum(root * (score_covariance(design, par) %*% root)) / max(1L, ncol(root)))
+  n_parameters <- length(par) - (length(subset) == 0L && !is_restrained(design)) * design$n_pairs
+  search_cost <- 2 * length(subset) * log(max(1L, length(search$candidates)))
+  n_pixels <- count_free(search$sample$labels, search$sample$fixed)
+  penalty <- inflation * (n_parameters * log(n_pixels) + search_cost)
+  log_pl <- fits[[best]]$value
+  list(
+    subset = subset, design = design, par = par, log_pl = log_pl, information = information,
+    penalty = penalty, criterion = penalty - 2 * log_pl
+  )
+}
+
+#' The estimate of one model as parameters of another, with 0 for the terms that it lacks
+#' @param model `list` with `design` and `par`, or `NULL`.
+#' @param design A design.
+#' @noRd
+carried_over <- function(model, design) {
+  if (is.null(model)) {
+    return(numeric(design$space$size))
   }
-  list(subset = subset, log_pl = fits[[best]]$value, criterion = penalty - 2 * fits[[best]]$value)
+  at <- match(terms_of(design)$term, terms_of(model$design)$term, 0L)
+  as.vector(parameters_at(design, c(0, coefficients_at(model$design, model$par))[at + 1L]))
 }

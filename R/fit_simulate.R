@@ -2,7 +2,11 @@
 #'
 #' Each field comes from its own chain at the estimate, on the region of the data. The chains
 #' start at the data, and by default run for ten times the autocorrelation time of the sufficient
-#' statistics, as measured in a pilot run, and for at least 60 cycles.
+#' statistics, as measured in a pilot run, and for at least 60 cycles. Pixels that the fit did not
+#' count keep their labels.
+#'
+#' A warning says when the fields have not forgotten the data. Another says when a fit by [fit_pl()]
+#' is far from the maximum of the likelihood, since its simulations are then unlike the data.
 #'
 #' Replicates, here and in [confint.mrfout()], [gof_mrf2d()], [logz_mrf2d()] and [select_mrfi()],
 #' run on the workers of any [future::plan()] that is set, if future.apply is installed. One seed
@@ -14,7 +18,8 @@
 #' @param cycles A whole number: the length of each chain. `NULL` chooses it.
 #' @inheritParams rmrf2d
 #' @param ... Not used.
-#' @return A list of `nsim` integer arrays.
+#' @return A list of `nsim` integer arrays, or of lists of them for a fit to several fields. Its
+#'   attribute `seed` is as [stats::simulate()] describes.
 #' @importFrom stats simulate
 #' @export
 #' @examples
@@ -24,39 +29,89 @@
 simulate.mrfout <- function(object, nsim = 1, seed = NULL, cycles = NULL, sampler = "auto",
                             verbose = interactive(), ...) {
   nsim <- check_count(nsim, "nsim", 0, max_jobs)
-  check_result_size(nsim * length(object$Z), "Lower `nsim`.")
-  draw <- function() map_simulations(object, nsim, verbose, identity, cycles, sampler)
+  design <- design_of_fit(object)
+  check_result_size(nsim * count_pixels(design), "Lower `nsim`.")
+  draw <- function(state) {
+    force(state)
+    fields <- map_simulations(design, nsim, verbose, identity, cycles, sampler)
+    if (nsim > 0) warn_of_poor_pseudo_fit(design, object, "its simulations are unlike the data")
+    structure(lapply(fields, as_given, design), seed = state)
+  }
   if (is.null(seed)) {
-    return(draw())
+    if (!exists(".Random.seed", globalenv(), inherits = FALSE)) stats::runif(1L)
+    return(draw(get(".Random.seed", globalenv())))
   }
   keeping_seed({
     set.seed(check_count(seed, "seed", -.Machine$integer.max, .Machine$integer.max))
-    draw()
+    draw(structure(seed, kind = as.list(RNGkind())))
   })
 }
 
-#' Simulate from a fit, and keep a summary of each field
-#' @param fit An `mrfout`.
+#' Simulate from a fit, and keep a summary of each replicate
+#' @param design `list`, from `design_of_fit()`.
 #' @param nsim `numeric(1)`.
 #' @param verbose,cycles,sampler The user's values.
-#' @param summarise `function(Z)`.
+#' @param summarise `function(labels)`, which takes a `list` with a field per field of the data.
+#' @param n_chains `numeric(1)`. If fewer than `nsim`, and `cycles` is `NULL`, the replicates of a
+#'   chain lie 1.5 autocorrelation times apart, which leaves a correlation of about 0.05.
 #' @noRd
-map_simulations <- function(fit, nsim, verbose, summarise, cycles = NULL, sampler = "auto") {
-  model <- model_of_fit(fit)
-  check_sampler(sampler, model)
-  cycles <- if (is.null(cycles)) mixing_cycles(fit, sampler) else check_count(cycles, "cycles")
-  job <- function(replicate) summarise(cpp_sample(chain_run(fit$Z, sampler), model, cycles))
-  map_jobs(seq_len(nsim), job, label = "Simulating", verbose = verbose)
+map_simulations <- function(design, nsim, verbose, summarise, cycles = NULL, sampler = "auto",
+                            n_chains = nsim) {
+  laws <- laws_at(design, design$par)
+  for (law in laws) check_sampler(sampler, law)
+  time <- if (is.null(cycles)) mixing_time(design, sampler)
+  cycles <- check_count(cycles %||% max(60, ceiling(10 * time)), "cycles")
+  if (is.null(time)) n_chains <- nsim
+  run_from <- chain_runner(design, laws, sampler, cycles)
+  job <- simulation_job(design$sample$labels, run_from, summarise, ceiling(1.5 * max(2, time)))
+  replicates <- unname(split(seq_len(nsim), (seq_len(nsim) - 1L) %% as.integer(max(1, n_chains))))
+  chains <- map_jobs(replicates, job, label = "Simulating", verbose = verbose)
+  if (nsim > 0) warn_of_memory(design, chains[[1L]]$first, run_from)
+  as.list(unlist(lapply(chains, `[[`, "summaries"), recursive = FALSE))
 }
 
-#' Cycles after which a chain has forgotten the data
-#' @param fit An `mrfout`.
+#' @param design A design.
+#' @param laws `list`, from `laws_at()`.
+#' @param sampler `character(1)`.
+#' @param full `numeric(1)`. The cycles that forget a start.
+#' @return A `function(labels, cycles)` that moves a `list` of fields on.
+#' @noRd
+chain_runner <- function(design, laws, sampler, full) {
+  fixed <- lapply(design$fields, `[[`, "fixed")
+  rm(design) # the function goes to every worker
+  function(labels, cycles = full) {
+    lapply(seq_along(laws), function(i) {
+      cpp_sample(chain_run(labels[[i]], sampler, fixed = fixed[[i]]), laws[[i]], cycles)
+    })
+  }
+}
+
+#' @param start `list` of fields.
+#' @param run_from `function`, from `chain_runner()`.
+#' @param summarise As for `map_simulations()`.
+#' @param spacing `numeric(1)`. The cycles between the replicates of one chain.
+#' @return A `function(replicates)` that gives their `summaries`, and replicate 1 as `first`.
+#' @noRd
+simulation_job <- function(start, run_from, summarise, spacing) {
+  list(start, run_from, summarise, spacing) # as promises, they would take the caller to the workers
+  function(replicates) {
+    labels <- first <- run_from(start)
+    summaries <- lapply(replicates, function(replicate) {
+      if (replicate != replicates[1L]) labels <<- run_from(labels, spacing)
+      summarise(labels)
+    })
+    list(summaries = summaries, first = if (replicates[1L] == 1L) first)
+  }
+}
+
+#' The autocorrelation time of the statistics, in cycles
+#' @param design `list`, from `design_of_fit()`.
 #' @param sampler `character(1)`.
 #' @noRd
-mixing_cycles <- function(fit, sampler) {
-  chain <- draw_effective(chain_from(fit$Z, sampler), model_of_fit(fit), 30)
+mixing_time <- function(design, sampler) {
+  chain <- draw_effective(chain_from(design, sampler), design$par, 30)
   if (!chain$enough) {
     caution("The chain mixes slowly, so simulated fields may resemble the data. Raise `cycles`.")
   }
-  max(60, ceiling(10 * chain$time * chain$spacing))
+  chain$time * chain$spacing
 }

@@ -35,14 +35,7 @@ generics::glance
 tidy.mrfout <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nolint: object_name_linter.
   conf_int <- check_flag(conf.int, "conf.int")
   quantiles <- stats::qnorm(interval_tails(conf.level, "conf.level"))
-  estimate <- coef(x)
-  error <- sqrt(diag(vcov(x)))
-  terms <- data.frame(
-    term = as.character(names(estimate)),
-    lapply(vec_description(x$mrfi, x$family, nrow(x$theta) - 1L), as.character),
-    estimate = estimate, std.error = error, statistic = estimate / error,
-    p.value = 2 * stats::pnorm(-abs(estimate / error)), row.names = NULL
-  )
+  terms <- coefficient_table(x)
   if (conf_int) {
     terms$conf.low <- terms$estimate + quantiles[1L] * terms$std.error
     terms$conf.high <- terms$estimate + quantiles[2L] * terms$std.error
@@ -50,14 +43,27 @@ tidy.mrfout <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nolint:
   terms
 }
 
+#' @param fit An `mrfout`.
+#' @noRd
+coefficient_table <- function(fit) {
+  estimate <- coef(fit)
+  error <- sqrt(diag(vcov(fit)))
+  data.frame(
+    terms_of(design_of_fit(fit))[c("term", "position", "interaction")],
+    estimate = estimate, std.error = error, statistic = estimate / error,
+    p.value = 2 * stats::pnorm(-abs(estimate / error)), row.names = NULL
+  )
+}
+
 #' @rdname tidy.mrfout
 #' @export
 glance.mrfout <- function(x, ...) {
   likelihood <- logLik(x, ...)
+  design <- design_of_fit(x)
   data.frame(
     method = x$method, family = x$family, positions = length(x$mrfi), df = attr(likelihood, "df"),
     logLik = as.vector(likelihood), logLik.se = max(0, attr(likelihood, "se")),
     AIC = stats::AIC(likelihood), BIC = stats::BIC(likelihood),
-    log_pl = pl_mrf2d(x$Z, x$mrfi, x$theta), nobs = nobs(x)
+    log_pl = pl_derivatives(design, design$par, FALSE)$value, nobs = nobs(x)
   )
 }

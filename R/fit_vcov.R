@@ -22,10 +22,11 @@
 #' In the families `"dif"`, `"symmetric"` and `"free"`, some combinations of parameters act only
 #' through the edge of the region. They are barely identified, a warning says so, and each
 #' parameter that takes part has a wide interval. A parameter on which the data hold no
-#' information at all has an infinite variance, with a warning.
+#' information at all has an infinite variance, with a warning. One that is held at 0 has `NA`.
 #'
 #' @param object An [mrfout], with at most 2,000 parameters.
-#' @param parm A vector of names or numbers of parameters. All by default.
+#' @param parm A vector of names or numbers of parameters; negative numbers leave them out. All by
+#'   default.
 #' @param level A number between 0 and 1: the confidence level.
 #' @param method A string: `"wald"` or `"bootstrap"`.
 #' @param nsim A whole number: the bootstrap's replicates. They follow any [future::plan()].
@@ -42,43 +43,44 @@
 #' set.seed(1)
 #' confint(fit, method = "bootstrap", nsim = 39)
 vcov.mrfout <- function(object, ...) {
-  model <- model_of_fit(object)
-  check_parameter_count(model$n_parameters)
+  design <- design_of_fit(object)
+  check_parameter_count(design$space$size)
   names <- names(coef(object))
-  if (length(names) == 0L) {
-    return(matrix(0, 0L, 0L))
-  }
-  parts <- if (is_pseudo_fit(object)) {
-    sandwich_parts(object$Z, model)
-  } else if (is.null(object$information)) {
-    list(information = repeatably(simulate_information(object$Z, model)))
+  inverse <- if (design$estimator == "pl") {
+    information <- pl_derivatives(design, design$par)$information
+    sandwich_root(information, score_covariance(design, design$par))
   } else {
-    list(information = object$information)
+    inverse_root(design$information %||% repeatably(simulate_information(design)))
   }
-  warn_of_edge_directions(model)
-  structure(invert_information(parts$information, parts$scores), dimnames = list(names, names))
+  warn_of_edge_directions(design)
+  if (isTRUE(inverse$lost)) {
+    caution(
+      "Too few pixels of `object` inform some directions for the sandwich estimate, so the ",
+      "inverse Hessian stands in for it there. Use `confint(method = \"bootstrap\")`."
+    )
+  }
+  covariance <- tcrossprod(coefficients_at(design, inverse$root))
+  blind <- moved_by(inverse$null, coefficient_slopes(design))
+  if (any(blind)) {
+    caution(
+      sum(blind), " parameters of `object` are not identified by the data, so their ",
+      "variance is infinite. Use a smaller `family`, or positions that fit the lattice."
+    )
+    diag(covariance)[blind] <- Inf
+  }
+  held <- design[["terms"]]$held
+  covariance[held, ] <- NA
+  covariance[, held] <- NA
+  if (length(names) > 0L) dimnames(covariance) <- list(names, names)
+  covariance
 }
 
-#' @param Z A checked field.
-#' @param model `list` with potentials and a family's table.
-#' @return A `list` with the matrices `information` (H) and `scores` (J).
+#' @param design `list`, from `design_of_fit()`.
 #' @noRd
-sandwich_parts <- function(Z, model) {
-  regression <- cpp_regression(Z, model)
-  on.exit(cpp_release_regression(regression))
-  derivatives <- cpp_pl_derivatives(regression, extract_parameters(model$theta, model), TRUE)
-  list(
-    information = matrix(derivatives$information, model$n_parameters),
-    scores = matrix(cpp_score_covariance(Z, model), model$n_parameters)
-  )
-}
-
-#' @param Z,model As for `sandwich_parts()`.
-#' @noRd
-simulate_information <- function(Z, model) {
+simulate_information <- function(design) {
   chain <- with_progress(interactive(), "Simulating", function(report) {
-    size <- 2 * precise_size(model)
-    draw_effective(chain_from(Z), model, size, report, least = size / 4)
+    size <- 2 * precise_size(design)
+    draw_effective(chain_from(design), design$par, size, report, least = size / 4)
   })
   if (!chain$enough) {
     caution("The chain of `object` mixes slowly, so its standard errors are rough. Try `fit_pl()`.")
@@ -88,43 +90,33 @@ simulate_information <- function(Z, model) {
 
 #' Split an information matrix into the directions that it informs and the rest
 #' @param information `numeric` square matrix.
-#' @return A `list` with `root`, whose outer product is the pseudo-inverse, and `blind`, a
-#'   `logical` for the parameters that take part in an uninformed direction.
+#' @param floor `numeric(1)`. Eigenvalues below this count as 0, as do those lost in rounding.
+#' @return A `list` with `root`, whose outer product is the pseudo-inverse, and `null`, with a
+#'   column per uninformed direction.
 #' @noRd
-inverse_root <- function(information) {
+inverse_root <- function(information, floor = 1e-11) {
+  if (length(information) == 0L) {
+    return(list(root = diag(0), null = diag(0)))
+  }
   parts <- eigen(information, symmetric = TRUE)
-  informed <- parts$values > 1e-11 * max(1, parts$values)
+  informed <- parts$values > max(floor, 1e-11 * parts$values)
   scales <- rep(sqrt(parts$values[informed]), each = nrow(information))
   list(
     root = parts$vectors[, informed, drop = FALSE] / scales,
-    blind = rowSums(parts$vectors[, !informed, drop = FALSE]^2) > 1e-10
+    null = parts$vectors[, !informed, drop = FALSE]
   )
 }
 
-#' @param information `numeric` square matrix.
-#' @param scores The middle of the sandwich, or `NULL` for a plain inverse.
+#' The same for the sandwich, with `lost` if the plain inverse stands in for it in some direction
+#' @param information,scores `numeric` square matrices: H and J.
 #' @noRd
-invert_information <- function(information, scores) {
+sandwich_root <- function(information, scores) {
   inverse <- inverse_root(information)
-  root <- inverse$root
-  if (!is.null(scores) && ncol(root) > 0L) {
-    middle <- eigen(crossprod(root, scores %*% root), symmetric = TRUE)
-    lost <- middle$values < 1e-3
-    if (any(lost)) {
-      caution(
-        "Too few pixels of `object` inform some directions for the sandwich estimate, so the ",
-        "inverse Hessian stands in for it there. Use `confint(method = \"bootstrap\")`."
-      )
-    }
-    root <- root %*% middle$vectors %*% diag(sqrt(replace(middle$values, lost, 1)), length(lost))
+  if (ncol(inverse$root) == 0L) {
+    return(inverse)
   }
-  covariance <- tcrossprod(root)
-  if (any(inverse$blind)) {
-    caution(
-      sum(inverse$blind), " parameters of `object` are not identified by the data, so their ",
-      "variance is infinite. Use a smaller `family`, or positions that fit the lattice."
-    )
-    diag(covariance)[inverse$blind] <- Inf
-  }
-  covariance
+  middle <- eigen(crossprod(inverse$root, scores %*% inverse$root), symmetric = TRUE)
+  lost <- middle$values < 1e-3
+  scales <- rep(sqrt(replace(middle$values, lost, 1)), each = length(lost))
+  list(root = inverse$root %*% (middle$vectors * scales), null = inverse$null, lost = any(lost))
 }

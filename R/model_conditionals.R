@@ -67,3 +67,15 @@ pl_mrf2d <- function(Z, mrfi, theta, log_scale = TRUE, alpha = NULL, boundary = 
 pl_gradient <- function(Z, mrfi, theta, family, alpha = NULL, boundary = "free", weights = NULL) {
   cpp_pl_gradient(Z, with_family(field_model(Z, mrfi, theta, alpha, boundary, weights), family))
 }
+
+#' The gradient of the log pseudo-likelihood in the family "free", as an array of potentials
+#'
+#' The package mrf2dbayes calls this private function of mrf2d 1.0.
+#' @param theta_vec `numeric`. The parameters.
+#' @param Z,mrfi The user's values.
+#' @noRd
+grad_pl_free_nosub <- function(theta_vec, Z, mrfi) {
+  C <- round(sqrt(length(theta_vec) / max(1L, length(mrfi)) + 1)) - 1
+  gradient <- pl_gradient(Z, mrfi, expand_array(theta_vec, "free", mrfi, C), "free")
+  expand_array(gradient, "free", mrfi, C)
+}

@@ -1,6 +1,7 @@
 # A family is a table. `index(a, b, C)` numbers the parameter of each pair of labels within a
 # position, with 0 for none, and `labels(C)` names those parameters. `shared` families use the
 # same parameters at every position. In `potts` families only equality of labels matters.
+# One that `favours_labels` can make any label commoner, as an intercept would.
 families <- local({
   potts <- list(
     index = function(a, b, C) a != b,
@@ -24,12 +25,12 @@ families <- local({
     symmetric = list(
       index = function(a, b, C) pmin.int(a, b) * (2 * C + 1 - pmin.int(a, b)) / 2 + pmax.int(a, b),
       labels = function(C) pair_names(C)[lower.tri(diag(C + 1), diag = TRUE)][-1L],
-      heading = "Interaction for pairs of values"
+      heading = "Interaction for pairs of values", favours_labels = TRUE
     ),
     free = list(
       index = function(a, b, C) a + (C + 1) * b,
       labels = function(C) pair_names(C)[-1L],
-      heading = "Interaction for pairs of values"
+      heading = "Interaction for pairs of values", favours_labels = TRUE
     )
   )
 })
@@ -84,15 +85,27 @@ expand_parameters <- function(parameters, model) {
 #' @param name `character(1)`. The array's argument.
 #' @noRd
 extract_parameters <- function(theta, layout, name = "theta") {
-  parameters <- as.vector(theta)[match(seq_len(layout$n_parameters), layout$table)]
-  parameters[is.na(parameters)] <- 0 # those that no cell uses
-  if (any(abs(c(0, parameters)[layout$table + 1L] - theta) > 1e-9 * abs(theta) + 1e-12)) {
+  if (!is_in_family(theta, layout)) {
     fail(
       "`", name, "` is not in this `family`. Choose a wider family, or build the array with ",
       "`expand_array()`."
     )
   }
-  parameters
+  first_cells(theta, layout)
+}
+
+#' @param theta,layout As for `extract_parameters()`.
+#' @noRd
+is_in_family <- function(theta, layout) {
+  all(abs(c(0, first_cells(theta, layout))[layout$table + 1L] - theta) <= 1e-9 * abs(theta) + 1e-12)
+}
+
+#' The potential in the first cell of each parameter, or 0 if it has none
+#' @param theta,layout As for `extract_parameters()`.
+#' @noRd
+first_cells <- function(theta, layout) {
+  parameters <- as.vector(theta)[match(seq_len(layout$n_parameters), layout$table)]
+  replace(parameters, is.na(parameters), 0)
 }
 
 #' Families of potentials

@@ -10,7 +10,9 @@ ggplot2::autoplot
 #' @param x,object An [mrfout].
 #' @param type A string: `"estimates"` for the parameters with their Wald intervals; `"trace"` for
 #'   the parameters and the distance at each step of [fit_sa()]; `"path"` for the criterion at each
-#'   step of [select_mrfi()].
+#'   step of [select_mrfi()]; `"fitted"` and `"residuals"` for a map of those per label, without
+#'   label 0 if there are just two.
+#' @param slice A whole number: the slice of a volume to map. `NULL` takes the middle one.
 #' @param level A number between 0 and 1: the level of the intervals.
 #' @param ... Not used.
 #' @return A ggplot.
@@ -20,25 +22,50 @@ ggplot2::autoplot
 #' plot(fit)
 #' autoplot(fit_pl(Z_potts, mrfi(2), "absdif"))
 plot.mrfout <- function(x, ...) {
-  model <- model_of_fit(x, "x")
+  design <- design_of_fit(x, "x")
+  model <- design$fields[[1L]]$model
   rules <- family_rules(x$family)
   names <- if (isTRUE(rules$potts)) "Different" else rules$labels(model$n_labels - 1L)
   at <- rep(seq_len(nrow(model$positions)), each = length(names))
   tiles <- position_frame(model$positions[at, , drop = FALSE])
   tiles$name <- factor(rep_len(names, length(at)), names)
-  tiles$value <- rep_len(unname(coef(x)), length(at))
+  tiles$value <- rep_len(unname(coef(x))[seq_len(design$n_pairs)], length(at))
   value_plot(tiles, "Potential", by = "name")
 }
 
 #' @rdname plot.mrfout
 #' @export
-autoplot.mrfout <- function(object, type = "estimates", level = 0.95, ...) {
-  drawn <- switch(check_choice(type, "type", c("estimates", "trace", "path")),
-    estimates = plot_estimates(object, level),
-    trace = plot_trace(object),
-    path = plot_path(object)
+autoplot.mrfout <- function(object, type = "estimates", level = 0.95, ..., slice = NULL) {
+  types <- c("estimates", "trace", "path", "fitted", "residuals")
+  switch(check_choice(type, "type", types),
+    estimates = plot_estimates(object, level) + ggplot2::theme_bw(),
+    trace = plot_trace(object) + ggplot2::theme_bw(),
+    path = plot_path(object) + ggplot2::theme_bw(),
+    fitted = plot_layers(stats::fitted(object), slice) +
+      ggplot2::scale_fill_viridis_c("Probability", limits = 0:1, na.value = "white"),
+    residuals = plot_layers(stats::residuals(object), slice) + ggplot2::scale_fill_gradient2(
+      "Residual",
+      low = "#b2182b", high = "#2166ac", limits = c(-1, 1), na.value = "grey70"
+    )
   )
-  drawn + ggplot2::theme_bw()
+}
+
+#' @param layers An array with a layer per label, or a `list` with one per field.
+#' @param slice The user's value.
+#' @noRd
+plot_layers <- function(layers, slice) {
+  fields <- if (is.list(layers)) layers else list(layers)
+  names <- fill_names(fields, "Field ")
+  pixels <- do.call(rbind, unname(Map(function(values, name) {
+    by_label <- asplit(values, length(dim(values)))
+    if (length(by_label) == 2L) by_label <- by_label[2L]
+    labels <- paste("Label", names(by_label))
+    pixels <- do.call(rbind, lapply(unname(by_label), pixel_frame, slice))
+    label <- factor(rep(labels, each = nrow(pixels) / length(labels)), labels)
+    data.frame(pixels, label = label, field = factor(name, unique(names)))
+  }, fields, names)))
+  raster_plot(pixels, ggplot2::aes(fill = .data$value)) +
+    ggplot2::facet_wrap(c(if (is.list(layers)) "field", "label"))
 }
 
 #' @param fit An `mrfout`.
@@ -50,7 +77,7 @@ plot_estimates <- function(fit, level) {
   terms$term <- factor(terms$term, rev(unique(terms$term)))
   ggplot2::ggplot(terms, ggplot2::aes(.data$estimate, .data$term)) +
     ggplot2::geom_vline(xintercept = 0, colour = "grey60") +
-    ggplot2::geom_linerange(ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high)) +
+    ggplot2::geom_linerange(ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high), na.rm = TRUE) +
     ggplot2::geom_point() +
     ggplot2::labs(x = paste0("Estimate, with ", 100 * level, "% interval"), y = NULL)
 }

@@ -21,22 +21,44 @@ slowest_time <- function(draws) {
   max(1, apply(cbind(draws, rowSums(draws)), 2L, autocorrelation_time))
 }
 
+#' The list that says when C++ takes the statistics of a chain
+#' @param nmc,burnin,cycles The user's values, as in `rmrf2d_mc()`.
+#' @noRd
+draw_schedule <- function(nmc, burnin, cycles) {
+  list(
+    nmc = check_count(nmc, "nmc", 0, max_values), burnin = check_count(burnin, "burnin"),
+    cycles = check_count(cycles, "cycles")
+  )
+}
+
+#' Run chains from the labels of a design
+#' @param design A design.
+#' @param par `numeric`.
+#' @param schedule `list`, from `draw_schedule()`.
+#' @param sampler `character(1)`.
+#' @param report `function(fraction)` or `NULL`.
+#' @return A `list` with `statistics`, a row per draw, and the last `labels`.
+#' @noRd
+draw_statistics <- function(design, par, schedule, sampler = "auto", report = NULL) {
+  run <- chain_run(NULL, sampler, progress = report)
+  cpp_draw_statistics(run, design$fields, design$space, par, schedule)
+}
+
 #' Draw statistics, thinning more and more until the draws are nearly independent
 #' @param chain `list`, from `chain_from()` or from an earlier call.
-#' @param model `list` with potentials and a family's table.
+#' @param par `numeric`. The parameters.
 #' @param size `numeric(1)`. The effective sample size wanted.
 #' @param report `function(fraction)` or `NULL`.
 #' @param least `numeric(1)`. The size that will do after a million updates per wanted draw.
 #' @return `chain` moved on, with `draws`, their `time` (of autocorrelation), and `enough`.
 #' @noRd
-draw_effective <- function(chain, model, size, report = NULL, least = size) {
+draw_effective <- function(chain, par, size, report = NULL, least = size) {
   widest_spacing <- 256
-  budget <- 1e6 * size / prod(model$dim) # in cycles
+  budget <- 1e6 * size / count_pixels(chain$design) # in cycles
   run_on <- function(n, burnin) {
-    run <- chain_run(chain$labels, chain$sampler, progress = report)
-    plan <- list(nmc = n, burnin = burnin, cycles = chain$spacing)
-    drawn <- cpp_sample_statistics(run, model, plan)
-    chain$labels <<- drawn$labels
+    schedule <- draw_schedule(n, burnin, chain$spacing)
+    drawn <- draw_statistics(chain$design, par, schedule, chain$sampler, report)
+    chain$design <<- with_labels(chain$design, drawn$labels)
     drawn$statistics
   }
   burnin <- max(30, ceiling(3 * chain$time * chain$spacing))
@@ -58,17 +80,17 @@ draw_effective <- function(chain, model, size, report = NULL, least = size) {
 }
 
 #' A chain that starts at the data, which are typical of a model that fits them
-#' @param Z A checked field.
+#' @param design A design.
 #' @param sampler `character(1)`.
 #' @return A `list`, whose `spacing` is the cycles between draws.
 #' @noRd
-chain_from <- function(Z, sampler = "auto") {
-  list(labels = Z, sampler = sampler, spacing = 1, time = 1)
+chain_from <- function(design, sampler = "auto") {
+  list(design = design, sampler = sampler, spacing = 1, time = 1)
 }
 
 #' The effective sample size that estimates a covariance well, and a mean to 5% of its spread
-#' @param model `list` with a family's table.
+#' @param design A design.
 #' @noRd
-precise_size <- function(model) {
-  max(400, 20 * model$n_parameters)
+precise_size <- function(design) {
+  max(400, 20 * design$space$size)
 }

@@ -80,15 +80,11 @@ rmrf2d_mc <- function(init_Z, mrfi, theta, family, nmc = 100, burnin = 100, cycl
   start <- chain_start(init_Z, sub_region, fixed_region)
   model <- starting_law(start, mrfi, theta, alpha, boundary, weights)
   model <- with_family(model, family)
-  plan <- list(
-    nmc = check_count(nmc, "nmc", 0, max_values),
-    burnin = check_count(burnin, "burnin"),
-    cycles = check_count(cycles, "cycles")
-  )
+  plan <- draw_schedule(nmc, burnin, cycles)
   check_result_size(plan$nmc * model$n_parameters, "Lower `nmc`.")
   check_sampler(sampler, model)
   with_progress(verbose, "Sampling", function(report) {
     run <- chain_run(start$labels, sampler, start$randomise, start$fixed, report)
-    cpp_sample_statistics(run, model, plan)$statistics
+    cpp_sample_statistics(run, model, plan)
   })
 }

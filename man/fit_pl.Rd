@@ -11,12 +11,17 @@ fit_pl(
   init = 0,
   optim_args = list(method = "BFGS"),
   return_optim = FALSE,
-  C = NULL
+  C = NULL,
+  alpha = NULL,
+  data = NULL,
+  interaction = NULL,
+  fixed_region = NULL,
+  boundary = "free"
 )
 }
 \arguments{
 \item{Z}{A matrix, or a three-dimensional array, of labels from 0 up, with \code{NA} outside the
-region. \code{\link[=as_field]{as_field()}} converts other codings.}
+region; \code{\link[=as_field]{as_field()}} converts other codings. A list of them, of any sizes, is one sample.}
 
 \item{mrfi}{An \link{mrfi} object: the interacting positions.}
 
@@ -32,6 +37,22 @@ region. \code{\link[=as_field]{as_field()}} converts other codings.}
 
 \item{C}{A whole number: the largest label. With \code{NULL} it is the largest in \code{Z}, and every
 lower label must occur.}
+
+\item{alpha}{A one-sided formula for the single-site terms, such as \code{~ 1} or \code{~ water + leaf}, or
+\code{NULL} for none.}
+
+\item{data}{A named list of the layers that the formulas use: arrays of the size of \code{Z}, factors
+with a \code{dim}, or rasters. \code{\link[=as_layers]{as_layers()}} makes one from a table. For a list of fields, a list
+with such a list for each; there a single value may stand for a whole field.}
+
+\item{interaction}{A one-sided formula for terms that the parameters of \code{"onepar"} or \code{"oneeach"}
+follow, or \code{NULL} for none.}
+
+\item{fixed_region}{A logical array of the size of \code{Z}, or a list of them: pixels that serve as
+neighbours only, so that the fit is conditional on them.}
+
+\item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
+\code{"periodic"}, opposite edges are joined.}
 }
 \value{
 An \link{mrfout} with the elements \code{theta}, \code{mrfi}, \code{family}, \code{method}, \code{value} (the log
@@ -48,13 +69,34 @@ The log pseudo-likelihood is concave. With the default \code{optim_args}, Newton
 maximum from the analytic gradient and Hessian. Any other \code{optim_args} go to \code{\link[stats:optim]{stats::optim()}},
 with the analytic gradient; so does a model with more than 1,000 parameters, by \code{"L-BFGS-B"}.
 
-If neighbours predict some labels perfectly, no finite maximum exists. A warning then says so,
-and Newton's method returns the maximum under the slight penalty \eqn{0.0005 \|\theta\|^2}.
+If neighbours or covariates predict some labels perfectly, no finite maximum exists. A warning
+says so, and Newton's method returns the maximum under the penalty \eqn{0.0005 \|\theta\|^2}.
 In the families \code{"dif"}, \code{"symmetric"} and \code{"free"} with several positions, a few corner pixels
 can be enough for that; the law of the inner pixels is still well estimated.
 }
+\section{Covariates}{
+
+\code{alpha = ~ water + soil} gives each label but 0 a potential at each pixel that is linear in the
+formula's columns, as in a multinomial \code{\link[=glm]{glm()}}. Factors, \code{\link[=poly]{poly()}}, splines, interactions and
+\code{\link[=offset]{offset()}} work; an offset is added for every label but 0. \code{interaction = ~ x} adds to each Potts
+parameter a slope in the mean of \code{x} over the pair's two pixels. A pixel that lacks a covariate
+stays a neighbour, but is not counted. The units and origins of covariates do not matter.
+
+With either formula, with \code{fixed_region}, or with a periodic boundary, a coefficient that the
+data cannot separate from earlier ones is held at 0 and named in a warning. Its standard error is
+\code{NA}. The families \code{"symmetric"} and \code{"free"} can favour a label by themselves, so there the
+intercept is held, and covariates are measured from their means. Combinations of pair parameters
+that act only through the edge are set so that each slice of \code{theta} varies least.
+
+Without \code{alpha}, a model explains unequal shares of labels by its interactions. The fit warns if
+a score test for an intercept rejects at the level 1e-6. See \code{vignette("covariates")}.
+}
+
 \examples{
 fit <- fit_pl(field1, mrfi(1) + c(4, 4), "oneeach")
 summary(fit)
 confint(fit)
+
+# A trend in the share of each label.
+fit_pl(Z_potts, mrfi(1), alpha = ~x, data = list(x = row(Z_potts)))
 }

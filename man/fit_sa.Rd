@@ -15,12 +15,17 @@ fit_sa(
   refresh_cycles = 60,
   verbose = interactive(),
   C = NULL,
-  sampler = "gibbs"
+  sampler = "gibbs",
+  alpha = NULL,
+  data = NULL,
+  interaction = NULL,
+  fixed_region = NULL,
+  boundary = "free"
 )
 }
 \arguments{
 \item{Z}{A matrix, or a three-dimensional array, of labels from 0 up, with \code{NA} outside the
-region. \code{\link[=as_field]{as_field()}} converts other codings.}
+region; \code{\link[=as_field]{as_field()}} converts other codings. A list of them, of any sizes, is one sample.}
 
 \item{mrfi}{An \link{mrfi} object: the interacting positions.}
 
@@ -45,6 +50,22 @@ lower label must occur.}
 
 \item{sampler}{A string, as for \code{\link[=rmrf2d]{rmrf2d()}}. \code{"cluster"} needs the family \code{"onepar"} or
 \code{"oneeach"}, and hands any step with a positive parameter to \code{"blocks"}.}
+
+\item{alpha}{A one-sided formula for the single-site terms, such as \code{~ 1} or \code{~ water + leaf}, or
+\code{NULL} for none.}
+
+\item{data}{A named list of the layers that the formulas use: arrays of the size of \code{Z}, factors
+with a \code{dim}, or rasters. \code{\link[=as_layers]{as_layers()}} makes one from a table. For a list of fields, a list
+with such a list for each; there a single value may stand for a whole field.}
+
+\item{interaction}{A one-sided formula for terms that the parameters of \code{"onepar"} or \code{"oneeach"}
+follow, or \code{NULL} for none.}
+
+\item{fixed_region}{A logical array of the size of \code{Z}, or a list of them: pixels that serve as
+neighbours only, so that the fit is conditional on them.}
+
+\item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
+\code{"periodic"}, opposite edges are joined.}
 }
 \value{
 An \link{mrfout} with the elements \code{theta}, \code{mrfi}, \code{family}, \code{method}, \code{metrics} (for each
@@ -57,13 +78,31 @@ Moves towards the maximum likelihood estimate, at which the expected sufficient 
 \eqn{S} equal the observed ones. Step \eqn{t} takes the statistics of a simulated field
 \eqn{z_t}, sets
 \deqn{\theta_{t+1} = \theta_t + \gamma_t (S(Z) - S(z_t)) / n,}
-where \eqn{n} counts the pixels that are not \code{NA}, and runs the sampler on. The first field is
-uniform noise after \code{cycles} cycles.
+where \eqn{n} is \code{\link[=nobs]{nobs()}}, and runs the sampler on. The first field is uniform noise after
+\code{cycles} cycles. With covariates, the steps are taken for uncorrelated ones of unit size.
 }
 \details{
-Nothing checks that the steps have settled: look at \code{autoplot(fit, type = "trace")}. \code{\link[=fit_ml]{fit_ml()}}
-finds the same estimate with nothing to tune.
+A warning says when the steps have ended several standard errors from the maximum. Look at
+\code{autoplot(fit, type = "trace")} too. \code{\link[=fit_ml]{fit_ml()}} finds the same estimate with nothing to tune.
 }
+\section{Covariates}{
+
+\code{alpha = ~ water + soil} gives each label but 0 a potential at each pixel that is linear in the
+formula's columns, as in a multinomial \code{\link[=glm]{glm()}}. Factors, \code{\link[=poly]{poly()}}, splines, interactions and
+\code{\link[=offset]{offset()}} work; an offset is added for every label but 0. \code{interaction = ~ x} adds to each Potts
+parameter a slope in the mean of \code{x} over the pair's two pixels. A pixel that lacks a covariate
+stays a neighbour, but is not counted. The units and origins of covariates do not matter.
+
+With either formula, with \code{fixed_region}, or with a periodic boundary, a coefficient that the
+data cannot separate from earlier ones is held at 0 and named in a warning. Its standard error is
+\code{NA}. The families \code{"symmetric"} and \code{"free"} can favour a label by themselves, so there the
+intercept is held, and covariates are measured from their means. Combinations of pair parameters
+that act only through the edge are set so that each slice of \code{theta} varies least.
+
+Without \code{alpha}, a model explains unequal shares of labels by its interactions. The fit warns if
+a score test for an intercept rejects at the level 1e-6. See \code{vignette("covariates")}.
+}
+
 \examples{
 set.seed(1)
 fit <- fit_sa(field1, mrfi(1) + c(4, 4), "oneeach",

@@ -24,8 +24,12 @@
 \value{
 \code{print()} returns the fit, invisibly. \code{summary()} prints, and invisibly returns a list
 with \code{method}, \code{dim}, \code{counts} (of labels), \code{coefficients} and \code{positions} (a data frame of
-each one's equal and different pairs, and contribution). \code{coef()} gives the parameters, named
-from \code{\link[=vec_description]{vec_description()}}. \code{nobs()} counts the pixels that are not \code{NA}.
+each one's equal and different pairs, and contribution). With a formula, \code{coefficients} is the
+table, as for \code{\link[=glm]{glm()}}.
+
+\code{coef()} gives the pair parameters, named from \code{\link[=vec_description]{vec_description()}}; then their \code{interaction}
+terms; then the site terms by label, named as \code{"1:water"}. \code{nobs()} counts the pixels that the
+fit explains: those that are not \code{NA} or fixed, and have their covariates.
 }
 \description{
 \code{\link[=fit_pl]{fit_pl()}}, \code{\link[=fit_sa]{fit_sa()}}, \code{\link[=fit_ml]{fit_ml()}} and \code{\link[=select_mrfi]{select_mrfi()}} return lists of class \code{mrfout}. All hold
@@ -33,9 +37,12 @@ the estimated potentials \code{theta}, with \code{mrfi}, \code{family}, \code{me
 also works on fits saved by mrf2d 1.0.
 }
 \details{
-\code{summary()} gives each position's relative contribution: the sum of its counts times its
-potentials, in absolute value, over the largest such sum. The marks \code{.}, \code{*}, \verb{**} and \verb{***}
-are the quarters of that scale. They are not tests of significance: see \code{\link[=confint.mrfout]{confint.mrfout()}}.
+For a model with \code{alpha} or \code{interaction}, \code{print()} shows the estimates, and \code{summary()} a table
+with their standard errors and Wald tests.
+
+For pairs alone, \code{summary()} gives each position's relative contribution: the sum of its counts
+times its potentials, in absolute value, over the largest such sum. The marks \code{.}, \code{*}, \verb{**} and
+\verb{***} are the quarters of that scale. They are not tests of significance: see \code{\link[=confint.mrfout]{confint.mrfout()}}.
 }
 \examples{
 fit <- fit_pl(Z_potts, mrfi(1), "absdif")
@@ -44,6 +51,6 @@ summary(fit)
 coef(fit)
 }
 \seealso{
-\code{\link[=vcov.mrfout]{vcov.mrfout()}}, \code{\link[=logLik.mrfout]{logLik.mrfout()}}, \code{\link[=simulate.mrfout]{simulate.mrfout()}}, \code{\link[=tidy.mrfout]{tidy.mrfout()}},
-\code{\link[=plot.mrfout]{plot.mrfout()}}, \code{\link[=gof_mrf2d]{gof_mrf2d()}}
+\code{\link[=vcov.mrfout]{vcov.mrfout()}}, \code{\link[=logLik.mrfout]{logLik.mrfout()}}, \code{\link[=anova.mrfout]{anova.mrfout()}}, \code{\link[=predict.mrfout]{predict.mrfout()}},
+\code{\link[=simulate.mrfout]{simulate.mrfout()}}, \code{\link[=update.mrfout]{update.mrfout()}}, \code{\link[=tidy.mrfout]{tidy.mrfout()}}, \code{\link[=plot.mrfout]{plot.mrfout()}}, \code{\link[=gof_mrf2d]{gof_mrf2d()}}
 }

@@ -7,7 +7,7 @@
 \usage{
 \method{plot}{mrfout}(x, ...)
 
-\method{autoplot}{mrfout}(object, type = "estimates", level = 0.95, ...)
+\method{autoplot}{mrfout}(object, type = "estimates", level = 0.95, ..., slice = NULL)
 }
 \arguments{
 \item{x, object}{An \link{mrfout}.}
@@ -16,9 +16,12 @@
 
 \item{type}{A string: \code{"estimates"} for the parameters with their Wald intervals; \code{"trace"} for
 the parameters and the distance at each step of \code{\link[=fit_sa]{fit_sa()}}; \code{"path"} for the criterion at each
-step of \code{\link[=select_mrfi]{select_mrfi()}}.}
+step of \code{\link[=select_mrfi]{select_mrfi()}}; \code{"fitted"} and \code{"residuals"} for a map of those per label, without
+label 0 if there are just two.}
 
 \item{level}{A number between 0 and 1: the level of the intervals.}
+
+\item{slice}{A whole number: the slice of a volume to map. \code{NULL} takes the middle one.}
 }
 \value{
 A ggplot.

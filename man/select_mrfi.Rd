@@ -9,12 +9,17 @@ select_mrfi(
   candidates,
   family = "oneeach",
   C = NULL,
-  verbose = interactive()
+  verbose = interactive(),
+  alpha = NULL,
+  data = NULL,
+  interaction = NULL,
+  fixed_region = NULL,
+  boundary = "free"
 )
 }
 \arguments{
 \item{Z}{A matrix, or a three-dimensional array, of labels from 0 up, with \code{NA} outside the
-region. \code{\link[=as_field]{as_field()}} converts other codings.}
+region; \code{\link[=as_field]{as_field()}} converts other codings. A list of them, of any sizes, is one sample.}
 
 \item{candidates}{An \link{mrfi} object: the positions to choose from.}
 
@@ -25,6 +30,22 @@ region. \code{\link[=as_field]{as_field()}} converts other codings.}
 lower label must occur.}
 
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
+
+\item{alpha}{A one-sided formula for the single-site terms, such as \code{~ 1} or \code{~ water + leaf}, or
+\code{NULL} for none.}
+
+\item{data}{A named list of the layers that the formulas use: arrays of the size of \code{Z}, factors
+with a \code{dim}, or rasters. \code{\link[=as_layers]{as_layers()}} makes one from a table. For a list of fields, a list
+with such a list for each; there a single value may stand for a whole field.}
+
+\item{interaction}{A one-sided formula for terms that the parameters of \code{"onepar"} or \code{"oneeach"}
+follow, or \code{NULL} for none.}
+
+\item{fixed_region}{A logical array of the size of \code{Z}, or a list of them: pixels that serve as
+neighbours only, so that the fit is conditional on them.}
+
+\item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
+\code{"periodic"}, opposite edges are joined.}
 }
 \value{
 The \link{mrfout} that \code{\link[=fit_pl]{fit_pl()}} gives for the chosen positions, in their order among the
@@ -42,14 +63,15 @@ candidates. The factor \eqn{c = \mathrm{tr}(H^{-1} J) / p}, with the matrices of
 }
 \details{
 From the empty structure, each step adds the candidate that raises the pseudo-likelihood most,
-then drops the position that it misses least, as long as either lowers the criterion.
+then drops the position that it misses least, as long as either lowers the criterion. Score and
+Wald statistics rank the choices, and only the leading few are fitted. The terms of \code{alpha} are in
+every model.
 }
 \section{Where it fails}{
 
 The search is greedy, and may miss positions that matter only together. Intervals for the
-chosen model ignore the search. Families other than \code{"symmetric"} and \code{"free"} cannot make one
-label commoner than another, and may take extra positions to mimic that; so may any family for
-a trend across the field.
+chosen model ignore the search. Without \code{alpha}, the search may take extra positions to mimic
+unequal shares of labels, or a trend across the field.
 }
 
 \examples{

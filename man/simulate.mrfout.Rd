@@ -30,14 +30,19 @@
 \item{...}{Not used.}
 }
 \value{
-A list of \code{nsim} integer arrays.
+A list of \code{nsim} integer arrays, or of lists of them for a fit to several fields. Its
+attribute \code{seed} is as \code{\link[stats:simulate]{stats::simulate()}} describes.
 }
 \description{
 Each field comes from its own chain at the estimate, on the region of the data. The chains
 start at the data, and by default run for ten times the autocorrelation time of the sufficient
-statistics, as measured in a pilot run, and for at least 60 cycles.
+statistics, as measured in a pilot run, and for at least 60 cycles. Pixels that the fit did not
+count keep their labels.
 }
 \details{
+A warning says when the fields have not forgotten the data. Another says when a fit by \code{\link[=fit_pl]{fit_pl()}}
+is far from the maximum of the likelihood, since its simulations are then unlike the data.
+
 Replicates, here and in \code{\link[=confint.mrfout]{confint.mrfout()}}, \code{\link[=gof_mrf2d]{gof_mrf2d()}}, \code{\link[=logz_mrf2d]{logz_mrf2d()}} and \code{\link[=select_mrfi]{select_mrfi()}},
 run on the workers of any \code{\link[future:plan]{future::plan()}} that is set, if future.apply is installed. One seed
 gives the same results with or without a plan.

@@ -20,7 +20,8 @@
 \arguments{
 \item{object}{An \link{mrfout}, with at most 2,000 parameters.}
 
-\item{parm}{A vector of names or numbers of parameters. All by default.}
+\item{parm}{A vector of names or numbers of parameters; negative numbers leave them out. All by
+default.}
 
 \item{level}{A number between 0 and 1: the confidence level.}
 
@@ -60,7 +61,7 @@ correlations. They ignore any choice of positions made on the same data, and the
 In the families \code{"dif"}, \code{"symmetric"} and \code{"free"}, some combinations of parameters act only
 through the edge of the region. They are barely identified, a warning says so, and each
 parameter that takes part has a wide interval. A parameter on which the data hold no
-information at all has an infinite variance, with a warning.
+information at all has an infinite variance, with a warning. One that is held at 0 has \code{NA}.
 }
 
 \examples{

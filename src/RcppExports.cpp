@@ -88,17 +88,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_score_covariance
-std::vector<double> cpp_score_covariance(SEXP labels, const Rcpp::List& model);
-RcppExport SEXP _mrf2d_cpp_score_covariance(SEXP labelsSEXP, SEXP modelSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_score_covariance(labels, model));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_count_pairs
 std::vector<double> cpp_count_pairs(SEXP labels, const Rcpp::List& model);
 RcppExport SEXP _mrf2d_cpp_count_pairs(SEXP labelsSEXP, SEXP modelSEXP) {
@@ -118,6 +107,27 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_statistics(labels, model));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sample_totals
+std::vector<double> cpp_sample_totals(const Rcpp::List& fields);
+RcppExport SEXP _mrf2d_cpp_sample_totals(SEXP fieldsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fields(fieldsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sample_totals(fields));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_field_law
+Rcpp::List cpp_field_law(const Rcpp::List& field, const std::vector<double>& coefficients);
+RcppExport SEXP _mrf2d_cpp_field_law(SEXP fieldSEXP, SEXP coefficientsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type field(fieldSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type coefficients(coefficientsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_field_law(field, coefficients));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -163,26 +173,41 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_sample_statistics
-Rcpp::List cpp_sample_statistics(const Rcpp::List& run, const Rcpp::List& model, const Rcpp::List& plan);
-RcppExport SEXP _mrf2d_cpp_sample_statistics(SEXP runSEXP, SEXP modelSEXP, SEXP planSEXP) {
+Rcpp::NumericVector cpp_sample_statistics(const Rcpp::List& run, const Rcpp::List& model, const Rcpp::List& schedule);
+RcppExport SEXP _mrf2d_cpp_sample_statistics(SEXP runSEXP, SEXP modelSEXP, SEXP scheduleSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_sample_statistics(run, model, plan));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sample_statistics(run, model, schedule));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_draw_statistics
+Rcpp::List cpp_draw_statistics(const Rcpp::List& run, const Rcpp::List& fields, const Rcpp::List& space, const std::vector<double>& parameters, const Rcpp::List& schedule);
+RcppExport SEXP _mrf2d_cpp_draw_statistics(SEXP runSEXP, SEXP fieldsSEXP, SEXP spaceSEXP, SEXP parametersSEXP, SEXP scheduleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type space(spaceSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_draw_statistics(run, fields, space, parameters, schedule));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_approximate
-Rcpp::List cpp_approximate(const Rcpp::List& run, const Rcpp::List& model, const Rcpp::List& plan);
-RcppExport SEXP _mrf2d_cpp_approximate(SEXP runSEXP, SEXP modelSEXP, SEXP planSEXP) {
+Rcpp::List cpp_approximate(const Rcpp::List& run, const Rcpp::List& fields, const Rcpp::List& space, const Rcpp::List& plan);
+RcppExport SEXP _mrf2d_cpp_approximate(SEXP runSEXP, SEXP fieldsSEXP, SEXP spaceSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type space(spaceSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_approximate(run, model, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_approximate(run, fields, space, plan));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -244,13 +269,12 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_regression
-SEXP cpp_regression(SEXP labels, const Rcpp::List& model);
-RcppExport SEXP _mrf2d_cpp_regression(SEXP labelsSEXP, SEXP modelSEXP) {
+SEXP cpp_regression(const Rcpp::List& fields);
+RcppExport SEXP _mrf2d_cpp_regression(SEXP fieldsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_regression(labels, model));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fields(fieldsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_regression(fields));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -264,27 +288,41 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_pl_derivatives
-Rcpp::List cpp_pl_derivatives(SEXP regression, const std::vector<double>& parameters, const bool with_information);
-RcppExport SEXP _mrf2d_cpp_pl_derivatives(SEXP regressionSEXP, SEXP parametersSEXP, SEXP with_informationSEXP) {
+Rcpp::List cpp_pl_derivatives(SEXP regression, const Rcpp::List& space, const std::vector<double>& parameters, const bool with_information);
+RcppExport SEXP _mrf2d_cpp_pl_derivatives(SEXP regressionSEXP, SEXP spaceSEXP, SEXP parametersSEXP, SEXP with_informationSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type regression(regressionSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type space(spaceSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type parameters(parametersSEXP);
     Rcpp::traits::input_parameter< const bool >::type with_information(with_informationSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pl_derivatives(regression, parameters, with_information));
+    rcpp_result_gen = Rcpp::wrap(cpp_pl_derivatives(regression, space, parameters, with_information));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_score_covariance
+std::vector<double> cpp_score_covariance(const Rcpp::List& fields, const Rcpp::List& space, const std::vector<double>& parameters);
+RcppExport SEXP _mrf2d_cpp_score_covariance(SEXP fieldsSEXP, SEXP spaceSEXP, SEXP parametersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type space(spaceSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type parameters(parametersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_score_covariance(fields, space, parameters));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_pl_newton
-Rcpp::List cpp_pl_newton(SEXP pointer, const std::vector<double>& start, const double ridge, SEXP progress);
-RcppExport SEXP _mrf2d_cpp_pl_newton(SEXP pointerSEXP, SEXP startSEXP, SEXP ridgeSEXP, SEXP progressSEXP) {
+Rcpp::List cpp_pl_newton(SEXP regression, const Rcpp::List& space, const std::vector<double>& start, const double ridge, SEXP progress);
+RcppExport SEXP _mrf2d_cpp_pl_newton(SEXP regressionSEXP, SEXP spaceSEXP, SEXP startSEXP, SEXP ridgeSEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type regression(regressionSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type space(spaceSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type start(startSEXP);
     Rcpp::traits::input_parameter< const double >::type ridge(ridgeSEXP);
     Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pl_newton(pointer, start, ridge, progress));
+    rcpp_result_gen = Rcpp::wrap(cpp_pl_newton(regression, space, start, ridge, progress));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -356,23 +394,26 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_all_probabilities", (DL_FUNC) &_mrf2d_cpp_all_probabilities, 2},
     {"_mrf2d_cpp_log_pl", (DL_FUNC) &_mrf2d_cpp_log_pl, 2},
     {"_mrf2d_cpp_pl_gradient", (DL_FUNC) &_mrf2d_cpp_pl_gradient, 2},
-    {"_mrf2d_cpp_score_covariance", (DL_FUNC) &_mrf2d_cpp_score_covariance, 2},
     {"_mrf2d_cpp_count_pairs", (DL_FUNC) &_mrf2d_cpp_count_pairs, 2},
     {"_mrf2d_cpp_statistics", (DL_FUNC) &_mrf2d_cpp_statistics, 2},
+    {"_mrf2d_cpp_sample_totals", (DL_FUNC) &_mrf2d_cpp_sample_totals, 1},
+    {"_mrf2d_cpp_field_law", (DL_FUNC) &_mrf2d_cpp_field_law, 2},
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},
     {"_mrf2d_cpp_cut_mode", (DL_FUNC) &_mrf2d_cpp_cut_mode, 4},
     {"_mrf2d_cpp_search_mode", (DL_FUNC) &_mrf2d_cpp_search_mode, 6},
     {"_mrf2d_cpp_sample_statistics", (DL_FUNC) &_mrf2d_cpp_sample_statistics, 3},
-    {"_mrf2d_cpp_approximate", (DL_FUNC) &_mrf2d_cpp_approximate, 3},
+    {"_mrf2d_cpp_draw_statistics", (DL_FUNC) &_mrf2d_cpp_draw_statistics, 5},
+    {"_mrf2d_cpp_approximate", (DL_FUNC) &_mrf2d_cpp_approximate, 4},
     {"_mrf2d_cpp_transfer_cost", (DL_FUNC) &_mrf2d_cpp_transfer_cost, 2},
     {"_mrf2d_cpp_transfer_constant", (DL_FUNC) &_mrf2d_cpp_transfer_constant, 2},
     {"_mrf2d_cpp_transfer_marginals", (DL_FUNC) &_mrf2d_cpp_transfer_marginals, 2},
     {"_mrf2d_cpp_transfer_draws", (DL_FUNC) &_mrf2d_cpp_transfer_draws, 4},
     {"_mrf2d_cpp_transfer_mode", (DL_FUNC) &_mrf2d_cpp_transfer_mode, 2},
-    {"_mrf2d_cpp_regression", (DL_FUNC) &_mrf2d_cpp_regression, 2},
+    {"_mrf2d_cpp_regression", (DL_FUNC) &_mrf2d_cpp_regression, 1},
     {"_mrf2d_cpp_release_regression", (DL_FUNC) &_mrf2d_cpp_release_regression, 1},
-    {"_mrf2d_cpp_pl_derivatives", (DL_FUNC) &_mrf2d_cpp_pl_derivatives, 3},
-    {"_mrf2d_cpp_pl_newton", (DL_FUNC) &_mrf2d_cpp_pl_newton, 4},
+    {"_mrf2d_cpp_pl_derivatives", (DL_FUNC) &_mrf2d_cpp_pl_derivatives, 4},
+    {"_mrf2d_cpp_score_covariance", (DL_FUNC) &_mrf2d_cpp_score_covariance, 3},
+    {"_mrf2d_cpp_pl_newton", (DL_FUNC) &_mrf2d_cpp_pl_newton, 5},
     {"_mrf2d_cpp_is_attractive", (DL_FUNC) &_mrf2d_cpp_is_attractive, 1},
     {"_mrf2d_cpp_sample", (DL_FUNC) &_mrf2d_cpp_sample, 3},
     {"_mrf2d_cpp_thread_count", (DL_FUNC) &_mrf2d_cpp_thread_count, 0},

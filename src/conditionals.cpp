@@ -50,11 +50,5 @@ double cpp_log_pl(SEXP labels, const Rcpp::List& model) {
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_pl_gradient(SEXP labels, const Rcpp::List& model) {
   Setting at(labels, model);
-  return total_score(at.field, at.model.family, at.law, at.runtime);
-}
-
-// [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_score_covariance(SEXP labels, const Rcpp::List& model) {
-  Setting at(labels, model);
-  return score_covariance(at.field, at.model.family, at.law, at.runtime);
+  return total_score(at.field, at.model.family, at.model.potentials, at.runtime);
 }

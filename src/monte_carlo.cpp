@@ -1,6 +1,8 @@
-// Routines that take statistics along a chain.
+// Routines that take statistics along chains.
 #include "inference/monte_carlo.h"
 
+#include "design.h"
+#include "kernels/counts.h"
 #include "simulation.h"
 
 using namespace mrf2d;
@@ -11,42 +13,76 @@ Index read_count(const Rcpp::List& list, const char* name) {
   return static_cast<Index>(Rcpp::as<double>(list[name]));
 }
 
+// From draw_schedule() in R.
+Schedule schedule_from_r(const Rcpp::List& list) {
+  return {read_count(list, "nmc"), read_count(list, "burnin"), read_count(list, "cycles")};
+}
+
+// From approximation_plan() in R.
+Approximation approximation_from_r(const Rcpp::List& list) {
+  using Numbers = std::vector<double>;
+  return {Rcpp::as<Numbers>(list["gains"]), Rcpp::as<Numbers>(list["start"]),
+          read_count(list, "cycles"), read_count(list, "refresh_each"),
+          read_count(list, "refresh_cycles")};
+}
+
 Rcpp::NumericVector allocate_matrix(const Index n_rows, const Index n_columns) {
   Rcpp::NumericVector matrix(allocate(REALSXP, n_rows * n_columns));
   matrix.attr("dim") = Rcpp::IntegerVector::create(int(n_rows), int(n_columns));
   return matrix;
 }
 
+// Chains that start at the labels of `fields`.
+struct SampleSimulation {
+  SampleSimulation(const Run& run, const Rcpp::List& fields, const Rcpp::List& space)
+      : runtime(make_runtime(run.progress)),
+        chains(sample_from_r(fields, runtime), space_from_r(space), run.method, run.seed, runtime) {}
+
+  Runtime runtime;
+  Ensemble chains;
+};
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_sample_statistics(const Rcpp::List& run, const Rcpp::List& model,
-                                 const Rcpp::List& plan) {
+Rcpp::NumericVector cpp_sample_statistics(const Rcpp::List& run, const Rcpp::List& model,
+                                          const Rcpp::List& schedule) {
   const Family family = Model(model).family;
-  const Index n_draws = read_count(plan, "nmc");
-  const Index burnin = read_count(plan, "burnin");
-  const Index cycles = read_count(plan, "cycles");
-  Rcpp::NumericVector statistics = allocate_matrix(n_draws, family.n_parameters);
+  const Schedule plan = schedule_from_r(schedule);
+  Rcpp::NumericVector out = allocate_matrix(plan.n_draws, family.n_parameters);
   Simulation sim(Run(run), model);
-  sim.runtime.expect_steps(double(burnin) + double(n_draws) * double(cycles));
   sim.chain.set_potentials(sim.model.potentials);
-  sim.chain.run(burnin, true);
-  draw_statistics(sim.chain, family, n_draws, cycles, statistics.begin(), sim.runtime);
-  return Rcpp::List::create(Rcpp::Named("statistics") = statistics,
-                            Rcpp::Named("labels") = sim.labels());
+  const auto totals = [&] { return family.total(count_pairs(sim.chain.field(), sim.runtime).data()); };
+  draw_statistics(sim.chain, totals, plan, out.begin(), sim.runtime);
+  return out;
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_approximate(const Rcpp::List& run, const Rcpp::List& model, const Rcpp::List& plan) {
-  using Numbers = std::vector<double>;
-  const Family family = Model(model).family;
-  const Approximation steps{Rcpp::as<Numbers>(plan["target"]), Rcpp::as<Numbers>(plan["gains"]),
-                            Rcpp::as<Numbers>(plan["start"]),  read_count(plan, "cycles"),
-                            read_count(plan, "refresh_each"),  read_count(plan, "refresh_cycles")};
-  Rcpp::NumericVector statistics = allocate_matrix(Index(steps.gains.size()), family.n_parameters);
-  Rcpp::NumericVector parameters = allocate_matrix(Index(steps.gains.size()), family.n_parameters);
-  Simulation sim(Run(run), model);
-  approximate(sim.chain, family, steps, statistics.begin(), parameters.begin(), sim.runtime);
+Rcpp::List cpp_draw_statistics(const Rcpp::List& run, const Rcpp::List& fields,
+                               const Rcpp::List& space, const std::vector<double>& parameters,
+                               const Rcpp::List& schedule) {
+  const Schedule plan = schedule_from_r(schedule);
+  Rcpp::NumericVector out = allocate_matrix(plan.n_draws, Index(parameters.size()));
+  SampleSimulation sim(Run(run), fields, space);
+  sim.chains.set_parameters(parameters.data());
+  draw_statistics(
+      sim.chains, [&] { return sim.chains.statistics(); }, plan, out.begin(), sim.runtime);
+  Rcpp::List labels(fields.size());
+  for (Index i = 0; i < fields.size(); ++i) {
+    labels[i] = field_to_r(sim.chains.field(i), model_of_field(fields[i]), sim.runtime);
+  }
+  return Rcpp::List::create(Rcpp::Named("statistics") = out, Rcpp::Named("labels") = labels);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_approximate(const Rcpp::List& run, const Rcpp::List& fields, const Rcpp::List& space,
+                           const Rcpp::List& plan) {
+  const Approximation steps = approximation_from_r(plan);
+  const auto n_steps = Index(steps.gains.size());
+  Rcpp::NumericVector statistics = allocate_matrix(n_steps, Index(steps.start.size()));
+  Rcpp::NumericVector parameters = allocate_matrix(n_steps, Index(steps.start.size()));
+  SampleSimulation sim(Run(run), fields, space);
+  approximate(sim.chains, steps, statistics.begin(), parameters.begin(), sim.runtime);
   return Rcpp::List::create(Rcpp::Named("statistics") = statistics,
                             Rcpp::Named("parameters") = parameters);
 }

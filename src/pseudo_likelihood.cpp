@@ -1,22 +1,53 @@
-// Maximum pseudo-likelihood by Newton's method.
+// Maximum pseudo-likelihood by Newton's method, and the parts of its sandwich.
 #include <RcppArmadillo/Lighter>  // Lightest does not compile with clang
 
-#include "bridge.h"
+#include "design.h"
 #include "inference/regression.h"
+#include "inference/scores.h"
 
 using namespace mrf2d;
 
 namespace {
 
+using Regressions = std::vector<std::unique_ptr<Regression>>;
+
+// A matrix in the active coefficients, as one in the parameters.
+arma::mat project_square(const arma::vec& by_active, const Space& space) {
+  const arma::uword side = space.active.size();
+  arma::mat square = arma::reshape(by_active, side, side);
+  if (space.basis.empty()) return space.size() == 0 ? arma::mat() : square;
+  const arma::mat basis(space.basis.data(), side, space.size());
+  const arma::mat half = square * basis;
+  return arma::symmatu(basis.t() * half);
+}
+
 // The log pseudo-likelihood less ridge / 2 times the squared length of the parameters.
+struct Objective {
+  const Regressions& regressions;
+  Space space;
+  double ridge;
+  Runtime& runtime;
+};
+
 struct Estimate {
-  Estimate(const Regression& regression, const arma::vec& at, const double ridge, Runtime& runtime)
+  Estimate(const Objective& objective, const arma::vec& at, const bool with_information)
       : parameters(at) {
-    const Derivatives found = regression.evaluate(at.memptr(), true, runtime);
-    value = found.value - (ridge > 0 ? ridge * arma::dot(at, at) / 2 : 0);
-    gradient = arma::vec(found.gradient) - ridge * at;
-    information = arma::reshape(arma::vec(found.information), at.n_elem, at.n_elem);
-    information.diag() += ridge;
+    const Space& space = objective.space;
+    const std::vector<double> coefficients = space.coefficients(at.memptr());
+    arma::vec slopes(space.active.size(), arma::fill::zeros);
+    arma::vec curvatures(with_information ? slopes.n_elem * slopes.n_elem : 0, arma::fill::zeros);
+    for (const auto& regression : objective.regressions) {
+      const Derivatives found = regression->evaluate(coefficients.data(), space.active,
+                                                     with_information, objective.runtime);
+      log_pl += found.value;
+      slopes += arma::vec(found.gradient);
+      curvatures += arma::vec(found.information);
+    }
+    value = log_pl - (objective.ridge > 0 ? objective.ridge * arma::dot(at, at) / 2 : 0);
+    gradient = arma::vec(space.project(slopes.memptr())) - objective.ridge * at;
+    if (!with_information) return;
+    information = project_square(curvatures, space);
+    information.diag() += objective.ridge;
   }
 
   // Damped just enough to get through directions that carry no information.
@@ -32,47 +63,68 @@ struct Estimate {
   }
 
   arma::vec parameters;
+  double log_pl = 0;
   double value = 0;
   arma::vec gradient;
   arma::mat information;
 };
 
+std::vector<double> plain(const arma::mat& values) { return {values.begin(), values.end()}; }
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_regression(SEXP labels, const Rcpp::List& model) {
+SEXP cpp_regression(const Rcpp::List& fields) {
   Runtime runtime = make_runtime();
-  auto* regression =
-      new Regression(field_from_r(labels, Model(model), runtime), Model(model).family, runtime);
-  // The pointer keeps `model` alive, since the family's table lies there.
-  return Rcpp::XPtr<Regression>(regression, true, R_NilValue, model);
+  auto regressions = std::make_unique<Regressions>();
+  for (Observed& observed : sample_from_r(fields, runtime)) {
+    const auto make = observed.field.n_labels == 2 ? make_logistic : make_multinomial;
+    regressions->push_back(make(std::move(observed), runtime));
+  }
+  // The pointer keeps `fields` alive, since the terms' tables and values lie there.
+  return Rcpp::XPtr<Regressions>(regressions.release(), true, R_NilValue, fields);
 }
 
 // R does not know how much memory a regression holds, so it would be slow to collect it.
 // [[Rcpp::export(rng = false)]]
-void cpp_release_regression(SEXP regression) { Rcpp::XPtr<Regression>(regression).release(); }
+void cpp_release_regression(SEXP regression) { Rcpp::XPtr<Regressions>(regression).release(); }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_pl_derivatives(SEXP regression, const std::vector<double>& parameters,
-                              const bool with_information) {
+Rcpp::List cpp_pl_derivatives(SEXP regression, const Rcpp::List& space,
+                              const std::vector<double>& parameters, const bool with_information) {
   Runtime runtime = make_runtime();
-  const Derivatives found =
-      Rcpp::XPtr<Regression>(regression)->evaluate(parameters.data(), with_information, runtime);
+  const Objective objective{*Rcpp::XPtr<Regressions>(regression), space_from_r(space), 0, runtime};
+  const Estimate found(objective, arma::vec(parameters), with_information);
   return Rcpp::List::create(Rcpp::Named("value") = found.value,
-                            Rcpp::Named("gradient") = found.gradient,
-                            Rcpp::Named("information") = found.information);
+                            Rcpp::Named("gradient") = plain(found.gradient),
+                            Rcpp::Named("information") = plain(found.information));
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_score_covariance(const Rcpp::List& fields, const Rcpp::List& space,
+                                         const std::vector<double>& parameters) {
+  Runtime runtime = make_runtime();
+  const Space moving = space_from_r(space);
+  const std::vector<double> coefficients = moving.coefficients(parameters.data());
+  arma::vec sum(moving.active.size() * moving.active.size(), arma::fill::zeros);
+  for (SEXP field : fields) {
+    const Observed observed = observed_from_r(field, runtime);
+    sum += arma::vec(score_covariance(observed, coefficients.data(), moving.active, runtime));
+  }
+  return plain(project_square(sum, moving));
 }
 
 // Near a finite maximum each step promises about the square of the last one's gain. On the way to
 // a maximum at infinity it promises a constant share of it, which is how that case is told.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_pl_newton(SEXP pointer, const std::vector<double>& start, const double ridge,
-                         SEXP progress) {
+Rcpp::List cpp_pl_newton(SEXP regression, const Rcpp::List& space, const std::vector<double>& start,
+                         const double ridge, SEXP progress) {
   constexpr int most_steps = 200;
   constexpr double negligible_gain = 1e-7;
-  const Regression& regression = *Rcpp::XPtr<Regression>(pointer);
   Runtime runtime = make_runtime(progress);
-  Estimate here(regression, arma::vec(start), ridge, runtime);
+  const Objective objective{*Rcpp::XPtr<Regressions>(regression), space_from_r(space), ridge,
+                            runtime};
+  Estimate here(objective, arma::vec(start), true);
   int evaluations = 1;
   double last_gain = 0;
   bool converged = start.empty();
@@ -87,7 +139,7 @@ Rcpp::List cpp_pl_newton(SEXP pointer, const std::vector<double>& start, const d
     const double longest = 3 + arma::abs(here.parameters).max();
     step *= std::min(1.0, longest / arma::abs(step).max());
     for (int halvings = 0; halvings < 60; ++halvings, step /= 2) {
-      const Estimate next(regression, here.parameters + step, ridge, runtime);
+      const Estimate next(objective, here.parameters + step, !converged);
       ++evaluations;
       if (next.value < here.value - 1e-12 * std::abs(here.value)) continue;
       here = next;
@@ -97,10 +149,8 @@ Rcpp::List cpp_pl_newton(SEXP pointer, const std::vector<double>& start, const d
     runtime.expect_steps(iteration + 4);
     runtime.spend(std::pow(double(start.size()), 3));
   }
-  const double penalty = ridge * arma::dot(here.parameters, here.parameters) / 2;
   return Rcpp::List::create(
-      Rcpp::Named("par") = arma::conv_to<std::vector<double>>::from(here.parameters),
-      Rcpp::Named("value") = here.value + (ridge > 0 ? penalty : 0),
+      Rcpp::Named("par") = plain(here.parameters), Rcpp::Named("value") = here.log_pl,
       Rcpp::Named("evaluations") = evaluations, Rcpp::Named("converged") = converged,
       Rcpp::Named("unbounded") = unbounded);
 }

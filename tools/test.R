@@ -4,7 +4,7 @@ pattern <- commandArgs(TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   package = "mrf2d", load_package = "installed", filter = if (length(pattern) > 0L) pattern,
-  reporter = "summary", stop_on_failure = FALSE
+  reporter = testthat::SummaryReporter$new(max_reports = 50L), stop_on_failure = FALSE
 ))
 failed <- sum(results$failed, results$error, results$warning)
 skipped <- sum(results$skipped)

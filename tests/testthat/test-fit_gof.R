@@ -1,6 +1,7 @@
 test_that("a nearest-neighbour fit to a texture is rejected, at the missing position", {
   set.seed(1)
-  check <- gof_mrf2d(fit_pl(field1, mrfi(1), "oneeach"), nsim = 39, cycles = 30)
+  fit <- fit_pl(field1, mrfi(1), "oneeach")
+  expect_caution(check <- gof_mrf2d(fit, nsim = 39, cycles = 30), "far from the maximum")
   expect_identical(check$p_value, 1 / 40)
   equal <- check$counts[check$counts$pair == "equal", ]
   expect_identical(equal$position[equal$in_model], c("(1,0)", "(0,1)"))

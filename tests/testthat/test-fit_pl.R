@@ -66,7 +66,7 @@ test_that("a maximum at infinity and a stop short of it give warnings", {
 
 test_that("unseen labels need C, and bad settings are refused", {
   expect_refused(fit_pl(field1 + 1, mrfi(1)), "lacks the labels 0.*as_field")
-  expect_identical(dim(fit_pl(field1 + 1, mrfi(1), C = 3)$theta), c(4L, 4L, 2L))
+  expect_identical(dim(fit_pl(field1 + 1, mrfi(1), C = 3, alpha = ~0)$theta), c(4L, 4L, 2L))
   expect_refused(fit_pl(0 * field1, mrfi(1)), "label 0 alone")
   expect_refused(fit_pl(NA * field1, mrfi(1)), "NA everywhere")
   expect_refused(fit_pl(field1, mrfi(1), init = 1:3), "`init` has the wrong size")

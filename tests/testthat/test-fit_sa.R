@@ -25,7 +25,8 @@ test_that("every sampler settles at the exact maximum on a strip", {
 
 test_that("a refresh restarts the field from noise", {
   set.seed(3)
-  fit <- fit_sa(field1, mrfi(1), "onepar", numeric(6), -2, 5, refresh_each = 3, refresh_cycles = 0)
+  run <- function() fit_sa(field1, mrfi(1), "onepar", numeric(6), -2, 5, 3, refresh_cycles = 0)
+  expect_caution(fit <- run(), "has not settled")
   expect_identical(which(fit$Zseq > 0.45 * 2 * 150 * 149), 4L)
 })
 

@@ -14,6 +14,6 @@ test_that("a seed rules one call and leaves the generator alone", {
   before <- .Random.seed
   expect_identical(simulate(fit, 2, seed = 7), simulate(fit, 2, seed = 7))
   expect_identical(.Random.seed, before)
-  expect_identical(simulate(fit, cycles = 0), list(fit$Z))
-  expect_identical(simulate(fit, 0), list())
+  expect_identical(attr(simulate(fit, seed = 7), "seed"), structure(7, kind = as.list(RNGkind())))
+  expect_identical(simulate(fit, 0), structure(list(), seed = before))
 })

@@ -53,7 +53,7 @@ test_that("the directions that act only through the edge are those of a torus", 
     model <- with_family(lattice_model(dim(Z), mrfi(1)@Rmat, 3L), family)
     draw <- function() smr_stat(random_field(dim(Z), 3), mrfi(1), family, 2, "periodic")
     draws <- do.call(rbind, replicate(60, draw(), FALSE))
-    expect_equal(count_edge_directions(model), ncol(draws) - qr(scale(draws, scale = FALSE))$rank)
+    expect_equal(ncol(edge_directions(model)), ncol(draws) - qr(scale(draws, scale = FALSE))$rank)
   }
   expect_caution(covariance <- vcov(fit_pl(Z, mrfi(1), "dif")), "barely identified")
   expect_true(all(is.finite(covariance)))
@@ -68,6 +68,7 @@ test_that("a parameter without information has an infinite variance and a reason
 })
 
 test_that("a sandwich that is not positive falls back on the Hessian", {
-  expect_caution(covariance <- invert_information(diag(c(2, 4)), diag(c(8, -1))), "Too few pixels")
-  expect_equal(covariance, diag(c(2, 0.25)))
+  inverse <- sandwich_root(diag(c(2, 4)), diag(c(8, -1)))
+  expect_true(inverse$lost)
+  expect_equal(tcrossprod(inverse$root), diag(c(2, 0.25)))
 })

@@ -8,8 +8,7 @@ test_that("the autocorrelation time of an autoregression is (1 + r) / (1 - r)", 
 test_that("a slow chain is thinned until its draws are worth enough", {
   set.seed(2)
   Z <- potts_field(c(24, 24), -0.88)
-  model <- with_family(field_model(Z, mrfi(1), potts(-0.88)), "onepar")
-  chain <- draw_effective(chain_from(Z, "gibbs"), model, 100)
+  chain <- draw_effective(chain_from(design_of_fit(fit_pl(Z, mrfi(1))), "gibbs"), -0.88, 100)
   expect_gt(chain$spacing, 1)
   expect_gte(nrow(chain$draws) / autocorrelation_time(chain$draws[, 1]), 100)
 })

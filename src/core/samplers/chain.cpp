@@ -61,6 +61,16 @@ void Chain::randomise() {
   up_to_date_ = nullptr;
 }
 
+void Chain::randomise_free() {
+  if (field_.fixed.empty()) return randomise();
+  const std::vector<Label> before(field_.labels.begin(), field_.labels.end());
+  randomise();
+  for (std::size_t site = 0; site < before.size(); ++site) {
+    if (field_.fixed[site] != 0) field_.labels[site] = before[site];
+  }
+  field_.refresh_ghosts();
+}
+
 void Chain::run(const Index cycles, const bool count_steps) {
   for (Index cycle = 0; cycle < cycles; ++cycle) {
     for (Sampler* sampler : in_use_) {

@@ -27,6 +27,8 @@ class Chain {
 
   // Gives every pixel in the region an independent uniform label.
   void randomise();
+  // The same, but fixed pixels keep theirs.
+  void randomise_free();
 
   void run(Index cycles, bool count_steps = false);
 

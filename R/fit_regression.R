@@ -1,0 +1,111 @@
+# The pseudo-likelihood of a design as a regression, which C++ holds while it is in use.
+
+#' @param design A design.
+#' @param work `function(regression)`, which takes a `list` with the `pointer` and the `space`.
+#' @noRd
+with_regression <- function(design, work) {
+  pointer <- cpp_regression(design$fields)
+  on.exit(cpp_release_regression(pointer))
+  work(list(pointer = pointer, space = design$space))
+}
+
+#' The log pseudo-likelihood (`value`), its `gradient`, and minus its Hessian (`information`)
+#' @param regression `list`, from `with_regression()`.
+#' @param par `numeric`.
+#' @param with_information `logical(1)`.
+#' @noRd
+derivatives_at <- function(regression, par, with_information = TRUE) {
+  found <- cpp_pl_derivatives(regression$pointer, regression$space, par, with_information)
+  if (with_information) dim(found$information) <- rep(length(par), 2L)
+  found
+}
+
+#' The same for one use
+#' @param design A design.
+#' @param ... Passed to `derivatives_at()`.
+#' @noRd
+pl_derivatives <- function(design, ...) {
+  with_regression(design, function(regression) derivatives_at(regression, ...))
+}
+
+#' The middle of the sandwich
+#' @param design A design.
+#' @param par `numeric`.
+#' @noRd
+score_covariance <- function(design, par) {
+  matrix(cpp_score_covariance(design$fields, design$space, par), length(par), length(par))
+}
+
+#' @param regression `list`, from `with_regression()`.
+#' @param start `numeric`.
+#' @param report `function(fraction)` or `NULL`.
+#' @param ridge `numeric(1)`. The penalty for when there is no finite maximum.
+#' @return A `list` shaped like a result of `optim()`, with `unbounded`.
+#' @noRd
+maximise_by_newton <- function(regression, start = numeric(regression$space$size), report = NULL,
+                               ridge = 1e-3) {
+  found <- cpp_pl_newton(regression$pointer, regression$space, start, 0, report)
+  unbounded <- found$unbounded
+  if (unbounded) {
+    found <- cpp_pl_newton(regression$pointer, regression$space, 0 * start, ridge, report)
+  }
+  list(
+    par = found$par, value = found$value,
+    counts = c("function" = found$evaluations, gradient = found$evaluations),
+    convergence = as.integer(!found$converged), message = NULL, unbounded = unbounded
+  )
+}
+
+#' The maximum pseudo-likelihood estimate, without checks or warnings
+#' @param design A design.
+#' @param ... Passed to `maximise_by_newton()`.
+#' @noRd
+estimate_by_newton <- function(design, ...) {
+  with_regression(design, function(regression) maximise_by_newton(regression, ...))
+}
+
+#' @param regression,start As for `maximise_by_newton()`.
+#' @param optim_args The user's value.
+#' @param design A design.
+#' @noRd
+maximise_by_optim <- function(regression, start, optim_args, design) {
+  allowed <- c("method", "lower", "upper", "control", "hessian")
+  if (!is.list(optim_args) || sum(names(optim_args) %in% allowed) < length(optim_args)) {
+    fail("`optim_args` is not a list of arguments for `optim()`. Use ", toString(allowed), ".")
+  }
+  # Bounds are on the coefficients, so the search must then be in those.
+  slopes <- if (any(c("lower", "upper") %in% names(optim_args))) coefficient_slopes(design)
+  if (!is.null(slopes) && nrow(slopes) != ncol(slopes)) {
+    fail("`optim_args` has bounds, but some terms are held. Drop the bounds, or those terms.")
+  }
+  to_par <- function(x) if (is.null(slopes)) x else as.vector(parameters_at(design, x))
+  last <- NULL
+  evaluate <- function(x) {
+    if (!identical(x, last$x)) {
+      last <<- c(list(x = x), derivatives_at(regression, to_par(x), FALSE))
+      if (!is.null(slopes)) last$gradient <<- coefficient_statistics(design, t(last$gradient))
+    }
+    last
+  }
+  n_pixels <- count_free(design$sample$labels, design$sample$fixed)
+  ours <- list(fnscale = n_pixels, maxit = 1000L)
+  if (!is.null(slopes)) {
+    start <- as.vector(slopes %*% start)
+    ours$parscale <- sqrt(rowSums(slopes^2))
+  }
+  arguments <- list(par = start, fn = function(x) evaluate(x)$value, method = "BFGS")
+  # Simulated annealing takes `gr` for its proposal.
+  if (!identical(optim_args$method, "SANN")) arguments$gr <- function(x) c(evaluate(x)$gradient)
+  found <- tryCatch(
+    {
+      arguments <- utils::modifyList(arguments, optim_args)
+      arguments$control <- utils::modifyList(ours, as.list(optim_args$control))
+      arguments$control$fnscale <- -abs(arguments$control$fnscale)
+      do.call(stats::optim, arguments)
+    },
+    error = function(error) {
+      fail("`optim()` failed with these `optim_args` (", conditionMessage(error), "). See ?optim.")
+    }
+  )
+  replace(found, "par", list(to_par(found$par)))
+}

@@ -1,0 +1,212 @@
+# The data of a fit: its fields, their covariates, and which pixels count.
+
+#' Check what a fitter is given, and hold the terms that the data cannot separate
+#' @param Z,mrfi,family,C The user's values.
+#' @param given `list`, from `given_terms()`.
+#' @return A design.
+#' @noRd
+fitting_design <- function(Z, mrfi, family, C, given) {
+  design <- hold_inseparable(new_design(check_sample(Z, family, C, given), mrfi, family))
+  warn_of_held_terms(design)
+  design
+}
+
+#' The arguments that all fitters share
+#' @param alpha,data,interaction,fixed_region,boundary The user's values.
+#' @noRd
+given_terms <- function(alpha, data, interaction, fixed_region, boundary) {
+  list(
+    formulas = list(interaction = interaction, alpha = alpha), data = data,
+    fixed_region = fixed_region, boundary = boundary
+  )
+}
+
+#' @param Z,family,C,given As for `fitting_design()`.
+#' @return A `list` with, per field, `labels` and `fixed` (pixels that do not count, or `NULL`);
+#'   `is_list`, `n_labels`, `boundary`, `fixed_region`; and `parts`, an entry for each formula.
+#' @noRd
+check_sample <- function(Z, family, C, given) {
+  is_list <- is_field_list(Z)
+  labels <- if (is_list) Z else list(Z)
+  sample <- list(
+    labels = labels, is_list = is_list, n_labels = count_sample_labels(labels, C),
+    boundary = check_choice(given$boundary, "boundary", boundary_names),
+    fixed_region = check_regions(given$fixed_region, "fixed_region", labels)
+  )
+  formulas <- Filter(Negate(is.null), given$formulas)
+  for (name in names(formulas)) {
+    if (term_kinds[[name]]$follows_pairs && !isTRUE(family_rules(family)$potts)) {
+      fail("`", name, "` needs a Potts model. Use the `family` \"onepar\" or \"oneeach\".")
+    }
+  }
+  variables <- unlist(lapply(Filter(is.language, formulas), all.vars))
+  data <- Map(used_layers, check_data(given$data, "data", sample), labels, list(variables), "data")
+  if (length(formulas) == 0L && !is.null(given$data)) {
+    fail("`data` is given, but no formula uses it. Name its layers in `alpha`, as in `~ water`.")
+  }
+  read <- Map(function(own, name) read_covariates(own, name, data, labels), formulas, names(formulas))
+  known <- lapply(read, known_pixels, labels)
+  sample$fixed <- uncounted_pixels(sample$fixed_region, known, length(labels))
+  if (count_free(labels, sample$fixed) == 0L) {
+    fail("No pixel of `Z` is left to fit. Shrink `fixed_region`, or fill the gaps in `data`.")
+  }
+  sample$parts <- Map(function(own, known) new_part(own, known, sample), read, known)
+  sample
+}
+
+#' @param Z The user's value.
+#' @noRd
+is_field_list <- function(Z) {
+  is.list(Z) && is.null(dim(Z)) && length(Z) > 0L
+}
+
+#' @param labels `list` of the user's fields.
+#' @param C The user's value.
+#' @noRd
+count_sample_labels <- function(labels, C) {
+  n_labels <- max(vapply(labels, count_labels, 0L, C))
+  counts <- Reduce(`+`, lapply(labels, label_counts, n_labels))
+  if (sum(counts) == 0L) {
+    fail("`Z` is NA everywhere. Give a field with some labels.")
+  }
+  if (length(unique(lengths(lapply(labels, dim)))) > 1L) {
+    fail("`Z` has both matrices and volumes. Give fields of one kind.")
+  }
+  check_codings(labels)
+  if (is.null(C) && any(counts == 0L)) {
+    fail(
+      "`Z` lacks the labels ", list_values(names(counts)[counts == 0L]), " below its largest, ",
+      n_labels - 1L, ". Number its labels from 0 with `as_field()`, or give `C` to keep the gaps."
+    )
+  }
+  if (n_labels == 1L) {
+    fail("`Z` has the label 0 alone. Give a field with more labels, or a `C` of 1 or more.")
+  }
+  n_labels
+}
+
+#' Refuse fields that `as_field()` has numbered differently
+#' @param labels `list` of checked fields.
+#' @noRd
+check_codings <- function(labels) {
+  codings <- lapply(labels, function(Z) as.character(levels(Z)))
+  longest <- codings[[which.max(lengths(codings))]]
+  if (!all(vapply(codings, function(own) identical(own, longest[seq_along(own)]), NA))) {
+    fail(
+      "The fields of `Z` number their classes differently: compare their `levels()`. Code them ",
+      "alike, as with `array(match(x, classes) - 1, dim(x))`."
+    )
+  }
+}
+
+#' @param regions The user's value: `NULL`, one mask for all fields, or a list with one for each.
+#' @param name `character(1)`.
+#' @param labels `list` of checked fields.
+#' @return `NULL`, or a `list` with a `logical` array or `NULL` per field.
+#' @noRd
+check_regions <- function(regions, name, labels) {
+  if (is.null(regions)) {
+    return(NULL)
+  }
+  if (!is_field_list(regions)) regions <- rep(list(regions), length(labels))
+  if (length(regions) != length(labels)) {
+    fail("`", name, "` has ", length(regions), " masks. Give one for each field of `Z`.")
+  }
+  unname(Map(function(mask, Z) {
+    if (!is.null(mask)) check_mask(read_mask(mask, Z, name = name), name, unname(dim(Z)))
+  }, regions, labels))
+}
+
+#' @param data The user's value.
+#' @param name `character(1)`.
+#' @param sample `list` with `labels` and `is_list`.
+#' @return A `list` with a named collection of layers per field.
+#' @noRd
+check_data <- function(data, name, sample) {
+  n_fields <- length(sample$labels)
+  is_layers <- function(x) {
+    is.null(x) || inherits(x, "SpatRaster") ||
+      (is.list(x) && !is.data.frame(x) && (length(x) == 0L || !is.null(names(x))))
+  }
+  is_nested <- sample$is_list && is_field_list(data) && all(vapply(data, is_layers, NA))
+  if (!is_nested && !is_layers(data)) {
+    fail(
+      "`", name, "` is not a named list of layers", if (sample$is_list) " for each field",
+      ". Make one from a table with `as_layers()`."
+    )
+  }
+  if (!is_nested) {
+    return(rep(list(data), n_fields))
+  }
+  reordered <- !identical(names(data), names(sample$labels)) &&
+    setequal(names(data), names(sample$labels))
+  if (length(data) != n_fields || reordered) {
+    fail("`", name, "` does not match `Z`. Give a list of layers for each field, in their order.")
+  }
+  unname(data)
+}
+
+#' Read the layers that some formulas use, and lay them on their field
+#' @param layers The user's value for one field, from `check_data()`.
+#' @param Z That field.
+#' @param variables `character`. A dot stands for all.
+#' @param name `character(1)`.
+#' @noRd
+used_layers <- function(layers, Z, variables, name) {
+  used <- names(layers) %in% c(variables, "") | "." %in% variables
+  if (!any(used)) {
+    return(list())
+  }
+  if (inherits(layers, "SpatRaster")) {
+    return(read_layers(layers[[which(used)]], Z, name))
+  }
+  layers <- unclass(spread_geometry(layers))[used]
+  is_image <- vapply(layers, function(layer) {
+    !is.null(dim(layer)) && !is.data.frame(layer) || rlang::is_string(layer) && file.exists(layer)
+  }, NA)
+  c(layers[!is_image], if (any(is_image)) read_layers(layers[is_image], Z, name))
+}
+
+#' Where a formula has its covariates
+#' @param read `list`, from `model_rows()`.
+#' @param labels `list` of checked fields.
+#' @return A `list` with a `logical` array per field, or `NULL` if it has them everywhere.
+#' @noRd
+known_pixels <- function(read, labels) {
+  sizes <- lengths(labels)
+  if (is.null(read$rows) || length(read$rows) == sum(sizes)) {
+    return(NULL)
+  }
+  known <- replace(logical(sum(sizes)), read$rows, TRUE)
+  unname(Map(function(Z, before) {
+    array(known[before + seq_along(Z)], dim(Z))
+  }, labels, cumsum(sizes) - sizes))
+}
+
+#' @param fixed_region `list` of masks, or `NULL`.
+#' @param known `list` with a result of `known_pixels()` per formula.
+#' @param n_fields `integer(1)`.
+#' @noRd
+uncounted_pixels <- function(fixed_region, known, n_fields) {
+  lapply(seq_len(n_fields), function(i) {
+    gaps <- lapply(Filter(Negate(is.null), known), function(masks) !masks[[i]])
+    Reduce(`|`, Filter(Negate(is.null), c(fixed_region[i], gaps)))
+  })
+}
+
+#' What a sample keeps of one formula
+#' @param read `list`, from `read_covariates()`.
+#' @param known `list` or `NULL`, from `known_pixels()`.
+#' @param sample `list` with `labels` and `fixed`.
+#' @noRd
+new_part <- function(read, known, sample) {
+  counted <- seq_len(nrow(read$columns))
+  if (!is.null(read$rows) && any(lengths(sample$fixed) > 0L)) {
+    counted <- which(unlist(Map(free_pixels, sample$labels, sample$fixed))[read$rows])
+  }
+  whitening <- find_whitening(read$columns, counted, attr(read$recipe$terms, "intercept") == 1L)
+  list(
+    recipe = read$recipe, layers = read$layers, known = known, whitening = whitening,
+    values = working_values(read, whitening, lengths(sample$labels))
+  )
+}

@@ -1,0 +1,138 @@
+# What fitters and methods ask of a design. model_terms.R says what its three vectors are.
+
+#' @param design A design.
+#' @param par `numeric`.
+#' @noRd
+working_at <- function(design, par) {
+  space <- design$space
+  moves <- if (is.null(space$basis)) par else as.vector(space$basis %*% par)
+  replace(space$origin, space$active, space$origin[space$active] + moves)
+}
+
+#' @param design A design.
+#' @param par `numeric`, or a matrix with a column per point.
+#' @return A matrix with a row per coefficient and a column per point.
+#' @noRd
+coefficients_at <- function(design, par) {
+  slopes <- coefficient_slopes(design)
+  if (is.null(slopes)) as.matrix(par) else slopes %*% as.matrix(par)
+}
+
+#' The change in the coefficients for a change in each parameter
+#' @param design A design.
+#' @return A matrix, or `NULL` for the identity.
+#' @noRd
+coefficient_slopes <- function(design) {
+  space <- design$space
+  if (is.null(design$to_coef)) {
+    return(space$basis)
+  }
+  slopes <- design$to_coef[, space$active, drop = FALSE]
+  if (!is.null(space$basis)) slopes <- slopes %*% space$basis
+  slopes * !design$terms$held
+}
+
+#' The parameters nearest to some coefficients
+#' @param design A design.
+#' @param coefficients `numeric`, or a matrix with a column per point.
+#' @return A matrix with a row per parameter.
+#' @noRd
+parameters_at <- function(design, coefficients) {
+  working <- if (is.null(design$to_working)) coefficients else design$to_working %*% coefficients
+  project_working(design, working)
+}
+
+#' Statistics or moves of the parameters, from those of the working coefficients
+#' @param design A design.
+#' @param working `numeric`, or a matrix with a row per working coefficient.
+#' @noRd
+project_working <- function(design, working) {
+  active <- as.matrix(working)[design$space$active, , drop = FALSE]
+  if (is.null(design$space$basis)) active else crossprod(design$space$basis, active)
+}
+
+#' Statistics of the parameters as statistics of the coefficients
+#' @param design A design.
+#' @param statistics `numeric` matrix with a column per parameter.
+#' @noRd
+coefficient_statistics <- function(design, statistics) {
+  if (is.null(coefficient_slopes(design))) {
+    return(statistics)
+  }
+  statistics %*% parameters_at(design, diag(nrow(terms_of(design))))
+}
+
+#' The same design with other labels
+#' @param design A design.
+#' @param labels `list` of fields on the same regions.
+#' @noRd
+with_labels <- function(design, labels) {
+  for (i in seq_along(labels)) design$fields[[i]]$labels <- labels[[i]]
+  design$sample$labels <- labels
+  design
+}
+
+#' The sufficient statistics of the parameters
+#' @param design A design.
+#' @noRd
+statistics_of <- function(design) {
+  as.vector(project_working(design, cpp_sample_totals(design$fields)))
+}
+
+#' The energy of all fields together
+#' @param design A design.
+#' @param par `numeric`.
+#' @noRd
+energy_at <- function(design, par) {
+  sum(cpp_sample_totals(design$fields) * working_at(design, par))
+}
+
+#' The law of each field, as `law_model()` would give it
+#' @param design A design.
+#' @param par `numeric`.
+#' @noRd
+laws_at <- function(design, par) {
+  working <- working_at(design, par)
+  lapply(design$fields, function(field) {
+    model <- field$model
+    law <- cpp_field_law(field, working)
+    model$theta <- pair_array(law$theta, model$n_labels, model$positions)
+    if (length(law$alpha) > model$n_labels) dim(law$alpha) <- c(model$dim, model$n_labels)
+    if (!is.null(law$weights)) dim(law$weights) <- c(model$dim, nrow(model$positions))
+    model$alpha <- law$alpha
+    model$weights <- law$weights
+    model
+  })
+}
+
+#' The number of pixels whose labels the model explains
+#' @param labels,fixed `list`s of fields, and of `logical` arrays or `NULL`.
+#' @noRd
+count_free <- function(labels, fixed) {
+  sum(vapply(seq_along(labels), function(i) {
+    Z <- labels[[i]]
+    if (is.null(fixed[[i]]) && !anyNA(Z)) length(Z) else sum(free_pixels(Z, fixed[[i]]))
+  }, 0L))
+}
+
+#' @param Z A checked field.
+#' @param fixed `logical` array or `NULL`.
+#' @noRd
+free_pixels <- function(Z, fixed) {
+  if (is.null(fixed)) !is.na(Z) else !is.na(Z) & !as.vector(fixed)
+}
+
+#' The pixels that one cycle of all chains visits
+#' @param design A design.
+#' @noRd
+count_pixels <- function(design) {
+  sum(lengths(design$sample$labels))
+}
+
+#' Information on the parameters as information on the coefficients
+#' @param design A design.
+#' @param information `numeric` square matrix.
+#' @noRd
+coefficient_information <- function(design, information) {
+  coefficient_statistics(design, t(coefficient_statistics(design, information)))
+}

@@ -1,0 +1,121 @@
+#include <utility>
+
+#include "inference/regression.h"
+#include "inference/site_law.h"
+
+namespace mrf2d {
+namespace {
+
+// A vector with few non-zero entries.
+class Sparse {
+ public:
+  explicit Sparse(const Index size)
+      : size_(size), values_(size), packed_(size), seen_(size), used_(size + 1) {}
+
+  void add(const int at, const double value) {
+    used_[n_used_] = at;
+    n_used_ += 1 - std::exchange(seen_[at], 1);
+    values_[at] += value;
+  }
+
+  // Adds half of factor x x' to `square`, such that adding its transpose completes it. Empties x.
+  void flush_square(const double factor, double* square) {
+    for (Index i = 0, n = std::exchange(n_used_, 0); i < n; ++i) {
+      const int at = used_[i];
+      seen_[at] = 0;
+      packed_[i] = std::exchange(values_[at], 0);
+      double* column = square + at * size_;
+      const double scaled = factor * packed_[i];
+      for (Index j = 0; j < i; ++j) column[used_[j]] += unfused(scaled * packed_[j]);
+      column[at] += unfused(scaled * packed_[i] / 2);
+    }
+  }
+
+ private:
+  Index size_;
+  std::vector<double> values_;
+  std::vector<double> packed_;
+  std::vector<int> seen_;
+  std::vector<int> used_;
+  Index n_used_ = 0;
+};
+
+// The covariance of a site's gains under its law.
+class Curvature {
+ public:
+  Curvature(const Observed& observed, const Index size)
+      : gains_(size),
+        mean_(size),
+        last_of_(observed.field.n_labels, -1),
+        previous_(observed.terms.most_gains()) {}
+
+  void add(const SiteLaw& law, const double count, double* half) {
+    const Gain* gains = law.begin();
+    const auto n_gains = int(law.end() - gains);
+    for (int i = 0; i < n_gains; ++i) {
+      previous_[i] = std::exchange(last_of_[gains[i].label], i);
+      mean_.add(gains[i].coefficient, unfused(law.probability(gains[i].label) * gains[i].value));
+    }
+    mean_.flush_square(-count, half);
+    for (int k = 0; k < int(last_of_.size()); ++k) {
+      if (last_of_[k] < 0) continue;
+      for (int i = std::exchange(last_of_[k], -1); i >= 0; i = previous_[i]) {
+        gains_.add(gains[i].coefficient, gains[i].value);
+      }
+      gains_.flush_square(count * law.probability(k), half);
+    }
+  }
+
+ private:
+  Sparse gains_;
+  Sparse mean_;
+  std::vector<int> last_of_;  // with previous_, a list of each label's gains
+  std::vector<int> previous_;
+};
+
+class Multinomial final : public Regression {
+ public:
+  Multinomial(Observed observed, Runtime& runtime)
+      : observed_(std::move(observed)), cases_(find_cases(observed_, runtime)) {}
+
+  Derivatives evaluate(const double* coefficients, const std::vector<int>& active,
+                       const bool with_information, Runtime& runtime) const override {
+    const auto size = Index(active.size());
+    const auto sum_piece = [&](const Index begin, const Index end, double* sums) {
+      SiteLaw law(observed_, coefficients, active);
+      Curvature curvature(observed_, with_information ? size : 0);
+      for (Index i = begin; i < end; ++i) {
+        const double count = cases_[i].count;
+        law.visit(cases_[i].site, cases_[i].pixel);
+        sums[0] += unfused(count * law.log_probability());
+        law.add_score(count, sums + 1);
+        if (with_information) curvature.add(law, count, sums + 1 + size);
+      }
+    };
+
+    const auto gains = double(observed_.terms.most_gains());
+    const double touched = with_information ? std::min(double(size), gains) : 0;
+    const double cost = 20 + 5 * (gains + observed_.field.n_labels) + touched * touched;
+    const Index n_sums = 1 + size + (with_information ? size * size : 0);
+    const double set_up = 4 * double(n_sums + observed_.terms.size());
+    const Pieces pieces(Index(cases_.size()), cost, Index(set_up / cost));
+    const std::vector<double> sums = runtime.sum_pieces(pieces, n_sums, sum_piece);
+
+    const auto gradient = sums.begin() + 1;
+    Derivatives result{sums[0], {gradient, gradient + size}, {gradient + size, sums.end()}};
+    if (with_information) add_transpose(result.information, size);
+    return result;
+  }
+
+ private:
+  Observed observed_;
+  LargeVector<Case> cases_;
+};
+
+}  // namespace
+
+std::unique_ptr<Regression> make_multinomial(Observed observed, Runtime& runtime) {
+  return std::make_unique<Multinomial>(std::move(observed), runtime);
+}
+
+}  // namespace mrf2d
