@@ -49,6 +49,10 @@ cpp_em <- function(emission, model, labelling, em_schedule) {
     .Call(`_mrf2d_cpp_em`, emission, model, labelling, em_schedule)
 }
 
+cpp_hidden_posterior <- function(emission, model, labelling, chain_schedule) {
+    .Call(`_mrf2d_cpp_hidden_posterior`, emission, model, labelling, chain_schedule)
+}
+
 cpp_cut_mode <- function(labels, fixed, law, progress) {
     .Call(`_mrf2d_cpp_cut_mode`, labels, fixed, law, progress)
 }

@@ -10,7 +10,16 @@
 #' neighbours' labels. With `"meanfield"`, neighbours contribute their probabilities in place of
 #' one label, which usually recovers more labels from a noisy image. The iteration then updates the
 #' means, the variances and, by weighted least squares, the fixed effect. ICM starts from uniform
-#' noise of a fixed seed, so neither method depends on [set.seed()].
+#' noise of a fixed seed.
+#'
+#' The other two methods go on from the mean field's fit. `"cut"` is like ICM, but takes the
+#' likeliest field as a whole, as [map_mrf2d()] does. `"mcmc"` samples the labels and the parameters
+#' from their posterior, and is the one method whose probabilities are calibrated. After 200 sweeps
+#' it keeps at least 1,000, and goes on until 400 are effective, or warns. Estimates are posterior
+#' means, each pixel gets its most probable class, and `posterior::as_draws_df()` gives the draws.
+#' The priors are weak: a mean is normal about its start, with the image's range as its standard
+#' deviation; a covariance is inverse Wishart, and counts as one pixel. Only this method depends on
+#' [set.seed()].
 #'
 #' Without `init_mus`, a mixture that ignores the neighbours is fitted first. Its means start evenly
 #' over the range of the image less its trend, without any pixels that lie far from all others or,
@@ -39,7 +48,7 @@
 #' @param icm_cycles A whole number: the most sweeps in one iteration.
 #' @param qr A [qr()] decomposition of the design that `fixed_fn` gives, with a row per pixel that
 #'   is not `NA`; or `NULL` to build it.
-#' @param method A string: `"icm"` or `"meanfield"`.
+#' @param method A string: `"icm"`, `"meanfield"`, `"cut"` or `"mcmc"`.
 #' @param covariates A list of images of the size of `Y`: further terms of the fixed effect.
 #' @param hold_mus,hold_sigmas Values to hold fixed, shaped like `init_mus`, with `NA` for the
 #'   classes that are to be estimated. A class with held sigmas has uncorrelated channels.
@@ -75,7 +84,8 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
   )
   given <- Map(check_class_values, given, names(given), list(image), model$n_labels)
   control <- list(
-    method = inputs$method, probabilities = inputs$method != "icm",
+    method = if (inputs$method == "icm") "icm" else "meanfield",
+    probabilities = inputs$method == "meanfield",
     equal_vars = check_flag(equal_vars, "equal_vars"),
     maxiter = check_count(maxiter, "maxiter", 0, 1e9),
     tolerance = check_number(max_dist, "max_dist") / max(1, image$scales),
@@ -96,10 +106,19 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
   }
   found <- with_progress(verbose, "Fitting", function(report) {
     fit_from <- function(start) run_em(image, model, c(start, list(labels = noise)), control, report)
-    fit_apart(image, given, fit_from)
+    found <- fit_apart(image, given, fit_from)
+    if (inputs$method == control$method) {
+      return(found)
+    }
+    # Cuts and Gibbs sweeps are slow to leave a poor start, so they go on from the mean field's fit.
+    control[c("method", "independent_iterations")] <- list(inputs$method, 0)
+    control$probabilities <- inputs$method == "mcmc"
+    run_em(image, model, found, control, report)
   })
   warn_of_poor_mixture(found, "Raise `maxiter` or `max_dist`.")
-  with_hidden_call(new_hmrfout(found, image, inputs), match.call(), "fit_ghm")
+  fit <- new_hmrfout(found, image, inputs)
+  if (inputs$method == "mcmc") fit$draws <- fit$draws[, -ncol(fit$draws)] # theta was given
+  with_hidden_call(fit, match.call(), "fit_ghm")
 }
 
 #' Starting or held values, in standard units

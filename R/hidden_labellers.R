@@ -1,7 +1,7 @@
 # A labeller turns an emission's evidence and the labels' law into labels and probabilities.
 
 # The names that make_labeller() knows, in src/core/hidden/labeller.cpp.
-labeller_names <- c("icm", "meanfield")
+labeller_names <- c("icm", "meanfield", "cut", "mcmc")
 
 #' How to label: the list that `Labelling` reads in C++
 #' @param method `character(1)`. A checked name.
@@ -40,10 +40,13 @@ label_evidence <- function(evidence, model, method, known = NULL, start = NULL, 
 #' @param emission `list`, as from `given_emission()`.
 #' @param model `list` with potentials.
 #' @param how `list`, from `labelling()`.
-#' @param schedule `list`, from `em_schedule()`.
+#' @param schedule `list`, from `em_schedule()`. MCMC reads from it only whether the strength is free.
 #' @return A `list` of the emission's parameters, and of what `label_evidence()` gives.
 #' @noRd
 run_hidden <- function(emission, model, how, schedule) {
   check_result_size(prod(model$dim, model$n_labels), "Use fewer classes, or smaller tiles.")
+  if (how$method == "mcmc") {
+    return(sample_hidden(emission, model, how, max(0, schedule$curve[, 1L])))
+  }
   do.call(c, cpp_em(emission, model, how, schedule))
 }

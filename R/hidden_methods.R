@@ -10,15 +10,16 @@
 #' | `Z_pred` | The predicted labels. |
 #' | `mrfi`, `theta` | The law of the labels. |
 #' | `predicted` | The mean of each pixel's class, plus its fixed effect. |
-#' | `iterations` | The number of EM iterations. |
+#' | `iterations` | The number of EM iterations, or of draws. |
 #' | `Y`, `C`, `covs` | The image, the largest label, and the basis functions. |
-#' | `method`, `converged` | `"icm"` or `"meanfield"`, and whether the fit settled. |
+#' | `method`, `converged` | The labeller, and whether the fit settled. |
 #' | `log_pl` | The sum of the pixels' log-densities, each given its neighbours' classes. |
 #' | `covariances` | An array with the covariance matrix of each class. |
 #' | `channels` | The channels that were fitted: those not constant or linear in others. |
 #' | `covariates` | The covariates. |
 #' | `geometry` | That of a NIfTI or raster input, for [write_field()]; or `NULL`. |
-#' | `probabilities` | Those of a mean-field fit, or `NULL`. [predict.hmrfout()] serves both. |
+#' | `probabilities` | Those of mean field or MCMC, or `NULL`. [predict.hmrfout()] serves all. |
+#' | `draws` | Only after MCMC: a matrix of means, standard deviations and any `strength`. |
 #'
 #' For an image with channels, `fixed`, `predicted` and the residuals are lists like `Y`.
 #'
@@ -28,7 +29,8 @@
 #'   with `dim`, `counts`, `n_terms`, `par` and `iterations`. `coef()` gives a named vector of the
 #'   means, the standard deviations and the coefficients of the fixed effect's terms. `fitted()`
 #'   gives `predicted`, `residuals()` the image less that, and `nobs()` the number of labels.
-#'   `getCall()` gives the call, so [update()] fits again with some arguments changed.
+#'   `getCall()` gives the call, so [update()] fits again with some arguments changed. After MCMC,
+#'   `posterior::as_draws()` and its relatives give the draws, under the names of `coef()`.
 #' @seealso [predict.hmrfout()], [tidy.hmrfout()], [plot.hmrfout()]
 #' @name hmrfout
 #' @examples
@@ -42,7 +44,8 @@ NULL
 #' @export
 print.hmrfout <- function(x, ...) {
   cat("Gaussian mixture with", nrow(x$par), "components driven by hidden MRF\n")
-  cat("Fitted in", x$iterations, "EM algorithm iterations.\n")
+  steps <- if (is.null(x[["draws"]])) "EM algorithm iterations.\n" else "MCMC iterations.\n"
+  cat("Fitted in", x$iterations, steps)
   invisible(x)
 }
 
@@ -54,7 +57,8 @@ summary.hmrfout <- function(object, ...) {
     n_terms = length(object$covs) + length(object[["covariates"]]), par = object$par,
     iterations = object$iterations
   )
-  cat("Gaussian mixture model driven by Hidden MRF fitted by EM-algorithm.\n")
+  algorithm <- if (is.null(object[["draws"]])) "EM-algorithm.\n" else "MCMC.\n"
+  cat("Gaussian mixture model driven by Hidden MRF fitted by", algorithm)
   cat("Image dimensions:", figures$dim, "\n")
   cat("Predicted mixture component table:\n")
   print_label_counts(figures$counts)
@@ -91,9 +95,10 @@ fill_names <- function(x, prefix) {
 #' Names such as "mu:red", or plain "mu" without channels
 #' @param fit An `hmrfout`.
 #' @param terms `character`.
+#' @param channels `character`.
 #' @noRd
-channel_terms <- function(fit, terms) {
-  if (is.list(fit$Y)) as.vector(t(outer(terms, channel_names(fit), paste, sep = ":"))) else terms
+channel_terms <- function(fit, terms, channels = channel_names(fit)) {
+  if (is.list(fit$Y)) as.vector(t(outer(terms, channels, paste, sep = ":"))) else terms
 }
 
 #' @rdname hmrfout

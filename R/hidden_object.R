@@ -33,6 +33,7 @@ new_hmrfout <- function(found, image, inputs) {
     covariates = inputs$covariates, geometry = image$geometry,
     probabilities = found$probabilities
   )
+  if (!is.null(found$draws)) fit$draws <- named_draws(found$draws, image, fit)
   structure(fit, class = "hmrfout")
 }
 

@@ -70,12 +70,14 @@ segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = 
 #' @noRd
 segment_untrained <- function(task) {
   image <- task$image
+  method <- task$method %||% "meanfield"
   mrfi <- task$mrfi %||% nearest_structure(image)
   strength <- if (!is.null(task$strength)) check_number(task$strength, "strength", 0, 20)
   lattice_model(image$sides, positions_of(mrfi), 1L)
   if (!check_links(image, mrfi)) strength <- 0
   image$design <- orthogonal_design(effect_terms(task$basis, list(), image$pixels, image$sides))
   image$weights <- contrast_weights(image, mrfi, task$contrast)
+  if (!is.null(image$weights)) image$mean_weight <- mean_weight(image, mrfi)
 
   found <- with_progress(task$verbose, "Segmenting", function(report) {
     fit_from <- function(start, part, ...) {
@@ -83,16 +85,23 @@ segment_untrained <- function(task) {
       fit_potts_mixture(part, mrfi, start, strength, control, report)
     }
     best <- search_classes(image, task$classes %||% 2:8, task$equal_vars, fit_from)
-    c(fit_from(best$start, image), best["search"])
+    found <- order_classes(fit_from(best$start, image), image)
+    if (method == "mcmc") found <- fit_from(found, image, method = method)
+    if (method %in% c("icm", "cut")) {
+      # Estimates from one labelling would push the means apart and the strength up.
+      labelled <- fit_from(found, image, method = method, maxiter = 0, sweeps = 100)
+      found[c("labels", "log_pl")] <- labelled[c("labels", "log_pl")]
+      found$probabilities <- NULL
+    }
+    c(found, best["search"])
   })
-  found <- order_classes(found, image)
   warn_of_poor_mixture(found, "Give `classes` or `strength`, or use `fit_ghm()`.")
 
   n_classes <- ncol(found$means)
   theta <- expand_array(-found$strength, "onepar", mrfi, n_classes - 1L)
   inputs <- list(
     Y = task$Y, mrfi = mrfi, theta = theta, covs = task$basis, covariates = list(),
-    method = "meanfield"
+    method = method
   )
   fit <- new_hmrfout(found, image, inputs)
   fit[c("strength", "search")] <- found[c("strength", "search")]
@@ -145,7 +154,10 @@ fit_potts_mixture <- function(image, mrfi, start, strength, control, report) {
     tolerance = 5e-3 * sqrt(mean(apply(start$covariances, 3L, diag))),
     wild_distance = stats::qchisq(1e-12, length(image$channels), lower.tail = FALSE)
   )
-  if (is.null(strength) && n_classes > 1L) settings$curve <- agreement_curve(model)
+  if (is.null(strength) && n_classes > 1L) {
+    settings$curve <- agreement_curve(model)
+    if (!is.null(image$weights)) settings$curve[, 1L] <- settings$curve[, 1L] / image$mean_weight
+  }
   start$strength <- strength %||% start$strength %||% ((n_classes > 1L) / length(mrfi))
   run_em(image, model, start, utils::modifyList(settings, control), report)
 }

@@ -30,3 +30,12 @@ simulate_agreement <- function(model) {
   shares <- 1 + colMeans(matrix(energies, repeats)[-1L, ]) / (prod(sides) * nrow(rows))
   cbind(rev(strengths), stats::isoreg(rev(shares))$yf + 1e-9 * seq_along(shares))
 }
+
+#' The mean weight of an image's pairs, by which the strength of an unweighted field is divided
+#' @param image `list` with `weights`.
+#' @param mrfi An `mrfi`.
+#' @noRd
+mean_weight <- function(image, mrfi) {
+  model <- lattice_model(image$sides, positions_of(mrfi), 1L)
+  max(mean(image$weights[existing_pairs(model, image$channels[[1L]])]), 1e-3, na.rm = TRUE)
+}

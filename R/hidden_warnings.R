@@ -23,7 +23,13 @@ warn_of_poor_mixture <- function(found, remedy) {
       "Ask for fewer classes, or give `fit_ghm()` other `init_mus`."
     )
   }
-  if (!found$converged) {
+  if (!found$converged && !is.null(found$draws)) {
+    caution(
+      "After ", format_count(found$iterations), " draws, fewer than ", wanted_hidden_draws,
+      " are effective, so the probabilities and intervals are rough. Ask for fewer classes, or ",
+      "use `method = \"meanfield\"`."
+    )
+  } else if (!found$converged) {
     caution("The fit did not converge in ", found$iterations, " iterations. ", remedy)
   }
 }

@@ -53,7 +53,7 @@ For an image whose spread is below 1, it is multiplied by that spread.}
 \item{qr}{A \code{\link[=qr]{qr()}} decomposition of the design that \code{fixed_fn} gives, with a row per pixel that
 is not \code{NA}; or \code{NULL} to build it.}
 
-\item{method}{A string: \code{"icm"} or \code{"meanfield"}.}
+\item{method}{A string: \code{"icm"}, \code{"meanfield"}, \code{"cut"} or \code{"mcmc"}.}
 
 \item{covariates}{A list of images of the size of \code{Y}: further terms of the fixed effect.}
 
@@ -75,7 +75,16 @@ With \code{method = "icm"}, an iteration sets each label in turn to its likelies
 neighbours' labels. With \code{"meanfield"}, neighbours contribute their probabilities in place of
 one label, which usually recovers more labels from a noisy image. The iteration then updates the
 means, the variances and, by weighted least squares, the fixed effect. ICM starts from uniform
-noise of a fixed seed, so neither method depends on \code{\link[=set.seed]{set.seed()}}.
+noise of a fixed seed.
+
+The other two methods go on from the mean field's fit. \code{"cut"} is like ICM, but takes the
+likeliest field as a whole, as \code{\link[=map_mrf2d]{map_mrf2d()}} does. \code{"mcmc"} samples the labels and the parameters
+from their posterior, and is the one method whose probabilities are calibrated. After 200 sweeps
+it keeps at least 1,000, and goes on until 400 are effective, or warns. Estimates are posterior
+means, each pixel gets its most probable class, and \code{posterior::as_draws_df()} gives the draws.
+The priors are weak: a mean is normal about its start, with the image's range as its standard
+deviation; a covariance is inverse Wishart, and counts as one pixel. Only this method depends on
+\code{\link[=set.seed]{set.seed()}}.
 
 Without \code{init_mus}, a mixture that ignores the neighbours is fitted first. Its means start evenly
 over the range of the image less its trend, without any pixels that lie far from all others or,

@@ -144,6 +144,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_hidden_posterior
+Rcpp::List cpp_hidden_posterior(const Rcpp::List& emission, const Rcpp::List& model, const Rcpp::List& labelling, const Rcpp::List& chain_schedule);
+RcppExport SEXP _mrf2d_cpp_hidden_posterior(SEXP emissionSEXP, SEXP modelSEXP, SEXP labellingSEXP, SEXP chain_scheduleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::RNGScope rcpp_rngScope_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type emission(emissionSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type labelling(labellingSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type chain_schedule(chain_scheduleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_hidden_posterior(emission, model, labelling, chain_schedule));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_cut_mode
 SEXP cpp_cut_mode(SEXP labels, SEXP fixed, const Rcpp::List& law, SEXP progress);
 RcppExport SEXP _mrf2d_cpp_cut_mode(SEXP labelsSEXP, SEXP fixedSEXP, SEXP lawSEXP, SEXP progressSEXP) {
@@ -399,6 +413,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_sample_totals", (DL_FUNC) &_mrf2d_cpp_sample_totals, 1},
     {"_mrf2d_cpp_field_law", (DL_FUNC) &_mrf2d_cpp_field_law, 2},
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},
+    {"_mrf2d_cpp_hidden_posterior", (DL_FUNC) &_mrf2d_cpp_hidden_posterior, 4},
     {"_mrf2d_cpp_cut_mode", (DL_FUNC) &_mrf2d_cpp_cut_mode, 4},
     {"_mrf2d_cpp_search_mode", (DL_FUNC) &_mrf2d_cpp_search_mode, 6},
     {"_mrf2d_cpp_sample_statistics", (DL_FUNC) &_mrf2d_cpp_sample_statistics, 3},

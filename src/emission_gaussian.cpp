@@ -40,7 +40,9 @@ class GaussianEmission final : public BoundEmission {
   GaussianEmission(const GaussianList& list, const HiddenField& hidden)
       : data_(hidden, list.image),
         constraints_(list.constraints),
+        start_(list.start),
         parameters_(list.start),
+        average_(list.start),
         mixture_(parameters_.densities(constraints_)) {}
 
   std::unique_ptr<Batch> make_batch() override {
@@ -56,6 +58,23 @@ class GaussianEmission final : public BoundEmission {
     return parameters_.distance(before);
   }
 
+  Numbers draw(const Moments& moments, const bool kept) override {
+    parameters_.draw(moments, constraints_, start_);
+    mixture_ = parameters_.densities(constraints_);
+    if (kept) average_.move_towards(parameters_, 1 / ++n_kept_);
+    Numbers trace = mixture_.means;
+    for (arma::uword k = 0; k < parameters_.means.n_cols; ++k) {
+      const arma::vec sigmas = arma::sqrt(parameters_.covariances.slice(k).diag());
+      trace.insert(trace.end(), sigmas.begin(), sigmas.end());
+    }
+    return trace;
+  }
+
+  void take_average() override {
+    parameters_ = average_;
+    mixture_ = parameters_.densities(constraints_);
+  }
+
   Rcpp::List parameters() const override {
     using Rcpp::Named;
     return Rcpp::List::create(
@@ -67,7 +86,10 @@ class GaussianEmission final : public BoundEmission {
  private:
   Observations data_;
   Constraints constraints_;
+  Parameters start_;
   Parameters parameters_;
+  Parameters average_;
+  double n_kept_ = 0;
   Mixture mixture_;
 };
 

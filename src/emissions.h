@@ -12,6 +12,11 @@ namespace mrf2d {
 class BoundEmission : public Emission {
  public:
   virtual Rcpp::List parameters() const { return {}; }
+
+  // Draws the parameters given the moments of drawn labels, with R's generator, and returns those
+  // worth a trace. take_average() then sets them to the mean of the draws that were `kept`.
+  virtual std::vector<double> draw(const Moments& /*moments*/, bool /*kept*/) { return {}; }
+  virtual void take_average() {}
 };
 
 // Each points into its list, which the R function of the same name makes.

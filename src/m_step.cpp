@@ -45,9 +45,36 @@ arma::cube unpack(const std::vector<double>& moments, const arma::uword side) {
   return full;
 }
 
+arma::vec normal_noise(const arma::uword n) {
+  arma::vec noise(n);
+  for (double& value : noise) value = R::norm_rand();
+  return noise;
+}
+
+// The top of a normal law, plus `noise` in its standard deviations.
+arma::vec solve_normal(arma::mat precision, const arma::vec& pull, const arma::vec& noise) {
+  raise_eigenvalues(precision, 1e-300);
+  const arma::mat white = whitener(precision);
+  return white * (white.t() * pull + noise);
+}
+
+// By Bartlett's decomposition.
+arma::mat draw_inverse_wishart(const double df, arma::mat scatter) {
+  const arma::uword n = scatter.n_rows;
+  arma::mat factor(n, n, arma::fill::zeros);
+  for (arma::uword j = 0; j < n; ++j) {
+    factor(j, j) = std::sqrt(R::rchisq(df - double(j)));
+    for (arma::uword i = j + 1; i < n; ++i) factor(i, j) = R::norm_rand();
+  }
+  raise_eigenvalues(scatter, least_variance);
+  const arma::mat root =
+      arma::solve(arma::trimatl(factor), arma::chol(arma::symmatu(scatter)), arma::solve_opts::fast);
+  return root.t() * root;
+}
+
 // The change in the trend, after the means have moved by `shifts`.
 arma::mat trend_step(const arma::cube& moments, const arma::mat& shifts,
-                     const arma::cube& covariances) {
+                     const arma::cube& covariances, const arma::vec& noise) {
   const arma::uword n_channels = shifts.n_rows;
   const arma::uword n_terms = moments.n_rows - 1 - n_channels;
   const arma::span channels(1, n_channels);
@@ -61,9 +88,7 @@ arma::mat trend_step(const arma::cube& moments, const arma::mat& shifts,
     normal += arma::kron(precision, arma::mat(sums(terms, terms)));
     pull += (sums(terms, channels) - sums(terms, arma::span(0)) * shifts.col(k).t()) * precision;
   }
-  raise_eigenvalues(normal, 1e-300);
-  const arma::mat white = whitener(normal);
-  return arma::reshape(white * (white.t() * arma::vectorise(pull)), n_terms, n_channels);
+  return arma::reshape(solve_normal(normal, arma::vectorise(pull), noise), n_terms, n_channels);
 }
 
 }  // namespace
@@ -111,7 +136,52 @@ void Parameters::maximise(const std::vector<double>& packed, const Constraints& 
     if (constraints.least_share > 0) keep_share_of(pooled, constraints.least_share, covariance);
     collapsed[k] = arma::uword(raise_eigenvalues(covariance, least_variance) || pooled_collapsed);
   }
-  if (trend.n_rows > 0) trend += trend_step(moments, shifts, covariances);
+  if (trend.n_rows > 0) trend += trend_step(moments, shifts, covariances, arma::zeros(trend.n_elem));
+}
+
+void Parameters::draw(const std::vector<double>& packed, const Constraints& constraints,
+                      const Parameters& start) {
+  const arma::uword n_channels = means.n_rows;
+  const arma::cube moments = unpack(packed, 1 + n_channels + trend.n_rows);
+  const arma::span channels(1, n_channels);
+  // A covariance's prior counts as one pixel with the classes' average spread.
+  const double prior_df = double(n_channels) + 2;
+  const arma::mat prior_scatter = arma::cube(arma::mean(start.covariances, 2)).slice(0);
+  const arma::uvec drawn = arma::find(constraints.held_covariances == 0);
+  arma::mat pooled = prior_scatter;
+  for (arma::uword k = 0; k < means.n_cols; ++k) sizes[k] = moments(0, 0, k);
+  for (const arma::uword k : drawn) pooled += moments.slice(k)(channels, channels);
+  pooled = draw_inverse_wishart(prior_df + arma::accu(sizes(drawn)), pooled);
+  for (const arma::uword k : drawn) {
+    arma::mat& covariance = covariances.slice(k);
+    const arma::mat scatter = prior_scatter + moments.slice(k)(channels, channels);
+    covariance =
+        constraints.equal_covariances ? pooled : draw_inverse_wishart(prior_df + sizes[k], scatter);
+    if (constraints.least_share > 0) keep_share_of(pooled, constraints.least_share, covariance);
+    raise_eigenvalues(covariance, least_variance);
+  }
+
+  constexpr double prior_precision = 1.0 / 16;  // a standard deviation of the image's range
+  arma::mat shifts(arma::size(means), arma::fill::zeros);
+  for (arma::uword k = 0; k < means.n_cols; ++k) {
+    if (constraints.held_means[k] != 0) continue;
+    const arma::mat white = whitener(covariances.slice(k));
+    const arma::mat precision = white * white.t();
+    shifts.col(k) =
+        solve_normal(sizes[k] * precision + prior_precision * arma::eye(arma::size(precision)),
+                     precision * moments.slice(k)(channels, arma::span(0)) +
+                         prior_precision * (start.means.col(k) - means.col(k)),
+                     normal_noise(n_channels));
+  }
+  means += shifts;
+  if (trend.n_rows > 0) trend += trend_step(moments, shifts, covariances, normal_noise(trend.n_elem));
+}
+
+void Parameters::move_towards(const Parameters& other, const double share) {
+  means += share * (other.means - means);
+  covariances += share * (other.covariances - covariances);
+  trend += share * (other.trend - trend);
+  sizes += share * (other.sizes - sizes);
 }
 
 double Parameters::distance(const Parameters& other) const {

@@ -1,4 +1,4 @@
-// The M-step: a Gaussian mixture's parameters from the weighted moments of the E-step.
+// A Gaussian mixture's parameters from the weighted moments of its pixels: the likeliest, or a draw.
 #ifndef MRF2D_M_STEP_H
 #define MRF2D_M_STEP_H
 
@@ -28,6 +28,12 @@ struct Parameters {
 
   // Updates the means, then the covariances, then the trend by weighted least squares.
   void maximise(const std::vector<double>& moments, const Constraints& constraints);
+
+  // The same steps of a Gibbs sampler. The priors are weak, and centred on `start`.
+  void draw(const std::vector<double>& moments, const Constraints& constraints,
+            const Parameters& start);
+
+  void move_towards(const Parameters& other, double share);
 
   // The largest change in a mean or a standard deviation.
   double distance(const Parameters& other) const;

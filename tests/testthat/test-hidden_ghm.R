@@ -181,3 +181,15 @@ test_that("classes that cannot be told apart are named", {
   spreads <- matrix(rnorm(2500), 50) * (1 + 3 * (col(Y) > 25))
   expect_silent(fit_ghm(spreads, mrfi(1), potts(-1), init_mus = c(0, 0), init_sigmas = 1:2))
 })
+
+test_that("cuts end at the likeliest field for the fitted classes", {
+  set.seed(12)
+  Y <- noisy_potts(c(30, 30), 2, -0.8, gap = 2)$Y
+  fit <- fit_ghm(Y, mrfi(1), potts(-0.8), method = "cut")
+  alpha <- outer(Y, 1:2, function(y, k) dnorm(y, fit$par$mu[k], fit$par$sigma[k], log = TRUE))
+  expect_equal(c(fit$Z_pred), c(map_mrf2d(dim(Y), mrfi(1), potts(-0.8), alpha = alpha)))
+  expect_identical(predict(fit, Y), fit$Z_pred)
+  segmented <- segment_image(Y, 2, method = "cut")
+  expect_identical(segmented$par, segment_image(Y, 2)$par)
+  expect_identical(predict(segmented, Y), segmented$Z_pred)
+})

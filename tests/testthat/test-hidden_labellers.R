@@ -31,3 +31,20 @@ for (method in c("icm", "meanfield")) {
     }
   })
 }
+
+test_that("cuts find the mode, and MCMC the marginals, under weights and known labels", {
+  set.seed(2)
+  R <- mrfi(1) + c(1, 1)
+  Z <- replace(matrix(0L, 3, 4), c(2, 7), c(NA, 1L))
+  known <- ifelse(Z == 1L, Z, NA)
+  weights <- array(runif(36, 0, 2), c(3, 4, 3))
+  evidence <- replace(array(rnorm(24), c(3, 4, 2)), 2, NA)
+  for (theta in list(potts(-0.4, 1, R), potts(-0.6, 1, R) + random_theta(2, R, 0.1))) {
+    model <- law_model(dim(Z), R, theta, weights = weights)
+    law <- enumerate(Z, R, theta, !is.na(known), alpha = evidence, weights = weights)
+    cut <- label_evidence(evidence, model, "cut", known)
+    expect_equal(c(cut$labels), law$fields[which.max(law$p), ])
+    drawn <- replicate(10, label_evidence(evidence, model, "mcmc", known)$probabilities[, , 2])
+    expect_near(rowMeans(drawn, dims = 2)[-2], colSums(law$p * law$fields)[-2], 0.03)
+  }
+})

@@ -29,21 +29,23 @@ std::vector<double> HiddenField::scaled_theta(const double strength) const {
 
 void HiddenField::add_potentials(const Site* sites, const Index size, double* rows) const {
   const Index* offsets = field_.lattice.offsets().data();
-  if (strength_ == 1 && !law_.is_weighted()) {
-    return with_label_count(field_.n_labels, [&](auto k) {
-      for (Index i = 0; i < size; ++i) {
-        law_.add_log_weights<decltype(k)::value>(&field_.labels[sites[i]], offsets, rows + i,
-                                                 batch_size);
+  with_label_count(field_.n_labels, [&](auto count) {
+    constexpr int K = decltype(count)::value;
+    const int n_labels = K == 0 ? field_.n_labels : K;
+    const double strength = strength_;
+    Weights logs;  // NOLINT(*-member-init): written before it is read
+    for (Index i = 0; i < size; ++i) {
+      const Label* at = &field_.labels[sites[i]];
+      if (law_.is_weighted()) {
+        law_.log_weights(at, offsets, sites[i], logs.data());
+      } else {
+        std::fill_n(logs.begin(), n_labels, 0);
+        law_.add_log_weights<K>(at, offsets, logs.data(), 1);
       }
-    });
-  }
-  Weights logs;  // NOLINT(*-member-init): written before it is read
-  for (Index i = 0; i < size; ++i) {
-    law_.log_weights(&field_.labels[sites[i]], offsets, sites[i], logs.data());
-    for (Index k = 0; k < field_.n_labels; ++k) {
-      rows[k * batch_size + i] += unfused(strength_ * logs[k]);
+#pragma GCC unroll 4
+      for (Index k = 0; k < n_labels; ++k) rows[k * batch_size + i] += unfused(strength * logs[k]);
     }
-  }
+  });
 }
 
 double HiddenField::assign_best(const Batch& batch, const Site* sites, const Index size) {

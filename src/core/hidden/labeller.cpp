@@ -7,12 +7,12 @@
 
 namespace mrf2d {
 
-MakeLabeller make_icm, make_mean_field;
+MakeLabeller make_icm, make_mean_field, make_cut, make_mcmc;
 
 std::unique_ptr<Labeller> make_labeller(const std::string& name, HiddenField& hidden,
                                         Emission& emission, const Effort& effort) {
   const std::map<std::string, MakeLabeller*> makers{{"icm", make_icm},
-                                                    {"meanfield", make_mean_field}};
+                                                    {"meanfield", make_mean_field}, {"cut", make_cut}, {"mcmc", make_mcmc}};
   return makers.at(name)(hidden, emission, effort);
 }
 

@@ -1,0 +1,61 @@
+// Minimum cuts: the likeliest field given the evidence, or one that no expansion improves.
+#include "hidden/labeller.h"
+#include "inference/cuts.h"
+#include "inference/mode.h"
+#include "model/potts.h"
+
+namespace mrf2d {
+namespace {
+
+class Cut final : public Labeller {
+ public:
+  using Labeller::Labeller;
+
+  Moments step() override {
+    if (effort_.sweeps > 0 && take_evidence()) {
+      const std::vector<double> theta = hidden_.scaled_theta(hidden_.strength());
+      const Potentials potentials{theta.data(), nullptr, evidence_.data(),
+                                  hidden_.potentials().pair_weights};
+      if (is_potts_) {
+        cuts_.improve(potentials, static_cast<int>(effort_.sweeps));
+      } else if (!cuts_.solve(potentials)) {
+        search_mode(hidden_.field(), potentials, ModeSearch::cut, hidden_.runtime());
+      }
+    }
+    return moments();
+  }
+
+ private:
+  // Tells whether there is anything new to cut.
+  bool take_evidence() {
+    const bool first = evidence_.empty();
+    if (!first && emission_.n_moments() == 0 && strength_ == hidden_.strength()) return false;
+    strength_ = hidden_.strength();
+    evidence_.resize(hidden_.field().lattice.n_pixels() * hidden_.field().n_labels);
+    hidden_.sweep(emission_, [&](Batch& batch, const Site* sites, const Index size) {
+      // Only differences count, and a pixel far from all classes would swamp its neighbours' digits.
+      for (Index i = 0; i < size; ++i) {
+        const double best = batch.row(batch.best_class(i))[i];
+        for (int k = 0; k < batch.n_classes(); ++k) {
+          batch.row(k)[i] = std::max(batch.row(k)[i] - best, -1e100);
+        }
+      }
+      hidden_.write_rows(batch, sites, size, evidence_.data());
+      return 0.0;
+    });
+    return true;
+  }
+
+  Cuts cuts_{hidden_.field(), hidden_.runtime()};
+  bool is_potts_ = potts_strengths(hidden_.law()).has_value();
+  LargeVector<double> evidence_;  // pixels x classes
+  double strength_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Labeller> make_cut(HiddenField& hidden, Emission& emission, const Effort& effort) {
+  return std::make_unique<Cut>(hidden, emission, effort);
+}
+
+}  // namespace mrf2d
