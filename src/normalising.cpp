@@ -42,7 +42,7 @@ double cpp_transfer_constant(const Rcpp::List& asked, const double most_states) 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_transfer_marginals(const Rcpp::List& asked, const double most_states) {
   Query query(asked);
-  Rcpp::NumericVector probabilities = query.certainties();
+  Rcpp::NumericVector probabilities = certainties(query.field, query.model, query.runtime);
   exact_marginals(transfer_for(query, most_states), probabilities.begin());
   return probabilities;
 }

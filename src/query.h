@@ -26,28 +26,28 @@ struct Query {
     return out;
   }
 
-  // A layer per label: NA outside the region, and elsewhere certain of the field's label.
-  Rcpp::NumericVector certainties() {
-    const Index n_pixels = law.n_pixels();
-    Rcpp::NumericVector out(allocate(REALSXP, n_pixels * model.n_labels));
-    for (int k = 0; k < model.n_labels; ++k) {
-      double* layer = &out[k * n_pixels];
-      runtime.for_stretches(n_pixels, 2, [&](const Index begin, const Index end) {
-        for (Index pixel = begin; pixel < end; ++pixel) {
-          const Label label = law.label(pixel);
-          layer[pixel] = label == field.outside ? NA_REAL : double(label == k);
-        }
-      });
-    }
-    shape_as_layers(out, model);
-    return out;
-  }
-
   Model model;
   Runtime runtime;
   Field field;
   FreePixels law;
 };
+
+// A layer per label: NA outside the region, and elsewhere certain of the field's label.
+inline Rcpp::NumericVector certainties(const Field& field, const Model& model, Runtime& runtime) {
+  const Index n_pixels = field.lattice.n_pixels();
+  Rcpp::NumericVector out(allocate(REALSXP, n_pixels * model.n_labels));
+  for (int k = 0; k < model.n_labels; ++k) {
+    double* layer = &out[k * n_pixels];
+    runtime.for_stretches(n_pixels, 2, [&](const Index begin, const Index end) {
+      field.lattice.for_pixels(begin, end, [&](const Index pixel, const Index site) {
+        const Label label = field.labels[site];
+        layer[pixel] = label == field.outside ? NA_REAL : double(label == k);
+      });
+    });
+  }
+  shape_as_layers(out, model);
+  return out;
+}
 
 }  // namespace mrf2d
 

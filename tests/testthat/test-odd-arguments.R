@@ -36,6 +36,7 @@ valid_calls <- function(folder) {
     fourier_2d = list(max_freqs = c(1, 1), lattice_dim = c(6, 5)),
     gof_mrf2d = list(fit = fit, positions = mrfi(1), nsim = 11),
     map_mrf2d = c(list(init_Z = Z), law),
+    marginals_mrf2d = c(list(init_Z = Z), law),
     logz_mrf2d = c(list(dim = c(6, 5)), law), mrf2d_threads = list(), mrfi = list(),
     mrfi_to_string = list(mrfi = mrfi(1)), pl_gradient = c(on_field, family = "free"),
     pl_mrf2d = on_field, polynomial_2d = list(poly_deg = c(1, 1), lattice_dim = c(6, 5)),

@@ -1,0 +1,70 @@
+# Marginals from Markov chains, which run until they agree.
+
+#' Each round is twice as long as the last, which then serves as its burn-in
+#' @inheritParams field_query
+#' @param budget `numeric(1)`. The pixels of all states past which no further round starts.
+#' @return An array with a layer per label, and the attribute `se`.
+#' @noRd
+chain_marginals <- function(model, labels, fixed, report = NULL, budget = 1e8) {
+  field_query(model) # refuses potentials out of range
+  if (is.null(labels)) labels <- array(0L, model$dim)
+  free <- free_pixels(labels, fixed)
+  # Chains from noise and from plain fields disagree where there are modes that they cannot cross.
+  noise <- function() sample.int(model$n_labels, sum(free), TRUE) - 1L
+  starts <- list(noise(), noise(), 0L, model$n_labels - 1L)
+  fields <- lapply(starts, function(start) {
+    run <- chain_run(replace(labels, free, start), "auto", fixed = fixed)
+    cpp_sample(run, model, 100)
+  })
+  n <- 32
+  repeat {
+    # Clusters cross between the modes of attractive laws, at a higher cost.
+    clusters <- n > 64 && cpp_is_attractive(model)
+    round <- marginal_round(fields, model, fixed, free, n, c(if (clusters) "cluster", "auto"))
+    fields <- round$fields
+    se <- sqrt(sum(round$errors^2) / max(1, sum(free)))
+    astray <- sum(round$errors > 0.1) / max(1, sum(free))
+    work <- length(fields) * n * (length(free) + 100)
+    wanted <- if (work < budget / 50) 0.002 else 0.01
+    if (!is.null(report)) report(min(1, max((wanted / se)^2, work / budget)))
+    if ((se <= wanted && astray <= 0.001 && n > 32) || (work > budget && n >= 256)) break
+    n <- 2 * n
+  }
+  if (se > 0.03 || astray > 0.01) {
+    caution(
+      "The chains still disagree: the probabilities have standard errors of about ", signif(se, 2),
+      ", and above 0.1 at ", signif(100 * astray, 2), "% of the free pixels. The law may have ",
+      "modes that they cannot cross. Use weaker potentials, or `method = \"exact\"` on a part."
+    )
+  }
+  structure(round$mean, se = se)
+}
+
+#' Run each chain on, and compare their averages
+#' @param fields `list` of each chain's labels.
+#' @param model,fixed As above.
+#' @param free `logical`, by pixel.
+#' @param n `numeric(1)`. The states to average in each chain.
+#' @param samplers `character`. They take turns.
+#' @return A `list` with the new `fields`, the `mean` probabilities, and the `errors` of the free
+#'   pixels: the standard error of the probability of either label, if only two are in doubt.
+#' @noRd
+marginal_round <- function(fields, model, fixed, free, n, samplers) {
+  turns <- if (length(samplers) > 1L) rep(samplers, 4L) else samplers
+  total <- 0
+  squares <- 0
+  for (chain in seq_along(fields)) {
+    average <- 0
+    for (sampler in turns) {
+      run <- chain_run(fields[[chain]], sampler, fixed = fixed)
+      found <- cpp_average_conditionals(run, model, n / length(turns))
+      fields[[chain]] <- found$labels
+      average <- average + found$probabilities / length(turns)
+    }
+    total <- total + average
+    squares <- squares + rowSums(average^2, dims = length(model$dim))
+  }
+  m <- length(fields)
+  spread <- (squares - rowSums(total^2, dims = length(model$dim)) / m)[free]
+  list(fields = fields, mean = total / m, errors = sqrt(pmax(spread, 0) / (2 * m * (m - 1))))
+}

@@ -1,0 +1,21 @@
+// Approximate laws of single pixels. Each function writes to the free pixels alone, of an array
+// with a row per pixel and a column per label.
+#ifndef MRF2D_CORE_MARGINALS_H
+#define MRF2D_CORE_MARGINALS_H
+
+#include "inference/settle.h"
+#include "samplers/chain.h"
+
+namespace mrf2d {
+
+Settling propagate_beliefs(const Graph& graph, Runtime& runtime, double* probabilities);
+Settling fit_mean_field(const Graph& graph, Runtime& runtime, double* probabilities);
+
+// The mean of each pixel's law given its neighbours, over `n` states of a chain. The rest of the
+// array is left alone here too.
+void average_conditionals(Chain& chain, const Potentials& potentials, Index n, Runtime& runtime,
+                          double* probabilities);
+
+}  // namespace mrf2d
+
+#endif

@@ -1,0 +1,38 @@
+// Approximate marginals, and exact draws by coupling.
+#include "inference/coupling.h"
+#include "inference/marginals.h"
+#include "query.h"
+#include "simulation.h"
+
+using namespace mrf2d;
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_settle_marginals(const Rcpp::List& asked, const bool mean_field) {
+  Query query(asked);
+  Rcpp::NumericVector probabilities = certainties(query.field, query.model, query.runtime);
+  const Settling found = (mean_field ? fit_mean_field : propagate_beliefs)(
+      Graph(query.law, query.runtime), query.runtime, probabilities.begin());
+  return Rcpp::List::create(Rcpp::Named("probabilities") = probabilities,
+                            Rcpp::Named("passes") = found.passes,
+                            Rcpp::Named("unsettled") = found.unsettled);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_average_conditionals(const Rcpp::List& run, const Rcpp::List& model, const int n) {
+  Simulation sim(Run(run), model);
+  Rcpp::NumericVector probabilities = certainties(sim.chain.field(), sim.model, sim.runtime);
+  average_conditionals(sim.chain, sim.model.potentials, n, sim.runtime, probabilities.begin());
+  return Rcpp::List::create(Rcpp::Named("probabilities") = probabilities,
+                            Rcpp::Named("labels") = sim.labels());
+}
+
+// A column of labels per draw, or the reason why there are none.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_coupled_draws(const Rcpp::List& asked, const int n, const Rcpp::NumericVector& seed) {
+  Query query(asked);
+  Rcpp::IntegerVector labels = query.copies(n);
+  const Coupled outcome = draw_from_the_past(Graph(query.law, query.runtime), n, read_seed(seed),
+                                             query.runtime, labels.begin());
+  if (outcome == Coupled::drawn) return labels;
+  return Rcpp::wrap(outcome == Coupled::too_slow ? "slow" : "unserved");
+}
