@@ -113,6 +113,18 @@ cpp_pl_newton <- function(regression, space, start, ridge, progress) {
     .Call(`_mrf2d_cpp_pl_newton`, regression, space, start, ridge, progress)
 }
 
+cpp_settle_marginals <- function(asked, mean_field) {
+    .Call(`_mrf2d_cpp_settle_marginals`, asked, mean_field)
+}
+
+cpp_average_conditionals <- function(run, model, n) {
+    .Call(`_mrf2d_cpp_average_conditionals`, run, model, n)
+}
+
+cpp_coupled_draws <- function(asked, n, seed) {
+    .Call(`_mrf2d_cpp_coupled_draws`, asked, n, seed)
+}
+
 cpp_is_attractive <- function(law) {
     .Call(`_mrf2d_cpp_is_attractive`, law)
 }

@@ -47,7 +47,8 @@ maximise_by_newton <- function(regression, start = numeric(regression$space$size
   found <- cpp_pl_newton(regression$pointer, regression$space, start, 0, report)
   unbounded <- found$unbounded
   if (unbounded) {
-    found <- cpp_pl_newton(regression$pointer, regression$space, 0 * start, ridge, report)
+    restart <- if (all(abs(found$near) < 20)) found$near else 0 * start
+    found <- cpp_pl_newton(regression$pointer, regression$space, restart, ridge, report)
   }
   list(
     par = found$par, value = found$value,

@@ -340,6 +340,41 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_settle_marginals
+Rcpp::List cpp_settle_marginals(const Rcpp::List& asked, const bool mean_field);
+RcppExport SEXP _mrf2d_cpp_settle_marginals(SEXP askedSEXP, SEXP mean_fieldSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const bool >::type mean_field(mean_fieldSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_settle_marginals(asked, mean_field));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_average_conditionals
+Rcpp::List cpp_average_conditionals(const Rcpp::List& run, const Rcpp::List& model, const int n);
+RcppExport SEXP _mrf2d_cpp_average_conditionals(SEXP runSEXP, SEXP modelSEXP, SEXP nSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const int >::type n(nSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_average_conditionals(run, model, n));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_coupled_draws
+SEXP cpp_coupled_draws(const Rcpp::List& asked, const int n, const Rcpp::NumericVector& seed);
+RcppExport SEXP _mrf2d_cpp_coupled_draws(SEXP askedSEXP, SEXP nSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const int >::type n(nSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_coupled_draws(asked, n, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_is_attractive
 bool cpp_is_attractive(const Rcpp::List& law);
 RcppExport SEXP _mrf2d_cpp_is_attractive(SEXP lawSEXP) {
@@ -429,6 +464,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_pl_derivatives", (DL_FUNC) &_mrf2d_cpp_pl_derivatives, 4},
     {"_mrf2d_cpp_score_covariance", (DL_FUNC) &_mrf2d_cpp_score_covariance, 3},
     {"_mrf2d_cpp_pl_newton", (DL_FUNC) &_mrf2d_cpp_pl_newton, 5},
+    {"_mrf2d_cpp_settle_marginals", (DL_FUNC) &_mrf2d_cpp_settle_marginals, 2},
+    {"_mrf2d_cpp_average_conditionals", (DL_FUNC) &_mrf2d_cpp_average_conditionals, 3},
+    {"_mrf2d_cpp_coupled_draws", (DL_FUNC) &_mrf2d_cpp_coupled_draws, 3},
     {"_mrf2d_cpp_is_attractive", (DL_FUNC) &_mrf2d_cpp_is_attractive, 1},
     {"_mrf2d_cpp_sample", (DL_FUNC) &_mrf2d_cpp_sample, 3},
     {"_mrf2d_cpp_thread_count", (DL_FUNC) &_mrf2d_cpp_thread_count, 0},

@@ -129,11 +129,13 @@ Rcpp::List cpp_pl_newton(SEXP regression, const Rcpp::List& space, const std::ve
   double last_gain = 0;
   bool converged = start.empty();
   bool unbounded = false;
+  arma::vec near = here.parameters;  // where the last large step ended
   for (int iteration = 0; iteration < most_steps && !converged; ++iteration) {
     arma::vec step = here.newton_step();
     const double gain = arma::dot(step, here.gradient);
     converged = gain < negligible_gain && iteration > 0;
     unbounded = converged && gain > 0.1 * last_gain && gain > 1e-12;
+    if (last_gain > 1) near = here.parameters;
     last_gain = gain;
 
     const double longest = 3 + arma::abs(here.parameters).max();
@@ -152,5 +154,5 @@ Rcpp::List cpp_pl_newton(SEXP regression, const Rcpp::List& space, const std::ve
   return Rcpp::List::create(
       Rcpp::Named("par") = plain(here.parameters), Rcpp::Named("value") = here.log_pl,
       Rcpp::Named("evaluations") = evaluations, Rcpp::Named("converged") = converged,
-      Rcpp::Named("unbounded") = unbounded);
+      Rcpp::Named("unbounded") = unbounded, Rcpp::Named("near") = plain(near));
 }

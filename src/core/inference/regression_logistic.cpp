@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "inference/products.h"
 #include "inference/regression.h"
 #include "kernels/simd.h"
 
@@ -19,6 +20,15 @@ double dot(const double* x, const Row& y) {
   }
   const Pair sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
   return sum[0] + sum[1];
+}
+
+void add_cases(const std::vector<const double*>& rows, const Row& variances, const Index n_cases,
+               Products& products) {
+  for (Index i = 0; i < n_cases; ++i) {
+    const double scale = std::sqrt(variances[i]);
+    double* to = products.next();
+    for (const double* row : rows) *to++ = scale * row[i];
+  }
 }
 
 class Logistic final : public Regression {
@@ -41,10 +51,12 @@ class Logistic final : public Regression {
                        const bool with_information, Runtime& runtime) const override {
     const auto size = Index(active.size());
     const Index n_products = with_information ? size * (size + 1) / 2 : 0;
+    const bool is_wide = with_information && size > 16;
     const auto sum_piece = [&](const Index begin, const Index end, double* sums) {
       std::vector<double> made(kept_.empty() ? batch_length_ : 0);
       std::vector<Gain> gains(kept_.empty() ? observed_.terms.most_gains() : 0);
-      std::vector<double> products(8 * n_products);
+      std::vector<double> products(is_wide ? 0 : 8 * n_products);
+      Products wide(is_wide ? size : 0);
       std::vector<const double*> rows(size);
       Row residuals{};
       Row variances{};
@@ -57,12 +69,15 @@ class Logistic final : public Regression {
           rows[a] = x + active[a] * batch_size;
           sums[1 + a] += dot(rows[a], residuals);
         }
-        if (!with_information) continue;
+        if (is_wide) add_cases(rows, variances, length_of(batch), wide);
+        if (products.empty()) continue;
         kernels().add_moments(variances.data(), rows.data(), int(size), products.data());
       }
-      for (Index i = 0; i < 8 * n_products; ++i) sums[1 + size + i / 8] += products[i];
+      double* triangle = sums + 1 + size;
+      for (std::size_t i = 0; i < products.size(); ++i) triangle[i / 8] += products[i];
+      wide.finish([&](Index, Index, const double sum) { *triangle++ = sum; });
     };
-    const double cost = 400 + 0.4 * double(batch_length_) + 6 * double(n_products) +
+    const double cost = 400 + 0.4 * double(batch_length_) + (is_wide ? 4 : 12) * double(n_products) +
                         (kept_.empty() ? filling_cost() : 0);
     const std::vector<double> sums =
         runtime.sum_pieces(Pieces(n_batches_, cost), 1 + size + n_products, sum_piece);

@@ -1,5 +1,7 @@
+#include <cmath>
 #include <utility>
 
+#include "inference/products.h"
 #include "inference/regression.h"
 #include "inference/site_law.h"
 
@@ -73,6 +75,50 @@ class Curvature {
   std::vector<int> previous_;
 };
 
+// The same where most coefficients gain at each site, as a sum of squares: in turn, each label's
+// gains less the mean of those before it.
+class DenseCurvature {
+ public:
+  DenseCurvature(const Index n_labels, const Index size)
+      : n_labels_(n_labels), size_(size), gains_(n_labels * size), products_(size) {}
+
+  void add(const SiteLaw& law, const double count) {
+    std::fill(gains_.begin(), gains_.end(), 0);
+    for (const Gain& gain : law) gains_[gain.label * size_ + gain.coefficient] += gain.value;
+    double* mean = gains_.data();
+    double mass = law.probability(0);
+    for (int k = 1; k < n_labels_; ++k) {
+      const double p = law.probability(k);
+      const double share = p > 0 ? p / (mass + p) : 0;
+      const double scale = std::sqrt(count * mass * share);
+      const double* own = mean + k * size_;
+      double* to = products_.next();
+#ifdef _OPENMP
+#pragma omp simd
+#endif
+      for (Index a = 0; a < size_; ++a) to[a] = own[a] - mean[a];
+      add_multiple(mean, share, to, size_);
+#ifdef _OPENMP
+#pragma omp simd
+#endif
+      for (Index a = 0; a < size_; ++a) to[a] *= scale;
+      mass += p;
+    }
+  }
+
+  void finish(double* half) {
+    products_.finish([&](const Index a, const Index b, const double sum) {
+      half[a * size_ + b] += a == b ? sum / 2 : sum;
+    });
+  }
+
+ private:
+  Index n_labels_;
+  Index size_;
+  std::vector<double> gains_;  // [label][coefficient]
+  Products products_;
+};
+
 class Multinomial final : public Regression {
  public:
   Multinomial(Observed observed, Runtime& runtime)
@@ -81,21 +127,30 @@ class Multinomial final : public Regression {
   Derivatives evaluate(const double* coefficients, const std::vector<int>& active,
                        const bool with_information, Runtime& runtime) const override {
     const auto size = Index(active.size());
+    const int n_labels = observed_.field.n_labels;
+    const auto gains = double(observed_.terms.most_gains());
+    const double touched = std::min(double(size), gains);
+    const double sparse_cost = touched * touched / 2 + 6 * gains;
+    const double dense_cost = (n_labels - 1) * (8 + Products::cost(size));
+    const bool is_dense = with_information && dense_cost < sparse_cost;
+    const bool is_sparse = with_information && !is_dense;
     const auto sum_piece = [&](const Index begin, const Index end, double* sums) {
       SiteLaw law(observed_, coefficients, active);
-      Curvature curvature(observed_, with_information ? size : 0);
+      Curvature sparse(observed_, is_sparse ? size : 0);
+      DenseCurvature dense(n_labels, is_dense ? size : 0);
       for (Index i = begin; i < end; ++i) {
         const double count = cases_[i].count;
         law.visit(cases_[i].site, cases_[i].pixel);
         sums[0] += unfused(count * law.log_probability());
         law.add_score(count, sums + 1);
-        if (with_information) curvature.add(law, count, sums + 1 + size);
+        if (is_sparse) sparse.add(law, count, sums + 1 + size);
+        if (is_dense) dense.add(law, count);
       }
+      dense.finish(sums + 1 + size);
     };
 
-    const auto gains = double(observed_.terms.most_gains());
-    const double touched = with_information ? std::min(double(size), gains) : 0;
-    const double cost = 20 + 5 * (gains + observed_.field.n_labels) + touched * touched;
+    const double cost =
+        20 + 5 * (gains + n_labels) + (with_information ? std::min(dense_cost, sparse_cost) : 0);
     const Index n_sums = 1 + size + (with_information ? size * size : 0);
     const double set_up = 4 * double(n_sums + observed_.terms.size());
     const Pieces pieces(Index(cases_.size()), cost, Index(set_up / cost));

@@ -26,6 +26,7 @@ MRF2D_INLINE Vector rounded(Vector product) {
 #include "kernels/kernel_counts.h"
 #include "kernels/kernel_mixture.h"
 #include "kernels/kernel_potts.h"
+#include "kernels/kernel_products.h"
 
 constexpr Kernels kernels{sizeof(Bytes), update_block, update_potts,    count_pairs,
-                          normalise,     combine,      subtract_square, add_moments};
+                          normalise,     combine,      subtract_square, add_moments, add_products};
