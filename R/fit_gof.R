@@ -10,6 +10,9 @@
 #' count is the share of all these fields with a score as far from 0. The adjusted p-values and
 #' the overall one compare with each field's largest score, so they allow for the number of counts.
 #'
+#' Unless `cycles` is given, the fields come from four chains. Each runs as in [simulate.mrfout()],
+#' and then gives a field every 1.5 autocorrelation times.
+#'
 #' @section Where it fails:
 #' No p-value is below `1 / (nsim + 1)`. The regression is linear, so the level is approximate on
 #' small fields. Only pairs are counted: a model can pass and still miss larger shapes.
@@ -54,7 +57,7 @@ gof_mrf2d <- function(fit, positions = NULL, nsim = 199, cycles = NULL, sampler 
     pairs <- matrix(Reduce(`+`, Map(cpp_count_pairs, labels, checked)), nrow(kinds))
     c(statistics_of(with_labels(design, labels)), crossprod(kinds, pairs))
   }
-  simulated <- map_simulations(design, nsim, verbose, summarise, cycles, sampler)
+  simulated <- map_simulations(design, nsim, verbose, summarise, cycles, sampler, n_chains = 4)
   warn_of_poor_pseudo_fit(design, fit, "the simulations are unlike the data")
   fields <- do.call(rbind, c(list(summarise(design$sample$labels)), simulated))
   is_statistic <- seq_len(ncol(fields)) <= design$space$size

@@ -4,15 +4,17 @@
 #' @param first `list` of fields: one simulation.
 #' @param run_from `function(labels)`, which simulates from any start.
 #' @noRd
-warn_of_memory <- function(design, first, run_from) {
-  if (resembles_data(design, first) && repeatably(remembers_start(design, run_from))) {
-    caution(
-      "The simulated fields have not forgotten the data that they started from, so they are too ",
-      "like them. Raise `cycles`, or use `sampler = \"auto\"`. If that does not help, the fitted ",
-      "interactions are too strong for the chain to move.",
-      class = "mrf2d_slow_chain"
-    )
-  }
+remembers_data <- function(design, first, run_from) {
+  resembles_data(design, first) && repeatably(remembers_start(design, run_from))
+}
+
+warn_of_memory <- function() {
+  caution(
+    "The simulated fields have not forgotten the data that they started from, so they are too ",
+    "like them. Raise `cycles`, or use `sampler = \"auto\"`. If that does not help, the fitted ",
+    "interactions are too strong for the chain to move.",
+    class = "mrf2d_slow_chain"
+  )
 }
 
 #' The labels of the free pixels of all fields
@@ -24,7 +26,7 @@ free_labels <- function(design, labels = design$sample$labels) {
 }
 
 #' Whether more labels agree with the data than their shares explain
-#' @param design,first As for `warn_of_memory()`.
+#' @param design,first As for `remembers_data()`.
 #' @noRd
 resembles_data <- function(design, first) {
   labels <- list(free_labels(design), free_labels(design, first))
@@ -35,7 +37,7 @@ resembles_data <- function(design, first) {
 
 #' Covariates and fixed pixels make any field resemble the data. So chains from the data are set
 #' against chains from the data moved elsewhere, which share those and the data's phase.
-#' @param design,run_from As for `warn_of_memory()`.
+#' @param design,run_from As for `remembers_data()`.
 #' @param n_pairs `integer(1)`. The most pairs of chains.
 #' @param level `numeric(1)`.
 #' @noRd

@@ -2,8 +2,9 @@
 #'
 #' Each field comes from its own chain at the estimate, on the region of the data. The chains
 #' start at the data, and by default run for ten times the autocorrelation time of the sufficient
-#' statistics, as measured in a pilot run, and for at least 60 cycles. Pixels that the fit did not
-#' count keep their labels.
+#' statistics, as measured in a pilot run, and for at least 60 cycles. They run again, up to 64
+#' times as long, if the data's pattern is still to be seen. Pixels that the fit did not count keep
+#' their labels.
 #'
 #' A warning says when the fields have not forgotten the data. Another says when a fit by [fit_pl()]
 #' is far from the maximum of the likelihood, since its simulations are then unlike the data.
@@ -62,11 +63,18 @@ map_simulations <- function(design, nsim, verbose, summarise, cycles = NULL, sam
   time <- if (is.null(cycles)) mixing_time(design, sampler)
   cycles <- check_count(cycles %||% max(60, ceiling(10 * time)), "cycles")
   if (is.null(time)) n_chains <- nsim
-  run_from <- chain_runner(design, laws, sampler, cycles)
-  job <- simulation_job(design$sample$labels, run_from, summarise, ceiling(1.5 * max(2, time)))
   replicates <- unname(split(seq_len(nsim), (seq_len(nsim) - 1L) %% as.integer(max(1, n_chains))))
-  chains <- map_jobs(replicates, job, label = "Simulating", verbose = verbose)
-  if (nsim > 0) warn_of_memory(design, chains[[1L]]$first, run_from)
+  # A pattern can outlast the statistics' autocorrelation, so default chains grow until it is gone.
+  longest <- if (is.null(time)) cycles else min(64 * cycles, 1e9 / count_pixels(design))
+  repeat {
+    run_from <- chain_runner(design, laws, sampler, cycles)
+    job <- simulation_job(design$sample$labels, run_from, summarise, ceiling(1.5 * max(2, time)))
+    chains <- map_jobs(replicates, job, label = "Simulating", verbose = verbose)
+    remembers <- nsim > 0 && remembers_data(design, chains[[1L]]$first, run_from)
+    cycles <- 4 * cycles
+    if (!remembers || cycles > longest) break
+  }
+  if (remembers) warn_of_memory()
   as.list(unlist(lapply(chains, `[[`, "summaries"), recursive = FALSE))
 }
 

@@ -37,11 +37,58 @@ draw_schedule <- function(nmc, burnin, cycles) {
 #' @param schedule `list`, from `draw_schedule()`.
 #' @param sampler `character(1)`.
 #' @param report `function(fraction)` or `NULL`.
-#' @return A `list` with `statistics`, a row per draw, and the last `labels`.
+#' @return A `list` with `statistics`, a row per draw; the last `labels`; and the `cost`.
 #' @noRd
 draw_statistics <- function(design, par, schedule, sampler = "auto", report = NULL) {
   run <- chain_run(NULL, sampler, progress = report)
   cpp_draw_statistics(run, design$fields, design$space, par, schedule)
+}
+
+#' A chain that starts at the data, which are typical of a model that fits them
+#' @param design A design.
+#' @param sampler `character(1)`.
+#' @return A `list`. Its `spacing` is the cycles between draws. Its `allowance` is the work that is
+#'   left to it, in rough nanoseconds that depend on the input alone, and `cost` that of a cycle.
+#' @noRd
+chain_from <- function(design, sampler = "auto") {
+  allowance <- 2e10 * max(1, count_pixels(design) / 1e4)
+  list(design = design, sampler = sampler, spacing = 1, time = 1, allowance = allowance, cost = 0)
+}
+
+#' Run a chain on, as far as its allowance goes
+#' @param chain `list`, from `chain_from()`.
+#' @param par `numeric`. The parameters.
+#' @param n,burnin `numeric(1)`. The draws, and the cycles before them.
+#' @param report `function(fraction)` or `NULL`.
+#' @return `chain`, with the new statistics as `drawn`.
+#' @noRd
+advance_chain <- function(chain, par, n, burnin, report) {
+  affordable <- max(0, chain$allowance) / max(1, chain$cost)
+  n <- min(n, max(8, floor(affordable / chain$spacing)))
+  burnin <- min(burnin, max(30, floor(affordable / 4)))
+  schedule <- draw_schedule(n, burnin, chain$spacing)
+  found <- draw_statistics(chain$design, par, schedule, chain$sampler, report)
+  chain$design <- with_labels(chain$design, found$labels)
+  chain$drawn <- found$statistics
+  chain$cost <- found$cost / (burnin + n * chain$spacing)
+  # Each draw is also handled several times here, in transforms and covariances.
+  chain$allowance <- chain$allowance - found$cost - n * length(par) * (1000 + 5 * length(par))
+  chain
+}
+
+#' The rows of a series that stay when its spacing is doubled
+#' @param n `integer(1)`. Its length.
+#' @noRd
+every_other <- function(n) {
+  rev(seq(n, 1L, by = -2L))
+}
+
+#' The cycles after which a smaller sample will do: a million updates per wanted draw
+#' @param design A design.
+#' @param size `numeric(1)`.
+#' @noRd
+patient_cycles <- function(design, size) {
+  1e6 * size / count_pixels(design)
 }
 
 #' Draw statistics, thinning more and more until the draws are nearly independent
@@ -49,43 +96,30 @@ draw_statistics <- function(design, par, schedule, sampler = "auto", report = NU
 #' @param par `numeric`. The parameters.
 #' @param size `numeric(1)`. The effective sample size wanted.
 #' @param report `function(fraction)` or `NULL`.
-#' @param least `numeric(1)`. The size that will do after a million updates per wanted draw.
+#' @param least `numeric(1)`. The size that will do after `patient_cycles()`.
 #' @return `chain` moved on, with `draws`, their `time` (of autocorrelation), and `enough`.
 #' @noRd
 draw_effective <- function(chain, par, size, report = NULL, least = size) {
   widest_spacing <- 256
-  budget <- 1e6 * size / count_pixels(chain$design) # in cycles
-  run_on <- function(n, burnin) {
-    schedule <- draw_schedule(n, burnin, chain$spacing)
-    drawn <- draw_statistics(chain$design, par, schedule, chain$sampler, report)
-    chain$design <<- with_labels(chain$design, drawn$labels)
-    drawn$statistics
-  }
+  budget <- patient_cycles(chain$design, size)
   burnin <- max(30, ceiling(3 * chain$time * chain$spacing))
   chain$spacing <- min(chain$spacing, ceiling(budget / size / 4))
-  draws <- run_on(2 * if (budget < 2 * size) least else size, burnin)
+  chain <- advance_chain(chain, par, 2 * if (budget < 2 * size) least else size, burnin, report)
+  draws <- chain$drawn
   repeat {
     time <- slowest_time(draws)
     enough <- nrow(draws) / time >= if (nrow(draws) * chain$spacing >= budget) least else size
     full <- nrow(draws) >= 6 * size
-    if (enough || (full && chain$spacing >= widest_spacing)) break
+    if (enough || (full && chain$spacing >= widest_spacing) || chain$allowance <= 0) break
     if (full) {
-      draws <- draws[rev(seq(nrow(draws), 1L, by = -2L)), , drop = FALSE]
+      draws <- draws[every_other(nrow(draws)), , drop = FALSE]
       chain$spacing <- 2 * chain$spacing
     }
-    draws <- rbind(draws, run_on(ceiling(nrow(draws) / 4), burnin = 0))
+    chain <- advance_chain(chain, par, ceiling(nrow(draws) / 4), 0, report)
+    draws <- rbind(draws, chain$drawn)
   }
   chain[c("draws", "time", "enough")] <- list(draws, time, enough)
   chain
-}
-
-#' A chain that starts at the data, which are typical of a model that fits them
-#' @param design A design.
-#' @param sampler `character(1)`.
-#' @return A `list`, whose `spacing` is the cycles between draws.
-#' @noRd
-chain_from <- function(design, sampler = "auto") {
-  list(design = design, sampler = sampler, spacing = 1, time = 1)
 }
 
 #' The effective sample size that estimates a covariance well, and a mean to 5% of its spread

@@ -71,7 +71,8 @@ Rcpp::List cpp_draw_statistics(const Rcpp::List& run, const Rcpp::List& fields,
   for (Index i = 0; i < fields.size(); ++i) {
     labels[i] = field_to_r(sim.chains.field(i), model_of_field(fields[i]), sim.runtime);
   }
-  return Rcpp::List::create(Rcpp::Named("statistics") = out, Rcpp::Named("labels") = labels);
+  return Rcpp::List::create(Rcpp::Named("statistics") = out, Rcpp::Named("labels") = labels,
+ Rcpp::Named("cost") = sim.runtime.spent());
 }
 
 // [[Rcpp::export(rng = false)]]

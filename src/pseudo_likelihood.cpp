@@ -115,7 +115,7 @@ std::vector<double> cpp_score_covariance(const Rcpp::List& fields, const Rcpp::L
 }
 
 // Near a finite maximum each step promises about the square of the last one's gain. On the way to
-// a maximum at infinity it promises a constant share of it, which is how that case is told.
+// a maximum at infinity it promises a constant share of it, 1 / e, which is how that case is told.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_pl_newton(SEXP regression, const Rcpp::List& space, const std::vector<double>& start,
                          const double ridge, SEXP progress) {
@@ -127,13 +127,16 @@ Rcpp::List cpp_pl_newton(SEXP regression, const Rcpp::List& space, const std::ve
   Estimate here(objective, arma::vec(start), true);
   int evaluations = 1;
   double last_gain = 0;
+  int steady_steps = 0;
   bool converged = start.empty();
   bool unbounded = false;
   arma::vec near = here.parameters;  // where the last large step ended
   for (int iteration = 0; iteration < most_steps && !converged; ++iteration) {
     arma::vec step = here.newton_step();
     const double gain = arma::dot(step, here.gradient);
-    converged = gain < negligible_gain && iteration > 0;
+    steady_steps = gain > 0.3 * last_gain && gain < 0.45 * last_gain ? steady_steps + 1 : 0;
+    converged = (gain < negligible_gain && iteration > 0) ||
+                (gain < 1e-3 && steady_steps >= 3 && ridge == 0);
     unbounded = converged && gain > 0.1 * last_gain && gain > 1e-12;
     if (last_gain > 1) near = here.parameters;
     last_gain = gain;

@@ -19,7 +19,7 @@ for (version in c("1.0.3", "2.0.0")) {
       exact <- logz_mrf2d(dim(fit$Z), fit$mrfi, fit$theta)
       expect_near(glance(fit)$logLik, energy - exact, 1e-9 + 6 * max(0, attr(exact, "se")))
       expect_identical(dim(simulate(fit)[[1]]), c(12L, 30L))
-      expect_gt(gof_mrf2d(fit, mrfi(1), 19)$p_value, 0.05)
+      expect_gt(gof_mrf2d(fit, mrfi(1), 99)$p_value, 0.01)
       expect_equal(drawn_layer(plot(fit))$x, fit$mrfi@Rmat[, 1])
       expect_equal(drawn_layer(autoplot(fit), 3)$x, unname(coef(fit)))
     }

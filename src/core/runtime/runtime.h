@@ -34,7 +34,11 @@ class Runtime {
   void expect_steps(const double steps) { expected_ = steps; }
   void finish_step() { ++finished_; }
 
+  // The cost so far. Unlike a clock, it gives every machine the same limits.
+  double spent() const { return spent_; }
+
   void spend(const double cost) {
+    spent_ += cost;
     unreported_ += cost;
     if (unreported_ > report_every) report();
   }
@@ -68,6 +72,7 @@ class Runtime {
   double expected_ = 1;
   double finished_ = 0;
   double unreported_ = 0;
+  double spent_ = 0;
 };
 
 }  // namespace mrf2d
