@@ -63,16 +63,17 @@ nothing to tune.
 From the pseudo-likelihood estimate, each iteration simulates the mean \eqn{m} and covariance
 \eqn{V} of the statistics \eqn{S}, and takes the Newton step \eqn{V^{-1}(S(Z) - m)}. The step is
 held within a trust region, and is retried shorter if the likelihood seems to have fallen.
-Samples are small until the estimate is close. The fit stops when the last step is within half
-a standard error, beside Monte Carlo noise, in a sample worth 400 independent fields or more.
-The Monte Carlo error is then about 5\% of the standard error. On a large field or with a slow
-chain, where that would take more than 400 million updates, it settles for 60 or more, and for a
-step within one standard error. That leaves up to 13\%; \code{mc_error} tells.
+Samples are small until the estimate is close. From there on they are pooled, as long as they were
+drawn within about half a standard error of the estimate, until they are worth 400 independent
+fields or more. The Monte Carlo error is then about 5\% of the standard error. On a large field or
+with a slow chain, where that would take more than 400 million updates, it settles for 60 or
+more, drawn within one standard error. That leaves up to 13\%; \code{mc_error} tells.
 }
 \section{Where it fails}{
 
-A warning says when the fit has not converged in 40 iterations or the chain mixes too slowly,
-and when the model is degenerate: it produces fields of one kind or another, and none like \code{Z}.
+A warning says when the fit has not converged, and when the model is degenerate: it produces
+fields of one kind or another, and none like \code{Z}. The fit gives up after 40 steps, or after a
+fixed amount of work: about half a minute's for up to 10,000 pixels, and in proportion for more.
 If the pseudo-likelihood has no finite maximum, the likelihood may have none either; the
 penalty \eqn{0.05 \|\theta\|^2} then keeps the estimate finite, with a warning.
 

@@ -58,6 +58,9 @@ that, each count is regressed on the model's sufficient statistics, over the dat
 simulations together. Its score \code{z} is the studentised residual. The Monte Carlo p-value of a
 count is the share of all these fields with a score as far from 0. The adjusted p-values and
 the overall one compare with each field's largest score, so they allow for the number of counts.
+
+Unless \code{cycles} is given, the fields come from four chains. Each runs as in \code{\link[=simulate.mrfout]{simulate.mrfout()}},
+and then gives a field every 1.5 autocorrelation times.
 }
 \section{Where it fails}{
 

@@ -36,8 +36,9 @@ attribute \code{seed} is as \code{\link[stats:simulate]{stats::simulate()}} desc
 \description{
 Each field comes from its own chain at the estimate, on the region of the data. The chains
 start at the data, and by default run for ten times the autocorrelation time of the sufficient
-statistics, as measured in a pilot run, and for at least 60 cycles. Pixels that the fit did not
-count keep their labels.
+statistics, as measured in a pilot run, and for at least 60 cycles. They run again, up to 64
+times as long, if the data's pattern is still to be seen. Pixels that the fit did not count keep
+their labels.
 }
 \details{
 A warning says when the fields have not forgotten the data. Another says when a fit by \code{\link[=fit_pl]{fit_pl()}}
