@@ -5,6 +5,10 @@ cpp_anneal <- function(run, model, scales) {
     .Call(`_mrf2d_cpp_anneal`, run, model, scales)
 }
 
+cpp_pair_energy <- function(labels, law) {
+    .Call(`_mrf2d_cpp_pair_energy`, labels, law)
+}
+
 cpp_highest_label <- function(labels) {
     .Call(`_mrf2d_cpp_highest_label`, labels)
 }
@@ -125,8 +129,12 @@ cpp_coupled_draws <- function(asked, n, seed) {
     .Call(`_mrf2d_cpp_coupled_draws`, asked, n, seed)
 }
 
-cpp_is_attractive <- function(law) {
-    .Call(`_mrf2d_cpp_is_attractive`, law)
+cpp_samplers <- function() {
+    .Call(`_mrf2d_cpp_samplers`)
+}
+
+cpp_sampler_serves <- function(name, law) {
+    .Call(`_mrf2d_cpp_sampler_serves`, name, law)
 }
 
 cpp_sample <- function(run, model, cycles) {

@@ -40,10 +40,17 @@ check_number <- function(x, name, least = 0, most = Inf) {
   as.double(x)
 }
 
+#' Like `all(is.finite(x))`, which would allocate half as much again as `x` holds
+#' @param x `numeric`.
+#' @noRd
+all_finite <- function(x) {
+  !anyNA(x) && (is.integer(x) || is.finite(sum(x)) || all(is.finite(x)))
+}
+
 #' @param x,name As above.
 #' @noRd
 check_finite <- function(x, name) {
-  if (!is.numeric(x) || !all(is.finite(x))) {
+  if (!is.numeric(x) || !all_finite(x)) {
     fail("`", name, "` is not numeric, or has NA or infinite values. Give finite numbers.")
   }
   if (!is.double(x)) storage.mode(x) <- "double"

@@ -59,7 +59,15 @@ simulate.mrfout <- function(object, nsim = 1, seed = NULL, cycles = NULL, sample
 map_simulations <- function(design, nsim, verbose, summarise, cycles = NULL, sampler = "auto",
                             n_chains = nsim) {
   laws <- laws_at(design, design$par)
-  for (law in laws) check_sampler(sampler, law)
+  for (law in laws) sampler <- check_sampler(sampler, law)
+  if (sampler == "exact") {
+    starts <- Map(function(labels, field) {
+      list(labels = labels, fixed = field$fixed, randomise = FALSE)
+    }, design$sample$labels, design$fields)
+    return(map_jobs(seq_len(nsim), exact_replicate,
+      starts = starts, laws = laws, summarise = summarise, label = "Simulating", verbose = verbose
+    ))
+  }
   time <- if (is.null(cycles)) mixing_time(design, sampler)
   cycles <- check_count(cycles %||% max(60, ceiling(10 * time)), "cycles")
   if (is.null(time)) n_chains <- nsim
@@ -76,6 +84,14 @@ map_simulations <- function(design, nsim, verbose, summarise, cycles = NULL, sam
   }
   if (remembers) warn_of_memory()
   as.list(unlist(lapply(chains, `[[`, "summaries"), recursive = FALSE))
+}
+
+#' @param replicate `integer(1)`. Not used.
+#' @param starts,laws `list`s with an element per field, for `exact_draws()`.
+#' @param summarise As for `map_simulations()`.
+#' @noRd
+exact_replicate <- function(replicate, starts, laws, summarise) {
+  summarise(lapply(seq_along(laws), function(i) exact_draws(starts[[i]], laws[[i]])[[1L]]))
 }
 
 #' @param design A design.

@@ -26,7 +26,7 @@ simulate_agreement <- function(model) {
   strongest <- 2 * (2 + log(model$n_labels)) / nrow(rows)
   strengths <- seq(strongest, 0, length.out = 60L)
   repeats <- 5L
-  energies <- cpp_anneal(chain_run(NULL, "auto"), torus, rep(strengths, each = repeats))
+  energies <- cpp_anneal(chain_run(NULL, "auto"), torus, rep(strengths, each = repeats))$energies
   shares <- 1 + colMeans(matrix(energies, repeats)[-1L, ]) / (prod(sides) * nrow(rows))
   cbind(rev(strengths), stats::isoreg(rev(shares))$yf + 1e-9 * seq_along(shares))
 }

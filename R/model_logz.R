@@ -1,6 +1,6 @@
 #' The normalising constant and the likelihood
 #'
-#' `logz_mrf2d()` gives \eqn{\log \sum_z \exp H(z)}, over all fields on a lattice with free edges.
+#' `logz_mrf2d()` gives \eqn{\log \sum_z \exp H(z)}, over all fields on a lattice.
 #' `logLik()` gives the true log-likelihood \eqn{H(Z) - \log \zeta} of a fit at its estimate,
 #' whatever the method of the fit, so [AIC()] and [BIC()] work too.
 #'
@@ -9,10 +9,12 @@
 #' serves any potentials while \eqn{(C + 1)^m \le 2^{22}}, in time proportional to that number
 #' times the pixels.
 #'
-#' Path sampling estimates \eqn{n \log(C + 1) + \int_0^1 E_{t\theta}[H] \, dt} from 32 independent
-#' pairs of chains. In one, \eqn{t} goes from 0 to 1, starting from noise; in the other it goes
-#' back, starting from an ordered field. Going both ways cancels most of the lag of a chain, and the
-#' spread between the pairs gives the standard error.
+#' Path sampling starts from independent pixels, whose constant is known, and adds
+#' \eqn{\int_0^1 E_{t\theta}[H_\theta] \, dt}, where \eqn{H_\theta} is the energy of the pairs. It
+#' runs independent pairs of chains. In one, \eqn{t} goes from 0 to 1, starting from noise; in the
+#' other it goes back, starting from an ordered field. Going both ways cancels most of the lag of a
+#' chain, and the spread between the pairs gives the standard error. A short trial finds where the
+#' chains are noisy or slow, and most steps are then spent there.
 #'
 #' @section Where it fails:
 #' The two directions bound the truth, and their lags never cancel in full, so a twentieth of the
@@ -27,9 +29,9 @@
 #' @inheritParams rmrf2d
 #' @param dim A vector of two or three whole numbers: the sides of the lattice.
 #' @param method A string: `"exact"`, `"path"`, or `"auto"` for the exact method where it fits.
-#' @param steps A whole number: the cycles of each chain in each direction. The standard error
-#'   falls with its square root. `NULL` starts from 100 for large lattices to 500 for small ones,
-#'   and takes up to 16 times as many while the chains lag.
+#' @param steps A whole number: the cycles in each direction, for 32 pairs of chains. The standard
+#'   error falls with its square root. `NULL` takes 8 pairs of longer chains, which lag less. They
+#'   aim at an error of 0.25 or less, within about a second's work, or more on a large lattice.
 #' @param object An [mrfout].
 #' @param ... `method`, `steps` and `verbose`, for `logz_mrf2d()`.
 #' @return A number; from `logLik()`, one of class `logLik`. If it is a Monte Carlo estimate, the
@@ -44,78 +46,40 @@
 #' Z <- rmrf2d(c(10, 40), mrfi(1), theta)
 #' AIC(fit_ml(Z, mrfi(1)), fit_ml(Z, mrfi(1), "oneeach"))
 logz_mrf2d <- function(dim, mrfi, theta, method = "auto", sub_region = NULL, steps = NULL,
-                       verbose = interactive()) {
-  model <- law_model(check_sides(dim, "dim"), mrfi, theta)
+                       verbose = interactive(), alpha = NULL, boundary = "free", weights = NULL) {
+  sides <- check_sides(dim, "dim")
+  labels <- if (!is.null(sub_region)) blank_field(check_mask(sub_region, "sub_region", sides))
+  model <- law_model(sides, mrfi, theta, alpha, boundary, labels, weights = weights)
+  log_constant(model, labels, NULL, method, steps, verbose)
+}
+
+#' The log of the sum, over the labels of the free pixels, of exp(the whole energy)
+#' @param model `list` with potentials.
+#' @param labels A checked field, or `NULL` for a whole lattice. Only its `NA` and its fixed pixels
+#'   matter.
+#' @param fixed `logical` array or `NULL`.
+#' @param method,steps,verbose The user's values.
+#' @return `numeric(1)`. An estimate has its standard error in the attribute `se`.
+#' @noRd
+log_constant <- function(model, labels = NULL, fixed = NULL, method = "auto", steps = NULL,
+                         verbose = interactive()) {
   method <- check_choice(method, "method", c("auto", "exact", "path"))
-  inside <- if (!is.null(sub_region)) check_mask(sub_region, "sub_region", model$dim)
   if (!is.null(steps)) steps <- check_count(steps, "steps", 2, 1e8)
-  if (sum(abs(model$theta)) * prod(model$dim) > 1e150) {
+  largest <- function(values) max(values, -min(values, 0))
+  if (sum(abs(model$theta)) * largest(model$weights %||% 1) * prod(model$dim) > 1e150) {
     fail("`theta` is so large that the energy is out of range. Use smaller potentials.")
   }
-  if (model$n_labels == 1L) {
-    return(sum(cpp_count_pairs(blank_field(inside), model) * model$theta))
+  if (largest(model$alpha) * prod(model$dim) > 1e150) {
+    fail("`alpha` is so large that the energy is out of range. Use smaller potentials.")
   }
-  plan <- plan_transfer(model, inside)
-  fits <- model$n_labels^plan$memory <= max_states
-  if (method == "exact" && !fits) {
-    fail(
-      "`method = \"exact\"` would need ", model$n_labels, "^", plan$memory, " states, past the ",
-      "limit of 2^22. Use `method = \"path\"`, or a narrower lattice."
-    )
-  }
-  if (method == "path" || !fits) {
-    return(path_log_constant(model, inside, steps, verbose))
-  }
-  if (plan$memory == 0L) {
-    return(count_inside(model, inside) * log(model$n_labels))
+  if (method == "exact") {
+    check_transfer(model, labels, fixed, "path")
+  } else if (model$n_labels > 1L) {
+    if (method == "path" || transfer_states(model, labels, fixed) > max_states) {
+      return(path_log_constant(model, labels %||% array(0L, model$dim), fixed, steps, verbose))
+    }
   }
   with_progress(verbose, "Summing", function(report) {
-    cpp_exact_log_constant(plan$model, plan$inside, plan$memory, report)
+    exact_log_constant(model, labels, fixed, report)
   })
-}
-
-#' @param model `list`.
-#' @param inside `logical` array, or `NULL` for all pixels.
-#' @noRd
-count_inside <- function(model, inside) {
-  if (is.null(inside)) prod(model$dim) else sum(inside)
-}
-
-#' Crop, turn and mirror a lattice so that the recursion remembers the fewest pixels
-#' @param model,inside As above.
-#' @return A `list` with the new `model` and `inside`, and `memory`, which is 0 if no pair counts.
-#' @noRd
-plan_transfer <- function(model, inside) {
-  sides <- c(model$dim, 1L)[1:3]
-  spans <- lapply(sides, seq_len)
-  if (!is.null(inside)) {
-    dim(inside) <- sides
-    spans <- lapply(1:3, function(axis) {
-      used <- which(apply(inside, axis, any))
-      if (length(used) > 0L) min(used):max(used) else 1L
-    })
-  }
-  sides <- lengths(spans)
-  rows <- widen_positions(model$positions, 3L)
-  acting <- colSums(t(abs(rows)) >= sides) == 0L & apply(model$theta != 0, 3L, any)
-  if (!any(acting)) {
-    return(list(memory = 0L))
-  }
-
-  turns <- list(1:3, c(2L, 1L, 3L), c(1L, 3L, 2L), c(3L, 1L, 2L), c(2L, 3L, 1L), 3:1)
-  mirrors <- list(c(1L, 1L, 1L), c(-1L, 1L, 1L), c(1L, -1L, 1L), c(1L, 1L, -1L))
-  options <- expand.grid(turn = turns, mirror = mirrors)
-  move <- function(turn, mirror) t(t(rows[acting, , drop = FALSE]) * mirror)[, turn, drop = FALSE]
-  memories <- mapply(
-    function(turn, mirror) max(abs(move(turn, mirror) %*% cumprod(c(1, sides[turn][1:2])))),
-    options$turn, options$mirror
-  )
-  turn <- options$turn[[which.min(memories)]]
-  mirror <- options$mirror[[which.min(memories)]]
-  spans[mirror < 0L] <- lapply(spans[mirror < 0L], rev)
-  model$dim <- sides[turn]
-  model$positions <- move(turn, mirror)
-  model$theta <- model$theta[, , acting, drop = FALSE]
-  if (!is.null(inside)) inside <- aperm(take_pixels(inside, spans), turn)
-  list(model = model, inside = inside, memory = min(memories))
 }

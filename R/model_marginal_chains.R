@@ -19,7 +19,7 @@ chain_marginals <- function(model, labels, fixed, report = NULL, budget = 1e8) {
   n <- 32
   repeat {
     # Clusters cross between the modes of attractive laws, at a higher cost.
-    clusters <- n > 64 && cpp_is_attractive(model)
+    clusters <- n > 64 && cpp_sampler_serves("cluster", model)
     round <- marginal_round(fields, model, fixed, free, n, c(if (clusters) "cluster", "auto"))
     fields <- round$fields
     se <- sqrt(sum(round$errors^2) / max(1, sum(free)))

@@ -1,85 +1,146 @@
 # The log normalising constant by path sampling. ?logz_mrf2d gives the method.
 
 #' @param model `list` with potentials.
-#' @param inside `logical` array, or `NULL` for all pixels.
+#' @param labels A checked field.
+#' @param fixed `logical` array or `NULL`.
 #' @param steps `numeric(1)` or `NULL`.
 #' @param verbose The user's value.
 #' @noRd
-path_log_constant <- function(model, inside, steps, verbose) {
+path_log_constant <- function(model, labels, fixed, steps, verbose) {
+  path <- list(model = model, start = likely_field(model, labels, fixed), fixed = fixed)
   size <- prod(model$dim)
-  most_steps <- steps %||% (2e7 / size)
-  steps <- steps %||% min(500, max(100, round(5e6 / size)))
-  most_steps <- min(most_steps, 16 * steps)
-  ordered <- ordered_field(model)
-  if (!is.null(inside)) ordered[!inside] <- NA
-  repeat {
-    found <- round_trips(model, ordered, steps, verbose)
-    steps <- 4 * steps
-    if (found$bias <= found$noise || steps > most_steps) break
+  least <- 4 * (steps %||% min(500, max(100, round(5e6 / size))))
+  trial <- round_trips(path, first_scales(model, max(32, least %/% 6)), 8L, verbose)
+  found <- if (is.null(steps)) {
+    precise_trips(path, trial, least, min(16 * least, 8e7 / size), verbose)
+  } else {
+    round_trips(path, trial$rescale(steps), 32L, verbose)
   }
   if (found$uneven) {
     caution("The path to `theta` crosses a phase transition, so `se` is widened. Raise `steps`.")
   }
   structure(
-    count_inside(model, inside) * log(model$n_labels) + found$value,
+    independent_log_constant(model, labels, fixed) + found$value,
     se = sqrt(found$noise^2 + found$bias^2)
   )
 }
 
-#' A field with a high energy: the best pattern that annealing finds on a small torus, repeated
-#'
-#' A large field that is cooled keeps walls between its patches, but an ordered one soon melts.
-#' @param model As above.
+#' The constant at the start of the path, where no pair counts
+#' @param model,labels,fixed As above.
 #' @noRd
-ordered_field <- function(model) {
-  period <- 12L
-  sides <- rep(period, length(model$dim))
-  torus <- lattice_model(sides, model$positions, model$n_labels, "periodic")
-  anneal <- function(labels) {
-    for (scale in 2^seq(-4, 2, by = 0.25)) {
-      torus$theta <- scale * model$theta
-      labels <- cpp_sample(chain_run(labels, "blocks"), torus, 20)
-    }
-    labels
+independent_log_constant <- function(model, labels, fixed) {
+  model$positions <- model$positions[0L, , drop = FALSE]
+  model$theta <- model$theta[, , 0L, drop = FALSE]
+  model$weights <- NULL
+  exact_log_constant(model, labels, fixed)
+}
+
+#' Round trips that are long enough for a useful error, if that can be afforded
+#' @param path `list` with the `model`, the `start` of the way down, and what is `fixed`.
+#' @param trial `list`, from `round_trips()`.
+#' @param least,most `numeric(1)`. The fewest steps, and as many as chains that lag may take.
+#' @param verbose As above.
+#' @noRd
+precise_trips <- function(path, trial, least, most, verbose) {
+  n_trips <- 8L
+  wanted_error <- 0.25
+  affordable <- 1e9 / (2 * n_trips * trial$step_cost)
+  steps <- ceiling(max(least, min(affordable, trial$steps * (trial$noise / wanted_error)^2)))
+  found <- trial
+  repeat {
+    found <- round_trips(path, found$rescale(steps), n_trips, verbose)
+    if (found$bias <= found$noise || 2 * steps > most) break
+    steps <- floor(min(4 * steps, most))
   }
-  flat <- array(which.max(diag(rowSums(model$theta, dims = 2L))) - 1L, torus$dim)
-  tiles <- c(list(flat), replicate(8L, anneal(flat), simplify = FALSE))
-  energies <- vapply(tiles, function(tile) sum(cpp_count_pairs(tile, torus) * model$theta), 0)
-  take_pixels(tiles[[which.max(energies)]], lapply(model$dim, rep_len, x = seq_len(period)))
+  found
+}
+
+#' A first guess at the path's steps, as multiples of theta from 0 to 1
+#' @param model,steps As above.
+#' @noRd
+first_scales <- function(model, steps) {
+  # Strong potentials freeze the field early on the path, so the steps are shortest there.
+  ranges <- apply(model$theta, 3L, function(slice) diff(range(slice)))
+  strength <- 1e-6 + sum(ranges) / 2 * max(abs(range(model$weights %||% 1, 0)))
+  expm1(seq(0, 1, length.out = steps + 1) * log1p(strength)) / strength
 }
 
 #' The integral of the energy along the path, from chains that go up it and down it
-#' @param model,steps,verbose As above.
-#' @param ordered A field on the region, from which the way down starts.
+#' @param path,verbose As above.
+#' @param scales `numeric`. Rising from 0 to 1.
+#' @param n_trips `integer(1)`.
+#' @return A `list` as from `judge_trips()`, with `steps`, and a better plan for another time:
+#'   `rescale(steps)` gives its scales, and `step_cost` the rough nanoseconds of one of its steps.
+#' @noRd
+round_trips <- function(path, scales, n_trips, verbose) {
+  steps <- length(scales) - 1L
+  leg <- ceiling(seq_len(steps) * min(16, steps) / steps)
+  trips <- map_jobs(seq_len(n_trips), round_trip,
+    path = path, scales = scales, leg = leg, label = "Sampling", verbose = verbose
+  )
+  part <- function(name) vapply(trips, function(trip) trip[, name], numeric(max(leg)))
+  rising <- part("rising")
+  falling <- part("falling")
+
+  # Where a chain lags smoothly, the gap between the directions is the variance of either.
+  variances <- (row_variances(rising) + row_variances(falling)) / 4 +
+    pmax(0, rowMeans(falling - rising)) / 2
+  lengths <- tabulate(leg)
+  costs <- rowMeans(part("cost")) / lengths
+  # This allocation gives the least variance for the time. No leg is starved on a trial's word.
+  shares <- sqrt(variances * lengths / costs) + 1e-100
+  shares <- shares + mean(shares) / 8
+  marks <- c(0, cumsum((shares / lengths)[leg]))
+  c(judge_trips(rising, falling), list(
+    steps = steps, step_cost = sum(shares * costs) / sum(shares),
+    rescale = function(steps) stats::approx(marks, scales, n = steps + 1)$y
+  ))
+}
+
+#' One chain up the path and one down
+#' @param trip `integer(1)`. Not used.
+#' @param path,scales As above.
+#' @param leg `numeric`. The part of the path to which each step belongs.
+#' @return A matrix with each leg's integral, `rising` and `falling`, and its `cost`.
+#' @noRd
+round_trip <- function(trip, path, scales, leg) {
+  follow <- function(scales) {
+    cpp_anneal(chain_run(path$start, "auto", fixed = path$fixed), path$model, scales)
+  }
+  # At a scale of 0, one cycle forgets the start.
+  up <- follow(scales[-length(scales)])
+  down <- follow(c(rep(1, 10 + length(leg) %/% 8), rev(scales[-1L])))
+  energies <- cbind(rising = up$energies, falling = rev(down$energies)[seq_along(leg)])
+  rowsum(cbind(diff(scales) * energies, cost = up$costs), leg)
+}
+
+#' @param x `numeric` matrix.
+#' @noRd
+row_variances <- function(x) {
+  rowSums((x - rowMeans(x))^2) / (ncol(x) - 1L)
+}
+
+#' An estimate from the two directions, which bound the truth
+#' @param rising,falling `numeric` matrices of integrals, with a row per leg and a column per trip.
 #' @return A `list` with `value`, its `noise` and likely `bias`, and whether the lag is `uneven`.
 #' @noRd
-round_trips <- function(model, ordered, steps, verbose) {
-  n_trips <- 32L
-  # Strong potentials freeze the field early on the path, so the steps are shortest there.
-  strength <- 1e-6 + sum(apply(model$theta, 3L, function(slice) diff(range(slice)))) / 2
-  scales <- expm1(seq(0, 1, length.out = steps + 1) * log1p(strength)) / strength
-  up <- scales[-(steps + 1)]
-  down <- c(rep(1, 10 + steps %/% 8), rev(scales[-1L]))
-  round_trip <- function(trip) {
-    rising <- cpp_anneal(chain_run(ordered, "auto", randomise = TRUE), model, up)
-    falling <- rev(cpp_anneal(chain_run(ordered, "auto"), model, down))
-    colSums(diff(scales) * cbind(rising, falling[seq_len(steps)]))
-  }
-  trips <- map_jobs(seq_len(n_trips), round_trip, label = "Sampling", verbose = verbose)
-  trips <- matrix(unlist(trips), 2L)
-
-  # The directions bound the truth. For a smooth lag their gap is the mean of their variances.
-  gaps <- trips[2L, ] - trips[1L, ]
-  variances <- apply(trips, 1L, stats::var) + 1e-12
-  explained <- sum(variances) + 4 * stats::sd(gaps) / sqrt(n_trips) + 1e-9 * abs(mean(trips))
+judge_trips <- function(rising, falling) {
+  n_trips <- ncol(rising)
+  # A few totals may agree by luck. Their legs tell more, but miss what lasts from leg to leg.
+  variance_of <- function(legs) max(stats::var(colSums(legs)), sum(row_variances(legs))) + 1e-12
+  variances <- c(variance_of(rising), variance_of(falling))
+  middle <- sum(rising + falling) / 2 / n_trips
+  gap <- sum(falling - rising) / n_trips
+  noise <- sqrt(sum(variances) / n_trips) / 2
+  # For a smooth lag the gap is the mean of the variances.
+  explained <- sum(variances) + 8 * noise + 1e-9 * abs(middle)
   # Each direction lags in proportion to its variance, which matters where they clearly differ.
   lopsided <- max(variances) / min(variances) > stats::qf(0.9995, n_trips - 1L, n_trips - 1L)
-  shift <- lopsided * max(0, mean(gaps)) * (variances[1L] / sum(variances) - 0.5)
-  noise <- stats::sd(colMeans(trips)) / sqrt(n_trips)
-  excess <- max(0, mean(gaps) - explained, abs(shift) - 3 * noise)
+  shift <- lopsided * max(0, gap) * (variances[1L] / sum(variances) - 0.5)
+  excess <- max(0, gap - explained, abs(shift) - 3 * noise)
   list(
-    value = mean(trips) + shift, noise = noise, uneven = excess > 0,
+    value = middle + shift, noise = noise, uneven = excess > 0,
     # Against exact values, the middle of a wide gap was off by up to a tenth of it.
-    bias = abs(mean(gaps)) / 20 + excess / 2
+    bias = abs(gap) / 20 + excess / 2
   )
 }

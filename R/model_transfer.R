@@ -80,12 +80,3 @@ exact_mode <- function(model, labels = NULL, fixed = NULL, report = NULL) {
 backward_draws <- function(model, labels = NULL, fixed = NULL, n = 1L, report = NULL) {
   cpp_transfer_draws(field_query(model, labels, fixed, report), max_states, n, draw_seed())
 }
-
-#' The constant of a lattice that `plan_transfer()` has turned
-#' @inheritParams field_query
-#' @param inside `logical` array or `NULL`.
-#' @param memory `integer(1)`. Not needed.
-#' @noRd
-cpp_exact_log_constant <- function(model, inside, memory, report) {
-  exact_log_constant(model, blank_field(inside), NULL, report)
-}

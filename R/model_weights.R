@@ -14,12 +14,15 @@ check_weights <- function(weights, model, Z) {
     )
   }
   if (is.logical(weights)) storage.mode(weights) <- "double"
-  if (is.numeric(weights)) weights[!existing_pairs(model, Z)] <- 0
+  # Ordinary weights do no harm at pairs that do not exist, so they are spared the search for those.
+  if (is.numeric(weights) && !isTRUE(min(weights, 0) == 0 && max(weights, 0) < 100)) {
+    weights[!existing_pairs(model, Z)] <- 0
+  }
   weights <- check_finite(weights, "weights")
-  if (max(abs(weights), 0) * max(abs(model$theta), 1) > 1e150) {
+  if (max(weights, -min(weights, 0)) * max(abs(model$theta), 1) > 1e150) {
     fail("`weights` times `theta` is out of range. Use smaller ones.")
   }
-  dim(weights) <- shape
+  if (length(given) < length(shape)) dim(weights) <- shape
   weights
 }
 

@@ -1,8 +1,5 @@
-# What the C++ routines need to run a Markov chain, beside its model.
-
-# The values of `Method` in src/core/chain.h.
-sampler_codes <- c(gibbs = 0L, blocks = 1L, cluster = 2L, auto = 3L)
-sampler_names <- names(sampler_codes)
+# What the C++ routines need to run a Markov chain, beside its model. The samplers are listed in
+# src/core/samplers/table.cpp.
 
 #' @param labels A checked field, or `NULL` for a whole lattice.
 #' @param sampler `character(1)`. A checked name.
@@ -12,7 +9,7 @@ sampler_names <- names(sampler_codes)
 #' @noRd
 chain_run <- function(labels, sampler, randomise = FALSE, fixed = NULL, progress = NULL) {
   list(
-    labels = labels, randomise = randomise, fixed = fixed, method = sampler_codes[[sampler]],
+    labels = labels, randomise = randomise, fixed = fixed, sampler = sampler,
     seed = draw_seed(), progress = progress
   )
 }
@@ -24,29 +21,28 @@ draw_seed <- function() {
   floor(runif(2L) * 2^32)
 }
 
-#' Refuse the cluster sampler where it would draw from the wrong law
+#' Refuse a sampler where it would draw from the wrong law
 #' @param sampler The user's value.
 #' @param model `list` with potentials.
+#' @return Its name.
 #' @noRd
 check_sampler <- function(sampler, model) {
-  is_cluster <- check_choice(sampler, "sampler", sampler_names) == "cluster"
-  if (is_cluster && !cpp_is_attractive(model)) refuse_cluster()
+  refusals <- cpp_samplers()
+  sampler <- check_choice(sampler, "sampler", c(names(refusals), "exact"))
+  # Exact draws are no chain, and `exact_draws()` has its own refusals.
+  if (sampler != "exact" && nzchar(refusals[[sampler]]) && !cpp_sampler_serves(sampler, model)) {
+    fail(refusals[[sampler]])
+  }
+  sampler
 }
 
 #' The same for a fit, whose potentials are not yet known
 #' @param sampler,family The user's values.
 #' @noRd
 check_fitting_sampler <- function(sampler, family) {
-  is_cluster <- check_choice(sampler, "sampler", sampler_names) == "cluster"
-  if (is_cluster && !isTRUE(family_rules(family)$potts)) refuse_cluster()
-}
-
-refuse_cluster <- function() {
-  fail(
-    "`sampler = \"cluster\"` relabels whole patches of equal pixels, which is valid only if each ",
-    "slice of `theta` has one potential for equal labels and one, no higher, for unequal labels: ",
-    "the families \"onepar\" and \"oneeach\" with no positive value. Use `sampler = \"blocks\"`."
-  )
+  refusals <- cpp_samplers()
+  is_cluster <- check_choice(sampler, "sampler", names(refusals)) == "cluster"
+  if (is_cluster && !isTRUE(family_rules(family)$potts)) fail(refusals[["cluster"]])
 }
 
 #' The starting field of a simulation

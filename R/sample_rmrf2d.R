@@ -6,22 +6,29 @@
 #' instruction set.
 #'
 #' @section Which sampler:
-#' All have the same stationary law, and update every free pixel once a cycle.
+#' All draw from the same law, under any `alpha` and `weights`. The chains update every free pixel
+#' once a cycle.
 #'
 #' * `"gibbs"` visits the pixels one by one, in a new random order each cycle. Pick it to follow
 #'   the algorithm of Freguglia and Garcia (2022) to the letter.
 #' * `"blocks"` colours the lattice so that no two pixels of a colour interact, and updates a
 #'   colour at a time with vector instructions and threads. Pick it for speed on any model. It is
-#'   fastest with up to 15 labels.
+#'   fastest with up to 15 labels, or with Potts potentials for any number.
 #' * `"cluster"` (Swendsen-Wang) relabels whole patches. It needs potentials of the family
-#'   `"onepar"` or `"oneeach"`, none of them positive. A cycle costs more, but pick it near or
-#'   past the critical point, which for `mrfi(1)` is `-log(1 + sqrt(C + 1))`. There the other two
-#'   need thousands of cycles to forget their start.
+#'   `"onepar"` or `"oneeach"`, none of them positive once multiplied by its weight. A cycle costs
+#'   more, but pick it near or past the critical point, which for `mrfi(1)` is
+#'   `-log(1 + sqrt(C + 1))`. There the other two need thousands of cycles to forget their start.
 #' * `"auto"` takes `"blocks"`. For such potentials from nine tenths of the critical strength on,
 #'   it puts a cluster update before each cycle, unless `alpha` varies by pixel. Pick it if in
 #'   doubt: with many labels, clusters alone are slow to grow patches out of noise. In other
 #'   strongly tied fields of two labels it flips pixels nearly as often as Metropolis would, which
 #'   mixes sooner.
+#' * `"exact"` gives independent draws, and ignores `cycles` and `burnin`. It serves any law on a
+#'   narrow lattice, by sampling backwards through the recursion of [logz_mrf2d()]. On a wide one it
+#'   couples chains from the past, which needs pairs that attract: of two labels, or of a Potts
+#'   model in which `alpha` and the fixed pixels single out one label at most. Otherwise it gives an
+#'   error. A trial with its own random numbers decides whether coupling is too slow, so a refusal
+#'   never biases the draws.
 #'
 #' @inheritParams cp_mrf2d
 #' @inheritParams expand_array
@@ -31,7 +38,8 @@
 #' @param sub_region A logical or 0/1 array: the pixels that are in the region. `NULL` for all.
 #' @param fixed_region A logical or 0/1 array: the pixels that keep their starting label. `NULL`
 #'   for none.
-#' @param sampler A string: `"gibbs"`, `"blocks"`, `"cluster"` or `"auto"`. See [rmrf2d()].
+#' @param sampler A string: `"gibbs"`, `"blocks"`, `"cluster"`, `"auto"` or `"exact"`. See
+#'   [rmrf2d()].
 #' @param nmc A whole number: how many vectors of statistics to return.
 #' @param burnin A whole number: further cycles to run before the first of them.
 #' @param verbose `TRUE` or `FALSE`: whether long work shows a progress bar.
@@ -63,10 +71,14 @@ rmrf2d <- function(init_Z, mrfi, theta, cycles = 60, sub_region = NULL, fixed_re
   start <- chain_start(init_Z, sub_region, fixed_region)
   model <- starting_law(start, mrfi, theta, alpha, boundary, weights)
   cycles <- check_count(cycles, "cycles")
-  check_sampler(sampler, model)
+  sampler <- check_sampler(sampler, model)
   with_progress(interactive(), "Sampling", function(report) {
-    run <- chain_run(start$labels, sampler, start$randomise, start$fixed, report)
-    labels <- cpp_sample(run, model, cycles)
+    labels <- if (sampler == "exact") {
+      exact_draws(start, model, 1, report)[[1L]]
+    } else {
+      run <- chain_run(start$labels, sampler, start$randomise, start$fixed, report)
+      cpp_sample(run, model, cycles)
+    }
     if (!is.null(dimnames(start$labels))) dimnames(labels) <- dimnames(init_Z)
     labels
   })
@@ -82,8 +94,12 @@ rmrf2d_mc <- function(init_Z, mrfi, theta, family, nmc = 100, burnin = 100, cycl
   model <- with_family(model, family)
   plan <- draw_schedule(nmc, burnin, cycles)
   check_result_size(plan$nmc * model$n_parameters, "Lower `nmc`.")
-  check_sampler(sampler, model)
+  sampler <- check_sampler(sampler, model)
   with_progress(verbose, "Sampling", function(report) {
+    if (sampler == "exact") {
+      draws <- exact_draws(start, model, plan$nmc, report, function(Z) cpp_statistics(Z, model))
+      return(matrix(as.double(unlist(draws)), plan$nmc, model$n_parameters, byrow = TRUE))
+    }
     run <- chain_run(start$labels, sampler, start$randomise, start$fixed, report)
     cpp_sample_statistics(run, model, plan)
   })

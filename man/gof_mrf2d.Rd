@@ -33,7 +33,8 @@ parameters by 10 or more.}
 
 \item{cycles}{A whole number: the length of each chain. \code{NULL} chooses it.}
 
-\item{sampler}{A string: \code{"gibbs"}, \code{"blocks"}, \code{"cluster"} or \code{"auto"}. See \code{\link[=rmrf2d]{rmrf2d()}}.}
+\item{sampler}{A string: \code{"gibbs"}, \code{"blocks"}, \code{"cluster"}, \code{"auto"} or \code{"exact"}. See
+\code{\link[=rmrf2d]{rmrf2d()}}.}
 
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
 

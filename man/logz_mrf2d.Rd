@@ -14,7 +14,10 @@ logz_mrf2d(
   method = "auto",
   sub_region = NULL,
   steps = NULL,
-  verbose = interactive()
+  verbose = interactive(),
+  alpha = NULL,
+  boundary = "free",
+  weights = NULL
 )
 }
 \arguments{
@@ -33,18 +36,28 @@ logz_mrf2d(
 
 \item{sub_region}{A logical or 0/1 array: the pixels that are in the region. \code{NULL} for all.}
 
-\item{steps}{A whole number: the cycles of each chain in each direction. The standard error
-falls with its square root. \code{NULL} starts from 100 for large lattices to 500 for small ones,
-and takes up to 16 times as many while the chains lag.}
+\item{steps}{A whole number: the cycles in each direction, for 32 pairs of chains. The standard
+error falls with its square root. \code{NULL} takes 8 pairs of longer chains, which lag less. They
+aim at an error of 0.25 or less, within about a second's work, or more on a large lattice.}
 
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
+
+\item{alpha}{Single-site potentials, added to the energy: a numeric vector with one per label,
+an array of the field's size with a further dimension for the labels, or \code{NULL} for none.}
+
+\item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
+\code{"periodic"}, opposite edges are joined.}
+
+\item{weights}{Factors on the pair potentials: a numeric array of the field's size with a further
+dimension for the positions, or \code{NULL} for ones. Entry \verb{[i, r]} is for the pair of pixel \code{i}
+with \code{i + r}. Where that pair does not exist, it may be anything.}
 }
 \value{
 A number; from \code{logLik()}, one of class \code{logLik}. If it is a Monte Carlo estimate, the
 attribute \code{se} holds its standard error.
 }
 \description{
-\code{logz_mrf2d()} gives \eqn{\log \sum_z \exp H(z)}, over all fields on a lattice with free edges.
+\code{logz_mrf2d()} gives \eqn{\log \sum_z \exp H(z)}, over all fields on a lattice.
 \code{logLik()} gives the true log-likelihood \eqn{H(Z) - \log \zeta} of a fit at its estimate,
 whatever the method of the fit, so \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} work too.
 }
@@ -54,10 +67,12 @@ The exact method adds one pixel at a time, and remembers the labels of the last 
 serves any potentials while \eqn{(C + 1)^m \le 2^{22}}, in time proportional to that number
 times the pixels.
 
-Path sampling estimates \eqn{n \log(C + 1) + \int_0^1 E_{t\theta}[H] \, dt} from 32 independent
-pairs of chains. In one, \eqn{t} goes from 0 to 1, starting from noise; in the other it goes
-back, starting from an ordered field. Going both ways cancels most of the lag of a chain, and the
-spread between the pairs gives the standard error.
+Path sampling starts from independent pixels, whose constant is known, and adds
+\eqn{\int_0^1 E_{t\theta}[H_\theta] \, dt}, where \eqn{H_\theta} is the energy of the pairs. It
+runs independent pairs of chains. In one, \eqn{t} goes from 0 to 1, starting from noise; in the
+other it goes back, starting from an ordered field. Going both ways cancels most of the lag of a
+chain, and the spread between the pairs gives the standard error. A short trial finds where the
+chains are noisy or slow, and most steps are then spent there.
 }
 \section{Where it fails}{
 

@@ -51,7 +51,8 @@ region; or a vector of two or three sides, for independent uniform labels.}
 \item{fixed_region}{A logical or 0/1 array: the pixels that keep their starting label. \code{NULL}
 for none.}
 
-\item{sampler}{A string: \code{"gibbs"}, \code{"blocks"}, \code{"cluster"} or \code{"auto"}. See \code{\link[=rmrf2d]{rmrf2d()}}.}
+\item{sampler}{A string: \code{"gibbs"}, \code{"blocks"}, \code{"cluster"}, \code{"auto"} or \code{"exact"}. See
+\code{\link[=rmrf2d]{rmrf2d()}}.}
 
 \item{alpha}{Single-site potentials, added to the energy: a numeric vector with one per label,
 an array of the field's size with a further dimension for the labels, or \code{NULL} for none.}
@@ -84,22 +85,29 @@ instruction set.
 }
 \section{Which sampler}{
 
-All have the same stationary law, and update every free pixel once a cycle.
+All draw from the same law, under any \code{alpha} and \code{weights}. The chains update every free pixel
+once a cycle.
 \itemize{
 \item \code{"gibbs"} visits the pixels one by one, in a new random order each cycle. Pick it to follow
 the algorithm of Freguglia and Garcia (2022) to the letter.
 \item \code{"blocks"} colours the lattice so that no two pixels of a colour interact, and updates a
 colour at a time with vector instructions and threads. Pick it for speed on any model. It is
-fastest with up to 15 labels.
+fastest with up to 15 labels, or with Potts potentials for any number.
 \item \code{"cluster"} (Swendsen-Wang) relabels whole patches. It needs potentials of the family
-\code{"onepar"} or \code{"oneeach"}, none of them positive. A cycle costs more, but pick it near or
-past the critical point, which for \code{mrfi(1)} is \code{-log(1 + sqrt(C + 1))}. There the other two
-need thousands of cycles to forget their start.
+\code{"onepar"} or \code{"oneeach"}, none of them positive once multiplied by its weight. A cycle costs
+more, but pick it near or past the critical point, which for \code{mrfi(1)} is
+\code{-log(1 + sqrt(C + 1))}. There the other two need thousands of cycles to forget their start.
 \item \code{"auto"} takes \code{"blocks"}. For such potentials from nine tenths of the critical strength on,
 it puts a cluster update before each cycle, unless \code{alpha} varies by pixel. Pick it if in
 doubt: with many labels, clusters alone are slow to grow patches out of noise. In other
 strongly tied fields of two labels it flips pixels nearly as often as Metropolis would, which
 mixes sooner.
+\item \code{"exact"} gives independent draws, and ignores \code{cycles} and \code{burnin}. It serves any law on a
+narrow lattice, by sampling backwards through the recursion of \code{\link[=logz_mrf2d]{logz_mrf2d()}}. On a wide one it
+couples chains from the past, which needs pairs that attract: of two labels, or of a Potts
+model in which \code{alpha} and the fixed pixels single out one label at most. Otherwise it gives an
+error. A trial with its own random numbers decides whether coupling is too slow, so a refusal
+never biases the draws.
 }
 }
 

@@ -12,7 +12,7 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // cpp_anneal
-std::vector<double> cpp_anneal(const Rcpp::List& run, const Rcpp::List& model, const std::vector<double>& scales);
+Rcpp::List cpp_anneal(const Rcpp::List& run, const Rcpp::List& model, const std::vector<double>& scales);
 RcppExport SEXP _mrf2d_cpp_anneal(SEXP runSEXP, SEXP modelSEXP, SEXP scalesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -20,6 +20,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type scales(scalesSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_anneal(run, model, scales));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pair_energy
+double cpp_pair_energy(SEXP labels, const Rcpp::List& law);
+RcppExport SEXP _mrf2d_cpp_pair_energy(SEXP labelsSEXP, SEXP lawSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pair_energy(labels, law));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -375,13 +386,23 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_is_attractive
-bool cpp_is_attractive(const Rcpp::List& law);
-RcppExport SEXP _mrf2d_cpp_is_attractive(SEXP lawSEXP) {
+// cpp_samplers
+Rcpp::CharacterVector cpp_samplers();
+RcppExport SEXP _mrf2d_cpp_samplers() {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(cpp_samplers());
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sampler_serves
+bool cpp_sampler_serves(const std::string& name, const Rcpp::List& law);
+RcppExport SEXP _mrf2d_cpp_sampler_serves(SEXP nameSEXP, SEXP lawSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_is_attractive(law));
+    rcpp_result_gen = Rcpp::wrap(cpp_sampler_serves(name, law));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -437,6 +458,7 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_anneal", (DL_FUNC) &_mrf2d_cpp_anneal, 3},
+    {"_mrf2d_cpp_pair_energy", (DL_FUNC) &_mrf2d_cpp_pair_energy, 2},
     {"_mrf2d_cpp_highest_label", (DL_FUNC) &_mrf2d_cpp_highest_label, 1},
     {"_mrf2d_cpp_padded_size", (DL_FUNC) &_mrf2d_cpp_padded_size, 1},
     {"_mrf2d_cpp_pixel_probabilities", (DL_FUNC) &_mrf2d_cpp_pixel_probabilities, 3},
@@ -467,7 +489,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_settle_marginals", (DL_FUNC) &_mrf2d_cpp_settle_marginals, 2},
     {"_mrf2d_cpp_average_conditionals", (DL_FUNC) &_mrf2d_cpp_average_conditionals, 3},
     {"_mrf2d_cpp_coupled_draws", (DL_FUNC) &_mrf2d_cpp_coupled_draws, 3},
-    {"_mrf2d_cpp_is_attractive", (DL_FUNC) &_mrf2d_cpp_is_attractive, 1},
+    {"_mrf2d_cpp_samplers", (DL_FUNC) &_mrf2d_cpp_samplers, 0},
+    {"_mrf2d_cpp_sampler_serves", (DL_FUNC) &_mrf2d_cpp_sampler_serves, 2},
     {"_mrf2d_cpp_sample", (DL_FUNC) &_mrf2d_cpp_sample, 3},
     {"_mrf2d_cpp_thread_count", (DL_FUNC) &_mrf2d_cpp_thread_count, 0},
     {"_mrf2d_cpp_requested_threads", (DL_FUNC) &_mrf2d_cpp_requested_threads, 0},

@@ -6,9 +6,17 @@
 using namespace mrf2d;
 
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_anneal(const Rcpp::List& run, const Rcpp::List& model,
-                               const std::vector<double>& scales) {
+Rcpp::List cpp_anneal(const Rcpp::List& run, const Rcpp::List& model,
+                      const std::vector<double>& scales) {
   Simulation sim(Run(run), model);
-  const double* theta = sim.model.potentials.theta;
-  return anneal(sim.chain, {theta, theta + sim.model.n_cells()}, scales, sim.runtime);
+  const Annealing found = anneal(sim.chain, sim.model.potentials, scales, sim.runtime);
+  return Rcpp::List::create(Rcpp::Named("energies") = found.energies,
+                            Rcpp::Named("costs") = found.costs);
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_pair_energy(SEXP labels, const Rcpp::List& law) {
+  const Model model(law);
+  Runtime runtime = make_runtime();
+  return pair_energy(field_from_r(labels, model, runtime), model.potentials, runtime);
 }

@@ -14,7 +14,7 @@ struct Run {
         fixed(list["fixed"]),
         progress(list["progress"]),
         randomise(Rcpp::as<bool>(list["randomise"])),
-        method(static_cast<Method>(Rcpp::as<int>(list["method"]))),
+        method(method_named(Rcpp::as<std::string>(list["sampler"]))),
         seed(read_seed(list["seed"])) {}
 
   SEXP labels;

@@ -43,7 +43,7 @@ test_that("path sampling lies within three standard errors of the exact value", 
 test_that("the method follows the size of the state, or is refused", {
   set.seed(4)
   expect_gt(attr(logz_mrf2d(c(23, 23), mrfi(1), potts(-0.5), steps = 100), "se"), 0)
-  expect_refused(logz_mrf2d(c(23, 23), mrfi(1), potts(-0.5), "exact"), "2\\^23 states")
+  expect_refused(logz_mrf2d(c(23, 23), mrfi(1), potts(-0.5), "exact"), "more states.*\"path\"")
   expect_refused(logz_mrf2d(c(3, 3), mrfi(1), potts(-1e200)), "`theta` is so large")
 })
 
@@ -54,7 +54,7 @@ test_that("across a phase transition the standard error still covers the error",
     path <- suppressWarnings(estimate("path", steps = 40))
     expect_near(path, estimate(), 3 * attr(path, "se"))
   }
-  expect_caution(logz_mrf2d(c(40, 40), mrfi(1), potts(-3, 9), steps = 20), "phase transition")
+  expect_caution(logz_mrf2d(c(40, 40), mrfi(1), potts(-3, 9), steps = 80), "phase transition")
 })
 
 test_that("the way down starts from the best repeating pattern", {
@@ -79,4 +79,43 @@ test_that("a simulated likelihood is repeatable and leaves the generator alone",
   before <- .Random.seed
   expect_identical(logLik(fit, steps = 80), logLik(fit, steps = 80))
   expect_identical(.Random.seed, before)
+})
+
+test_that("both methods take alpha, weights, a torus and fixed pixels", {
+  # The level of each comparison is 0.01%.
+  set.seed(7)
+  R <- skewed + c(3, 0)
+  Z <- rbind(c(0L, NA, 2L), c(1L, 1L, 0L), c(2L, 0L, 1L))
+  theta <- random_theta(3, R)
+  weights <- array(rnorm(36), c(3, 3, 4))
+  cases <- list(
+    list(alpha = c(0.5, -1, 0)), list(weights = weights), list(boundary = "periodic"),
+    list(alpha = array(rnorm(27), c(3, 3, 3)), boundary = "periodic", weights = weights)
+  )
+  for (case in cases) {
+    law <- c(list(R, theta), case)
+    truth <- do.call(enumerate, c(list(Z), law))$logz
+    expect_equal(do.call(logz_mrf2d, c(list(dim(Z)), law, list(sub_region = !is.na(Z)))), truth)
+    model <- do.call(field_model, c(list(Z), law))
+    fixed <- array(seq_len(9) %in% c(2, 3, 7), c(3, 3))
+    truth <- do.call(enumerate, c(list(Z), law, list(fixed = fixed)))$logz
+    expect_equal(log_constant(model, Z, fixed), truth)
+    path <- log_constant(model, Z, fixed, "path", steps = 100)
+    expect_lt(attr(path, "se"), 0.05)
+    expect_near(path, truth, 4.5 * attr(path, "se"))
+  }
+  expect_refused(logz_mrf2d(c(3, 3), mrfi(1), potts(-1), alpha = c(0, 1e200)), "`alpha` is so")
+})
+
+test_that("in an ordered phase the path ends in the label that a border or alpha favours", {
+  set.seed(8)
+  Z <- matrix(1L, 12, 60)
+  border <- row(Z) == 1 | row(Z) == 12
+  by_pixel <- array(c(numeric(720), rnorm(720, 0.1, 0.3)), c(12, 60, 2))
+  for (case in list(list(fixed = border), list(alpha = by_pixel), list(alpha = c(0, 0.1)))) {
+    model <- field_model(Z, mrfi(1), potts(-2), case$alpha)
+    path <- log_constant(model, Z, case$fixed, "path")
+    expect_lt(attr(path, "se"), 0.3)
+    expect_near(path, log_constant(model, Z, case$fixed), 4.5 * attr(path, "se"))
+  }
 })

@@ -1,47 +1,5 @@
 # Each sampler against exact laws. Every test has the level `test_level`.
 
-skewed <- rpositions(list(c(1, 0), c(-1, 1), c(0, -1)))
-
-# Copies of a small problem side by side, kept apart by NA: one call gives independent draws, and
-# uses full vectors and threads.
-independent_draws <- function(Z, R, theta, sampler, fixed, alpha, copies = 20000) {
-  gap <- max(abs(R@Rmat))
-  tile <- function(x, filler) {
-    rep(c(x, rep(filler, gap * prod(utils::head(dim(Z), -1)))), copies)
-  }
-  sides <- c(utils::head(dim(Z), -1), (utils::tail(dim(Z), 1) + gap) * copies)
-  if (length(alpha) > nrow(theta)) {
-    alpha <- array(apply(matrix(alpha, length(Z)), 2, tile, 0), c(sides, nrow(theta)))
-  }
-  field <- rmrf2d(array(tile(Z, NA), sides), R, theta, 30,
-    fixed_region = if (any(fixed)) array(tile(fixed, FALSE), sides),
-    sampler = sampler, alpha = alpha
-  )
-  t(matrix(field, ncol = copies)[seq_along(Z), ])
-}
-
-expect_exact_fields <- function(Z, R, theta, sampler, fixed = FALSE, alpha = NULL) {
-  exact <- enumerate(Z, R, theta, fixed, alpha = alpha)
-  expect_law(independent_draws(Z, R, theta, sampler, fixed, alpha), exact$fields, exact$p)
-}
-
-expect_exact_counts <- function(Z, R, theta, sampler, fixed = array(FALSE, dim(Z)), ...) {
-  exact <- enumerate(Z, R, theta, fixed, ...)
-  counts <- plain_counts(Z, R, nrow(theta), list(...)$boundary, exact$fields)
-  draws <- rmrf2d_mc(Z, R, theta, "free", 10000, 20, 12,
-    fixed_region = fixed, sampler = sampler, ...
-  )
-  expect_law(draws, counts[, seq_len(ncol(counts)) %% nrow(theta)^2 != 1], exact$p)
-}
-
-# The most general potentials that a sampler takes.
-theta_for <- function(sampler, n_labels, R) {
-  if (sampler != "cluster") {
-    return(random_theta(n_labels, R))
-  }
-  expand_array(-runif(length(R), 0.1, 0.7), "oneeach", R, n_labels - 1)
-}
-
 for (sampler in all_samplers) {
   test_that(paste(sampler, "has the exact law with 2 to 5 labels and negative offsets"), {
     set.seed(1)

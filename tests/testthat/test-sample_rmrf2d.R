@@ -77,7 +77,7 @@ test_that("auto adds clusters for strong Potts models alone", {
     rmrf2d(c(20, 20), mrfi(1), theta, 3, sampler = sampler)
   }
   expect_identical(draw(potts(-0.5), "auto"), draw(potts(-0.5), "blocks"))
-  expect_identical(draw(potts(1), "auto"), draw(potts(1), "blocks"))
+  expect_identical(draw(potts(1, 2), "auto"), draw(potts(1, 2), "blocks"))
   # Single sites would never turn the whole field over.
   flips <- replicate(40, mean(rmrf2d(matrix(0L, 20, 20), mrfi(1), potts(-9), 1, sampler = "auto")))
   expect_setequal(round(flips), 0:1)
@@ -116,4 +116,27 @@ test_that("more than 2^31 updates in one call are counted right", {
     rmrf2d_mc(start, mrfi(1), potts(-0.5), "oneeach", nmc, burnin, cycles, sampler = "blocks")
   }
   expect_identical(run(1, 2100, 0), run(3, 0, 700)[3, , drop = FALSE])
+})
+
+test_that("the exact sampler serves every function that simulates, and no fitter", {
+  set.seed(20)
+  Z <- matrix(c(0L, 1L, NA, 1L, 0L, 0L), 2, dimnames = list(c("a", "b"), NULL))
+  fixed <- array(seq_along(Z) == 2, dim(Z))
+  theta <- random_theta(2, skewed)
+  expect_exact_counts(Z, skewed, theta, "exact", fixed,
+    boundary = "periodic", alpha = c(0, 0.4), weights = array(rnorm(18), c(2, 3, 3))
+  )
+  drawn <- rmrf2d(Z, skewed, theta, 0, fixed_region = fixed, sampler = "exact")
+  expect_identical(dimnames(drawn), dimnames(Z))
+  expect_identical(drawn[2:3], Z[2:3])
+  none <- rmrf2d_mc(Z, skewed, theta, "free", 0, sampler = "exact")
+  expect_identical(none, rmrf2d_mc(Z, skewed, theta, "free", 0))
+
+  Z <- potts_field(c(3, 30), -0.5)
+  fit <- fit_ml(Z, mrfi(1))
+  unequal <- sapply(simulate(fit, 200, sampler = "exact"), smr_stat, mrfi(1), "onepar", 1)
+  expected <- slopes(function(phi) strip_logz(dim(Z), potts(phi)), coef(fit))
+  expect_gt(t.test(unequal, mu = expected)$p.value, test_level)
+  expect_refused(fit_ml(Z, mrfi(1), sampler = "exact"), "`sampler`")
+  expect_refused(rmrf2d(c(60, 60), skewed, random_theta(3, skewed), sampler = "exact"), "`sampler")
 })

@@ -8,9 +8,17 @@
 
 namespace mrf2d {
 
-// Runs one cycle at each of `scales` times theta, and gives the energy under theta after each.
-std::vector<double> anneal(Chain& chain, const std::vector<double>& theta,
-                           const std::vector<double>& scales, Runtime& runtime);
+// The energy of a field's pairs, with their weights.
+double pair_energy(const Field& field, const Potentials& potentials, Runtime& runtime);
+
+struct Annealing {
+  std::vector<double> energies;  // of the pairs, under the unscaled theta
+  std::vector<double> costs;     // rough nanoseconds
+};
+
+// Runs one cycle at each of `scales` times theta, and looks at the field after each.
+Annealing anneal(Chain& chain, const Potentials& potentials, const std::vector<double>& scales,
+                 Runtime& runtime);
 
 }  // namespace mrf2d
 

@@ -111,6 +111,16 @@ void all_probabilities(const Field& field, const Conditional& law, const double 
 double log_pseudo_likelihood(const Field& field, const Conditional& law, Runtime& runtime) {
   const bool few = law.has_products() && has_few_patterns(law, field.lattice.n_pixels());
   const std::vector<double> logs = few ? tabulate_logs(law) : std::vector<double>();
+  const Lattice& lattice = field.lattice;
+  if (few && !lattice.periodic()) {
+    // Padding adds nothing, so columns need not be taken one by one.
+    const Index first = lattice.first_site();
+    return runtime.sum_pieces(Pieces(lattice.end_site() - first, 0.6), 1,
+                              [&](const Index begin, const Index end, double* sum) {
+                                *sum = sum_tabulated_logs(field, logs.data(), first + begin,
+                                                          first + end);
+                              })[0];
+  }
   const auto sum_piece = [&](const Index begin, const Index end, double* sum) {
     Weights unused{};
     field.lattice.for_runs(begin, end, [&](Index, const Index first, const Index length) {

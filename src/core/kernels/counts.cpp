@@ -37,11 +37,11 @@ std::vector<double> count_pairs(const Field& field, Runtime& runtime) {
 
   std::vector<Link> links = lattice.links();
   for (const int position : lattice.loops()) links.push_back({position, 0});
-  const bool few_labels = slice <= kernels().vector_bytes;
+  const bool few_labels = slice <= 2 * Index{kernels().vector_bytes};
   const auto count = few_labels ? kernels().count_pairs : tally_pairs;
   const double cost = (few_labels ? 0.01 * double(slice) : 1) * double(links.size() + 1);
   const Pieces pieces(lattice.end_site() - lattice.first_site(), cost,
-                      std::max<Index>(8192, 4 * slice));
+                      std::max<Index>(32768, 4 * slice));
   const auto count_piece = [&](const Index begin, const Index end, double* counts) {
     const Index site = lattice.first_site() + begin;
     for (const Link& link : links) {

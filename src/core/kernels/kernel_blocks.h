@@ -1,11 +1,27 @@
 // The block sampler's kernel for any potentials, on float lanes. Part of kernels.h.
 
-// A flip has the other label's weight over a bound that both labels share, so it is reversible.
-// The sum of the weights would give Gibbs, and their maximum Metropolis, which can be periodic.
 MRF2D_INLINE Ints flip_eagerly(const Ints old, const Floats zero, const Floats one,
                                const Floats uniform) {
-  const Floats bound = (zero < one ? one : zero) + rounded((zero < one ? zero : one) * 0x1p-4F);
+  const Floats bound = (zero < one ? one : zero) + rounded((zero < one ? zero : one) * eager_share);
   return uniform * bound <= (old == 0 ? one : zero) ? 1 - old : old;
+}
+
+// The label whose share holds `uniform`. Spoils the weights.
+MRF2D_INLINE Ints pick_label(Floats* weights, const int n_labels, const Floats uniform) {
+#pragma GCC unroll 3
+  for (int k = 1; k < n_labels; ++k) weights[k] = weights[k - 1] + rounded(weights[k]);
+  const Floats target = uniform * weights[n_labels - 1];
+  Ints drawn{};
+#pragma GCC unroll 3
+  for (int k = 0; k < n_labels - 1; ++k) drawn = weights[k] < target ? drawn + 1 : drawn;
+  return drawn;
+}
+
+// Stores the labels of those sites that are free.
+MRF2D_INLINE void assign(const BlockSites& sites, const Index site, const Ints old, Ints drawn) {
+  drawn = old == sites.n_labels ? old : drawn;
+  if (sites.frozen != nullptr) drawn = widen(sites.frozen + site) != 0 ? old : drawn;
+  narrow(sites.labels + site, drawn);
 }
 
 // The sites lane, lane + 1, ... of each n_lanes. K labels and D neighbours; 0 means any number.
@@ -21,10 +37,10 @@ MRF2D_TARGET void update_lanes(const BlockJob job, const int lane, Streams strea
 
   for (Index site = lane; site < sites.length; site += n_lanes) {
     Label* at = sites.labels + site;
-    const float* own = job.own_weights + site * job.own_step;
+    const float* own = job.own_weights.values + site * job.own_weights.step;
     Floats weights[K == 0 ? table_size : K];
 #pragma GCC unroll 4
-    for (int k = 0; k < n_labels; ++k) weights[k] = load<Floats>(own + k * job.own_stride);
+    for (int k = 0; k < n_labels; ++k) weights[k] = load<Floats>(own + k * job.own_weights.stride);
 
 #pragma GCC unroll 3
     for (int d = 0; d < n_neighbours; d += 2) {
@@ -38,19 +54,10 @@ MRF2D_TARGET void update_lanes(const BlockJob job, const int lane, Streams strea
     }
 
     const Ints old = widen(at);
-    Ints drawn{};
-    if (K == 2 && job.eager) {
-      drawn = flip_eagerly(old, weights[0], weights[1], streams.uniform());
-    } else {
-#pragma GCC unroll 3
-      for (int k = 1; k < n_labels; ++k) weights[k] = weights[k - 1] + rounded(weights[k]);
-      const Floats target = streams.uniform() * weights[n_labels - 1];
-#pragma GCC unroll 3
-      for (int k = 0; k < n_labels - 1; ++k) drawn = weights[k] < target ? drawn + 1 : drawn;
-    }
-    drawn = old == n_labels ? old : drawn;
-    if (sites.frozen != nullptr) drawn = widen(sites.frozen + site) != 0 ? old : drawn;
-    narrow(at, drawn);
+    const Floats uniform = streams.uniform();
+    assign(sites, site, old,
+           K == 2 && job.eager ? flip_eagerly(old, weights[0], weights[1], uniform)
+                               : pick_label(weights, n_labels, uniform));
   }
 }
 

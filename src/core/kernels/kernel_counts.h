@@ -9,25 +9,37 @@ MRF2D_INLINE std::uint64_t sum_bytes(const Bytes bytes) {
   return (sum * 0x0001000100010001ULL) >> 48U;
 }
 
+// Counts N cells of a slice, from `cell` on. A pair's code has a label in each half of a byte.
+template <int N>
+MRF2D_INLINE void count_cells(const Label* first, const Label* second, const Index length,
+                              const int n_labels, const int cell, double* counts) {
+  Bytes wanted[N];
+  Bytes seen[N]{};
+#pragma GCC unroll 5
+  for (int c = 0; c < N; ++c) {
+    wanted[c] = Bytes{} + Label((cell + c) % n_labels + (cell + c) / n_labels * 16);
+  }
+#pragma GCC unroll 2
+  for (Index i = 0; i < length; i += sizeof(Bytes)) {
+    const Bytes code = load<Bytes>(first + i) | Bytes(load<UShorts>(second + i) << 4U);
+#pragma GCC unroll 5
+    for (int c = 0; c < N; ++c) seen[c] -= Bytes(code == wanted[c]);
+  }
+#pragma GCC unroll 5
+  for (int c = 0; c < N; ++c) counts[cell + c] += double(sum_bytes(seen[c]));
+}
+
 MRF2D_TARGET inline void count_pairs(const Label* first, const Label* second, const Index length,
                                      const int n_labels, double* counts) {
-  constexpr Index step = sizeof(Bytes);
-  constexpr Index stretch = 128 * step;  // so that byte counters cannot overflow
+  constexpr Index stretch = 254 * sizeof(Bytes);  // so that byte counters cannot overflow
   for (Index begin = 0; begin < length; begin += stretch) {
-    const Index end = std::min(length, begin + stretch);
-    for (int b = 0; b < n_labels; ++b) {
-      for (int a = 0; a < n_labels; a += 2) {
-        Bytes with_a{};
-        Bytes with_next{};
-        for (Index i = begin; i < end; i += step) {
-          const Bytes one = load<Bytes>(second + i) == Label(b) ? Bytes{} + 1 : Bytes{};
-          const Bytes here = load<Bytes>(first + i);
-          with_a += here == Label(a) ? one : Bytes{};
-          with_next += here == Label(a + 1) ? one : Bytes{};
-        }
-        counts[a + n_labels * b] += double(sum_bytes(with_a));
-        if (a + 1 < n_labels) counts[a + 1 + n_labels * b] += double(sum_bytes(with_next));
-      }
+    const Index size = std::min(stretch, length - begin);
+    // A square is a multiple of 4, or one more.
+    int cell = n_labels % 2 * std::min(5, n_labels * n_labels);
+    if (cell == 1) count_cells<1>(first + begin, second + begin, size, n_labels, 0, counts);
+    if (cell == 5) count_cells<5>(first + begin, second + begin, size, n_labels, 0, counts);
+    for (; cell < n_labels * n_labels; cell += 4) {
+      count_cells<4>(first + begin, second + begin, size, n_labels, cell, counts);
     }
   }
 }

@@ -97,7 +97,6 @@ MRF2D_TARGET void update_potts_labels(const PottsJob& job) {
 }
 
 MRF2D_TARGET inline void update_potts(const PottsJob& job) {
-  if (job.sites.n_labels == 2) return update_potts_labels<2>(job);
   if (job.sites.n_labels == 3) return update_potts_labels<3>(job);
   if (job.sites.n_labels == 4) return update_potts_labels<4>(job);
   update_potts_labels<0>(job);

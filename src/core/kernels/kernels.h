@@ -21,12 +21,17 @@ MRF2D_INLINE Vector rounded(Vector product) {
 
 // clang-format off
 #include "kernels/kernel_random.h"
-// clang-format on
 #include "kernels/kernel_blocks.h"
+// clang-format on
+#include "kernels/kernel_binary.h"
 #include "kernels/kernel_counts.h"
+#include "kernels/kernel_logs.h"
 #include "kernels/kernel_mixture.h"
+#include "kernels/kernel_neighbours.h"
 #include "kernels/kernel_potts.h"
 #include "kernels/kernel_products.h"
 
-constexpr Kernels kernels{sizeof(Bytes), update_block, update_potts,    count_pairs,
-                          normalise,     combine,      subtract_square, add_moments, add_products};
+constexpr Kernels kernels{
+    sizeof(Bytes),        update_block, update_potts, update_binary, update_by_logs,
+    update_by_neighbours, exponentiate, count_pairs,  normalise,     combine,
+    subtract_square,      add_moments,  add_products};

@@ -75,6 +75,18 @@ class ByteTable {
 
 MRF2D_INLINE bool is_zero(const Bytes bytes) { return (Longs(bytes)[0] | Longs(bytes)[1]) == 0; }
 
+// A bit for each byte of a comparison's result.
+MRF2D_INLINE std::uint64_t lane_bits(const Bytes mask) {
+#ifdef MRF2D_HAS_SSE2
+  return std::uint32_t(_mm_movemask_epi8(__m128i(mask)));
+#else
+  std::uint64_t bits = 0;
+  if (is_zero(mask)) return bits;
+  for (unsigned i = 0; i < sizeof mask; ++i) bits |= (mask[i] & 1U) << i;
+  return bits;
+#endif
+}
+
 #include "kernels/kernels.h"
 #undef MRF2D_TARGET
 }  // namespace baseline
@@ -130,6 +142,10 @@ MRF2D_INLINE bool is_zero(const Bytes bytes) {
   return _mm256_testz_si256(__m256i(bytes), __m256i(bytes)) != 0;
 }
 
+MRF2D_INLINE std::uint64_t lane_bits(const Bytes mask) {
+  return std::uint32_t(_mm256_movemask_epi8(__m256i(mask)));
+}
+
 #include "kernels/kernels.h"
 #undef MRF2D_TARGET
 }  // namespace avx2
@@ -177,6 +193,10 @@ MRF2D_INLINE UShorts multiply_high(const UShorts a, const UShorts b) {
 
 MRF2D_INLINE bool is_zero(const Bytes bytes) {
   return _mm512_test_epi32_mask(__m512i(bytes), __m512i(bytes)) == 0;
+}
+
+MRF2D_INLINE std::uint64_t lane_bits(const Bytes mask) {
+  return _mm512_movepi8_mask(__m512i(mask));
 }
 
 #include "kernels/kernels.h"

@@ -33,16 +33,42 @@ struct BlockSites {
   std::uint64_t seed;
 };
 
-struct BlockJob {
-  BlockSites sites;
-  const float* odds;         // [neighbour][label - 1][neighbour's label]: factor against label 0
-  const float* own_weights;  // [label * own_stride + site * own_step]
-  Index own_stride;
-  Index own_step;  // 0 where all sites share n_lanes copies of their weights, else 1
-  bool eager;      // two labels only: flip as often as detailed balance allows, or nearly
+// A value for each label at each site: values[label * stride + site * step].
+struct SiteRows {
+  const float* values;
+  Index stride;
+  Index step;  // 0 where all sites share n_lanes copies of their values, else 1
 };
 
-// The Potts kernel takes this many sites at a time, so it may touch as many past `length`.
+struct BlockJob {
+  BlockSites sites;
+  const float* odds;  // [neighbour][label - 1][neighbour's label]: factor against label 0
+  SiteRows own_weights;
+  bool eager;  // two labels only: flip as often as detailed balance allows, or nearly
+};
+
+// An eager flip has the other label's weight over the larger weight plus this share of the smaller.
+// Both labels have that bound, so the flip is reversible. A share of 1 would give Gibbs, and a
+// share of 0 Metropolis, which can be periodic.
+constexpr float eager_share = 0x1p-4F;
+
+struct LogJob {
+  BlockSites sites;
+  // Below table_size labels, the logs of BlockJob::odds. From there on, a Potts strength per link.
+  const float* potentials;
+  SiteRows own_logs;
+  const float* pair_weights;  // [link * weight_stride + site], or null for ones
+  Index weight_stride;
+};
+
+struct NeighbourJob {
+  static constexpr int most_neighbours = 64;
+
+  BlockSites sites;
+  const float* factors;  // [link]: exp(Potts strength), which is at least 1
+};
+
+// Kernels on byte lanes take this many sites at a time, so they may touch as many past `length`.
 constexpr Index potts_stride = 64;
 
 struct PottsJob {
@@ -52,6 +78,21 @@ struct PottsJob {
   std::function<void(Index site, std::uint32_t leading_bits)> draw_exactly;
 };
 
+// Two labels. The codes of a site's neighbours add up to an index into a table of chances.
+struct BinaryJob {
+  static constexpr int most_neighbours = 64;
+  static constexpr int most_entries = 128;
+
+  BlockSites sites;
+  const std::uint8_t* codes;          // [neighbour][its label], in rows of table_size
+  const std::uint32_t* chances;       // in units of 2^-32
+  const std::uint8_t* leading_bytes;  // theirs, filled up to most_entries
+  int n_entries;
+  // Whether the chances are of a flip, and not of label 1. If so, a site that has label 1 counts
+  // its index back from the last entry.
+  bool flips;
+};
+
 // Real-valued work goes in batches of this many sites, with a row per quantity.
 constexpr Index batch_size = 64;
 
@@ -59,8 +100,13 @@ struct Kernels {
   int vector_bytes;
   void (*update_block)(const BlockJob& job);
   void (*update_potts)(const PottsJob& job);
+  void (*update_binary)(const BinaryJob& job);
+  void (*update_by_logs)(const LogJob& job);
+  void (*update_by_neighbours)(const NeighbourJob& job);
+  // Replaces logs, none above 0, by their exponentials: `length` of them, rounded up to n_lanes.
+  void (*exponentiate)(float* logs, Index length);
   // Adds the number of i < length with first[i] = a and second[i] = b to counts[a + n_labels b].
-  // `first` must be "outside" from `length` up to the next multiple of 64.
+  // `first` must be "outside" from `length` up to the next multiple of 64. For up to 15 labels.
   void (*count_pairs)(const Label* first, const Label* second, Index length, int n_labels,
                       double* counts);
   // Turns `n_rows` rows of log-weights into probabilities. Each site's log-sum was top + log(sum).

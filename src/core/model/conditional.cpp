@@ -18,6 +18,20 @@ double lower_to_zero(double* values, const int n) {
   return most - least;
 }
 
+WeightSummary summarise(const double* weights, const Index n) {
+  const double last = weights[n - 1];
+  Pair least = Pair{} + last;
+  Pair most = least;
+  Pair sum{n % 2 == 1 ? last : 0, 0};
+  for (Index i = 0; i + 2 <= n; i += 2) {
+    const Pair next = load<Pair>(weights + i);
+    least = least < next ? least : next;
+    most = most > next ? most : next;
+    sum += next;
+  }
+  return {std::min(least[0], least[1]), std::max(most[0], most[1]), (sum[0] + sum[1]) / double(n)};
+}
+
 }  // namespace
 
 double exponentiate(double* log_weights, const int n_labels) {
@@ -35,66 +49,90 @@ Conditional::Conditional(const Lattice& lattice, const int n_labels, const Poten
       n_labels_(n_labels),
       n_neighbours_(lattice.n_neighbours()),
       width_((n_labels + 1) / 2 * 2),
-      pixel_alpha_(potentials.pixel_alpha),
-      given_weights_(potentials.pair_weights),
+      label_alpha_(n_labels),
       own_logs_(width_),
       log_rows_(row_at(n_neighbours_, 0)) {
-  const auto theta = [&](const Index a, const Index b, const Index position) {
-    return log_scale * potentials.theta[a + n_labels * (b + n_labels * position)];
-  };
-  const std::vector<Ghost> ghosts = is_weighted() ? lattice.ghosts() : std::vector<Ghost>();
-  if (is_weighted()) pair_weights_.resize(n_neighbours_ / 2 * lattice.n_sites());
-  double heaviest = 1;
+  set_potentials(potentials);
+}
+
+void Conditional::set_potentials(const Potentials& potentials) {
+  ++edition_;
+  for (int k = 0; k < n_labels_; ++k) {
+    label_alpha_[k] = potentials.label_alpha == nullptr ? 0 : potentials.label_alpha[k];
+  }
+  pixel_alpha_ = potentials.pixel_alpha;
+  given_weights_ = potentials.pair_weights;
+  if (is_weighted()) copy_weights();
+  set_theta(potentials.theta);
+}
+
+void Conditional::set_theta(const double* theta) {
+  const Index n_labels = n_labels_;
+  spread_ = 0;
   for (int d = 0; d < n_neighbours_; ++d) {
-    const int position = lattice.links()[d / 2].position;
-    if (is_weighted() && d % 2 == 0) heaviest = copy_weights(d / 2, ghosts);
+    const double* slice = theta + n_labels * n_labels * lattice_->links()[d / 2].position;
     double widest = 0;
     for (int b = 0; b < n_labels; ++b) {
       double* row = &log_rows_[row_at(d, b)];
       for (int k = 0; k < n_labels; ++k) {
-        row[k] = d % 2 == 0 ? theta(k, b, position) : theta(b, k, position);
+        row[k] = log_scale * slice[d % 2 == 0 ? k + n_labels * b : b + n_labels * k];
       }
-      widest = std::max(widest, lower_to_zero(row, n_labels));
+      widest = std::max(widest, lower_to_zero(row, n_labels_));
     }
-    spread_ += heaviest * widest / log_scale;
+    spread_ += weight_summary(d / 2).heaviest() * widest / log_scale;
   }
-
-  for (int k = 0; k < n_labels; ++k) {
-    if (potentials.label_alpha != nullptr) own_logs_[k] = log_scale * potentials.label_alpha[k];
-  }
-  for (const int position : lattice.loops()) {
-    for (int k = 0; k < n_labels; ++k) {
-      (is_weighted() ? loop_logs_.emplace_back() : own_logs_[k]) += theta(k, k, position);
-    }
-  }
-  const double own_spread = lower_to_zero(own_logs_.data(), n_labels) / log_scale;
-
+  sum_own_logs(theta);
   constexpr double safe_exponent = 600;
-  has_products_ = !varies_by_pixel() && spread_ + own_spread < safe_exponent;
-  if (!has_products_) return;
-  const auto weight = [](const double log) { return log == 0 ? 1 : std::exp(log / log_scale); };
+  has_products_ = !varies_by_pixel() && spread_ + own_spread_ < safe_exponent;
+  if (has_products_) tabulate_products();
+}
+
+// A position that pairs a pixel with itself acts as alpha does.
+void Conditional::sum_own_logs(const double* theta) {
+  if (!lattice_->loops().empty()) ++edition_;
+  for (int k = 0; k < n_labels_; ++k) own_logs_[k] = log_scale * label_alpha_[k];
+  loop_logs_.clear();
+  for (const Index position : lattice_->loops()) {
+    for (int k = 0; k < n_labels_; ++k) {
+      (is_weighted() ? loop_logs_.emplace_back() : own_logs_[k]) +=
+          log_scale * theta[k + n_labels_ * (k + n_labels_ * position)];
+    }
+  }
+  own_spread_ = lower_to_zero(own_logs_.data(), n_labels_) / log_scale;
+}
+
+void Conditional::tabulate_products() {
+  // Most families repeat one potential many times over.
+  auto weight = [last = 0.0, known = 1.0](const double log) mutable {
+    if (log == 0) return 1.0;
+    if (log != last) known = std::exp((last = log) / log_scale);
+    return known;
+  };
   own_weights_.resize(own_logs_.size());
   weight_rows_.resize(log_rows_.size());
   std::transform(own_logs_.begin(), own_logs_.end(), own_weights_.begin(), weight);
   std::transform(log_rows_.begin(), log_rows_.end(), weight_rows_.begin(), weight);
 }
 
-// Returns the largest in size.
-double Conditional::copy_weights(const int link, const std::vector<Ghost>& ghosts) {
-  const double* from = given_weights_ + lattice_->links()[link].position * lattice_->n_pixels();
-  double* to = &pair_weights_[link * lattice_->n_sites()];
-  double heaviest = 0;
-  lattice_->for_pixels(0, lattice_->n_pixels(), [&](const Index pixel, const Index site) {
-    to[site] = from[pixel];
-    heaviest = std::max(heaviest, std::abs(from[pixel]));
-  });
-  for (const Ghost& ghost : ghosts) to[ghost.site] = to[ghost.source];
-  return heaviest;
+void Conditional::copy_weights() {
+  const Index n_pixels = lattice_->n_pixels();
+  if (pair_weights_.empty()) ghosts_ = lattice_->ghosts();
+  pair_weights_.resize(n_neighbours_ / 2 * lattice_->n_sites());
+  summaries_.clear();
+  for (const Link& link : lattice_->links()) {
+    const double* from = given_weights_ + link.position * n_pixels;
+    double* to = &pair_weights_[summaries_.size() * lattice_->n_sites()];
+    lattice_->for_runs(0, n_pixels, [&](const Index pixel, const Index site, const Index length) {
+      std::copy_n(from + pixel, length, to + site);
+    });
+    for (const Ghost& ghost : ghosts_) to[ghost.site] = to[ghost.source];
+    summaries_.push_back(summarise(from, n_pixels));
+  }
 }
 
 void Conditional::start_scaled(const Index site, double* out) const {
   std::copy_n(own_logs_.begin(), n_labels_, out);
-  if (pixel_alpha_ == nullptr && loop_logs_.empty()) return;
+  if (!has_pixel_terms()) return;
   const Index pixel = lattice_->pixel_of(site);
   const Index n_pixels = lattice_->n_pixels();
   for (int k = 0; k < n_labels_ && pixel_alpha_ != nullptr; ++k) {
@@ -114,6 +152,35 @@ void Conditional::finish_scaled(double* out) const {
 void Conditional::own_log_weights(const Index site, double* out) const {
   start_scaled(site, out);
   finish_scaled(out);
+}
+
+void Conditional::own_log_rows(const Index pixel, const Index length, float* rows) const {
+  if (pixel_alpha_ == nullptr || !loop_logs_.empty()) {
+    Weights logs{};
+    for (Index i = 0, site = lattice_->site_of(pixel); i < length; ++i) {
+      own_log_weights(site + i, logs.data());
+      for (int k = 0; k < n_labels_; ++k) rows[k * run + i] = float(logs[k]);
+    }
+    return;
+  }
+  const auto for_logs = [&](const auto use) {
+    for (Index k = 0; k < n_labels_; ++k) {
+      const double* alpha = pixel_alpha_ + k * lattice_->n_pixels() + pixel;
+      const double shared = own_logs_[k] / log_scale;
+#ifdef _OPENMP
+#pragma omp simd
+#endif
+      for (Index i = 0; i < length; ++i) use(k, i, alpha[i] + shared);
+    }
+  };
+  std::array<double, run> top;  // NOLINT(*-member-init): filled on the next line
+  std::fill_n(top.begin(), length, -HUGE_VAL);
+  for_logs(
+      [&top](Index, const Index i, const double log) { top[i] = top[i] > log ? top[i] : log; });
+  // Past the range of a float, a log becomes minus infinity, whose weight is 0.
+  for_logs([&top, rows](const Index k, const Index i, const double log) {
+    rows[k * run + i] = float(log - top[i]);
+  });
 }
 
 void Conditional::log_weights(const Label* at, const Index* offsets, const Index site,

@@ -41,13 +41,33 @@ inline Label pick(const double* weights, const int n_labels, const double total,
 // Turns log-weights into weights whose largest is 1, and returns their sum.
 double exponentiate(double* log_weights, int n_labels);
 
+// The weights of the pairs along one link.
+struct WeightSummary {
+  double least = 1;
+  double most = 1;
+  double mean = 1;
+
+  double heaviest() const { return std::max(-least, most); }
+};
+
 class Conditional {
  public:
   Conditional(const Lattice& lattice, int n_labels, const Potentials& potentials);
 
+  // Arrays with an entry per pixel must outlive their use here; the others are copied.
+  void set_potentials(const Potentials& potentials);
+  // Keeps alpha and the pair weights, and so costs nothing per pixel.
+  void set_theta(const double* theta);
+  // Changes whenever a site's own log-weights or the pair weights may have.
+  Index edition() const { return edition_; }
+
   int n_labels() const { return n_labels_; }
   int n_neighbours() const { return n_neighbours_; }
   bool is_weighted() const { return given_weights_ != nullptr; }
+  // Whether own_log_weights() depend on the site.
+  bool has_pixel_terms() const { return pixel_alpha_ != nullptr || !loop_logs_.empty(); }
+  // Whether they are 0 for every label and site.
+  bool treats_labels_alike() const { return !has_pixel_terms() && own_spread_ == 0; }
   bool varies_by_pixel() const { return pixel_alpha_ != nullptr || is_weighted(); }
 
   // The factor on potential(d, ., .) at `site`. It may be negative.
@@ -55,6 +75,14 @@ class Conditional {
     if (!is_weighted()) return 1;
     const Index first_of_pair = d % 2 == 0 ? site : site + lattice_->offsets()[d];
     return pair_weights_[d / 2 * lattice_->n_sites() + first_of_pair];
+  }
+
+  // Those of neighbour 2 * link, by site. For a weighted law.
+  const double* link_weights(const int link) const {
+    return &pair_weights_[link * lattice_->n_sites()];
+  }
+  WeightSummary weight_summary(const int link) const {
+    return is_weighted() ? summaries_[link] : WeightSummary{};
   }
 
   // The most by which the neighbours can move the log-odds of two labels.
@@ -75,6 +103,10 @@ class Conditional {
 
   // The log-weights that a site would have without neighbours. The largest is 0.
   void own_log_weights(Index site, double* out) const;
+
+  // The same for at most `run` pixels of one column, as a row of `run` floats per label.
+  static constexpr Index run = 256;
+  void own_log_rows(Index pixel, Index length, float* rows) const;
 
   // The log-weights of `site`, whose neighbours' labels are at[offsets[d]]. The largest is 0.
   void log_weights(const Label* at, const Index* offsets, Index site, double* out) const;
@@ -121,7 +153,9 @@ class Conditional {
   static constexpr double log_scale = 0x1p-20;
 
   Index row_at(const int d, const int b) const { return (Index{d} * (n_labels_ + 1) + b) * width_; }
-  double copy_weights(int link, const std::vector<Ghost>& ghosts);
+  void copy_weights();
+  void sum_own_logs(const double* theta);
+  void tabulate_products();
   void start_scaled(Index site, double* out) const;
   void finish_scaled(double* out) const;
 
@@ -166,11 +200,16 @@ class Conditional {
   int n_labels_;
   int n_neighbours_;
   int width_;  // n_labels_, rounded up to whole pairs
-  const double* pixel_alpha_;
-  const double* given_weights_;
-  LargeVector<double> pair_weights_;  // [link][site]
-  std::vector<double> loop_logs_;     // [loop][label], if weighted
+  Index edition_ = 0;
+  std::vector<double> label_alpha_;
+  const double* pixel_alpha_ = nullptr;
+  const double* given_weights_ = nullptr;
+  LargeVector<double> pair_weights_;      // [link][site]
+  std::vector<WeightSummary> summaries_;  // [link]
+  std::vector<Ghost> ghosts_;             // if weighted
+  std::vector<double> loop_logs_;         // [loop][label], if weighted
   double spread_ = 0;
+  double own_spread_ = 0;
   bool has_products_ = false;
   std::vector<double> own_logs_;
   std::vector<double> log_rows_;

@@ -23,10 +23,12 @@ std::optional<std::vector<double>> potts_strengths(const Conditional& law) {
 }
 
 std::optional<std::vector<double>> attractions(const Conditional& law) {
-  if (law.is_weighted()) return std::nullopt;
   std::optional<std::vector<double>> strengths = potts_strengths(law);
-  const auto repels = [](const double strength) { return strength < 0; };
-  if (strengths && std::any_of(strengths->begin(), strengths->end(), repels)) strengths.reset();
+  for (int link = 0; strengths && link < law.n_neighbours() / 2; ++link) {
+    const WeightSummary weights = law.weight_summary(link);
+    const double strength = (*strengths)[link];
+    if (strength * weights.least < 0 || strength * weights.most < 0) return std::nullopt;
+  }
   return strengths;
 }
 

@@ -13,7 +13,7 @@ namespace mrf2d {
 // weights. Nothing for a law that is not of this kind.
 std::optional<std::vector<double>> potts_strengths(const Conditional& law);
 
-// The same, but nothing if any is negative.
+// The same, but nothing if any is negative once it is multiplied by a pair's weight.
 std::optional<std::vector<double>> attractions(const Conditional& law);
 
 }  // namespace mrf2d

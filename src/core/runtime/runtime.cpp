@@ -28,6 +28,10 @@ void Runtime::for_jobs(const Index count, const double cost,
 }
 
 void Runtime::for_pieces(const Pieces& pieces, const std::function<void(Index, Index)>& body) {
+  if (pieces.count() == 1) {
+    body(0, pieces.total);
+    return spend(pieces.item_cost * double(pieces.total));
+  }
   for_jobs(pieces.count(), pieces.cost(), [&](const Index piece) {
     body(piece * pieces.size, std::min(pieces.total, (piece + 1) * pieces.size));
   });

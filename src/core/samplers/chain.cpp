@@ -1,7 +1,6 @@
 #include "samplers/chain.h"
 
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "model/potts.h"
@@ -10,16 +9,15 @@ namespace mrf2d {
 
 namespace {
 
-// The sampler that serves `law` when `wanted` is asked for. Blocks stand in where clusters cannot.
-Method choose_method(const Method wanted, const Conditional& law) {
-  if (wanted == Method::gibbs || wanted == Method::blocks) return wanted;
+// Clusters repay their cost from a little below the square lattice's critical point onwards.
+bool clusters_repay(const Conditional& law) {
+  if (law.has_pixel_terms()) return false;
   const std::optional<std::vector<double>> strengths = attractions(law);
-  if (!strengths) return Method::blocks;
-  if (wanted == Method::cluster) return wanted;
-  // Clusters repay their cost from a little below the square lattice's critical point onwards.
-  const double critical = 2 * std::log1p(std::sqrt(law.n_labels()));
-  const double total = std::accumulate(strengths->begin(), strengths->end(), 0.0);
-  return total > 0.9 * critical && !law.varies_by_pixel() ? Method::cluster : Method::blocks;
+  double total = 0;
+  for (int link = 0; strengths && link < law.n_neighbours() / 2; ++link) {
+    total += unfused((*strengths)[link] * law.weight_summary(link).mean);
+  }
+  return total > 0.9 * 2 * std::log1p(std::sqrt(law.n_labels()));
 }
 
 }  // namespace
@@ -28,20 +26,34 @@ Chain::Chain(Field field, const Method method, const std::uint64_t seed, Runtime
     : field_(std::move(field)), method_(method), random_(seed), runtime_(runtime) {}
 
 void Chain::set_potentials(const Potentials& potentials) {
-  const Conditional& law = law_.emplace(field_.lattice, field_.n_labels, potentials);
+  if (law_) {
+    law_->set_potentials(potentials);
+  } else {
+    law_.emplace(field_.lattice, field_.n_labels, potentials);
+  }
+  if (law_->is_weighted()) runtime_.spend(double(field_.lattice.n_sites()) * law_->n_neighbours());
+  choose_samplers();
+}
+
+void Chain::set_theta(const double* theta) {
+  law_.value().set_theta(theta);
+  choose_samplers();
+}
+
+void Chain::choose_samplers() {
+  const Conditional& law = *law_;
   runtime_.spend(10.0 * law.n_neighbours() * law.n_labels() * law.n_labels());
-  const Method method = choose_method(method_, law);
   in_use_.clear();
-  use(method);
   // Clusters alone are slow to grow patches out of noise, above all with many labels.
-  if (method_ == Method::fastest && method == Method::cluster) use(Method::blocks);
+  if (method_ == Method::fastest && clusters_repay(law)) use(Method::cluster);
+  // A fit may stray to potentials that its sampler cannot serve. Blocks stand in there.
+  const auto serves = kind_of(method_).serves;
+  use(serves == nullptr || serves(law) ? method_ : Method::blocks);
 }
 
 void Chain::use(const Method method) {
   std::unique_ptr<Sampler>& sampler = samplers_[static_cast<std::size_t>(method)];
-  if (!sampler && method == Method::gibbs) sampler = make_gibbs_sampler(field_, runtime_);
-  if (!sampler && method == Method::cluster) sampler = make_cluster_sampler(field_, runtime_);
-  if (!sampler) sampler = make_block_sampler(field_, method_ == Method::fastest, runtime_);
+  if (!sampler) sampler = kind_of(method).make(field_, runtime_);
   sampler->set_law(*law_);
   in_use_.push_back(sampler.get());
 }

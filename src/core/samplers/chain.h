@@ -2,7 +2,6 @@
 #ifndef MRF2D_CORE_CHAIN_H
 #define MRF2D_CORE_CHAIN_H
 
-#include <array>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -10,9 +9,6 @@
 #include "samplers/sampler.h"
 
 namespace mrf2d {
-
-// R has their values in `sampler_codes`.
-enum class Method { gibbs, blocks, cluster, fastest };
 
 class Chain {
  public:
@@ -22,8 +18,10 @@ class Chain {
 
   const Field& field() const { return field_; }
 
-  // The alphas in `potentials` must outlive the chain's runs; theta is copied.
+  // The arrays with an entry per pixel must outlive the chain's runs; the others are copied.
   void set_potentials(const Potentials& potentials);
+  // After that, changes theta alone, which is cheaper.
+  void set_theta(const double* theta);
 
   // Gives every pixel in the region an independent uniform label.
   void randomise();
@@ -33,6 +31,7 @@ class Chain {
   void run(Index cycles, bool count_steps = false);
 
  private:
+  void choose_samplers();
   void use(Method method);
 
   Field field_;
@@ -40,7 +39,7 @@ class Chain {
   Random random_;
   Runtime& runtime_;
   std::optional<Conditional> law_;
-  std::array<std::unique_ptr<Sampler>, 3> samplers_;
+  std::vector<std::unique_ptr<Sampler>> samplers_{sampler_kinds().size()};
   std::vector<Sampler*> in_use_;   // a cycle runs each in turn
   Sampler* up_to_date_ = nullptr;  // the sampler that has seen the field's present labels
 };

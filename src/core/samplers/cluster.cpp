@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <numeric>
 
+#include "kernels/simd.h"
 #include "model/potts.h"
 #include "samplers/sampler.h"
 
@@ -14,6 +15,8 @@ namespace {
 struct Bond {
   Index offset;        // back to the other site
   std::uint64_t open;  // random bits below this make the bond
+  const float* apart;  // or, with weights, the chance of no bond: apart[site - lag]
+  Index lag;
 };
 
 class Cluster final : public Sampler {
@@ -25,18 +28,20 @@ class Cluster final : public Sampler {
     law_ = &law;
     bonds_.clear();
     const std::vector<double> strengths = attractions(law).value();
+    if (law.is_weighted()) apart_.resize(strengths.size() * row_size());
     for (std::size_t l = 0; l < strengths.size(); ++l) {
-      const Index offset = std::abs(field_.lattice.links()[l].offset);
-      bonds_.push_back({offset, bits_below(-std::expm1(-strengths[l]))});
+      const Index ahead = field_.lattice.links()[l].offset;
+      Bond& bond =
+          bonds_.emplace_back(Bond{std::abs(ahead), 0, nullptr, std::max<Index>(ahead, 0)});
+      if (law.is_weighted()) {
+        bond.apart = weigh_bonds(int(l), strengths[l]);
+      } else {
+        bond.open = bits_below(-std::expm1(-strengths[l]));
+      }
     }
     std::stable_sort(bonds_.begin(), bonds_.end(),
                      [](const Bond& a, const Bond& b) { return a.offset < b.offset; });
-
-    uniform_ = field_.fixed.empty() && !law.varies_by_pixel();
-    if (!uniform_) return;
-    Weights logs{};
-    law.own_log_weights(0, logs.data());
-    uniform_ = std::all_of(logs.begin(), logs.end(), [](const double log) { return log == 0; });
+    uniform_ = field_.fixed.empty() && law.treats_labels_alike();
   }
 
   void cycle(Random& random) override {
@@ -45,7 +50,8 @@ class Cluster final : public Sampler {
     });
     field_.lattice.for_runs(0, field_.lattice.n_pixels(), [&](Index, Index site, Index length) {
       in_stretches(length, [&](const Index begin, const Index end) {
-        bond(site + begin, site + end, random);
+        if (law_->is_weighted()) return bond<true>(site + begin, site + end, random);
+        bond<false>(site + begin, site + end, random);
       });
     });
     for (const Ghost& ghost : field_.ghosts) join(parents_.data(), ghost.site, ghost.source);
@@ -54,6 +60,20 @@ class Cluster final : public Sampler {
   }
 
  private:
+  // Leaves room for a last whole vector.
+  Index row_size() const { return field_.lattice.n_sites() + n_lanes; }
+
+  const float* weigh_bonds(const int link, const double strength) {
+    const double* weights = law_->link_weights(link);
+    float* apart = &apart_[link * row_size()];
+    runtime_.for_pieces(Pieces(field_.lattice.n_sites(), 1), [&](Index begin, const Index end) {
+      for (Index site = begin; site < end; ++site) apart[site] = float(-strength * weights[site]);
+      std::fill(apart + end, apart + (end + n_lanes - 1) / n_lanes * n_lanes, 0.0F);
+      kernels().exponentiate(apart + begin, end - begin);
+    });
+    return apart;
+  }
+
   template <class Visit>
   void in_stretches(const Index total, Visit visit) {
     runtime_.for_stretches(total, 2 + double(bonds_.size()), visit);
@@ -73,6 +93,7 @@ class Cluster final : public Sampler {
   }
 
   // Bonds the sites [begin, end) to earlier ones. Until now they have been on their own.
+  template <bool weighted>
   void bond(const Index begin, const Index end, Random& shared_random) {
     Random random = shared_random;
     const Label* labels = field_.labels.data();
@@ -83,8 +104,9 @@ class Cluster final : public Sampler {
       const Index offset = kind.offset;
       const std::uint64_t open = kind.open;
       const auto is_made = [&](const Index site) {
+        const std::uint32_t bits = random.bits();
         return Site(labels[site] == labels[site - offset]) & Site(labels[site] != outside) &
-               Site(random.bits() < open);
+               Site(weighted ? unit_interval(bits) > kind.apart[site - kind.lag] : bits < open);
       };
       if (offset == 1 && &kind == bonds_.data()) {
         Site run = parents[begin - 1];
@@ -137,14 +159,14 @@ class Cluster final : public Sampler {
     std::vector<std::uint8_t> kept(chosen.size());
     std::vector<double> sums(chosen.size() * n_labels);
     Weights logs{};
-    if (!law_->varies_by_pixel()) law_->own_log_weights(0, logs.data());
+    if (!law_->has_pixel_terms()) law_->own_log_weights(0, logs.data());
     in_stretches(lattice.n_pixels(), [&](const Index begin, const Index end) {
       lattice.for_pixels(begin, end, [&](Index, const Index site) {
         if (!field_.is_free(site)) {
           kept[cluster_of[site]] = 1;
           return;
         }
-        if (law_->varies_by_pixel()) law_->own_log_weights(site, logs.data());
+        if (law_->has_pixel_terms()) law_->own_log_weights(site, logs.data());
         double* sum = &sums[cluster_of[site] * n_labels];
         // The floor keeps a sum of huge potentials finite.
         for (Index k = 0; k < n_labels; ++k) sum[k] += std::max(logs[k], -1e298);
@@ -168,7 +190,8 @@ class Cluster final : public Sampler {
   const Conditional* law_ = nullptr;
   LargeVector<Site> parents_;
   std::vector<Bond> bonds_;
-  bool uniform_ = true;  // every cluster draws each label with the same probability
+  LargeVector<float> apart_;  // [link][first site of a pair]
+  bool uniform_ = true;       // every cluster draws each label with the same probability
 };
 
 }  // namespace

@@ -15,6 +15,7 @@ class Planes {
  public:
   explicit Planes(const Lattice& lattice);
 
+  const Lattice& lattice() const { return lattice_; }
   Index n_colours() const { return n_colours_; }
   Index n_slots() const { return n_colours_ * plane_size_; }
 
@@ -29,6 +30,22 @@ class Planes {
     return (slot % plane_size_ - guard) * n_colours_ + slot / plane_size_;
   }
 
+  // Sets by_slot to value(i) at each site `site` + i, for i below `length`.
+  template <class Value>
+  void scatter(const Index site, const Index length, float* by_slot, const Value value) const {
+    const Index step = n_colours_;
+    Index colour = site % step;
+    float* row = by_slot + guard + site / step;
+    for (Index start = 0; start < std::min(step, length); ++start) {
+      float* to = row + colour * plane_size_;
+#pragma GCC unroll 4
+      for (Index i = start; i < length; i += step) *to++ = value(i);
+      if (++colour < step) continue;
+      colour = 0;
+      ++row;
+    }
+  }
+
   // Lattice::offsets(), as differences of slots.
   void find_offsets(Index colour, std::vector<Index>& out) const;
 
@@ -38,6 +55,10 @@ class Planes {
  private:
   // Room for the vectors that overhang each end of a plane.
   static constexpr Index guard = 96;
+
+  void merge_singly(const std::uint8_t* by_slot, std::uint8_t* by_site, Index begin,
+                    Index end) const;
+  void merge_rows(const std::uint8_t* by_slot, std::uint8_t* by_site, Index row) const;
 
   const Lattice& lattice_;
   Index n_colours_;

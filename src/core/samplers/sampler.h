@@ -3,6 +3,8 @@
 #define MRF2D_CORE_SAMPLER_H
 
 #include <memory>
+#include <string>
+#include <vector>
 
 #include "model/conditional.h"
 
@@ -23,10 +25,25 @@ class Sampler {
   virtual void return_labels() {}
 };
 
-std::unique_ptr<Sampler> make_gibbs_sampler(Field& field, Runtime& runtime);
-// `eager` lets strongly tied binary fields flip more often than Gibbs would, which mixes sooner.
-std::unique_ptr<Sampler> make_block_sampler(Field& field, bool eager, Runtime& runtime);
-std::unique_ptr<Sampler> make_cluster_sampler(Field& field, Runtime& runtime);
+// A row of the table in table.cpp.
+struct SamplerKind {
+  const char* name;  // as users give it
+  std::unique_ptr<Sampler> (*make)(Field& field, Runtime& runtime);
+  bool (*serves)(const Conditional& law) = nullptr;  // null if it serves any
+  const char* refusal = "";                          // what users are told if it does not
+};
+
+const std::vector<SamplerKind>& sampler_kinds();
+
+// The number of a row. Those that other code asks for have a name here.
+enum class Method { gibbs, blocks, cluster, fastest };
+
+inline const SamplerKind& kind_of(const Method method) {
+  return sampler_kinds()[static_cast<std::size_t>(method)];
+}
+
+// `name` is in the table.
+Method method_named(const std::string& name);
 
 }  // namespace mrf2d
 
