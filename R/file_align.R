@@ -32,9 +32,13 @@ aligned_to <- function(x, reference, name) {
       " If their pixels do match, set its attribute \"geometry\" to NULL after `read_field()`."
     )
   }
-  if (own$type != target$type) refuse("one has a map's geometry, and one a scan's", "Check both.")
+  if (own$type != target$type) refuse("their geometries are of unlike kinds", "Check both.")
   if (own$type == "raster") {
     check_same_raster(own, target, refuse)
+  } else if (own$type == "tiff") {
+    if (!isTRUE(all.equal(own$tags$tie_points, target$tags$tie_points, tolerance = 1e-9))) {
+      refuse("their control points differ", "Warp both to one grid.")
+    }
   } else {
     x <- turn_array(x, own$dim, scan_turn(own, target, refuse))
   }
@@ -67,7 +71,8 @@ placed_geometry <- function(x) {
   if (!is_geometry(geometry)) {
     return(NULL)
   }
-  if (geometry$type == "raster" || length(scan_transforms(geometry)) > 0L) geometry
+  on_map <- geometry$type == "raster" || !is.null(geometry$tags$tie_points)
+  if (on_map || length(scan_transforms(geometry)) > 0L) geometry
 }
 
 #' Refuse two rasters that are not on one grid. Both stand upright, so no turn can help.

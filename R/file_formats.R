@@ -6,9 +6,10 @@ file_formats <- c(
 #' Check a file name and tell its format from the extension
 #' @param path The user's value, which should be `character(1)`.
 #' @param name `character(1)`. The argument that it came from.
+#' @param remedy `function(file)`. What to do about an unknown extension.
 #' @return A `list` with `path`, `name`, `label` (for messages), `extension` and `format`.
 #' @noRd
-describe_file <- function(path, name) {
+describe_file <- function(path, name, remedy = known_extensions) {
   if (!is.character(path) || length(path) != 1L || is.na(path) || !nzchar(path)) {
     fail("`", name, "` is not a file name. Give one string, such as \"image.tif\".")
   }
@@ -22,11 +23,34 @@ describe_file <- function(path, name) {
   }
   known <- endsWith(tolower(path), paste0(".", names(file_formats)))
   if (!any(known)) {
-    fail_file(
-      file, "has no known extension. Use one of ", toString(paste0(".", names(file_formats))), "."
-    )
+    fail_file(file, "has no known extension. ", remedy(file))
   }
   c(file, extension = names(file_formats)[known], format = file_formats[[which(known)]])
+}
+
+#' @param file `list`. Not used.
+#' @noRd
+known_extensions <- function(file) {
+  paste0("Use one of ", toString(paste0(".", names(file_formats))), ".")
+}
+
+#' How to read a file that is not what its extension says, or has an unknown one
+#' @param file `list` with a `path` and a `label`.
+#' @noRd
+other_format_remedy <- function(file) {
+  if (!file.exists(file$path)) {
+    return(paste("It does not exist either.", known_extensions(file)))
+  }
+  found <- sniff_format(read_bytes(file, 8L))
+  if (grepl("[.]hdr([.]gz)?$", file$path, ignore.case = TRUE)) found <- NA
+  if (!is.na(found)) {
+    return(paste0("Rename it to end in .", names(file_formats)[match(found, file_formats)], "."))
+  }
+  paste(
+    "Open a raster with `terra::rast()`, or a pair of .hdr and .img files with",
+    "`RNifti::readNifti()`, and pass the result. Unpack an archive first. Only a plain table can",
+    "be renamed, to .txt."
+  )
 }
 
 #' Check that a file can be read and holds what its extension says
@@ -34,7 +58,7 @@ describe_file <- function(path, name) {
 #' @return Its description, with `size` in bytes.
 #' @noRd
 describe_input <- function(path, name) {
-  file <- describe_file(path, name)
+  file <- describe_file(path, name, other_format_remedy)
   if (!file.exists(file$path)) {
     fail_file(file, "does not exist. Check the name and the working directory.")
   }
@@ -47,12 +71,11 @@ describe_input <- function(path, name) {
   found <- sniff_format(read_bytes(file, 8L))
   if (!is.na(found) && found != file$format) {
     fail_file(
-      file, "holds ", found, " data, which its extension does not say. Rename it to end in .",
-      names(file_formats)[match(found, file_formats)], "."
+      file, "holds ", found, " data, which its extension does not say. ", other_format_remedy(file)
     )
   }
   if (is.na(found) && file$format %in% c("PNG", "JPEG", "TIFF")) {
-    fail_file(file, "is not a ", file$format, " file. Check its extension, or save it again.")
+    fail_file(file, "is not a ", file$format, " file. ", other_format_remedy(file))
   }
   file
 }
@@ -99,10 +122,18 @@ watch_library <- function(code, on_fault, fatal = ".") {
     invokeRestart("muffleWarning")
   }
   result <- tryCatch(withCallingHandlers(code, warning = note), error = identity)
-  if (inherits(result, "mrf2d_error")) stop(result)
+  if (inherits(result, "error") && !is_library_fault(result)) stop(result)
   if (inherits(result, "error")) faults <- c(faults, conditionMessage(result))
   if (length(faults) > 0L) on_fault(trimws(iconv(faults[1L], "", "UTF-8", sub = "?")))
   result
+}
+
+#' Whether an error is a library's, not ours or R's for want of memory or time
+#' @param error A condition.
+#' @noRd
+is_library_fault <- function(error) {
+  limits <- gettext(paste("reached", c("elapsed", "CPU"), "time limit"), domain = "R")
+  !inherits(error, "mrf2d_error") && !is_memory_error(error) && !conditionMessage(error) %in% limits
 }
 
 #' Evaluate a decoder, and blame its faults on the file

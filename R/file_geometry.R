@@ -12,17 +12,19 @@ geometry_to_write <- function(x, like, sides, file) {
   if (!is_geometry(geometry)) {
     fail("`", name, "` has a geometry that is not from `read_field()`. Read its source again.")
   }
-  is_raster <- geometry$type == "raster"
-  if (file$format != if (is_raster) "TIFF" else "NIfTI") {
+  is_scan <- geometry$type == "nifti"
+  if (file$format != if (is_scan) "NIfTI" else "TIFF") {
     if (is.null(like)) {
       return(NULL)
     }
     fail_file(
-      file, "cannot hold the geometry of `like`. Write a ", if (is_raster) ".tif" else ".nii",
+      file, "cannot hold the geometry of `like`. Write a ", if (is_scan) ".nii" else ".tif",
       " file, or leave `like` out."
     )
   }
-  check_geometry_size(geometry$dim, sides, name)
+  # A resolution holds for any size.
+  is_sized <- geometry$type != "tiff" || !is.null(geometry$tags$tie_points)
+  if (is_sized) check_geometry_size(geometry$dim, sides, name)
   geometry
 }
 
@@ -116,6 +118,9 @@ is_geometry <- function(x) {
   }
   if (identical(x[["type"]], "raster")) {
     return(is.numeric(x$extent) && length(x$extent) == 4L && is.character(x$crs))
+  }
+  if (identical(x[["type"]], "tiff")) {
+    return(is.list(x$tags) && all(names(x$tags) %in% names(tiff_tags)))
   }
   identical(x[["type"]], "nifti") && identical(names(x$header), nifti_space_fields)
 }

@@ -3,8 +3,11 @@
 #' @param options `list` of the grid options of `read_field()`.
 #' @noRd
 read_grid <- function(file, options) {
-  need_package("data.table", "to read CSV and TSV files")
   lines <- grid_lines(file)
+  if (is_esri_grid(lines)) {
+    return(read_esri_grid(lines, file))
+  }
+  need_package("data.table", "to read CSV and TSV files")
   sep <- grid_separator(lines, file, options$dec)
   if (sep == " ") lines[] <- gsub(" +", " ", trimws(lines))
   layout <- grid_layout(lines, sep, file, options)
@@ -18,6 +21,10 @@ read_grid <- function(file, options) {
       "call `read_field()` with `row_names = FALSE`."
     )
   }
+  if (length(layout$names) == layout$width && !is.null(coordinate_columns(layout$names))) {
+    return(assemble_image(table_channels(values, layout$names, file)))
+  }
+  if (is.null(options$header)) check_not_table(values, file)
   assemble_image(list(settle_empty(values, layout, sep, file, options$empty)))
 }
 

@@ -75,20 +75,51 @@ grid_top <- function(lines, sep, width, file, header) {
     padded <- length(cells) == width && width > 1L
     if (role == "values" || (role == "title" && padded && !is.null(top$names))) break
     if (role == "empty") next
-    if (isFALSE(header) && length(cells) == width) break
+    if (isFALSE(header) && length(cells) == width && any(cell_kinds(cells) != "text")) break
+    if (isFALSE(header)) role <- "title"
     if (role == "header") top[c("names", "stacked")] <- list(cells, !is.null(top$names))
     top$size <- k
     top$doubtful <- is.null(header) && role == "title" && length(cells) > 1L
   }
-  if (!is.null(top$names) || isFALSE(header)) {
-    return(top)
-  }
   below <- which(seq_along(lines) > top$size & !is_empty_line(lines))
   if (length(below) == 0L) fail_no_numbers(file)
-  if (isTRUE(header) || has_number_header(lines[below], sep, file)) {
+  if (isFALSE(header)) {
+    return(top)
+  }
+  is_header <- numbers_columns(lines[below], sep, top, file, header) ||
+    (is.null(top$names) && (isTRUE(header) || has_number_header(lines[below], sep, file)))
+  if (is_header) {
     top <- list(size = below[1L], names = split_cells(lines[below[1L]], sep), doubtful = FALSE)
   }
   top
+}
+
+#' Whether the first line of numbers counts the columns, as the next does not
+#' @param lines `character`. That line and those below it.
+#' @param top `list`. What stands above, as from `grid_top()`.
+#' @param sep,file,header As for `grid_top()`.
+#' @noRd
+numbers_columns <- function(lines, sep, top, file, header) {
+  rows <- lapply(c(lines, "")[1:2], split_cells, sep)
+  # The first cell may be the corner above row names.
+  cornered <- cell_kinds(rows[[1L]][1L]) != "value"
+  rows <- lapply(rows, function(cells) unquote_cells(if (cornered) cells[-1L] else cells))
+  counts <- function(cells) isTRUE(all(diff(suppressWarnings(as.numeric(cells))) == 1))
+  width <- length(rows[[1L]])
+  is_named <- length(unique(gsub("[0-9]", "", unquote_cells(top$names[-1L])))) == 1L &&
+    any(grepl("[0-9]", top$names)) && length(top$names) > 2L
+  if (width < 2L || !rows[[1L]][1L] %in% 0:1 || !counts(rows[[1L]]) || counts(rows[[2L]]) || is_named) {
+    return(FALSE)
+  }
+  is_titled <- top$size > 0L
+  if (isTRUE(header) || (is_titled && width >= 5L && is.null(top$names))) {
+    return(TRUE)
+  }
+  if (width >= (if (is_titled) 3L else 8L) && !cornered && !any(grepl("\"", lines[1L]))) {
+    doubt <- c("line ", names(lines)[1L], " may be a header of column numbers, or values")
+    fail_ambiguous(file, doubt, "header")
+  }
+  is_titled && !is.null(top$names) && has_number_header(lines, sep, file)
 }
 
 #' Whether a line near the top is `"empty"`, a `"title"`, a `"header"` or `"values"`
@@ -169,6 +200,9 @@ has_row_names <- function(firsts, rest, top, width, file) {
   }
   heads <- unquote_cells(top$names)
   unnamed <- length(heads) < width || !nzchar(heads[1L])
+  if (!is.null(coordinate_columns(heads))) {
+    return(unnamed || tolower(heads[1L]) %in% c("id", "index"))
+  }
   labels <- unquote_cells(firsts)
   counting <- all(labels == seq_along(labels) - (labels[1L] == "0"))
   # A title that is indented, or holds a separator, also leaves the first column unnamed.

@@ -3,58 +3,103 @@
 #' @noRd
 read_jpeg <- function(file) {
   need_package("jpeg", "to read JPEG files")
-  header <- jpeg_header(file)
+  bytes <- read_bytes(file)
+  segments <- jpeg_segments(bytes, file)
+  frame <- segments$start[segments$marker %in% setdiff(0xc0:0xcf, c(0xc4, 0xc8, 0xcc))][1L]
+  if (is.na(frame)) fail_damaged(file, "its header is incomplete")
+  sides <- rev(as_unsigned(bytes[frame + 5:8], 2L))
+  count <- as.integer(bytes[frame + 9])
   # Every block of 8 x 8 pixels takes at least one bit.
-  check_declared_size(file, header$sides, header$channels, prod(header$sides) / 512)
-  if (!header$channels %in% c(1L, 3L)) {
+  check_declared_size(file, sides, count, prod(sides) / 512)
+  if (!count %in% c(1L, 3L)) {
     fail_file(file, "is neither grey nor RGB (it may be CMYK). Save it as an RGB picture.")
   }
-  # libjpeg makes up what is missing, and says so only on the error stream.
-  printed <- printed_messages(pixels <- decode(file, jpeg::readJPEG(file$path)))
-  faults <- grep("Premature end|Corrupt JPEG|Inconsistent", printed, value = TRUE)
-  if (length(faults) > 0L) fail_damaged(file, faults[1L])
-  channels <- lapply(split_planes(pixels, top = 255), stand_upright, header$orientation)
-  assemble_image(name_colours(channels))
+  if (!0xd9 %in% segments$marker) fail_damaged(file, "its pixels end too soon")
+  pixels <- decode_jpeg(bytes, segments, is_sequential = bytes[frame + 1] %in% as.raw(0xc0:0xc1), file)
+  page <- list(width = sides[1L], height = sides[2L], orientation = exif_orientation(bytes, segments))
+  channels <- lapply(split_planes(pixels, top = 255), stand_upright, page$orientation)
+  assemble_image(name_colours(apply_mask_page(channels, mask_beside(file), page)))
 }
 
-#' Walk a JPEG's segments up to its frame header
-#' @param file `list`, from `describe_input()`.
-#' @return A `list` with `sides`, `channels` and `orientation`.
+#' Walk a JPEG's segments up to its closing marker, passing over stray bytes between them
+#' @param bytes `raw`.
+#' @param file `list` with a `label`.
+#' @return A `list`: each segment's `marker`, `start` and `end`. That of a scan has its pixels.
 #' @noRd
-jpeg_header <- function(file) {
-  bytes <- read_bytes(file, min(file$size, 2^26))
-  frame_markers <- setdiff(0xc0:0xcf, c(0xc4, 0xc8, 0xcc))
-  orientation <- 1L
-  at <- 3
-  for (step in seq_len(1e4)) {
-    if (at + 9 > length(bytes) || bytes[at] != 0xff) break
-    marker <- as.integer(bytes[at + 1])
-    if (marker %in% frame_markers) {
-      sides <- rev(as_unsigned(bytes[at + 5:8], 2L))
-      return(list(sides = sides, channels = as.integer(bytes[at + 9]), orientation = orientation))
-    }
-    size <- as_unsigned(bytes[at + 2:3])
-    if (marker == 0xe1 && size > 8 && identical(bytes[at + 4:7], charToRaw("Exif"))) {
-      orientation <- exif_orientation(bytes[at + 9 + seq_len(size - 8)])
-    }
-    is_padding <- marker == 0xff
-    at <- at + if (is_padding) 1 else size + 2
+jpeg_segments <- function(bytes, file) {
+  starts <- which(bytes[-length(bytes)] == as.raw(0xff))
+  starts <- starts[as.integer(bytes[starts + 1]) %in% setdiff(0xc0:0xfe, 0xd0:0xd8)]
+  markers <- as.integer(bytes[starts + 1])
+  ends <- starts + 1 + as_unsigned(bytes[rbind(starts + 2, starts + 3)], 2L) * (markers != 0xd9)
+  following <- findInterval(ends, starts) + 1L
+  walked <- logical(length(starts))
+  k <- 1L
+  while (k <= length(starts) && ends[k] <= length(bytes)) {
+    walked[k] <- TRUE
+    if (markers[k] == 0xd9) break
+    if (markers[k] == 0xda) ends[k] <- min(starts[following[k]] - 1, length(bytes), na.rm = TRUE)
+    k <- following[k]
   }
-  fail_damaged(file, "its header is incomplete")
+  if (sum(markers[walked] == 0xda) > 1000L) fail_damaged(file, "it has over 1,000 scans")
+  list(marker = markers[walked], start = starts[walked], end = ends[walked])
 }
 
-#' The orientation code in an Exif block, which is laid out as a TIFF file
+#' Decode a JPEG whose segments are whole
+#'
+#' libjpeg makes up pixels that a scan lacks, and reports only its first doubt, by printing it. So
+#' it gets the segments that matter, in their regular form, and any doubt is then about the pixels.
+#' @param bytes `raw`.
+#' @param segments `list`, from `jpeg_segments()`.
+#' @param is_sequential `logical(1)`. `FALSE` for a progressive picture.
+#' @param file `list` with a `label`.
+#' @noRd
+decode_jpeg <- function(bytes, segments, is_sequential, file) {
+  scans <- segments$start[segments$marker == 0xda]
+  for (start in scans[is_sequential]) {
+    bytes[start + as_unsigned(bytes[start + 2:3]) + -1:1] <- as.raw(c(0, 63, 0)) # all frequencies
+  }
+  for (start in jpeg_notes(bytes, segments, 0xe0, "JFIF")) bytes[start + 9] <- as.raw(1) # version
+  kept <- which(segments$marker < 0xe0 | segments$marker %in% c(0xe0, 0xee))
+  parts <- lapply(kept, function(k) bytes[segments$start[k]:segments$end[k]])
+  regular <- c(bytes[1:2], unlist(parts))
+  doubts <- printed_messages(pixels <- decode(file, jpeg::readJPEG(regular)))
+  doubts <- first_match(doubts, "((?:Corrupt JPEG data:|Inconsistent progression|Premature end).*)")
+  # A few spare bytes after a scan, or a run of one byte, are padding. Many show a lost thread.
+  spare <- as.numeric(first_match(doubts, "([0-9]+) extraneous"))
+  is_run <- function(end) length(unique(bytes[max(1, end - 11):end])) == 1L
+  padded <- any(vapply(segments$end[segments$marker == 0xda], is_run, NA))
+  faults <- doubts[!is.na(doubts) & (is.na(spare) | (spare > 16 & !padded))]
+  if (length(faults) > 0L) fail_damaged(file, faults[1L])
+  pixels
+}
+
+#' The starts of the application segments of one kind
+#' @param bytes,segments As for `decode_jpeg()`.
+#' @param marker `numeric(1)`.
+#' @param name `character(1)`. The four letters that they begin with.
+#' @noRd
+jpeg_notes <- function(bytes, segments, marker, name) {
+  starts <- segments$start[segments$marker == marker & segments$end - segments$start > 12]
+  Filter(function(start) identical(bytes[start + 4:7], charToRaw(name)), starts)
+}
+
+#' The orientation code in the Exif block, which is laid out as a TIFF file
 #'
 #' Viewers show a picture with broken Exif data as it is stored, and so do we.
-#' @param bytes `raw`.
+#' @param bytes,segments As for `decode_jpeg()`.
 #' @noRd
-exif_orientation <- function(bytes) {
-  connection <- rawConnection(bytes)
+exif_orientation <- function(bytes, segments) {
+  start <- jpeg_notes(bytes, segments, 0xe1, "Exif")[1L]
+  if (is.na(start)) {
+    return(1L)
+  }
+  block <- bytes[(start + 10):segments$end[segments$start == start]]
+  connection <- rawConnection(block)
   on.exit(close(connection))
   tryCatch(
     {
-      stream <- tiff_stream(connection, list(size = length(bytes)))
-      tiff_directory(stream, stream$first)$orientation
+      stream <- tiff_stream(connection, list(size = length(block)))
+      tiff_directory(stream, stream$first, tiff_tags["orientation"])$orientation
     },
     mrf2d_error = function(error) 1L
   )

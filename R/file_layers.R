@@ -8,13 +8,56 @@
 #' @return What `check_mask()` should check, or `NULL`.
 #' @noRd
 read_mask <- function(mask, reference, slice = NULL, name = "mask") {
-  if (is_image_source(mask)) {
-    image <- import_image(mask, name)
-    marked <- Reduce(`|`, lapply(as_channels(image), `!=`, 0))
-    mask <- with_geometry(marked & !is.na(marked), carried_geometry(image))
-  }
+  if (is_image_source(mask)) mask <- marked_pixels(mask, name)
   mask <- aligned_to(mask, reference, name)
   if (!is.null(slice) && length(dim(mask)) == 3L) take_slice(mask, slice) else mask
+}
+
+#' The pixels that a mask's file or raster marks: those that are neither 0 nor missing
+#' @param source Anything that `read_field()` takes.
+#' @param name `character(1)`.
+#' @noRd
+marked_pixels <- function(source, name) {
+  file <- describe_source(source, name)
+  image <- import_image(source, name)
+  channels <- as_channels(image)
+  differs_from <- function(colour) Reduce(`|`, Map(`!=`, channels, colour))
+  marked <- if (file$format == "JPEG") bright_pixels(channels, file) else differs_from(0)
+  background <- if (file$format == "PNG") first_palette_colour(file)
+  if (any(background != 0)) {
+    if (!all(marked, na.rm = TRUE)) {
+      fail_file(
+        file, "has a palette in which black is not the first colour, so either may be outside. ",
+        "Give a logical array, such as `read_field(path)$red > 0`."
+      )
+    }
+    marked <- differs_from(background)
+  }
+  marked <- marked & !is.na(marked)
+  if (all(marked) && any(vapply(channels, function(values) any(values != values[1L]), NA))) {
+    caution(
+      file$label, " has several values but no 0, so it marks every pixel. To mark some, give a ",
+      "logical array, such as `read_field(path) == 2`."
+    )
+  }
+  with_geometry(marked, carried_geometry(image))
+}
+
+#' The bright side of a two-level picture whose edges JPEG has blurred
+#' @param channels `list` of numeric matrices.
+#' @param file `list` with a `label`.
+#' @noRd
+bright_pixels <- function(channels, file) {
+  level <- Reduce(`+`, channels) / length(channels)
+  top <- max(level, 0, na.rm = TRUE)
+  if (top > 0) top <- stats::median(level[which(level > top / 2)])
+  if (top < 32 || mean(abs(level / top - 0.5) < 0.25, na.rm = TRUE) > 0.05) {
+    fail_file(
+      file, "is a JPEG that is not plainly black and bright, and JPEG changes values. Save the ",
+      "mask as a PNG, or give a logical array, such as `read_field(path) > 100`."
+    )
+  }
+  level > top / 2
 }
 
 #' Layers as a flat, named list of plain arrays that lie on a field

@@ -13,10 +13,11 @@ read_nifti <- function(file, slice) {
   # "a.nii" if that exists.
   path <- file$path
   extension <- if (zipped) ".nii.gz" else ".nii"
-  if (!endsWith(path, extension) || (zipped && file.exists(sub("[.]gz$", "", path)))) {
-    path <- tempfile(fileext = extension)
+  shadowed <- zipped && file.exists(sub("[.]gz$", "", path))
+  if (!endsWith(path, extension) || shadowed || stored$early) {
+    path <- tempfile(fileext = ".nii")
     on.exit(unlink(path))
-    file.copy(file$path, path)
+    copy_nifti(file, stored, path)
   }
   printed_messages(image <- decode(file, RNifti::readNifti(path, internal = TRUE)))
   header <- RNifti::niftiHeader(image)
@@ -27,6 +28,29 @@ read_nifti <- function(file, slice) {
     decode(file, nifti_planes(image, header))
   }
   assemble_nifti(planes, dim(image), header, slice)
+}
+
+#' Copy a NIfTI file uncompressed, with the true offset of its voxels in the header
+#' @param file,stored As for `read_wide_voxels()`.
+#' @param path `character(1)`. Where to.
+#' @noRd
+copy_nifti <- function(file, stored, path) {
+  input <- gzfile(file$path, "rb")
+  on.exit(close(input))
+  output <- file(path, "wb")
+  on.exit(close(output), add = TRUE)
+  bytes <- readBin(input, "raw", 352L)
+  if (stored$early && stored$offset == 352) {
+    bytes[109:112] <- writeBin(352, raw(), size = 4L, endian = stored$endian)
+  } else if (stored$early) {
+    bytes[if (stored$endian == "big") 176:169 else 169:176] <- c(little_endian(544), raw(4L))
+  }
+  left <- stored$offset + stored$voxels * nifti_voxel_size(stored$type, file)
+  while (length(bytes) > 0L) {
+    writeBin(bytes, output)
+    left <- left - length(bytes)
+    bytes <- readBin(input, "raw", min(left, 2^22))
+  }
 }
 
 #' Read voxels that are too wide for R's integers

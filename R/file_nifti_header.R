@@ -7,8 +7,8 @@ nifti_type_sizes <- c(
 #' Check a NIfTI header against the file, before niftilib allocates what it declares
 #' @param file,slice As for `read_nifti()`.
 #' @param zipped `logical(1)`. Whether the file is compressed.
-#' @return A `list`: the voxels' `type`, `offset`, `endian` and count (`voxels`), and the slices'
-#'   `thickness`.
+#' @return A `list`: the voxels' `type`, `offset`, `endian` and count (`voxels`), the slices'
+#'   `thickness`, and whether the header gives too `early` an offset.
 #' @noRd
 check_nifti_file <- function(file, zipped, slice) {
   connection <- gzfile(file$path, "rb")
@@ -32,7 +32,8 @@ check_nifti_file <- function(file, zipped, slice) {
       thickness = real(128L, 8L), magic = bytes[5:6]
     )
   }
-  offset <- max(header$offset, field(0L, 4L))
+  # By the standard, voxels start no earlier than four bytes after the header.
+  offset <- max(floor(header$offset), field(0L, 4L) + 4)
   valid <- header$dim[1L] %in% 1:7 && identical(header$magic, charToRaw("n+"))
   if (!valid || !is.finite(offset)) fail_damaged(file, "its header is not valid")
   sides <- c(header$dim[1L + seq_len(header$dim[1L])], 1, 1)
@@ -44,7 +45,7 @@ check_nifti_file <- function(file, zipped, slice) {
   if (zipped) check_gzip_stream(connection, needed - length(bytes), file)
   list(
     type = header$type, thickness = header$thickness, offset = offset, endian = endian,
-    voxels = prod(sides)
+    voxels = prod(sides), early = header$offset < offset
   )
 }
 
@@ -54,15 +55,12 @@ check_nifti_file <- function(file, zipped, slice) {
 #' @param file `list`, from `describe_input()`.
 #' @noRd
 check_gzip_stream <- function(connection, needed, file) {
-  printed <- printed_messages(
-    while (needed > -2^24) {
-      got <- length(decode(file, readBin(connection, "raw", 2^22)))
-      if (got == 0L) break
-      needed <- needed - got
-    }
-  )
+  while (needed > -2^24) {
+    got <- length(decode(file, readBin(connection, "raw", 2^22)))
+    if (got == 0L) break
+    needed <- needed - got
+  }
   if (needed > 0) fail_damaged(file, format_count(needed), " bytes of voxels are missing")
-  if (length(printed) > 0L) fail_damaged(file, printed[1L])
 }
 
 #' Bytes per voxel of a data type that can be read

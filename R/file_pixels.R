@@ -29,24 +29,25 @@ drop_flat_side <- function(sides) {
 #' @noRd
 stand_upright <- function(scan, orientation = 1L) {
   if (orientation %in% 5:8) scan <- t(scan)
-  x <- seq_len(nrow(scan))
-  y <- seq_len(ncol(scan))
-  if (orientation %in% c(2L, 3L, 6L, 7L)) x <- rev(x)
-  if (!orientation %in% c(3L, 4L, 7L, 8L)) y <- rev(y)
-  scan[x, y, drop = FALSE]
+  flip <- function(side, backwards) if (backwards) rev(seq_len(side)) else seq_len(side)
+  take_pixels(scan, Map(flip, dim(scan), backward_axes(orientation)))
 }
 
-#' Split what png, jpeg and tiff return into scan lines for each channel
-#' @param pixels `array`. Height by width, by channels if there are several.
-#' @param top `numeric(1)` or `NULL`. The stored value that they scaled to 1.
+#' Whether x and y are stored backwards
+#' @param orientation As for `stand_upright()`.
 #' @noRd
-split_planes <- function(pixels, top = NULL) {
+backward_axes <- function(orientation) {
+  c(orientation %in% c(2L, 3L, 6L, 7L), !orientation %in% c(3L, 4L, 7L, 8L))
+}
+
+#' Split what png and jpeg return into scan lines for each channel
+#' @param pixels `array`. Height by width, by channels if there are several.
+#' @param top `numeric(1)`. The stored value that they scaled to 1.
+#' @noRd
+split_planes <- function(pixels, top) {
   sides <- c(dim(pixels), 1L)[1:3]
   dim(pixels) <- sides
-  lapply(seq_len(sides[3L]), function(k) {
-    plane <- t(matrix(pixels[, , k], sides[1L], sides[2L]))
-    if (is.null(top)) plane else round(plane * top)
-  })
+  lapply(seq_len(sides[3L]), function(k) round(t(matrix(pixels[, , k], sides[1L])) * top))
 }
 
 #' Drop an alpha channel, leaving `NA` where it is wholly transparent

@@ -20,7 +20,24 @@ read_png <- function(file) {
   has_palette <- colour_type == 3L
   channels <- split_planes(pixels, top = if (has_palette) 255 else 2^bits - 1)
   channels <- apply_alpha(channels, intersect(length(channels), c(2L, 4L)))
-  assemble_image(name_colours(lapply(channels, stand_upright)))
+  page <- list(width = sides[1L], height = sides[2L], orientation = 1L)
+  channels <- apply_mask_page(lapply(channels, stand_upright), mask_beside(file), page)
+  assemble_image(name_colours(channels))
+}
+
+#' The colour with the index 0, or `NULL` if a PNG has no palette
+#' @param file `list`, from `describe_input()`. A sound PNG.
+#' @noRd
+first_palette_colour <- function(file) {
+  if (read_bytes(file, 26L)[26L] != 3L) {
+    return(NULL)
+  }
+  bytes <- read_bytes(file)
+  at <- 8
+  while (at < length(bytes) && !identical(bytes[at + 5:8], charToRaw("PLTE"))) {
+    at <- at + 12 + as_unsigned(bytes[at + 1:4])
+  }
+  as.integer(bytes[at + 9:11])
 }
 
 #' Refuse what an 8-bit PNG cannot hold

@@ -110,7 +110,7 @@ is_image_source <- function(x) {
   inherits(x, c("SpatRaster", "niftiImage")) || (is.character(x) && is.null(dim(x)))
 }
 
-#' Hand a source to the reader for its format
+#' Check a source and its options, and read it
 #' @param x `character(1)`, a `SpatRaster` or a `niftiImage`.
 #' @param name,slice As for `import_image()`.
 #' @param options `list` of the grid options of `read_field()`.
@@ -121,18 +121,31 @@ read_source <- function(x, name, slice = NULL, options = list()) {
     fail("`slice` is not a whole number from 1 up. Give one, or NULL for all slices.")
   }
   slice <- as.vector(slice)
-  objects <- c("SpatRaster", "niftiImage")
-  file <- if (inherits(x, objects)) {
-    format <- objects[1L + inherits(x, "niftiImage")]
-    list(name = name, label = paste0("`", name, "`"), format = format)
-  } else {
-    describe_input(x, name)
-  }
+  file <- describe_source(x, name)
   given <- names(options)[lengths(options) > 0L]
   if (file$format != "grid" && length(given) > 0L) {
     fail("`", given[1L], "` is for text grids, which ", file$label, " is not. Leave it out.")
   }
   if (!file$format %in% c("TIFF", "NIfTI", "niftiImage")) check_slice_exists(slice, 1L, file)
+  settle_no_data(read_format(x, file, slice, options), file)
+}
+
+#' @param x,name As for `read_source()`.
+#' @return A `list` with `name`, `label` and `format`; for a file, all that `describe_input()` gives.
+#' @noRd
+describe_source <- function(x, name) {
+  if (is.character(x)) {
+    return(describe_input(x, name))
+  }
+  format <- if (inherits(x, "niftiImage")) "niftiImage" else "SpatRaster"
+  list(name = name, label = paste0("`", name, "`"), format = format)
+}
+
+#' Hand a source to the reader for its format
+#' @param x,slice,options As for `read_source()`.
+#' @param file `list`, from `describe_source()`.
+#' @noRd
+read_format <- function(x, file, slice = NULL, options = list()) {
   switch(file$format,
     PNG = read_png(file),
     JPEG = read_jpeg(file),

@@ -1,71 +1,155 @@
 #' Read a TIFF or GeoTIFF file
 #' @param file `list`, from `describe_input()`.
-#' @param slice `numeric(1)` or `NULL`. The one page to read.
+#' @param slice `numeric(1)` or `NULL`. The one slice to read.
 #' @noRd
 read_tiff <- function(file, slice) {
-  connection <- file(file$path, "rb")
-  on.exit(close(connection))
-  stream <- tiff_stream(connection, file)
-  all_pages <- tiff_pages(stream, file)
+  tiff <- describe_tiff(file, slice)
+  check_declared_size(file, tiff$sides, nrow(tiff$stacks) * tiff$pages[[1L]]$samples)
+  assemble_image(read_tiff_window(tiff, whole_window(tiff$sides)), tiff$geometry)
+}
+
+#' All that is needed to read any part of a TIFF, as plain data
+#' @param file,slice As for `read_tiff()`.
+#' @return A `list`: the `file`, its `pages`, their numbers as `stacks` (channels x slices), the
+#'   upright `sides`, the `decoder`'s name, the `alpha` sample, a `mask`, the channels' `names`,
+#'   the `geometry`, and for a GeoTIFF the `bands` of `describe_map()`.
+#' @noRd
+describe_tiff <- function(file, slice = NULL) {
+  all_pages <- tiff_pages(file)
   # Bit 0 of a page's kind marks a thumbnail or an overview, and bit 2 a transparency mask.
   kinds <- vapply(all_pages, function(page) page$kind %% 8, 0)
   pages <- all_pages[kinds %in% c(0, 2)]
   if (length(pages) == 0L) fail_damaged(file, "it has no full-size page")
-  check_tiff_page(pages[[1L]], file)
-  mask <- if (length(pages) == 1L) utils::head(all_pages[kinds == 4], 1L)
-  if (is_georeferenced(pages[[1L]], file)) {
-    check_slice_exists(slice, 1L, file)
-    return(read_geotiff(file, pages[[1L]], mask))
-  }
-
+  first <- pages[[1L]]
+  check_tiff_page(first, file)
+  map <- if (is_georeferenced(first, file)) describe_map(file, length(pages))
+  pages <- with_unlisted_pages(pages, file)
   stacks <- tiff_stacks(pages, file)
   check_slice_exists(slice, ncol(stacks), file)
+  mask <- if (length(pages) == 1L && any(kinds == 4)) {
+    list(file = file, page = all_pages[[match(4, kinds)]])
+  }
+  decoder <- tiff_decoder(pages)
   if (!is.null(slice)) stacks <- stacks[, slice, drop = FALSE]
-  check_tiff_stack(pages[stacks], file)
-  channels <- lapply(seq_len(nrow(stacks)), function(k) {
-    stack_pages(lapply(pages[stacks[k, ]], read_tiff_page, stream, file))
-  })
-  channels <- apply_tiff_mask(do.call(c, channels), mask, file)
-  assemble_image(if (pages[[1L]]$photometric %in% c(2, 6)) name_colours(channels) else channels)
-}
-
-#' Page numbers as a matrix of channels by slices
-#'
-#' ImageJ stores each channel of each slice as a page, and says so in the description.
-#' @param pages `list`, from `tiff_pages()`.
-#' @param file `list`, from `describe_input()`.
-#' @noRd
-tiff_stacks <- function(pages, file) {
-  text <- paste0("", pages[[1L]]$description)
-  declared <- function(key) {
-    found <- regmatches(text, regexec(paste0("^ImageJ=.*\n", key, "=([1-9][0-9]*)"), text))[[1L]]
-    if (length(found) == 2L) as.numeric(found[2L]) else 1
-  }
-  if (declared("images") > length(pages) || length(pages) %% declared("channels") != 0) {
-    fail_damaged(file, "it has fewer pages than its description says")
-  }
-  matrix(seq_along(pages), declared("channels"))
+  pages <- pages[stacks]
+  if (!is.null(map)) pages <- lapply(pages, replace, "orientation", map$orientation)
+  sides <- check_tiff_stack(pages, file)
+  tiff <- list(
+    file = file, pages = pages, stacks = array(seq_along(pages), dim(stacks)),
+    sides = c(sides, ncol(stacks)), decoder = decoder, mask = mask %||% mask_beside(file),
+    bands = map$bands, geometry = if (is.null(map)) {
+      tag_geometry(first, drop_flat_side(c(sides, ncol(stacks))))
+    } else {
+      replace(map$geometry, "dim", list(as.integer(sides)))
+    }
+  )
+  tiff$alpha <- tiff_alpha(tiff)
+  tiff$names <- tiff_channel_names(tiff, first)
+  tiff
 }
 
 #' Refuse pages that do not make one image
 #' @param pages `list`, from `tiff_pages()`.
 #' @param file `list`, from `describe_input()`.
+#' @return Their upright sides.
 #' @noRd
 check_tiff_stack <- function(pages, file) {
-  shapes <- unique(lapply(pages, function(page) {
-    c(page$width, page$height, page$samples, page$orientation %in% 5:8, tiff_alpha(page))
-  }))
+  shapes <- unique(lapply(pages, function(page) c(upright_sides(page), page$samples)))
   if (length(shapes) > 1L) {
     fail_file(file, "has pages of different sizes. Choose one with `read_field(slice = )`.")
   }
-  check_declared_size(file, c(shapes[[1L]][1:2], length(pages)), pages[[1L]]$samples)
   for (page in pages) check_tiff_page(page, file)
+  shapes[[1L]][1:2]
+}
+
+#' @param page `list`, from `tiff_pages()`.
+#' @noRd
+upright_sides <- function(page) {
+  if (page$orientation %in% 5:8) c(page$height, page$width) else c(page$width, page$height)
+}
+
+#' The names of the channels, or `NULL`
+#' @param tiff `list`, as from `describe_tiff()`.
+#' @param first `list`. The file's first page.
+#' @noRd
+tiff_channel_names <- function(tiff, first) {
+  is_kept <- !seq_len(tiff$pages[[1L]]$samples) %in% tiff$alpha
+  colours <- switch(as.character(first$photometric),
+    "2" = ,
+    "6" = c("red", "green", "blue"),
+    "5" = c("cyan", "magenta", "yellow", "black")
+  )
+  fits <- function(names) length(unique(names)) == sum(is_kept) * nrow(tiff$stacks)
+  Find(fits, list(tiff$bands$name[is_kept], ome_channel_names(first), colours))
+}
+
+#' The position of the sample that gives transparency, if there is one
+#'
+#' GDAL tags the last of four byte bands as alpha whatever it holds, and some writers tag nothing.
+#' So in a map, and in an untagged pair of samples, it must also be opaque nearly all over.
+#' @param tiff `list`, as from `describe_tiff()`.
+#' @noRd
+tiff_alpha <- function(tiff) {
+  page <- tiff$pages[[1L]]
+  is_map <- !is.null(tiff$bands) || !is.null(page$gdal_notes) || !is.null(page$no_data)
+  is_pair <- is.null(page$extra) && page$samples == 2
+  is_rgba <- is.null(page$extra) && page$samples == 4 && page$photometric == 2
+  tagged <- page$samples - length(page$extra) + which(page$extra %in% 1:2)
+  alpha <- if (is_pair || is_rgba) page$samples else utils::head(tagged[tagged > 1], 1L)
+  if (length(alpha) == 0L || !(is_map || is_pair)) {
+    return(alpha)
+  }
+  step <- ceiling(page$height / 16)
+  values <- unlist(lapply(seq(1, page$height, by = step), function(from) {
+    to <- min(page$height, from + min(step, ceiling(2^16 / page$width)) - 1)
+    decode_page(page, list(c(1, page$width), c(from, to)), tiff$file, tiff$decoder)[[alpha]]
+  }))
+  opaque <- values[which(values != 0)] %in% c(255, 2^page$bits - 1)
+  if (isTRUE(mean(opaque) >= 0.9)) alpha else integer()
+}
+
+#' The upright channels of part of a TIFF
+#' @param tiff `list`, from `describe_tiff()`.
+#' @param window `list` with the first and last pixel along x and along y.
+#' @noRd
+read_tiff_window <- function(tiff, window) {
+  channels <- do.call(c, lapply(seq_len(nrow(tiff$stacks)), function(k) {
+    stack_pages(lapply(tiff$pages[tiff$stacks[k, ]], read_tiff_page, window, tiff))
+  }))
+  names(channels) <- tiff$names
+  apply_mask_page(channels, tiff$mask, tiff$pages[[1L]], window)
+}
+
+#' The upright channels of part of one page
+#' @param page `list`, from `tiff_pages()`.
+#' @param window,tiff As for `read_tiff_window()`.
+#' @noRd
+read_tiff_page <- function(page, window, tiff) {
+  planes <- decode_page(page, stored_window(window, page), tiff$file, tiff$decoder)
+  no_data <- rep_len(tiff$bands$no_data %||% declared_no_data(page), page$samples)
+  if (page$sample_format == 3 && page$bits == 32) no_data <- as_single(no_data)
+  for (k in setdiff(seq_along(planes), tiff$alpha)) {
+    if (!is.na(no_data[k])) planes[[k]][which(planes[[k]] == no_data[k])] <- NA
+    scaling <- c(tiff$bands$scale[k], tiff$bands$offset[k])
+    if (isTRUE(any(scaling != 1:0))) planes[[k]] <- planes[[k]] * scaling[1L] + scaling[2L]
+  }
+  is_rounded <- function(values) any(abs(values) > 2^53, na.rm = TRUE)
+  if (page$bits > 53 && page$sample_format != 3 && any(vapply(planes, is_rounded, NA))) {
+    caution(
+      tiff$file$label, " has integers beyond 2^53, which are rounded. If they are labels, ",
+      "number them from 0 and save the file again."
+    )
+  }
+  lapply(apply_alpha(planes, tiff$alpha), stand_upright, page$orientation)
 }
 
 #' Join slices into one volume for each channel
 #' @param slices `list` with a `list` of matrices for each slice.
 #' @noRd
 stack_pages <- function(slices) {
+  if (length(slices) == 1L) {
+    return(slices[[1L]])
+  }
   lapply(seq_along(slices[[1L]]), function(k) {
     values <- unlist(lapply(slices, `[[`, k))
     dim(values) <- c(dim(slices[[1L]][[k]]), length(slices))
@@ -73,98 +157,38 @@ stack_pages <- function(slices) {
   })
 }
 
-#' The position of a page's alpha channel, if it has one
-#' @param page `list`, from `tiff_pages()`.
-#' @noRd
-tiff_alpha <- function(page) {
-  # Some writers, the tiff package among them, leave out the tag that names extra samples.
-  untagged <- is.null(page$extra) && page$samples == if (page$photometric == 2) 4 else 2
-  if (untagged) {
-    return(page$samples)
-  }
-  alpha <- page$samples - length(page$extra) + which(page$extra %in% 1:2)
-  utils::head(alpha[alpha > 1], 1L)
-}
-
-#' Set to `NA` what a TIFF's transparency mask hides
-#' @param channels `list` of numeric arrays.
-#' @param mask `list` of no page or one, from `tiff_pages()`.
+#' The mask that GDAL keeps in a TIFF beside an image, as its `file` and `page`; or `NULL`
 #' @param file `list`, from `describe_input()`.
 #' @noRd
-apply_tiff_mask <- function(channels, mask, file) {
-  if (length(mask) == 0L) {
+mask_beside <- function(file) {
+  path <- Find(file.exists, paste0(file$path, c(".msk", ".MSK")))
+  if (is.null(path)) {
+    return(NULL)
+  }
+  label <- paste("The .msk file beside", file$label)
+  file <- list(path = path, name = file$name, label = label, size = file.size(path))
+  pages <- if (identical(sniff_format(read_bytes(file, 8L)), "TIFF")) tiff_pages(file)
+  if (length(pages) == 0L) fail_file(file, "is not a mask in TIFF format. Move it elsewhere.")
+  list(file = file, page = pages[[1L]])
+}
+
+#' Set to `NA` what a mask hides
+#' @param channels `list` of upright arrays.
+#' @param mask `list` with a `file` and a `page` of one sample, or one per channel; or `NULL`.
+#' @param page `list` with the `width`, `height` and `orientation` of the stored image.
+#' @param window `list`. The part of the image that `channels` hold.
+#' @noRd
+apply_mask_page <- function(channels, mask, page, window = whole_window(dim(channels[[1L]]))) {
+  if (is.null(mask)) {
     return(channels)
   }
-  page <- mask[[1L]]
-  check_tiff_page(page, file)
-  if (page$width * page$height != length(channels[[1L]])) {
-    fail_damaged(file, "its mask is not the size of its image")
+  check_tiff_page(mask$page, mask$file)
+  fits <- mask$page$width == page$width && mask$page$height == page$height
+  if (!fits || !mask$page$samples %in% c(1L, length(channels))) {
+    fail_damaged(mask$file, "its mask is not the size of its image")
   }
-  shown <- stand_upright(decode_with_gdal(page, file)[[1L]], page$orientation)
-  apply_alpha(c(list(shown), channels), 1L)
-}
-
-#' The upright channels of one page
-#' @param page `list`, from `tiff_pages()`.
-#' @param stream `list`, from `tiff_stream()`.
-#' @param file `list`, from `describe_input()`.
-#' @noRd
-read_tiff_page <- function(page, stream, file) {
-  is_float <- page$sample_format == 3
-  in_strips <- all(
-    page$tile_width == 0, page$planar == 1 || page$samples == 1, page$fill_order == 1,
-    page$photometric != 6, page$counts > 0, page$bits %in% if (is_float) c(32, 64) else c(8, 16)
-  )
-  channels <- if (in_strips && page$compression == 1) {
-    decode_plain_strips(page, stream, file)
-  } else if (in_strips && page$bits < 64 && page$samples <= 4 && page$photometric != 3) {
-    decode_with_libtiff(page, file)
-  } else {
-    decode_with_gdal(page, file)
-  }
-  if (!is.null(page$no_data)) {
-    no_data <- suppressWarnings(as.numeric(page$no_data))
-    if (is_float && page$bits == 32) no_data <- as_single(no_data)
-    channels <- lapply(channels, function(values) replace(values, which(values == no_data), NA))
-  }
-  lapply(apply_alpha(channels, tiff_alpha(page)), stand_upright, page$orientation)
-}
-
-#' Scan lines of an uncompressed page, which may be of a type that the tiff package lacks
-#' @param page,stream,file As for `read_tiff_page()`.
-#' @noRd
-decode_plain_strips <- function(page, stream, file) {
-  size <- page$bits / 8
-  rows <- diff(c(seq(0, page$height - 1, by = min(page$strip_rows, page$height)), page$height))
-  counts <- rows * page$width * page$samples
-  if (any(page$counts < counts * size)) fail_damaged(file, "a strip is too short")
-  is_float <- page$sample_format == 3
-  values <- unlist(lapply(seq_along(counts), function(k) {
-    readBin(
-      stream$read(page$offsets[k], counts[k] * size), if (is_float) "double" else "integer",
-      n = counts[k], size = size, signed = page$sample_format %in% 2:3, endian = stream$endian
-    )
-  }))
-  dim(values) <- c(page$samples, page$width * page$height)
-  lapply(seq_len(page$samples), function(k) matrix(values[k, ], page$width))
-}
-
-#' Scan lines of a compressed page
-#' @param page,file As for `read_tiff_page()`.
-#' @noRd
-decode_with_libtiff <- function(page, file) {
-  need_package("tiff", "to read compressed TIFF files")
-  pixels <- decode(
-    file, tiff::readTIFF(file$path, all = page$index)[[1L]],
-    fatal = "Decode|Premature|Corrupt|Not enough"
-  )
-  if (page$sample_format == 3) {
-    return(split_planes(pixels))
-  }
-  # `as.is = TRUE` is ignored for colour, so the scaling is undone here.
-  channels <- split_planes(pixels, top = 2^page$bits - 1)
-  if (page$sample_format != 2) {
-    return(channels)
-  }
-  lapply(channels, function(values) values - 2^page$bits * (values >= 2^(page$bits - 1)))
+  decoder <- tiff_decoder(list(mask$page))
+  shown <- decode_page(mask$page, stored_window(window, page), mask$file, decoder)
+  hidden <- lapply(shown, function(values) c(stand_upright(values, page$orientation)) == 0)
+  Map(replace, channels, hidden, NA)
 }

@@ -1,21 +1,27 @@
-# The tiff package trusts a file's tags, and crashes or returns stray memory for some layouts.
-# So the tags are read here first, to check the file and to choose its decoder.
 tiff_tags <- c(
   kind = 254, width = 256, height = 257, bits = 258, compression = 259, photometric = 262,
   fill_order = 266, description = 270, offsets = 273, orientation = 274, samples = 277,
-  strip_rows = 278, counts = 279, planar = 284, tile_width = 322, tile_height = 323,
-  offsets = 324, counts = 325, extra = 338, sample_format = 339, pixel_scale = 33550,
-  transform = 34264, no_data = 42113
+  strip_rows = 278, counts = 279, x_resolution = 282, y_resolution = 283, planar = 284,
+  resolution_unit = 296, predictor = 317, tile_width = 322, tile_height = 323, offsets = 324,
+  counts = 325, extra = 338, sample_format = 339, pixel_scale = 33550, tie_points = 33922,
+  transform = 34264, geo_keys = 34735, geo_numbers = 34736, geo_text = 34737, gdal_notes = 42112,
+  no_data = 42113
 )
 
 tiff_defaults <- list(
   kind = 0, width = 0, height = 0, bits = 1, compression = 1, photometric = 1, fill_order = 1,
-  orientation = 1, samples = 1, strip_rows = Inf, planar = 1, tile_width = 0, tile_height = 0,
-  sample_format = 1
+  orientation = 1, samples = 1, strip_rows = Inf, planar = 1, resolution_unit = 2, predictor = 1,
+  tile_width = 0, tile_height = 0, sample_format = 1
+)
+
+# The type codes of the tags that do not hold whole numbers: text, fractions and doubles.
+tiff_tag_types <- c(
+  description = 2, geo_text = 2, gdal_notes = 2, no_data = 2, x_resolution = 5, y_resolution = 5,
+  pixel_scale = 12, tie_points = 12, transform = 12, geo_numbers = 12
 )
 
 # Bytes per value of each tag type. Types that no tag above uses are NA.
-tiff_type_sizes <- c(1, 1, 2, 4, NA, NA, NA, 2, 4, NA, NA, 8, 4, NA, NA, 8)
+tiff_type_sizes <- c(1, 1, 2, 4, 8, NA, NA, 2, 4, NA, NA, 8, 4, NA, NA, 8)
 
 max_tiff_pages <- 65535L
 
@@ -37,85 +43,85 @@ tiff_stream <- function(connection, file) {
   list(read = read, endian = endian, word = word, first = first)
 }
 
-#' The tags of one directory, with the offset of the next as `following`
+#' The tags of one directory, with its own offset as `at` and that of the next as `following`
 #' @param stream `list`, from `tiff_stream()`.
 #' @param offset `numeric(1)`. Where the directory starts.
+#' @param wanted Some of the `tiff_tags`.
 #' @noRd
-tiff_directory <- function(stream, offset) {
+tiff_directory <- function(stream, offset, wanted = tiff_tags) {
   word <- stream$word
   number <- function(bytes, size = length(bytes)) as_unsigned(bytes, size, stream$endian)
   lead <- if (word == 8) 8 else 2
   entry_size <- 4 + 2 * word
   size <- number(stream$read(offset, lead)) * entry_size
   entries <- matrix(stream$read(offset + lead, size), entry_size)
-  tags <- names(tiff_tags)[match(number(entries[1:2, ], 2L), tiff_tags)]
+  tags <- names(wanted)[match(number(entries[1:2, ], 2L), wanted)]
   types <- number(entries[3:4, ], 2L)
   sizes <- tiff_type_sizes[match(types, seq_along(tiff_type_sizes))]
   spans <- sizes * number(entries[4 + seq_len(word), ], word)
-  page <- tiff_defaults
+  places <- number(entries[4 + word + seq_len(word), ], word)
+  page <- c(tiff_defaults, at = offset, big_endian = stream$endian == "big")
   for (k in which(!is.na(tags) & !duplicated(tags) & spans > 0)) {
     tag <- tags[k]
-    bytes <- entries[4 + word + seq_len(word), k]
-    bytes <- if (spans[k] > word) stream$read(number(bytes), spans[k]) else bytes[seq_len(spans[k])]
-    page[[tag]] <- if (tag %in% c("description", "no_data")) {
-      rawToChar(bytes[bytes > 0 & bytes < 128])
-    } else if (tag == "transform") {
-      readBin(bytes, "double", 16L, endian = stream$endian)
-    } else {
-      values <- number(bytes, sizes[k])
-      if (tag %in% names(tiff_defaults)) values[1L] else values
-    }
+    bytes <- entries[4 + word + seq_len(min(word, spans[k])), k]
+    if (spans[k] > word) bytes <- stream$read(places[k], spans[k])
+    values <- tag_values(bytes, tiff_tag_types[tag], sizes[k], stream$endian)
+    if (tag %in% c("bits", "sample_format") && any(values != values[1L])) page$mixed <- TRUE
+    page[[tag]] <- if (tag %in% names(tiff_defaults)) values[1L] else values
   }
   page$following <- number(stream$read(offset + lead + size, word))
   page
 }
 
-#' The tags of every page, each with its position in the file as `index`
-#' @param stream `list`, from `tiff_stream()`.
+#' The values of a tag
+#' @param bytes `raw`.
+#' @param type `numeric(1)`. One of the `tiff_tag_types`, or `NA` for whole numbers.
+#' @param size `numeric(1)`. Bytes per value, as the file declares.
+#' @param endian `character(1)`.
+#' @noRd
+tag_values <- function(bytes, type, size, endian) {
+  if (is.na(type) || (type == 5 && size < 8)) {
+    as_unsigned(bytes, size, endian)
+  } else if (type == 2) {
+    as_utf8(bytes[bytes != as.raw(0L)])
+  } else if (type == 5) {
+    as_unsigned(bytes[1:4], 4L, endian) / as_unsigned(bytes[5:8], 4L, endian)
+  } else {
+    readBin(bytes, "double", length(bytes) / 8, endian = endian)
+  }
+}
+
+#' The tags of every page. Only the first keeps those that describe the whole file.
 #' @param file `list`, from `describe_input()`.
 #' @noRd
-tiff_pages <- function(stream, file) {
+tiff_pages <- function(file) {
+  connection <- file(file$path, "rb")
+  on.exit(close(connection))
+  stream <- tiff_stream(connection, file)
+  own_tags <- tiff_tags[!names(tiff_tags) %in% setdiff(names(tiff_tag_types), "no_data")]
   pages <- list()
   seen <- new.env()
+  blocks <- 0
   offset <- stream$first
   while (offset != 0) {
     key <- sprintf("%.0f", offset)
     if (!is.null(seen[[key]])) fail_damaged(file, "its pages form a loop")
     seen[[key]] <- TRUE
-    index <- length(pages) + 1L
-    if (index > max_tiff_pages) {
-      fail_file(file, "has over ", format_count(max_tiff_pages), " pages. Split it into parts.")
-    }
-    pages[[index]] <- c(tiff_directory(stream, offset), index = index)
-    offset <- pages[[index]]$following
+    check_page_count(length(pages) + 1L, file)
+    page <- tiff_directory(stream, offset, if (length(pages) == 0L) tiff_tags else own_tags)
+    blocks <- blocks + length(page$offsets)
+    if (blocks > file$size) fail_damaged(file, "it lists more strips than it has bytes")
+    pages[[length(pages) + 1L]] <- page
+    offset <- page$following
   }
   pages
 }
 
-#' Refuse a page that is too large, or whose pixels are not all in the file
-#' @param page `list`, from `tiff_pages()`.
-#' @param file `list`, from `describe_input()`.
+#' @param count `numeric(1)`.
+#' @param file `list` with a `label`.
 #' @noRd
-check_tiff_page <- function(page, file) {
-  sides <- c(page$width, page$height)
-  check_declared_size(file, sides, page$samples)
-  block <- c(page$tile_width, page$tile_height)
-  if (page$tile_width == 0) block <- c(page$width, min(page$strip_rows, page$height))
-  blocks <- prod(ceiling(sides / block), if (page$planar == 2) page$samples)
-  if (length(page$offsets) != blocks || length(page$counts) != blocks || prod(block) > max_pixels) {
-    fail_damaged(file, "its strips do not match its ", format_sides(sides), " pixels")
-  }
-  if (any(page$offsets + page$counts > file$size)) {
-    fail_damaged(file, "its pixels run past its end")
-  }
-  # The most that no compression, LZW, deflate and PackBits can gain. GDAL may omit empty
-  # blocks, and YCbCr may be subsampled.
-  ratio <- c(1, 4096, max_deflate_ratio, 64)[match(page$compression, c(1, 5, 8, 32773))]
-  too_few <- sum(page$counts) * ratio < prod(sides, page$samples, page$bits) / 8
-  if (isTRUE(too_few) && all(page$counts > 0) && page$photometric != 6) {
-    fail_damaged(file, "it has too few bytes for ", format_sides(sides), " pixels")
-  }
-  if (!page$sample_format %in% 1:4 || (page$sample_format != 3 && page$bits > 32)) {
-    fail_file(file, "holds complex numbers or 64-bit integers. Save it with float samples.")
+check_page_count <- function(count, file) {
+  if (count > max_tiff_pages) {
+    fail_file(file, "has over ", format_count(max_tiff_pages), " pages. Split it into parts.")
   }
 }

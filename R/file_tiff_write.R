@@ -3,14 +3,16 @@
 #' The tiff package writes only values from 0 to 1, scaled to integers, so it cannot do this.
 #' @param channels `list` of numeric arrays.
 #' @param path `character(1)`.
+#' @param tags `list` of further tags, from `tag_geometry()`, or `NULL`.
 #' @noRd
-write_tiff <- function(channels, path) {
+write_tiff <- function(channels, path, tags = NULL) {
   sides <- c(dim(channels[[1L]]), 1L)[1:3]
   size <- c(uint8 = 1, uint16 = 2, float32 = 4, float64 = 8)[[sample_type(channels)]]
   page_pixels <- prod(sides[1:2])
   page_bytes <- page_pixels * length(channels) * size
   padding <- raw(page_bytes %% 2) # a directory must start on an even byte
-  directory_bytes <- length(tiff_directory_bytes(sides, length(channels), size, 0, 0, 0))
+  tags <- c(pixel_tags(sides, length(channels), size), tags)
+  directory_bytes <- length(tiff_directory_bytes(tags, 0, 0))
   step <- page_bytes + length(padding) + directory_bytes
   if (8 + step * sides[3L] >= 2^31 || max(sides[3L], length(channels)) > max_tiff_pages) {
     fail(
@@ -33,43 +35,64 @@ write_tiff <- function(channels, path) {
     samples[is.na(samples)] <- NaN
     samples <- if (size > 2) as.double(samples) else as.integer(samples)
     writeBin(samples, connection, size = size, endian = "little")
-    directory <- tiff_directory_bytes(
-      sides, length(channels), size, starts[z], directories[z], directories[z + 1L]
-    )
+    tags$offsets <- starts[z]
+    directory <- tiff_directory_bytes(tags, directories[z], directories[z + 1L])
     writeBin(c(padding, directory), connection)
   }
 }
 
-#' The directory of a page that is stored as one strip
+#' The tags of a page that is stored as one strip
 #' @param sides `numeric`. Width and height come first.
 #' @param samples,size `numeric(1)`. Samples per pixel, and bytes per sample.
-#' @param strip,offset,following `numeric(1)`. Where the pixels, this directory and the next start.
 #' @noRd
-tiff_directory_bytes <- function(sides, samples, size, strip, offset, following) {
+pixel_tags <- function(sides, samples, size) {
   is_rgb <- samples == 3L && size <= 2
   tags <- list(
     width = sides[1L], height = sides[2L], bits = rep(8 * size, samples), compression = 1,
-    photometric = 1 + is_rgb, offsets = strip, samples = samples, strip_rows = sides[2L],
+    photometric = 1 + is_rgb, offsets = 0, samples = samples, strip_rows = sides[2L],
     counts = min(prod(sides[1:2], samples, size), 2^31 - 1), planar = 1,
     extra = if (!is_rgb) rep(0, samples - 1L), sample_format = rep(if (size > 2) 3 else 1, samples)
   )
-  tags <- tags[lengths(tags) > 0L]
+  tags[lengths(tags) > 0L]
+}
+
+#' The directory of a page
+#' @param tags `list`, named as the `tiff_tags` are.
+#' @param offset,following `numeric(1)`. Where this directory and the next start.
+#' @noRd
+tiff_directory_bytes <- function(tags, offset, following) {
   entries <- little_endian(length(tags), 2L)
   overflow <- raw()
-  for (tag in names(tags)) {
+  for (tag in intersect(names(tiff_tags), names(tags))) {
     is_long <- tag %in% c("width", "height", "offsets", "strip_rows", "counts")
-    value <- little_endian(tags[[tag]], if (is_long) 4L else 2L)
+    type <- if (tag %in% names(tiff_tag_types)) tiff_tag_types[[tag]] else 3 + is_long
+    value <- tag_bytes(tags[[tag]], type)
+    count <- length(value) / tiff_type_sizes[type]
     if (length(value) > 4L) {
       place <- offset + 6 + 12 * length(tags) + length(overflow)
-      overflow <- c(overflow, value)
+      overflow <- c(overflow, value, raw(length(value) %% 2L))
       value <- little_endian(place)
     }
-    entries <- c(
-      entries, little_endian(c(tiff_tags[[tag]], 3 + is_long), 2L),
-      little_endian(length(tags[[tag]])), value, raw(4L - length(value))
-    )
+    entries <- c(entries, little_endian(c(tiff_tags[[tag]], type), 2L), little_endian(count), value[1:4])
   }
   c(entries, little_endian(following), overflow)
+}
+
+#' The stored form of a tag's values
+#' @param values `numeric` or `character(1)`.
+#' @param type `numeric(1)`. The code of its type.
+#' @noRd
+tag_bytes <- function(values, type) {
+  if (type == 2) {
+    c(charToRaw(values), raw(1L))
+  } else if (type == 5) {
+    below <- 10^min(9, max(0, floor(log10(2e9 / values))))
+    little_endian(c(min(round(values * below), 2^31 - 1), below))
+  } else if (type == 12) {
+    writeBin(as.double(values), raw(), endian = "little")
+  } else {
+    little_endian(values %% 2^31, tiff_type_sizes[type])
+  }
 }
 
 #' Integers as little-endian bytes

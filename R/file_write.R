@@ -23,9 +23,12 @@
 #'
 #' @section Geometry:
 #' A NIfTI file keeps the voxel size and both transforms of a NIfTI image, and a TIFF keeps the
-#' extent and coordinate system of a raster. They come from `like`, or else from `x` if it was
+#' extent and coordinate system of a raster, or the resolution and control points of a TIFF.
+#' They come from `like`, or else from `x` if it was
 #' read or fitted from such a source. Other formats leave out the geometry of `x`, and refuse
-#' `like`. Replacing a TIFF also removes its `.aux.xml` file, which describes the old values.
+#' `like`. An array with one side more than its geometry, such as class probabilities, is written
+#' as channels. Replacing a file also removes the `.aux.xml`, `.msk` and `.ovr` files beside it,
+#' which describe the old values.
 #'
 #' @param x A numeric or logical matrix or three-dimensional array; a list of them, all of one
 #'   size, as channels; or an `hmrfout` fit, whose labels are written. A `SpatRaster` or a
@@ -58,10 +61,25 @@ write_field <- function(x, path, like = NULL, overwrite = FALSE) {
   }
   file <- describe_file(if (!missing(path)) path, "path")
   check_destination(file, overwrite)
+  if (inherits(x, "hmrfout")) x <- with_geometry(x$Z_pred, x[["geometry"]])
   if (!is.character(x)) x <- layers_as_channels(import_image(x, "x"))
-  channels <- channels_to_write(if (inherits(x, "hmrfout")) x$Z_pred else x)
+  channels <- channels_to_write(x)
   geometry <- geometry_to_write(x, like, dim(channels[[1L]]), file)
 
+  write_safely(file, overwrite, function(draft, refuse) {
+    watch_library(write_format(channels, draft, file, geometry), refuse, fatal = gdal_faults)
+    check_written(channels, draft, refuse)
+  })
+  invisible(path)
+}
+
+#' Write under a temporary name, and give the file its own name only once it is whole
+#' @param file `list`, from `describe_file()`.
+#' @param overwrite `logical(1)`.
+#' @param write `function(draft, refuse)`. It writes to the path `draft`, and passes any fault's
+#'   message to `refuse`.
+#' @noRd
+write_safely <- function(file, overwrite, write) {
   # Writing through a link must replace its target, not the link.
   if (file.exists(file$path)) file$path <- normalizePath(file$path)
   stem <- tempfile(".mrf2d-", normalizePath(dirname(file$path)))
@@ -71,13 +89,15 @@ write_field <- function(x, path, like = NULL, overwrite = FALSE) {
     fail_file(file, "could not be written (", message, "). Check permissions and free space.")
   }
   watch_library(file.create(draft) && file.remove(draft), refuse)
-  watch_library(write_format(channels, draft, file, geometry), refuse, fatal = gdal_faults)
-  check_written(channels, draft, refuse)
+  write(draft, refuse)
   check_destination(file, overwrite) # another process may have made it meanwhile
   if (file.exists(file$path)) Sys.chmod(draft, file.mode(file$path), use_umask = FALSE)
   watch_library(file.rename(draft, file$path), refuse)
-  if (overwrite && file$format == "TIFF") unlink(paste0(file$path, ".aux.xml"), expand = FALSE)
-  invisible(path)
+  # These describe the old pixels. The draft's own notes hold any names of classes.
+  if (overwrite) unlink(paste0(file$path, c(".aux.xml", ".msk", ".MSK", ".ovr")), expand = FALSE)
+  if (file.exists(paste0(draft, ".aux.xml"))) {
+    watch_library(file.rename(paste0(draft, ".aux.xml"), paste0(file$path, ".aux.xml")), refuse)
+  }
 }
 
 #' Refuse a file name that cannot or may not be written
@@ -137,10 +157,10 @@ channels_to_write <- function(x) {
 write_format <- function(channels, path, file, geometry) {
   switch(file$format,
     PNG = write_png(channels, path),
-    TIFF = if (is.null(geometry)) {
-      write_tiff(channels, path)
-    } else {
+    TIFF = if (identical(geometry$type, "raster")) {
       write_geotiff(channels, path, geometry)
+    } else {
+      write_tiff(channels, path, geometry$tags)
     },
     NIfTI = write_nifti(channels, path, geometry),
     grid = write_grid(channels, path, if (file$extension == "csv") "," else "\t")
@@ -153,8 +173,10 @@ write_format <- function(channels, path, file, geometry) {
 #' @param refuse `function(message)`. Signals the error.
 #' @noRd
 check_written <- function(channels, path, refuse) {
-  found <- tryCatch(import_image(path, "path"), mrf2d_error = function(error) NULL)
-  if (!is.list(found)) found <- list(found)
+  found <- as_channels(tryCatch(
+    read_format(path, describe_input(path, "path"), options = list(header = FALSE)),
+    mrf2d_error = function(error) NULL
+  ))
   # Where long doubles are short, parsing decimals may miss by a last bit or two.
   same <- function(a, b) {
     identical(dim(a), dim(b)) && identical(which(is.na(a)), which(is.na(b))) &&

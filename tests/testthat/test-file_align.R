@@ -40,7 +40,7 @@ test_that("scans and maps from elsewhere are refused, and images with no place p
   map <- read_field(raster)
   expect_identical(aligned_to(terra::shift(raster, 0.01), map, "m"), map)
   expect_file_error(aligned_to(terra::shift(raster, 5), map, "m"), "extent.*resample")
-  expect_file_error(aligned_to(scan, map, "m"), "a map's geometry")
+  expect_file_error(aligned_to(scan, map, "m"), "unlike kinds")
   terra::crs(raster) <- "+proj=utm +zone=34 +ellps=WGS84"
   expect_file_error(aligned_to(raster, map, "m"), "coordinate systems differ")
   terra::crs(raster) <- ""

@@ -1,0 +1,100 @@
+# Where a TIFF lies. GDAL, through terra, knows the coordinate systems and the files beside it.
+
+#' Whether a TIFF has map coordinates, in its tags or in a file beside it
+#' @param page `list`, from `tiff_pages()`.
+#' @param file `list`, from `describe_input()`.
+#' @noRd
+is_georeferenced <- function(page, file) {
+  world_files <- paste0(sub("[^.]*$", "", file$path), c("tfw", "TFW", "tifw", "tiffw", "wld"))
+  notes <- paste0(file$path, ".aux.xml")
+  in_notes <- utils::file_test("-f", notes) &&
+    length(grepRaw("<GeoTransform>", read_bytes(c(path = notes, file["label"]), 2^20))) > 0L
+  !is.null(page$pixel_scale) || !is.null(page$transform) || in_notes ||
+    any(file.exists(world_files))
+}
+
+#' What GDAL knows of a GeoTIFF, apart from its pixels
+#' @param file `list`, from `describe_input()`.
+#' @param n_pages `integer(1)`.
+#' @return A `list`: the `geometry`, the `orientation` code of the stored lines, and `bands`, with
+#'   the `name`, `no_data`, `scale` and `offset` of each.
+#' @noRd
+describe_map <- function(file, n_pages) {
+  need_package("terra", "to read GeoTIFF files")
+  report <- decode(file, terra::describe(file$path, options = c("-nomd", "-noct", "-norat")), "^$")
+  report <- iconv(report, "", "UTF-8", sub = "?")
+  if (any(startsWith(report, "GeoTransform ="))) fail_rotated(file)
+  raster <- decode(file, terra::rast(file$path, subds = as.integer(n_pages > 1L)), "^$")
+  geometry <- raster_geometry(raster)
+  geometry$extent[] <- c(range(geometry$extent[1:2]), range(geometry$extent[3:4]))
+  if (!all(is.finite(geometry$extent))) fail_damaged(file, "its coordinates are not finite")
+  # terra assumes longitude and latitude wherever they would fit.
+  if (!any(startsWith(report, "Coordinate System is:"))) geometry$crs <- ""
+  says <- function(pattern) any(grepl(pattern, report))
+  sections <- split(report, cumsum(grepl("^Band [0-9]", report)))[-1L]
+  sections <- vapply(sections, paste, "", collapse = "\n", USE.NAMES = FALSE)
+  number <- function(pattern, otherwise) {
+    found <- suppressWarnings(as.numeric(first_match(sections, pattern)))
+    replace(found, is.na(found), otherwise)
+  }
+  list(
+    geometry = geometry,
+    orientation = c(1, 2, 4, 3)[1L + says("^Pixel Size = [(]-") + 2L * says("^Pixel Size.*,[0-9]")],
+    bands = list(
+      name = make.unique(names(raster)), no_data = number("\n  NoData Value=(\\S+)", NA),
+      scale = number("\n  Offset: .*Scale:(\\S+)", 1), offset = number("\n  Offset: (\\S+),", 0)
+    )
+  )
+}
+
+#' The resolution and control points of a TIFF that is not a map, or `NULL`
+#' @param page `list`, from `tiff_pages()`.
+#' @param sides `integer`. The image's size.
+#' @noRd
+tag_geometry <- function(page, sides) {
+  resolution <- c(page$x_resolution[1L], page$y_resolution[1L])
+  unit <- imagej_entry(page, "unit", "[ -~]{1,40}")
+  tags <- list()
+  # Many writers put 1 by 1 with no unit where they know nothing.
+  known <- page$resolution_unit != 1 || any(resolution != 1) || !is.na(unit)
+  if (length(resolution) == 2L && all(is.finite(resolution) & resolution > 0) && known) {
+    if (page$orientation %in% 5:8) resolution <- rev(resolution)
+    tags <- list(
+      x_resolution = resolution[1L], y_resolution = resolution[2L],
+      resolution_unit = min(page$resolution_unit, 3)
+    )
+  }
+  if (!is.na(unit)) {
+    spacing <- imagej_entry(page, "spacing", "[-+.0-9eE]{1,40}")
+    lines <- c("ImageJ=1.11a", paste0("unit=", unit), if (!is.na(spacing)) paste0("spacing=", spacing))
+    tags$description <- paste0(lines, "\n", collapse = "")
+  }
+  if (length(page$tie_points) >= 6L && page$orientation == 1) {
+    tags <- c(tags, page[intersect(c("tie_points", "geo_keys", "geo_numbers", "geo_text"), names(page))])
+  }
+  if (length(tags) > 0L) list(type = "tiff", dim = sides, tags = tags)
+}
+
+#' Write a GeoTIFF file with a band for each channel
+#' @param channels `list` of numeric matrices.
+#' @param path `character(1)`.
+#' @param geometry `list`, from `raster_geometry()`.
+#' @noRd
+write_geotiff <- function(channels, path, geometry) {
+  need_package("terra", "to write GeoTIFF files")
+  raster <- terra::rast(
+    nrows = geometry$dim[2L], ncols = geometry$dim[1L], nlyrs = length(channels),
+    extent = terra::ext(unname(geometry$extent)), crs = geometry$crs
+  )
+  scans <- lapply(channels, function(values) as.double(stand_upright(values)))
+  raster <- terra::setValues(raster, do.call(cbind, unname(scans)))
+  named <- !is.null(names(channels)) && all(nzchar(names(channels)) & !is.na(names(channels)))
+  names(raster) <- if (named) names(channels) else paste0("channel", seq_along(channels))
+  types <- c(uint8 = "INT1U", uint16 = "INT2U", float32 = "FLT4S", float64 = "FLT8S")
+  terra::writeRaster(
+    raster, path,
+    filetype = "GTiff", datatype = types[[sample_type(channels, no_data = TRUE)]], progress = 0,
+    # Left alone, GDAL takes the last of four byte bands for transparency.
+    gdal = c("COMPRESS=LZW", "PHOTOMETRIC=MINISBLACK", "BIGTIFF=IF_SAFER")
+  )
+}

@@ -1,0 +1,99 @@
+# Text files that look like grids and are not: long tables, and ESRI's ASCII grids.
+
+# The names of coordinate columns, in lower case.
+coordinate_names <- list(
+  c("x", "y"), c("row", "col"), c("row", "column"), c("i", "j"), c("lon", "lat"), c("long", "lat"),
+  c("longitude", "latitude"), c("easting", "northing"), c("east", "north")
+)
+
+#' The positions of the two coordinate columns in a header that has others too, or `NULL`
+#' @param cells `character` or `NULL`.
+#' @noRd
+coordinate_columns <- function(cells) {
+  names <- tolower(unquote_cells(cells))
+  pair <- Find(function(pair) all(pair %in% names), coordinate_names)
+  # In a run of letters, such as h, i, j, k, they are mere names.
+  is_alphabet <- length(names) > 4L && all(nchar(names) <= 2L) && "k" %in% names
+  if (sum(nzchar(names)) > 2L && !is.null(pair) && !is_alphabet) match(pair, names)
+}
+
+#' The channels that a long table lists
+#' @param values `matrix`. Its cells.
+#' @param header `character`. The names of its columns, two of them coordinates.
+#' @param file `list` with a `label`.
+#' @noRd
+table_channels <- function(values, header, file) {
+  values <- values[rowSums(!is.na(values)) > 0L, , drop = FALSE]
+  if (nrow(values) == 0L) fail_no_numbers(file)
+  columns <- stats::setNames(lapply(seq_along(header), function(k) values[, k]), unquote_cells(header))
+  at <- coordinate_columns(header)
+  padding <- which(!nzchar(names(columns)))
+  # `z` is a third coordinate if other values remain, and else it is the value.
+  third <- which(tolower(names(columns)) %in% c("z", "k", "slice"))
+  is_volume <- length(third) == 1L && length(columns) - length(padding) > 3L &&
+    anyDuplicated(complex(real = columns[[at[1L]]], imaginary = columns[[at[2L]]])) > 0L
+  if (is_volume) at <- c(at, third)
+  indices <- Map(lattice_index, columns[at], names(columns)[at], file$label)
+  rows <- rows_on_lattice(indices, columns[at], file$label)
+  check_declared_size(file, dim(rows), length(columns[-c(at, padding)]))
+  lapply(columns[-c(at, padding)], lay_out, rows)
+}
+
+#' Refuse three columns of which the first two, under other names or none, run over a lattice
+#' @param values `matrix`. The cells of a grid.
+#' @param file `list` with a `label`.
+#' @noRd
+check_not_table <- function(values, file) {
+  if (ncol(values) != 3L || nrow(values) < 12L || anyNA(values[, 1:2])) {
+    return(invisible())
+  }
+  lines <- c(length(unique(values[, 1L])), length(unique(values[, 2L])))
+  distinct <- !anyDuplicated(complex(real = values[, 1L], imaginary = values[, 2L]))
+  if (min(lines) >= 3L && prod(lines) < 2 * nrow(values) && distinct) {
+    fail_file(
+      file, "is ambiguous: it may be a long table of two coordinates and a value. If so, head its ",
+      "columns x, y and value, or use `as_layers()`. If it is a grid, say whether it has a ",
+      "`header` in `read_field()`."
+    )
+  }
+}
+
+#' Whether lines of text start as an ESRI ASCII grid does
+#' @param lines `character`.
+#' @noRd
+is_esri_grid <- function(lines) {
+  sum(grepl("^\\s*n(cols|rows)\\s+[0-9]+\\s*$", utils::head(lines, 8L), ignore.case = TRUE)) == 2L
+}
+
+#' Read an ESRI ASCII grid
+#' @param lines `character`, from `grid_lines()`.
+#' @param file `list`, from `describe_input()`.
+#' @noRd
+read_esri_grid <- function(lines, file) {
+  words <- strsplit(trimws(chartr(",", ".", lines)), "\\s+", perl = TRUE)
+  key <- "^\\s*(n(cols|rows)|[xy]llc(orner|enter)|cellsize|d[xy]|nodata_value)\\s"
+  top <- seq_len(match(FALSE, c(grepl(key, utils::head(lines, 9L), ignore.case = TRUE), FALSE)) - 1L)
+  entries <- suppressWarnings(as.numeric(vapply(words[top], `[`, "", 2L)))
+  names(entries) <- tolower(vapply(words[top], `[`, "", 1L))
+  either <- function(first, second) unname(ifelse(is.na(first), second, first))
+  sides <- unname(entries[c("ncols", "nrows")])
+  cell <- either(entries[c("dx", "dy")], entries["cellsize"])
+  low <- either(entries[c("xllcorner", "yllcorner")], entries[c("xllcenter", "yllcenter")] - cell / 2)
+  if (!all(is.finite(c(sides, cell, low))) || any(cell <= 0)) {
+    fail_damaged(file, "the header of its ESRI grid is incomplete")
+  }
+  check_declared_size(file, sides, 1L)
+  values <- decode(file, as.numeric(unlist(words[-top], use.names = FALSE)))
+  if (length(values) != prod(sides)) {
+    fail_damaged(file, "its ESRI grid has ", length(values), " cells, not ", format_sides(sides))
+  }
+  values[which(values == entries["nodata_value"])] <- NA
+  extent <- stats::setNames(c(rbind(low, low + cell * sides)), c("xmin", "xmax", "ymin", "ymax"))
+  beside <- sub("[^.]*$", "prj", file$path)
+  crs <- if (utils::file_test("-f", beside)) paste(readLines(beside, 100L, warn = FALSE), collapse = "")
+  geometry <- list(
+    type = "raster", dim = as.integer(sides), extent = extent,
+    crs = if (isTRUE(grepl("^[A-Z_]+\\[", crs, useBytes = TRUE))) crs else ""
+  )
+  assemble_image(list(stand_upright(matrix(values, sides[1L]))), geometry)
+}

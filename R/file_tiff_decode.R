@@ -1,0 +1,169 @@
+# A file's tags alone choose its decoder. Ours takes the common compressions, in any layout and
+# sample type, since no library gets all of those right. GDAL takes the rest, such as JPEG.
+
+# `ratio` is the most that each can gain.
+tiff_codecs <- list(
+  code = c(1, 5, 8, 32946, 32773), name = c("none", "lzw", "deflate", "deflate", "packbits"),
+  ratio = c(1, 4096, 1032, 1032, 64)
+)
+
+#' The decoder of a file: `"own"` or `"gdal"`
+#' @param pages `list`, from `tiff_pages()`.
+#' @noRd
+tiff_decoder <- function(pages) {
+  is_common <- function(page) page$compression %in% tiff_codecs$code && page$photometric != 6
+  if (all(vapply(pages, is_common, NA))) "own" else "gdal"
+}
+
+#' A matrix of scan lines for each sample of part of a page
+#' @param page `list`, which has passed `check_tiff_page()`.
+#' @param window `list` with the first and last stored column, and the first and last line.
+#' @param file `list`, from `describe_input()`.
+#' @param decoder `character(1)`, from `tiff_decoder()`.
+#' @noRd
+decode_page <- function(page, window, file, decoder) {
+  corner <- c(window[[1L]][1L], window[[2L]][1L]) - 1
+  sides <- window_sides(window)
+  check_declared_size(file, sides, page$samples)
+  if (decoder == "gdal") {
+    return(decode_with_gdal(page, corner, sides, file))
+  }
+  coding <- tiff_coding(page)
+  blocks <- tiff_blocks(page)
+  blocks$x <- blocks$x - corner[1L]
+  blocks$y <- blocks$y - corner[2L]
+  met <- which(
+    blocks$x < sides[1L] & blocks$x + coding$width > 0 &
+      blocks$y < sides[2L] & blocks$y + coding$height > 0
+  )
+  # No codec doubles its data, so a larger count can only waste memory.
+  counts <- pmin(page$counts, 2 * blocks$row_size * coding$height + 1024)
+  connection <- file(file$path, "rb")
+  on.exit(close(connection))
+  stored <- lapply(met, function(k) {
+    seek(connection, page$offsets[k])
+    readBin(connection, "raw", counts[k])
+  })
+  corners <- cbind(blocks$x, blocks$y, blocks$sample)[met, , drop = FALSE]
+  planes <- cpp_decode_tiff(stored, corners, coding, sides)
+  if (is.character(planes)) fail_damaged(file, planes)
+  planes
+}
+
+#' How the blocks of a page are stored, for `Coding` in C++
+#' @param page `list`, from `tiff_pages()`.
+#' @noRd
+tiff_coding <- function(page) {
+  codec <- tiff_codecs$name[match(page$compression, tiff_codecs$code)]
+  in_tiles <- page$tile_width > 0
+  list(
+    bits = page$bits, kind = c(1, 2, 3, 1)[page$sample_format], big_endian = page$big_endian,
+    predictor = if (codec %in% c("lzw", "deflate")) page$predictor else 1,
+    per_pixel = if (page$planar == 2) 1 else page$samples, samples = page$samples,
+    codec = codec, reversed = page$fill_order == 2,
+    width = if (in_tiles) page$tile_width else page$width,
+    height = if (in_tiles) page$tile_height else min(page$strip_rows, page$height),
+    fill = if (is.null(page$no_data)) 0 else NA_real_
+  )
+}
+
+#' Where each strip or tile starts (`x`, `y` and `sample`, from 0), and the bytes in its rows
+#' @param page `list`, from `tiff_pages()`, with an offset for each block.
+#' @noRd
+tiff_blocks <- function(page) {
+  coding <- tiff_coding(page)
+  across <- ceiling(page$width / coding$width)
+  down <- ceiling(page$height / coding$height)
+  k <- seq_along(page$offsets) - 1
+  list(
+    x = k %% across * coding$width, y = k %/% across %% down * coding$height,
+    sample = k %/% (across * down), row_size = ceiling(coding$width * coding$per_pixel * page$bits / 8)
+  )
+}
+
+#' Refuse a page that cannot be decoded, or whose pixels are not all in the file
+#' @param page `list`, from `tiff_pages()`.
+#' @param file `list`, from `describe_input()`.
+#' @noRd
+check_tiff_page <- function(page, file) {
+  sides <- c(page$width, page$height)
+  if (any(c(sides, page$samples) < 1)) check_declared_size(file, sides, page$samples)
+  check_tiff_samples(page, file)
+  coding <- tiff_coding(page)
+  block <- c(coding$width, coding$height)
+  count <- prod(ceiling(sides / block), page$samples / coding$per_pixel)
+  if (!identical(as.double(c(length(page$offsets), length(page$counts))), c(count, count))) {
+    fail_damaged(file, "its strips do not match its ", format_sides(sides), " pixels")
+  }
+  if (max(sides, prod(block, coding$per_pixel)) > max_values) {
+    fail_file(
+      file, "has strips or sides past the limit of ", format_count(max_values), " values. Save ",
+      "it in tiles."
+    )
+  }
+  if (any(page$offsets + page$counts > file$size)) fail_damaged(file, "its pixels run past its end")
+  blocks <- tiff_blocks(page)
+  needed <- blocks$row_size * if (page$tile_width > 0) block[2L] else pmin(block[2L], sides[2L] - blocks$y)
+  ratio <- tiff_codecs$ratio[match(page$compression, tiff_codecs$code)]
+  # GDAL may omit empty blocks, and YCbCr may be subsampled.
+  if (any(page$counts > 0 & page$counts * ratio < needed, na.rm = TRUE) && page$photometric != 6) {
+    fail_damaged(file, "it has too few bytes for ", format_sides(sides), " pixels")
+  }
+}
+
+#' Refuse samples that are not plain numbers of one type
+#' @param page,file As for `check_tiff_page()`.
+#' @noRd
+check_tiff_samples <- function(page, file) {
+  widths <- if (page$sample_format == 3) c(16, 32, 64) else 1:64
+  if (!page$sample_format %in% 1:4 || !page$bits %in% widths || isTRUE(page$mixed)) {
+    fail_file(
+      file, "holds complex numbers, or samples of a rare or mixed type. Save it with integers or ",
+      "floats of one size."
+    )
+  }
+  predictor <- tiff_coding(page)$predictor
+  if (page$samples > 65535 || !predictor %in% 1:3 || (predictor > 1 && page$bits %% 8 != 0)) {
+    fail_damaged(file, "its tags are not valid")
+  }
+}
+
+#' The value that marks missing pixels, or `NA`
+#' @param page `list`, from `tiff_pages()`.
+#' @noRd
+declared_no_data <- function(page) {
+  suppressWarnings(as.numeric(page$no_data %||% NA))
+}
+
+#' Scan lines of part of a page, from GDAL
+#'
+#' Versions of terra differ on whether to flip a raster without coordinates, so the page is
+#' opened through a virtual raster that has some.
+#' @param page,file As for `decode_page()`.
+#' @param corner,sides `numeric(2)`. The first pixel, counted from 0, and the size of the part.
+#' @noRd
+decode_with_gdal <- function(page, corner, sides, file) {
+  need_package("terra", "to read TIFF files with JPEG or a rare compression")
+  # Unless it is asked for raw samples, GDAL turns CMYK and Lab into RGB.
+  source <- sprintf(
+    "%sGTIFF_DIR:off:%.0f:%s", if (page$photometric %in% c(5, 8)) "GTIFF_RAW:" else "", page$at,
+    gsub("<", "&lt;", gsub("&", "&amp;", enc2utf8(file$path)))
+  )
+  area <- "<%sRect xOff='%.0f' yOff='%.0f' xSize='%d' ySize='%d'/>"
+  areas <- sprintf(area, c("Src", "Dst"), c(corner[1L], 0), c(corner[2L], 0), sides[1L], sides[2L])
+  band <- paste0(
+    "<VRTRasterBand dataType='Float64' band='%1$d'><SimpleSource><SourceFilename>%2$s",
+    "</SourceFilename><SourceBand>%1$d</SourceBand>%3$s</SimpleSource></VRTRasterBand>"
+  )
+  virtual <- tempfile(fileext = ".vrt")
+  on.exit(unlink(virtual))
+  writeLines(useBytes = TRUE, con = virtual, c(
+    sprintf("<VRTDataset rasterXSize='%d' rasterYSize='%d'>", sides[1L], sides[2L]),
+    "<GeoTransform>0, 1, 0, 0, 0, -1</GeoTransform>",
+    sprintf(band, seq_len(page$samples), source, paste(areas, collapse = "")),
+    "</VRTDataset>"
+  ))
+  planes <- unname(raster_scans(decode(file, terra::rast(virtual), gdal_faults), file))
+  # Before version 3.7, GDAL takes signed bytes for unsigned ones.
+  if (page$sample_format == 2 && page$bits == 8) lapply(planes, function(v) v - 256 * (v > 127)) else planes
+}

@@ -1,0 +1,178 @@
+# The text on a TIFF's first page tells how its pages make channels, slices and time frames.
+
+#' Page numbers as a matrix of channels by slices. Time frames count as further channels.
+#' @param pages `list`, from `tiff_pages()`.
+#' @param file `list`, from `describe_input()`.
+#' @noRd
+tiff_stacks <- function(pages, file) {
+  first <- pages[[1L]]
+  layout <- ome_layout(first, file) %||% imagej_layout(first, length(pages))
+  sizes <- layout$sizes %||% c(C = 1, Z = length(pages), T = 1)
+  shape <- first_match(first$description, "^\\{.*\"shape\": *\\[([0-9, ]+)\\]") # from tifffile
+  declared <- prod(suppressWarnings(as.numeric(strsplit(shape, ",", fixed = TRUE)[[1L]])))
+  held <- prod(first$width, first$height, first$samples, length(pages))
+  if (prod(sizes) > length(pages) || isTRUE(declared > held)) fail_short_stack(file)
+  numbers <- place_planes(array(seq_len(prod(sizes)), unname(sizes)), names(sizes), layout$runs)
+  if (!all(numbers %in% seq_along(pages))) fail_short_stack(file)
+  matrix(aperm(numbers, match(c("C", "T", "Z"), names(sizes))), ncol = sizes[["Z"]])
+}
+
+#' @param file `list` with a `label`.
+#' @noRd
+fail_short_stack <- function(file) {
+  fail_file(
+    file, "has fewer pages than its description says. It is cut short, or one part of a set of ",
+    "files. Save the whole stack again, as one file."
+  )
+}
+
+#' What the first group of a pattern matches in each string, or `NA`
+#' @param text `character` or `NULL`.
+#' @param pattern `character(1)`.
+#' @noRd
+first_match <- function(text, pattern) {
+  text <- text %||% ""
+  vapply(regmatches(text, regexec(pattern, text, perl = TRUE)), `[`, "", 2L)
+}
+
+#' A value in the description that ImageJ writes, or `NA`
+#' @param page `list`, from `tiff_pages()`.
+#' @param key,value `character(1)`. Its name, and a pattern for it.
+#' @noRd
+imagej_entry <- function(page, key, value = "[1-9][0-9]{0,14}") {
+  first_match(page$description, paste0("(?s)^(?:ImageJ|SCIFIO)=.*?\n", key, "=(", value, ")"))
+}
+
+#' The `sizes` of the axes of an ImageJ stack, fastest first; or `NULL`
+#' @param page `list`. The first page.
+#' @param count `integer(1)`. The number of pages.
+#' @noRd
+imagej_layout <- function(page, count) {
+  keys <- c(C = "channels", Z = "slices", T = "frames", all = "images")
+  sizes <- vapply(keys, function(key) as.numeric(imagej_entry(page, key)), 0)
+  if (all(is.na(sizes))) {
+    return(NULL)
+  }
+  sizes[is.na(sizes)] <- 1
+  images <- sizes[["all"]]
+  # Bio-Formats counts the samples of a colour page as channels, and at times as images.
+  if (sizes[["C"]] %% page$samples == 0 && prod(sizes[1:3]) > count) {
+    if (images == prod(sizes[1:3])) images <- images / page$samples
+    sizes[["C"]] <- sizes[["C"]] / page$samples
+  }
+  sizes[["Z"]] <- max(sizes[["Z"]], ceiling(max(images, count) / sizes[["C"]] / sizes[["T"]]))
+  list(sizes = sizes[1:3])
+}
+
+#' Add the pages that ImageJ stores straight after the first, with no directory of their own
+#' @param pages `list`, from `tiff_pages()`.
+#' @param file `list`, from `describe_input()`.
+#' @noRd
+with_unlisted_pages <- function(pages, file) {
+  page <- pages[[1L]]
+  in_one_piece <- page$tile_width == 0 && length(page$offsets) <= page$height &&
+    all(diff(page$offsets) == page$counts[-length(page$counts)])
+  if (length(pages) > 1L || page$compression != 1 || !in_one_piece) {
+    return(pages)
+  }
+  count <- prod(imagej_layout(page, 1L)$sizes)
+  if (count == 1) {
+    return(pages)
+  }
+  check_page_count(count, file)
+  size <- tiff_blocks(page)$row_size * page$height * if (page$planar == 2) page$samples else 1
+  end <- page$offsets[1L] + count * size
+  # In a stack that has lost its later pages, the directory lies where their pixels would.
+  if (end > file$size || (page$at > page$offsets[1L] && page$at < end)) fail_short_stack(file)
+  lapply(size * (seq_len(count) - 1), function(shift) {
+    replace(page, "offsets", list(page$offsets + shift))
+  })
+}
+
+#' The `sizes` of the axes of an OME-TIFF, fastest first, and its `runs` of pages; or `NULL`
+#' @param page `list`. The first page.
+#' @param file `list`, from `describe_input()`.
+#' @noRd
+ome_layout <- function(page, file) {
+  images <- ome_images(page)
+  if (length(images) == 0L) {
+    return(NULL)
+  }
+  if (length(images) > 1L) {
+    caution(
+      file$label, " holds ", length(images), " separate images, and only the first is read. ",
+      "Save any other as a file of its own."
+    )
+  }
+  pixels <- xml_tags(images[1L], "Pixels")
+  axes <- strsplit(first_match(xml_value(pixels, "DimensionOrder"), "^XY(...)$"), "")[[1L]]
+  number <- function(tags, key) as.numeric(xml_value(tags, key, "[0-9]{1,15}"))
+  sizes <- vapply(axes, function(axis) number(pixels, paste0("Size", axis)), 0)
+  if (!setequal(axes, c("C", "Z", "T")) || !isTRUE(all(sizes >= 1))) {
+    fail_damaged(file, "its OME description is not valid")
+  }
+  sizes[["C"]] <- ceiling(sizes[["C"]] / page$samples)
+  homes <- xml_value(xml_tags(images[1L], "UUID"), "FileName")
+  if (length(unique(homes)) > 1L) fail_short_stack(file)
+  runs <- xml_tags(images[1L], "TiffData")
+  keys <- c(page = "IFD", count = "PlaneCount", C = "FirstC", Z = "FirstZ", T = "FirstT")
+  list(sizes = sizes, runs = if (length(runs) > 1L) lapply(keys, number, tags = runs))
+}
+
+#' Put runs of pages where an OME description says that they belong
+#' @param numbers `integer` array. The pages in their stored order.
+#' @param axes `character(3)`. The names of its axes.
+#' @param runs `list`, from `ome_layout()`, or `NULL`.
+#' @noRd
+place_planes <- function(numbers, axes, runs) {
+  if (is.null(runs)) {
+    return(numbers)
+  }
+  counts <- replace(runs$count, is.na(runs$count), 1)
+  runs <- lapply(runs, function(values) replace(values, is.na(values), 0))
+  starts <- as.vector(do.call(cbind, runs[axes]) %*% cumprod(c(1, dim(numbers)[1:2])))
+  if (sum(counts) != length(numbers)) {
+    return(NA)
+  }
+  within <- sequence(counts)
+  places <- match(seq_along(numbers), rep(starts, counts) + within)
+  array((rep(runs$page, counts) + within)[places], dim(numbers))
+}
+
+#' The XML of each image in an OME description
+#' @param page `list`. The first page.
+#' @noRd
+ome_images <- function(page) {
+  text <- page$description %||% ""
+  if (length(xml_tags(text, "OME")) == 0L) {
+    return(character())
+  }
+  parts <- strsplit(text, "<(\\w+:)?Pixels\\s", perl = TRUE)[[1L]][-1L]
+  paste("<Pixels", parts, recycle0 = TRUE)
+}
+
+#' The names that an OME description gives the channels, or `NULL`
+#' @param page `list`. The first page.
+#' @noRd
+ome_channel_names <- function(page) {
+  images <- ome_images(page)
+  names <- if (length(images) > 0L) xml_value(xml_tags(images[1L], "Channel"), "Name")
+  if (!anyNA(names)) names
+}
+
+#' The opening tags of one kind in some XML
+#' @param text,name `character(1)`.
+#' @noRd
+xml_tags <- function(text, name) {
+  # By bytes, since counting characters from the start for each match takes quadratic time.
+  found <- gregexpr(paste0("<(\\w+:)?", name, "\\b[^<>]*>"), text, perl = TRUE, useBytes = TRUE)
+  `Encoding<-`(regmatches(text, found)[[1L]], "UTF-8")
+}
+
+#' An attribute of each tag, or `NA`
+#' @param tags `character`.
+#' @param key,value `character(1)`. Its name, and a pattern for it.
+#' @noRd
+xml_value <- function(tags, key, value = "[^\"']+") {
+  first_match(tags, paste0("\\s", key, "\\s*=\\s*[\"'](", value, ")[\"']"))
+}
