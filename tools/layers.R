@@ -1,5 +1,5 @@
 # Each folder of src/core may include only from itself and those before it, and nothing of R's.
-layers <- c("runtime", "lattice", "model", "kernels", "samplers", "inference", "hidden")
+layers <- c("runtime", "codecs", "lattice", "model", "kernels", "samplers", "inference", "hidden")
 
 #' @param file `character(1)`. A path within src/core.
 misplaced_includes <- function(file) {

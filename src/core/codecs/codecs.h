@@ -10,17 +10,17 @@
 
 namespace mrf2d {
 
-using Bytes = std::vector<std::uint8_t>;
+using ByteVector = std::vector<std::uint8_t>;
 
 struct DamagedData : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
 // Each gives at most `most` bytes, or throws DamagedData.
-Bytes expand_packbits(const Bytes& input, std::size_t most, Runtime& runtime);
-Bytes expand_lzw(const Bytes& input, std::size_t most, Runtime& runtime);
+ByteVector expand_packbits(const ByteVector& input, std::size_t most, Runtime& runtime);
+ByteVector expand_lzw(const ByteVector& input, std::size_t most, Runtime& runtime);
 // R's memDecompress() takes no such size, and asks for ever more memory if a stream is cut short.
-Bytes expand_zlib(const Bytes& input, std::size_t most, Runtime& runtime);
+ByteVector expand_zlib(const ByteVector& input, std::size_t most, Runtime& runtime);
 
 }  // namespace mrf2d
 

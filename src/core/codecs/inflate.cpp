@@ -9,7 +9,7 @@ namespace {
 // Bits from the lowest of each byte upwards.
 class BitReader {
  public:
-  explicit BitReader(const Bytes& input) : input_(input) {}
+  explicit BitReader(const ByteVector& input) : input_(input) {}
 
   // Zeros stand in for bits past the end, until they are taken.
   unsigned peek(const unsigned count) {
@@ -30,7 +30,7 @@ class BitReader {
   void finish_byte() { take(n_held_ % 8); }
 
  private:
-  const Bytes& input_;
+  const ByteVector& input_;
   std::size_t at_ = 0;
   std::uint32_t held_ = 0;
   unsigned n_held_ = 0;
@@ -77,7 +77,7 @@ struct Codes {
 };
 
 Codes fixed_codes() {
-  Bytes lengths(288 + 32, 5);
+  ByteVector lengths(288 + 32, 5);
   for (unsigned k = 0; k < 288; ++k) lengths[k] = k < 144 || k >= 280 ? 8 : k < 256 ? 9 : 7;
   return {{lengths.data(), 288}, {lengths.data() + 288, 32}};
 }
@@ -91,7 +91,7 @@ Codes read_codes(BitReader& bits) {
   std::array<std::uint8_t, order.size()> short_lengths{};
   for (unsigned k = 0; k < n_short; ++k) short_lengths[order[k]] = std::uint8_t(bits.take(3));
   const Huffman code(short_lengths.data(), order.size());
-  Bytes lengths;
+  ByteVector lengths;
   while (lengths.size() < n_literals + n_distances) {
     const unsigned symbol = code.read(bits);
     if (symbol < 16) {
@@ -116,7 +116,7 @@ unsigned read_span(BitReader& bits, const unsigned symbol, const unsigned shift)
 }
 
 // Gives the new size of the output.
-std::size_t expand_block(BitReader& bits, const Codes& codes, Bytes& output, std::size_t size,
+std::size_t expand_block(BitReader& bits, const Codes& codes, ByteVector& output, std::size_t size,
                          Runtime& runtime) {
   for (unsigned symbol = 0; (symbol = codes.literals.read(bits)) != 256; runtime.spend(10)) {
     require(symbol <= 285 && size < output.size());
@@ -135,7 +135,7 @@ std::size_t expand_block(BitReader& bits, const Codes& codes, Bytes& output, std
   return size;
 }
 
-std::uint32_t adler_checksum(const Bytes& bytes) {
+std::uint32_t adler_checksum(const ByteVector& bytes) {
   constexpr std::uint64_t modulus = 65521;
   constexpr std::size_t stretch = 1U << 20U;  // short enough for the sums not to overflow
   std::uint64_t low = 1;
@@ -151,12 +151,12 @@ std::uint32_t adler_checksum(const Bytes& bytes) {
 
 }  // namespace
 
-Bytes expand_zlib(const Bytes& input, const std::size_t most, Runtime& runtime) {
+ByteVector expand_zlib(const ByteVector& input, const std::size_t most, Runtime& runtime) {
   BitReader bits(input);
   const unsigned method = bits.take(8);
   const unsigned flags = bits.take(8);
   require(method % 16 == 8 && (method * 256 + flags) % 31 == 0 && (flags & 32U) == 0);
-  Bytes output(most);
+  ByteVector output(most);
   std::size_t size = 0;
   for (bool last = false; !last; runtime.spend(1e4)) {
     last = bits.take(1) == 1;

@@ -5,8 +5,8 @@
 
 namespace mrf2d {
 
-Bytes expand_packbits(const Bytes& input, const std::size_t most, Runtime& runtime) {
-  Bytes output;
+ByteVector expand_packbits(const ByteVector& input, const std::size_t most, Runtime& runtime) {
+  ByteVector output;
   output.reserve(most);
   for (std::size_t at = 0; at + 1 < input.size() && output.size() < most;) {
     const std::size_t code = input[at++];
@@ -23,7 +23,7 @@ Bytes expand_packbits(const Bytes& input, const std::size_t most, Runtime& runti
   return output;
 }
 
-Bytes expand_lzw(const Bytes& input, const std::size_t most, Runtime& runtime) {
+ByteVector expand_lzw(const ByteVector& input, const std::size_t most, Runtime& runtime) {
   constexpr unsigned clear = 256;
   constexpr unsigned end = 257;
   constexpr unsigned capacity = 4096;
@@ -32,7 +32,7 @@ Bytes expand_lzw(const Bytes& input, const std::size_t most, Runtime& runtime) {
     std::size_t start, length;
   };
   std::array<Piece, capacity> table;
-  Bytes output(most);
+  ByteVector output(most);
   Piece previous{0, 0};
   unsigned entries = end + 1;
   std::uint32_t held = 0;
