@@ -12,15 +12,25 @@
 #' | --- | --- | --- | --- |
 #' | PNG | `.png` | png | 1 to 16 bits. A palette gives its colours. |
 #' | JPEG | `.jpg`, `.jpeg` | jpeg | Grey or RGB. |
-#' | TIFF | `.tif`, `.tiff` | tiff, if compressed | Pages are slices. A palette gives indices. |
+#' | TIFF | `.tif`, `.tiff` | | Pages are slices. A palette gives indices. |
 #' | GeoTIFF | `.tif`, `.tiff` | terra | Bands are channels. Not rotated ones. |
 #' | NIfTI | `.nii`, `.nii.gz` | RNifti | Axes past the third are channels. |
 #' | Grid | `.csv`, `.tsv`, `.txt` | data.table | See below. |
 #'
-#' A TIFF with tiles, separate colour planes, a compressed palette or a rare sample type needs
-#' terra too. The channels of an ImageJ hyperstack are set apart; other pages, such as those of
-#' an OME-TIFF, count as slices in their stored order. The scale and offset that a NIfTI or
-#' GeoTIFF file declares are applied.
+#' Open a raster of any other format with `terra::rast()`, and pass the result. The scale and
+#' offset that a NIfTI or GeoTIFF file declares are applied.
+#'
+#' @section TIFF:
+#' A file gives the same pixels whatever packages are installed. The package itself decodes
+#' integers of 1 to 64 bits and floats of 16 to 64, in strips or tiles, plain or compressed by LZW,
+#' deflate or PackBits. Other compressions, such as JPEG and ZSTD, need terra.
+#'
+#' In the stacks of ImageJ, Bio-Formats and OME-TIFF, channels and time frames become channels,
+#' frame after frame. A stack with fewer pages than it declares is an error.
+#'
+#' A GeoTIFF's band that is tagged as alpha is kept as a channel if it has many values, as near
+#' infrared does. One of 0 and 255 marks missing pixels, as does a `.msk` file beside a picture.
+#' The lowest float, -3.4e38, is no data even if the file does not declare it, with a warning.
 #'
 #' @section Orientation:
 #' [dplot()] and [cplot()] draw `Y[x, y]` with `x` running rightwards and `y` upwards. Pictures
@@ -34,9 +44,21 @@
 #' names are dropped. Empty cells, `NA`, `NaN`, `N/A`, `#N/A`, `NULL` and `None` are missing.
 #' Where a file can be read in two ways, the error names the option that settles it.
 #'
+#' A long table is laid out as by [as_layers()], with a channel for each column of values. Its
+#' header must name the coordinates: `x` and `y`, `row` and `col`, `i` and `j`, `lon` and `lat`, or
+#' `easting` and `northing`. An ESRI ASCII grid is read as a raster.
+#'
 #' Two things leave no trace in a file. A header or row names of bare numbers look like values,
 #' so set `header` or `row_names` for them. And a file cut at the end of a line, or within the
 #' line's last cell, looks whole.
+#'
+#' @section Images that go together:
+#' Masks, channels, covariates and training labels are laid on their image by their geometry, if
+#' both have one. A scan stored with mirrored or swapped axes is turned to fit. One that lies
+#' elsewhere, or on another grid, is an error. Plain arrays are matched by position.
+#'
+#' In a file that serves as a mask, 0 and `NA` are outside. So is the first colour of a palette,
+#' and the dark side of a JPEG.
 #'
 #' @section Limits:
 #' An image may have 2^30 values over all its channels, and each takes 8 bytes of memory, or
@@ -58,9 +80,10 @@
 #' @return A numeric matrix; a three-dimensional array for a volume of several slices; or, for
 #'   several channels, a named list of such matrices or arrays, all of one size.
 #'
-#'   For NIfTI and raster input it has the attribute `"geometry"`, a plain list that
-#'   [write_field()] uses and [saveRDS()] keeps. It holds `type` (`"nifti"` or `"raster"`), `dim`,
-#'   and either `header` (the NIfTI fields that place voxels in space) or `extent` and `crs`.
+#'   If the source has a place or a scale, the result has the attribute `"geometry"`, a plain list
+#'   that [write_field()] uses and [saveRDS()] keeps. It holds `dim` and a `type`: `"nifti"`, with
+#'   the `header` fields that place voxels in space; `"raster"`, with `extent` and `crs`; or
+#'   `"tiff"`, with the `tags` of resolution and control points.
 #' @seealso [write_field()], [segment_image()]
 #' @export
 #' @examples

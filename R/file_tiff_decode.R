@@ -106,7 +106,8 @@ check_tiff_page <- function(page, file) {
   needed <- blocks$row_size * if (page$tile_width > 0) block[2L] else pmin(block[2L], sides[2L] - blocks$y)
   ratio <- tiff_codecs$ratio[match(page$compression, tiff_codecs$code)]
   # GDAL may omit empty blocks, and YCbCr may be subsampled.
-  if (any(page$counts > 0 & page$counts * ratio < needed, na.rm = TRUE) && page$photometric != 6) {
+  is_listed <- page$counts > 0 | page$offsets > 0
+  if (any(is_listed & page$counts * ratio < needed, na.rm = TRUE) && page$photometric != 6) {
     fail_damaged(file, "it has too few bytes for ", format_sides(sides), " pixels")
   }
 }

@@ -79,7 +79,9 @@ tiff_bytes <- function(..., endian = "little") {
   bytes <- c(charToRaw(if (endian == "big") "MM" else "II"), pack(42, 2), pack(0))
   link <- 5:8
   for (page in list(...)) {
-    tags <- c(page$tags, "273" = length(bytes))
+    tags <- page$tags
+    in_tiles <- !is.null(tags[["322"]])
+    tags[[if (in_tiles) "324" else "273"]] <- length(bytes) + cumsum(c(0, page$breaks))
     bytes <- c(bytes, page$pixels)
     entries <- raw()
     for (tag in sort(as.numeric(names(tags)))) {
@@ -96,6 +98,52 @@ tiff_bytes <- function(..., endian = "little") {
     link <- length(bytes) - 3:0
   }
   bytes
+}
+
+# A page of integer channels, each Y[x, y], in strips or tiles that need not divide it.
+blocked_page <- function(channels, bits, block, tiled, planar, deflate, endian = "little") {
+  sides <- dim(channels[[1]])
+  if (!tiled) block[1] <- sides[1]
+  padded <- array(0, c(length(channels), ceiling(sides / block) * block))
+  for (k in seq_along(channels)) {
+    padded[k, seq_len(sides[1]), seq_len(sides[2])] <- channels[[k]][, sides[2]:1]
+  }
+  groups <- if (planar) as.list(seq_along(channels)) else list(seq_along(channels))
+  starts <- expand.grid(
+    x = seq(0, sides[1] - 1, block[1]), y = seq(0, sides[2] - 1, block[2]), k = seq_along(groups)
+  )
+  blocks <- Map(function(x, y, k) {
+    lines <- seq_len(if (tiled) block[2] else min(block[2], sides[2] - y))
+    values <- c(padded[groups[[k]], x + seq_len(block[1]), y + lines])
+    bytes <- pack_integers(values, bits / 8, endian)
+    if (deflate) memCompress(bytes, "gzip") else bytes
+  }, starts$x, starts$y, starts$k)
+  layout <- if (tiled) {
+    list("322" = block[1], "323" = block[2], "325" = lengths(blocks), "279" = NULL)
+  } else {
+    list("278" = block[2], "279" = lengths(blocks))
+  }
+  page <- do.call(tiff_page, c(layout, list(
+    pixels = unlist(blocks), "256" = sides[1], "257" = sides[2], "258" = bits,
+    "259" = if (deflate) 8 else 1, "277" = length(channels), "284" = 1 + planar,
+    "338" = if (length(channels) > 1) rep(0, length(channels) - 1),
+    "339" = 1 + any(unlist(channels) < 0)
+  )))
+  c(page, list(breaks = utils::head(lengths(blocks), -1)))
+}
+
+# Pages that hold the upright picture plus 0, 10, 20 and so on, under a description.
+described_pages <- function(count, text, ...) {
+  lapply(seq_len(count), function(k) {
+    tiff_page(as.raw(1:6 + 10 * (k - 1)), "270" = if (k == 1) text, ...)
+  })
+}
+
+as_doubles <- function(...) writeBin(c(...), raw(), endian = "little")
+
+# The tags of pixels 10 wide and 20 high, with the top left corner at (10, 80) and no system.
+map_page <- function(...) {
+  tiff_page(..., "33550" = as_doubles(10, 20, 0), "33922" = as_doubles(0, 0, 0, 10, 80, 0))
 }
 
 read_tiff_pages <- function(..., slice = NULL) {

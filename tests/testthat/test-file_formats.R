@@ -43,3 +43,11 @@ test_that("declared sizes are checked", {
   expect_file_error(check_declared_size(file, c(1e5, 2), 1, 11), "cannot hold 100000 x 2")
   expect_silent(check_declared_size(file, c(2^15, 2^15), 1, 10))
 })
+
+test_that("the remedy for another raster format works", {
+  path <- scratch_file("a.img")
+  raster <- small_raster()
+  terra::writeRaster(raster, path, filetype = "HFA")
+  expect_file_error(read_field(path), "terra::rast")
+  expect_identical(without_geometry(read_field(terra::rast(path))), upright_picture())
+})

@@ -59,3 +59,15 @@ test_that("ragged and valueless grids are refused", {
   expect_file_error(read_grid_text("1,2\n", header = TRUE), "no row of numbers")
   expect_file_error(read_grid_text("1\n2\n", row_names = TRUE), "no row of numbers")
 })
+
+test_that("column numbers under a title are a header, or a doubt if they are few", {
+  for (first in 0:1) {
+    lines <- c("Plot 7", toString(first + 0:5), "9,8,7,7,8,9", "3,1,4,1,5,9")
+    found <- read_grid_text(paste(lines, collapse = "\n"))
+    expect_identical(found, rbind(c(9, 8, 7, 7, 8, 9), c(3, 1, 4, 1, 5, 9)))
+  }
+  narrow <- "Plot 7\n1,2,3\n9,8,7\n3,1,4\n"
+  expect_file_error(read_grid_text(narrow), "header of column numbers")
+  expect_identical(nrow(read_grid_text(narrow, header = TRUE)), 2L)
+  expect_identical(nrow(read_grid_text(narrow, header = FALSE)), 3L)
+})

@@ -35,3 +35,18 @@ test_that("the caller's message sink is put back", {
   })
   expect_identical(sinks[2], sinks[1])
 })
+
+test_that("oddities are harmless, and do not hide a cut", {
+  skip_if_not_installed("jpeg")
+  set.seed(1)
+  bytes <- jpeg::writeJPEG(matrix(runif(1024), 32), raw())
+  expected <- read_jpeg_bytes(bytes)
+  tables <- grepRaw(as.raw(c(0xff, 0xdb)), bytes, fixed = TRUE)
+  odd <- list(append(bytes, raw(3), tables - 1), replace(bytes, 12, as.raw(2)), bytes)
+  for (bytes in odd) {
+    expect_identical(read_jpeg_bytes(c(bytes, charToRaw("trailer"))), expected)
+    cut <- utils::head(bytes, -100)
+    expect_file_error(read_jpeg_bytes(cut), "cut short")
+    expect_file_error(read_jpeg_bytes(c(cut, as.raw(c(0xff, 0xd9)))), "cut short")
+  }
+})

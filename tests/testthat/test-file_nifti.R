@@ -95,3 +95,26 @@ test_that("damaged, oversized and unsupported files are refused", {
   bytes[checksum] <- !bytes[checksum]
   expect_file_error(read_field(file_holding(bytes, "a.nii.gz")), "cut short or damaged")
 })
+
+test_that("voxels never start inside the header", {
+  for (offset in c(0, 348)) {
+    path <- patch_file(scan_file("a.nii"), 108, writeBin(offset, raw(), size = 4))
+    expect_identical(read_field(path), read_field(scan_file("b.nii")))
+  }
+  path <- patch_file(scan_file("a.nii", version = 2), 168, raw(8))
+  expect_identical(without_geometry(read_field(path)), voxels)
+})
+
+test_that("other output on the error stream is not damage", {
+  path <- scan_file("a.nii.gz")
+  on.exit(gcinfo(FALSE))
+  on.exit(gctorture2(0), add = TRUE)
+  printed_messages({
+    gcinfo(TRUE)
+    gctorture2(5000)
+    found <- read_field(path)
+    gctorture2(0)
+    gcinfo(FALSE)
+  })
+  expect_identical(without_geometry(found), voxels)
+})

@@ -12,7 +12,6 @@ test_that("each sample type is read in both byte orders, compressed or not", {
     }
   }
   for (endian in c("little", "big")) check(tiff_page, endian)
-  skip_if_not_installed("tiff")
   for (endian in c("little", "big")) check(deflated_page, endian)
 })
 
@@ -61,8 +60,7 @@ test_that("an ImageJ hyperstack has channels", {
   expect_file_error(read_tiff_pages(first), "fewer pages than its description")
 })
 
-test_that("rare layouts and masks are read through terra", {
-  skip_if_not_installed("terra")
+test_that("wide integers and masks are read", {
   wide <- tiff_page(pack_integers(1:6 + 3e9, 4), "258" = 32)
   expect_identical(read_tiff_pages(tiff_page(), wide, slice = 2), upright_picture() + 3e9)
   mask <- function(...) tiff_page(as.raw(c(0xe0, 0xa0)), "254" = 4, "258" = 1, "262" = 4, ...)
@@ -82,7 +80,7 @@ test_that("damaged, oversized and unsupported TIFFs are refused", {
   expect_file_error(read_tiff_pages(tiff_page("279" = 1e4)), "run past its end")
   expect_file_error(read_tiff_pages(tiff_page("257" = 3)), "too few bytes for 3 x 3")
   expect_file_error(read_tiff_pages(tiff_page("339" = 6)), "complex numbers")
-  skip_if_not_installed("tiff")
+  expect_file_error(read_tiff_pages(tiff_page("279" = 0)), "too few bytes")
   expect_file_error(read_tiff_pages(tiff_page("259" = 8)), "cut short or damaged")
 })
 
@@ -102,4 +100,45 @@ test_that("libtiff reads a written TIFF the same way up", {
   skip_if_not_installed("tiff")
   path <- write_field(upright_picture() * 1000, scratch_file("a.tif"))
   expect_equal(tiff::readTIFF(path, as.is = TRUE), rbind(1:3, 4:6) * 1000)
+})
+
+test_that("CMYK and grey with a colour map give their stored values", {
+  y <- upright_picture()
+  inks <- tiff_page(as.raw(outer(0:3 * 10, 1:6, `+`)), "262" = 5, "277" = 4)
+  expected <- list(cyan = y, magenta = y + 10, yellow = y + 20, black = y + 30)
+  expect_identical(read_tiff_pages(inks), expected)
+  for (photometric in c(0, 1, 3)) {
+    page <- deflated_page(as.raw(1:6), "262" = photometric, "320" = rep(255:0 * 257, 3))
+    expect_identical(read_tiff_pages(page), y)
+  }
+})
+
+test_that("a .msk file marks missing pixels, in all channels or in each", {
+  y <- upright_picture()
+  beside <- function(image, mask) {
+    writeBin(tiff_bytes(mask), paste0(image, ".msk"))
+    read_field(image)
+  }
+  mask <- tiff_page(as.raw(255 * (1:6 != 5)))
+  path <- write_field(list(y, y), scratch_file("a.tif"))
+  expect_identical(unname(beside(path, mask)), rep(list(replace(y, 2, NA)), 2))
+  each <- tiff_page(as.raw(rbind(1:6 != 5, 1:6 != 4)), "277" = 2)
+  expect_identical(unname(beside(path, each)), list(replace(y, 2, NA), replace(y, 1, NA)))
+  expect_file_error(beside(path, tiff_page("256" = 2)), "not the size of its image")
+  write_field(y, path, overwrite = TRUE)
+  expect_identical(read_field(path), y)
+  skip_if_not_installed("png")
+  expect_identical(beside(write_field(y, scratch_file("a.png")), mask), replace(y, 2, NA))
+})
+
+test_that("any window is that part of the whole, in all eight orientations", {
+  set.seed(1)
+  channels <- replicate(2, matrix(sample(255, 35 * 21, TRUE), 35), simplify = FALSE)
+  for (orientation in 1:8) {
+    page <- blocked_page(channels, 8, c(16, 16), orientation %% 2 == 0, orientation > 6, TRUE)
+    page$tags[["274"]] <- orientation
+    path <- file_holding(tiff_bytes(page), "a.tif")
+    part <- read_tiff_window(describe_tiff(describe_input(path, "Y")), list(c(4, 19), c(17, 20)))
+    expect_identical(part, unname(lapply(read_field(path), `[`, 4:19, 17:20)))
+  }
 })
