@@ -157,3 +157,7 @@ cpp_use_instruction_set <- function(most) {
     .Call(`_mrf2d_cpp_use_instruction_set`, most)
 }
 
+cpp_decode_tiff <- function(blocks, corners, coding, sides) {
+    .Call(`_mrf2d_cpp_decode_tiff`, blocks, corners, coding, sides)
+}
+

@@ -50,7 +50,7 @@ aligned_to <- function(x, reference, name) {
 #' @param name `character(1)`.
 #' @noRd
 import_channels <- function(x, name) {
-  sources <- vapply(x, function(v) is_image_source(v) && !(is.character(v) && length(v) != 1L), NA)
+  sources <- vapply(x, function(v) is_image_source(v) && !(is_file_name(v) && length(v) != 1L), NA)
   if (any(sources)) {
     x <- spread_geometry(x)
     x[sources] <- lapply(x[sources], function(source) spread_geometry(read_source(source, name)))

@@ -39,7 +39,7 @@ known_extensions <- function(file) {
 #' @noRd
 other_format_remedy <- function(file) {
   if (!file.exists(file$path)) {
-    return(paste("It does not exist either.", known_extensions(file)))
+    return(paste(known_extensions(file), "No file has this name, either."))
   }
   found <- sniff_format(read_bytes(file, 8L))
   if (grepl("[.]hdr([.]gz)?$", file$path, ignore.case = TRUE)) found <- NA

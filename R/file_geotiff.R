@@ -66,11 +66,12 @@ tag_geometry <- function(page, sides) {
   }
   if (!is.na(unit)) {
     spacing <- imagej_entry(page, "spacing", "[-+.0-9eE]{1,40}")
-    lines <- c("ImageJ=1.11a", paste0("unit=", unit), if (!is.na(spacing)) paste0("spacing=", spacing))
-    tags$description <- paste0(lines, "\n", collapse = "")
+    entries <- stats::na.omit(c(ImageJ = "1.11a", unit = unit, spacing = spacing))
+    tags$description <- paste0(names(entries), "=", entries, "\n", collapse = "")
   }
   if (length(page$tie_points) >= 6L && page$orientation == 1) {
-    tags <- c(tags, page[intersect(c("tie_points", "geo_keys", "geo_numbers", "geo_text"), names(page))])
+    placing <- c("tie_points", "geo_keys", "geo_numbers", "geo_text")
+    tags <- c(tags, page[intersect(placing, names(page))])
   }
   if (length(tags) > 0L) list(type = "tiff", dim = sides, tags = tags)
 }

@@ -108,7 +108,8 @@ numbers_columns <- function(lines, sep, top, file, header) {
   width <- length(rows[[1L]])
   is_named <- length(unique(gsub("[0-9]", "", unquote_cells(top$names[-1L])))) == 1L &&
     any(grepl("[0-9]", top$names)) && length(top$names) > 2L
-  if (width < 2L || !rows[[1L]][1L] %in% 0:1 || !counts(rows[[1L]]) || counts(rows[[2L]]) || is_named) {
+  is_count <- width >= 2L && rows[[1L]][1L] %in% 0:1 && counts(rows[[1L]])
+  if (!is_count || counts(rows[[2L]]) || is_named) {
     return(FALSE)
   }
   is_titled <- top$size > 0L

@@ -25,7 +25,8 @@ coordinate_columns <- function(cells) {
 table_channels <- function(values, header, file) {
   values <- values[rowSums(!is.na(values)) > 0L, , drop = FALSE]
   if (nrow(values) == 0L) fail_no_numbers(file)
-  columns <- stats::setNames(lapply(seq_along(header), function(k) values[, k]), unquote_cells(header))
+  columns <- lapply(seq_along(header), function(k) values[, k])
+  names(columns) <- unquote_cells(header)
   at <- coordinate_columns(header)
   padding <- which(!nzchar(names(columns)))
   # `z` is a third coordinate if other values remain, and else it is the value.
@@ -72,13 +73,14 @@ is_esri_grid <- function(lines) {
 read_esri_grid <- function(lines, file) {
   words <- strsplit(trimws(chartr(",", ".", lines)), "\\s+", perl = TRUE)
   key <- "^\\s*(n(cols|rows)|[xy]llc(orner|enter)|cellsize|d[xy]|nodata_value)\\s"
-  top <- seq_len(match(FALSE, c(grepl(key, utils::head(lines, 9L), ignore.case = TRUE), FALSE)) - 1L)
+  top <- seq_len(sum(cumprod(grepl(key, utils::head(lines, 9L), ignore.case = TRUE))))
   entries <- suppressWarnings(as.numeric(vapply(words[top], `[`, "", 2L)))
   names(entries) <- tolower(vapply(words[top], `[`, "", 1L))
   either <- function(first, second) unname(ifelse(is.na(first), second, first))
   sides <- unname(entries[c("ncols", "nrows")])
   cell <- either(entries[c("dx", "dy")], entries["cellsize"])
-  low <- either(entries[c("xllcorner", "yllcorner")], entries[c("xllcenter", "yllcenter")] - cell / 2)
+  centre <- entries[c("xllcenter", "yllcenter")]
+  low <- either(entries[c("xllcorner", "yllcorner")], centre - cell / 2)
   if (!all(is.finite(c(sides, cell, low))) || any(cell <= 0)) {
     fail_damaged(file, "the header of its ESRI grid is incomplete")
   }
@@ -90,7 +92,8 @@ read_esri_grid <- function(lines, file) {
   values[which(values == entries["nodata_value"])] <- NA
   extent <- stats::setNames(c(rbind(low, low + cell * sides)), c("xmin", "xmax", "ymin", "ymax"))
   beside <- sub("[^.]*$", "prj", file$path)
-  crs <- if (utils::file_test("-f", beside)) paste(readLines(beside, 100L, warn = FALSE), collapse = "")
+  crs <- if (utils::file_test("-f", beside)) readLines(beside, 100L, warn = FALSE)
+  crs <- paste(crs, collapse = "")
   geometry <- list(
     type = "raster", dim = as.integer(sides), extent = extent,
     crs = if (isTRUE(grepl("^[A-Z_]+\\[", crs, useBytes = TRUE))) crs else ""

@@ -15,8 +15,9 @@ read_jpeg <- function(file) {
     fail_file(file, "is neither grey nor RGB (it may be CMYK). Save it as an RGB picture.")
   }
   if (!0xd9 %in% segments$marker) fail_damaged(file, "its pixels end too soon")
-  pixels <- decode_jpeg(bytes, segments, is_sequential = bytes[frame + 1] %in% as.raw(0xc0:0xc1), file)
-  page <- list(width = sides[1L], height = sides[2L], orientation = exif_orientation(bytes, segments))
+  pixels <- decode_jpeg(bytes, segments, bytes[frame + 1] %in% as.raw(0xc0:0xc1), file)
+  page <- list(width = sides[1L], height = sides[2L])
+  page$orientation <- exif_orientation(bytes, segments)
   channels <- lapply(split_planes(pixels, top = 255), stand_upright, page$orientation)
   assemble_image(name_colours(apply_mask_page(channels, mask_beside(file), page)))
 }

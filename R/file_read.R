@@ -126,11 +126,18 @@ import_image <- function(x, name, slice = NULL) {
   if (is_image_source(x)) read_source(x, name, slice) else x
 }
 
-#' Whether an object is something to read; a character matrix holds labels, not file names
+#' Whether an object is something to read
 #' @param x Any object.
 #' @noRd
 is_image_source <- function(x) {
-  inherits(x, c("SpatRaster", "niftiImage")) || (is.character(x) && is.null(dim(x)))
+  inherits(x, c("SpatRaster", "niftiImage")) || is_file_name(x)
+}
+
+#' A character matrix holds labels, and RNifti's internal images are strings too
+#' @param x Any object.
+#' @noRd
+is_file_name <- function(x) {
+  is.character(x) && is.null(dim(x)) && !inherits(x, "niftiImage")
 }
 
 #' Check a source and its options, and read it
@@ -154,10 +161,10 @@ read_source <- function(x, name, slice = NULL, options = list()) {
 }
 
 #' @param x,name As for `read_source()`.
-#' @return A `list` with `name`, `label` and `format`; for a file, all that `describe_input()` gives.
+#' @return A `list` with `name`, `label` and `format`; for a file, as from `describe_input()`.
 #' @noRd
 describe_source <- function(x, name) {
-  if (is.character(x)) {
+  if (is_file_name(x)) {
     return(describe_input(x, name))
   }
   format <- if (inherits(x, "niftiImage")) "niftiImage" else "SpatRaster"

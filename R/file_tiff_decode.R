@@ -7,6 +7,9 @@ tiff_codecs <- list(
   ratio = c(1, 4096, 1032, 1032, 64)
 )
 
+# The other compressions: fax, JPEG, ThunderScan, PixarLog, LERC, LZMA, ZSTD, WebP and JPEG XL.
+gdal_compressions <- c(2:4, 6:7, 32809, 32909, 34887, 34925, 50000:50002, 52546)
+
 #' The decoder of a file: `"own"` or `"gdal"`
 #' @param pages `list`, from `tiff_pages()`.
 #' @noRd
@@ -77,7 +80,8 @@ tiff_blocks <- function(page) {
   k <- seq_along(page$offsets) - 1
   list(
     x = k %% across * coding$width, y = k %/% across %% down * coding$height,
-    sample = k %/% (across * down), row_size = ceiling(coding$width * coding$per_pixel * page$bits / 8)
+    sample = k %/% (across * down),
+    row_size = ceiling(coding$width * coding$per_pixel * page$bits / 8)
   )
 }
 
@@ -103,7 +107,8 @@ check_tiff_page <- function(page, file) {
   }
   if (any(page$offsets + page$counts > file$size)) fail_damaged(file, "its pixels run past its end")
   blocks <- tiff_blocks(page)
-  needed <- blocks$row_size * if (page$tile_width > 0) block[2L] else pmin(block[2L], sides[2L] - blocks$y)
+  lines <- if (page$tile_width > 0) block[2L] else pmin(block[2L], sides[2L] - blocks$y)
+  needed <- blocks$row_size * lines
   ratio <- tiff_codecs$ratio[match(page$compression, tiff_codecs$code)]
   # GDAL may omit empty blocks, and YCbCr may be subsampled.
   is_listed <- page$counts > 0 | page$offsets > 0
@@ -123,6 +128,12 @@ check_tiff_samples <- function(page, file) {
       "floats of one size."
     )
   }
+  if (!page$compression %in% c(tiff_codecs$code, gdal_compressions)) {
+    fail_file(
+      file, "has an unknown compression (code ", page$compression, "), or is damaged. Save it ",
+      "with LZW or deflate."
+    )
+  }
   predictor <- tiff_coding(page)$predictor
   if (page$samples > 65535 || !predictor %in% 1:3 || (predictor > 1 && page$bits %% 8 != 0)) {
     fail_damaged(file, "its tags are not valid")
@@ -137,34 +148,47 @@ declared_no_data <- function(page) {
 }
 
 #' Scan lines of part of a page, from GDAL
-#'
-#' Versions of terra differ on whether to flip a raster without coordinates, so the page is
-#' opened through a virtual raster that has some.
 #' @param page,file As for `decode_page()`.
 #' @param corner,sides `numeric(2)`. The first pixel, counted from 0, and the size of the part.
 #' @noRd
 decode_with_gdal <- function(page, corner, sides, file) {
   need_package("terra", "to read TIFF files with JPEG or a rare compression")
   # Unless it is asked for raw samples, GDAL turns CMYK and Lab into RGB.
-  source <- sprintf(
-    "%sGTIFF_DIR:off:%.0f:%s", if (page$photometric %in% c(5, 8)) "GTIFF_RAW:" else "", page$at,
-    gsub("<", "&lt;", gsub("&", "&amp;", enc2utf8(file$path)))
-  )
-  area <- "<%sRect xOff='%.0f' yOff='%.0f' xSize='%d' ySize='%d'/>"
-  areas <- sprintf(area, c("Src", "Dst"), c(corner[1L], 0), c(corner[2L], 0), sides[1L], sides[2L])
-  band <- paste0(
-    "<VRTRasterBand dataType='Float64' band='%1$d'><SimpleSource><SourceFilename>%2$s",
-    "</SourceFilename><SourceBand>%1$d</SourceBand>%3$s</SimpleSource></VRTRasterBand>"
-  )
+  prefix <- if (page$photometric %in% c(5, 8)) "GTIFF_RAW:" else ""
+  source <- sprintf("%sGTIFF_DIR:off:%.0f:%s", prefix, page$at, enc2utf8(file$path))
+  # A virtual raster may crash GDAL if its source is not what it says.
+  report <- decode(file, terra::describe(source, options = c("-nomd", "-noct", "-norat")), "^$")
+  n_bands <- sum(grepl("^Band [0-9]", report, useBytes = TRUE))
+  size <- sprintf("Size is %.0f, %.0f", page$width, page$height)
+  if (!size %in% report || n_bands < page$samples) fail_damaged(file, "GDAL cannot open it")
   virtual <- tempfile(fileext = ".vrt")
   on.exit(unlink(virtual))
-  writeLines(useBytes = TRUE, con = virtual, c(
-    sprintf("<VRTDataset rasterXSize='%d' rasterYSize='%d'>", sides[1L], sides[2L]),
-    "<GeoTransform>0, 1, 0, 0, 0, -1</GeoTransform>",
-    sprintf(band, seq_len(page$samples), source, paste(areas, collapse = "")),
-    "</VRTDataset>"
-  ))
+  writeLines(virtual_raster(source, page$samples, corner, sides), virtual, useBytes = TRUE)
   planes <- unname(raster_scans(decode(file, terra::rast(virtual), gdal_faults), file))
   # Before version 3.7, GDAL takes signed bytes for unsigned ones.
-  if (page$sample_format == 2 && page$bits == 8) lapply(planes, function(v) v - 256 * (v > 127)) else planes
+  is_signed_byte <- page$sample_format == 2 && page$bits == 8
+  if (is_signed_byte) lapply(planes, function(values) values - 256 * (values > 127)) else planes
+}
+
+#' The XML of a virtual raster that shows part of a source as it is stored
+#'
+#' It has coordinates, since versions of terra differ on whether to flip a raster without them.
+#' @param source `character(1)`. GDAL's name for the source.
+#' @param n_bands `numeric(1)`.
+#' @param corner,sides As above.
+#' @noRd
+virtual_raster <- function(source, n_bands, corner, sides) {
+  area <- "<%sRect xOff='%.0f' yOff='%.0f' xSize='%d' ySize='%d'/>"
+  areas <- sprintf(area, c("Src", "Dst"), c(corner[1L], 0), c(corner[2L], 0), sides[1L], sides[2L])
+  # A shared source would outlive a failed read, and then stand for a newer file of that name.
+  band <- paste0(
+    "<VRTRasterBand dataType='Float64' band='%1$d'><SimpleSource><SourceFilename shared='0'>%2$s",
+    "</SourceFilename><SourceBand>%1$d</SourceBand>%3$s</SimpleSource></VRTRasterBand>"
+  )
+  c(
+    sprintf("<VRTDataset rasterXSize='%d' rasterYSize='%d'>", sides[1L], sides[2L]),
+    "<GeoTransform>0, 1, 0, 0, 0, -1</GeoTransform>",
+    sprintf(band, seq_len(n_bands), xml_escaped(source), paste(areas, collapse = "")),
+    "</VRTDataset>"
+  )
 }

@@ -82,8 +82,9 @@ with_unlisted_pages <- function(pages, file) {
   check_page_count(count, file)
   size <- tiff_blocks(page)$row_size * page$height * if (page$planar == 2) page$samples else 1
   end <- page$offsets[1L] + count * size
-  # In a stack that has lost its later pages, the directory lies where their pixels would.
-  if (end > file$size || (page$at > page$offsets[1L] && page$at < end)) fail_short_stack(file)
+  # In a stack that has lost its later pages, the tags lie where their pixels would.
+  overlaps <- page$occupied > page$offsets[1L] & page$occupied < end
+  if (end > file$size || any(overlaps)) fail_short_stack(file)
   lapply(size * (seq_len(count) - 1), function(shift) {
     replace(page, "offsets", list(page$offsets + shift))
   })
@@ -175,4 +176,11 @@ xml_tags <- function(text, name) {
 #' @noRd
 xml_value <- function(tags, key, value = "[^\"']+") {
   first_match(tags, paste0("\\s", key, "\\s*=\\s*[\"'](", value, ")[\"']"))
+}
+
+#' Text as it may stand between XML tags
+#' @param text `character`.
+#' @noRd
+xml_escaped <- function(text) {
+  gsub(">", "&gt;", gsub("<", "&lt;", gsub("&", "&amp;", enc2utf8(text))))
 }

@@ -43,10 +43,12 @@ tiff_stream <- function(connection, file) {
   list(read = read, endian = endian, word = word, first = first)
 }
 
-#' The tags of one directory, with its own offset as `at` and that of the next as `following`
+#' The tags of one directory
 #' @param stream `list`, from `tiff_stream()`.
 #' @param offset `numeric(1)`. Where the directory starts.
 #' @param wanted Some of the `tiff_tags`.
+#' @return A `list` of them. It also has offsets: its own as `at`, that of the next directory as
+#'   `following`, and where it and its long values start as `occupied`.
 #' @noRd
 tiff_directory <- function(stream, offset, wanted = tiff_tags) {
   word <- stream$word
@@ -69,6 +71,7 @@ tiff_directory <- function(stream, offset, wanted = tiff_tags) {
     if (tag %in% c("bits", "sample_format") && any(values != values[1L])) page$mixed <- TRUE
     page[[tag]] <- if (tag %in% names(tiff_defaults)) values[1L] else values
   }
+  page$occupied <- c(offset, places[which(spans > word)])
   page$following <- number(stream$read(offset + lead + size, word))
   page
 }

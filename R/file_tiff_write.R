@@ -73,7 +73,8 @@ tiff_directory_bytes <- function(tags, offset, following) {
       overflow <- c(overflow, value, raw(length(value) %% 2L))
       value <- little_endian(place)
     }
-    entries <- c(entries, little_endian(c(tiff_tags[[tag]], type), 2L), little_endian(count), value[1:4])
+    kind <- little_endian(c(tiff_tags[[tag]], type), 2L)
+    entries <- c(entries, kind, little_endian(count), value[1:4])
   }
   c(entries, little_endian(following), overflow)
 }

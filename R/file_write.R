@@ -62,7 +62,7 @@ write_field <- function(x, path, like = NULL, overwrite = FALSE) {
   file <- describe_file(if (!missing(path)) path, "path")
   check_destination(file, overwrite)
   if (inherits(x, "hmrfout")) x <- with_geometry(x$Z_pred, x[["geometry"]])
-  if (!is.character(x)) x <- layers_as_channels(import_image(x, "x"))
+  if (!is_file_name(x)) x <- layers_as_channels(import_image(x, "x"))
   channels <- channels_to_write(x)
   geometry <- geometry_to_write(x, like, dim(channels[[1L]]), file)
 

@@ -33,9 +33,10 @@ that have only empty cells are missing pixels or padding. With \code{NULL} they 
 A numeric matrix; a three-dimensional array for a volume of several slices; or, for
 several channels, a named list of such matrices or arrays, all of one size.
 
-For NIfTI and raster input it has the attribute \code{"geometry"}, a plain list that
-\code{\link[=write_field]{write_field()}} uses and \code{\link[=saveRDS]{saveRDS()}} keeps. It holds \code{type} (\code{"nifti"} or \code{"raster"}), \code{dim},
-and either \code{header} (the NIfTI fields that place voxels in space) or \code{extent} and \code{crs}.
+If the source has a place or a scale, the result has the attribute \code{"geometry"}, a plain list
+that \code{\link[=write_field]{write_field()}} uses and \code{\link[=saveRDS]{saveRDS()}} keeps. It holds \code{dim} and a \code{type}: \code{"nifti"}, with
+the \code{header} fields that place voxels in space; \code{"raster"}, with \code{extent} and \code{crs}; or
+\code{"tiff"}, with the \code{tags} of resolution and control points.
 }
 \description{
 Reads a picture, a scan, a map or a table of numbers into the form that the rest of the
@@ -49,17 +50,29 @@ that says what to install.\tabular{llll}{
    Format \tab Extension \tab Needs \tab Notes \cr
    PNG \tab \code{.png} \tab png \tab 1 to 16 bits. A palette gives its colours. \cr
    JPEG \tab \code{.jpg}, \code{.jpeg} \tab jpeg \tab Grey or RGB. \cr
-   TIFF \tab \code{.tif}, \code{.tiff} \tab tiff, if compressed \tab Pages are slices. A palette gives indices. \cr
+   TIFF \tab \code{.tif}, \code{.tiff} \tab  \tab Pages are slices. A palette gives indices. \cr
    GeoTIFF \tab \code{.tif}, \code{.tiff} \tab terra \tab Bands are channels. Not rotated ones. \cr
    NIfTI \tab \code{.nii}, \code{.nii.gz} \tab RNifti \tab Axes past the third are channels. \cr
    Grid \tab \code{.csv}, \code{.tsv}, \code{.txt} \tab data.table \tab See below. \cr
 }
 
 
-A TIFF with tiles, separate colour planes, a compressed palette or a rare sample type needs
-terra too. The channels of an ImageJ hyperstack are set apart; other pages, such as those of
-an OME-TIFF, count as slices in their stored order. The scale and offset that a NIfTI or
-GeoTIFF file declares are applied.
+Open a raster of any other format with \code{terra::rast()}, and pass the result. The scale and
+offset that a NIfTI or GeoTIFF file declares are applied.
+}
+
+\section{TIFF}{
+
+A file gives the same pixels whatever packages are installed. The package itself decodes
+integers of 1 to 64 bits and floats of 16 to 64, in strips or tiles, plain or compressed by LZW,
+deflate or PackBits. Other compressions, such as JPEG and ZSTD, need terra.
+
+In the stacks of ImageJ, Bio-Formats and OME-TIFF, channels and time frames become channels,
+frame after frame. A stack with fewer pages than it declares is an error.
+
+A GeoTIFF's band that is tagged as alpha is kept as a channel if it has many values, as near
+infrared does. One of 0 and 255 marks missing pixels, as does a \code{.msk} file beside a picture.
+The lowest float, -3.4e38, is no data even if the file does not declare it, with a warning.
 }
 
 \section{Orientation}{
@@ -77,9 +90,23 @@ UTF-16 or a one-byte code page. Titles, blank lines, comments after \code{"# "},
 names are dropped. Empty cells, \code{NA}, \code{NaN}, \code{N/A}, \verb{#N/A}, \code{NULL} and \code{None} are missing.
 Where a file can be read in two ways, the error names the option that settles it.
 
+A long table is laid out as by \code{\link[=as_layers]{as_layers()}}, with a channel for each column of values. Its
+header must name the coordinates: \code{x} and \code{y}, \code{row} and \code{col}, \code{i} and \code{j}, \code{lon} and \code{lat}, or
+\code{easting} and \code{northing}. An ESRI ASCII grid is read as a raster.
+
 Two things leave no trace in a file. A header or row names of bare numbers look like values,
 so set \code{header} or \code{row_names} for them. And a file cut at the end of a line, or within the
 line's last cell, looks whole.
+}
+
+\section{Images that go together}{
+
+Masks, channels, covariates and training labels are laid on their image by their geometry, if
+both have one. A scan stored with mirrored or swapped axes is turned to fit. One that lies
+elsewhere, or on another grid, is an error. Plain arrays are matched by position.
+
+In a file that serves as a mask, 0 and \code{NA} are outside. So is the first colour of a palette,
+and the dark side of a JPEG.
 }
 
 \section{Limits}{

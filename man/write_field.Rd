@@ -50,9 +50,12 @@ back as \code{NA}, and a volume of one slice as a matrix.
 \section{Geometry}{
 
 A NIfTI file keeps the voxel size and both transforms of a NIfTI image, and a TIFF keeps the
-extent and coordinate system of a raster. They come from \code{like}, or else from \code{x} if it was
+extent and coordinate system of a raster, or the resolution and control points of a TIFF.
+They come from \code{like}, or else from \code{x} if it was
 read or fitted from such a source. Other formats leave out the geometry of \code{x}, and refuse
-\code{like}. Replacing a TIFF also removes its \code{.aux.xml} file, which describes the old values.
+\code{like}. An array with one side more than its geometry, such as class probabilities, is written
+as channels. Replacing a file also removes the \code{.aux.xml}, \code{.msk} and \code{.ovr} files beside it,
+which describe the old values.
 }
 
 \examples{

@@ -455,6 +455,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_decode_tiff
+SEXP cpp_decode_tiff(const Rcpp::List& blocks, const Rcpp::IntegerMatrix& corners, const Rcpp::List& coding, const Rcpp::IntegerVector& sides);
+RcppExport SEXP _mrf2d_cpp_decode_tiff(SEXP blocksSEXP, SEXP cornersSEXP, SEXP codingSEXP, SEXP sidesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type corners(cornersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type coding(codingSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type sides(sidesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_decode_tiff(blocks, corners, coding, sides));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_anneal", (DL_FUNC) &_mrf2d_cpp_anneal, 3},
@@ -496,6 +509,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_requested_threads", (DL_FUNC) &_mrf2d_cpp_requested_threads, 0},
     {"_mrf2d_cpp_request_threads", (DL_FUNC) &_mrf2d_cpp_request_threads, 1},
     {"_mrf2d_cpp_use_instruction_set", (DL_FUNC) &_mrf2d_cpp_use_instruction_set, 1},
+    {"_mrf2d_cpp_decode_tiff", (DL_FUNC) &_mrf2d_cpp_decode_tiff, 4},
     {NULL, NULL, 0}
 };
 

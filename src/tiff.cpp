@@ -27,7 +27,7 @@ struct Coding {
 };
 
 ByteVector expand(const Rcpp::RawVector& stored, const Coding& coding, const std::size_t most,
-             Runtime& runtime) {
+                  Runtime& runtime) {
   ByteVector bytes(stored.begin(), stored.end());
   if (coding.reversed) {
     for (std::uint8_t& byte : bytes) {
@@ -56,7 +56,8 @@ void decode_block(const Rcpp::RawVector& stored, const Coding& coding, const Cor
   const auto per_pixel = Index(coding.format.per_pixel);
   const std::size_t row_size = coding.format.bytes_of(coding.width * per_pixel);
   const bool present = stored.size() > 0;
-  ByteVector bytes = present ? expand(stored, coding, row_size * coding.height, runtime) : ByteVector();
+  ByteVector bytes =
+      present ? expand(stored, coding, row_size * coding.height, runtime) : ByteVector();
   if (present && bytes.size() < row_size * bottom) throw DamagedData("a strip is too short");
   RowReader reader(coding.format, coding.width * per_pixel, present ? right * per_pixel : 0);
   for (Index y = std::max<Index>(0, -corner.y); y < bottom; ++y) {

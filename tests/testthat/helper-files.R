@@ -90,7 +90,7 @@ tiff_bytes <- function(..., endian = "little") {
       data <- if (is.numeric(value)) pack(value) else value
       if (is.character(value)) data <- c(charToRaw(value), raw(1))
       field <- if (length(data) > 4) pack(length(bytes)) else data[1:4]
-      bytes <- c(bytes, data)
+      if (length(data) > 4) bytes <- c(bytes, data)
       entries <- c(entries, pack(c(tag, type[1]), 2), pack(length(data) / type[2]), field)
     }
     bytes[link] <- pack(length(bytes))
@@ -218,4 +218,8 @@ turned_scan <- function(values, flips = integer(), axes = 1:3, shift = 0, forms 
   if ("q" %in% forms) RNifti::qform(image) <- affine
   if ("s" %in% forms) RNifti::sform(image) <- affine
   image
+}
+
+read_described <- function(count, text, ...) {
+  do.call(read_tiff_pages, c(described_pages(count, text), list(...)))
 }

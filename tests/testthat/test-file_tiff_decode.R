@@ -11,7 +11,7 @@ test_that("values do not depend on type, layout, band count, byte order or compr
       matrix(floor(runif(19 * 18) * top) - case$signed * top / 2, 19)
     })
     endian <- sample(c("big", "little"), 1)
-    page <- blocked_page(channels, case$bits, c(16, 16), case$tiled, case$planar, case$deflate, endian)
+    page <- with(case, blocked_page(channels, bits, c(16, 16), tiled, planar, deflate, endian))
     expect_identical(unname(as_channels(read_tiff_pages(page, endian = endian))), channels)
   }
 })
@@ -62,6 +62,13 @@ test_that("a rare compression goes to GDAL, and keeps the right way up", {
   tiff::writeTIFF(kronecker(rbind(1:3, 4:6), matrix(40.2 / 255, 8, 8)), path, compression = "JPEG")
   expect_identical(describe_tiff(describe_input(path, "Y"))$decoder, "gdal")
   expect_lt(max(abs(read_field(path) - kronecker(upright_picture(), matrix(40, 8, 8)))), 3)
+})
+
+test_that("a page that GDAL cannot open is refused before it is read", {
+  skip_if_not_installed("terra")
+  expect_file_error(read_tiff_pages(tiff_page("259" = 64)), "unknown compression \\(code 64")
+  expect_file_error(read_tiff_pages(tiff_page("259" = 7, "284" = 9)), "cut short or damaged")
+  expect_file_error(read_tiff_pages(tiff_page("259" = 7)), "cut short or damaged")
 })
 
 test_that("a changed byte in a deflate stream never passes as other pixels", {

@@ -1,7 +1,3 @@
-read_described <- function(count, text, ...) {
-  do.call(read_tiff_pages, c(described_pages(count, text), list(...)))
-}
-
 # The pages, from 0, that make each channel.
 pages_in <- function(image) {
   unname(lapply(as_channels(image), function(values) (values[seq(1, length(values), 6)] - 4) / 10))

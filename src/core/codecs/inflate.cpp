@@ -163,7 +163,8 @@ ByteVector expand_zlib(const ByteVector& input, const std::size_t most, Runtime&
     const unsigned kind = bits.take(2);
     require(kind < 3);
     if (kind > 0) {
-      size = expand_block(bits, kind == 1 ? fixed_codes() : read_codes(bits), output, size, runtime);
+      size =
+          expand_block(bits, kind == 1 ? fixed_codes() : read_codes(bits), output, size, runtime);
       continue;
     }
     bits.finish_byte();

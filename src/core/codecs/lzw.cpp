@@ -31,7 +31,7 @@ ByteVector expand_lzw(const ByteVector& input, const std::size_t most, Runtime& 
   struct Piece {
     std::size_t start, length;
   };
-  std::array<Piece, capacity> table;
+  std::array<Piece, capacity> table;  // NOLINT(*-member-init): written before it is read
   ByteVector output(most);
   Piece previous{0, 0};
   unsigned entries = end + 1;

@@ -10,7 +10,8 @@ namespace {
 double half_value(const std::uint64_t word) {
   const int exponent = int(word >> 10U & 31U);
   const auto fraction = double(word & 1023U);
-  double size = exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(1024 + fraction, exponent - 25);
+  double size =
+      exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(1024 + fraction, exponent - 25);
   if (exponent == 31) {
     using Limits = std::numeric_limits<double>;
     size = fraction == 0 ? Limits::infinity() : Limits::quiet_NaN();
