@@ -49,12 +49,24 @@ cpp_field_law <- function(field, coefficients) {
     .Call(`_mrf2d_cpp_field_law`, field, coefficients)
 }
 
+cpp_squared_jumps <- function(region, lattice, channels, factors) {
+    .Call(`_mrf2d_cpp_squared_jumps`, region, lattice, channels, factors)
+}
+
+cpp_geodesic_distances <- function(region, lattice, lengths, seeds) {
+    .Call(`_mrf2d_cpp_geodesic_distances`, region, lattice, lengths, seeds)
+}
+
 cpp_em <- function(emission, model, labelling, em_schedule) {
     .Call(`_mrf2d_cpp_em`, emission, model, labelling, em_schedule)
 }
 
 cpp_hidden_posterior <- function(emission, model, labelling, chain_schedule) {
     .Call(`_mrf2d_cpp_hidden_posterior`, emission, model, labelling, chain_schedule)
+}
+
+cpp_mixture_densities <- function(values, means, whiteners, log_peaks, by_part) {
+    .Call(`_mrf2d_cpp_mixture_densities`, values, means, whiteners, log_peaks, by_part)
 }
 
 cpp_cut_mode <- function(labels, fixed, law, progress) {

@@ -147,7 +147,7 @@ print_coefficient_table <- function(fit, design) {
 #' @param counts Named `integer`.
 #' @noRd
 print_label_counts <- function(counts) {
-  width <- max(6L, nchar(sprintf("%d", counts)))
+  width <- max(6L, nchar(sprintf("%d", counts)), nchar(names(counts)))
   cat(sprintf("%*s", width, names(counts)), "\n")
   cat(sprintf("%*d", width, counts), "\n")
 }

@@ -43,6 +43,10 @@ NULL
 #' @rdname hmrfout
 #' @export
 print.hmrfout <- function(x, ...) {
+  if (!is.null(x[["trained"]])) {
+    writeLines(trained_heading(x))
+    return(invisible(x))
+  }
   cat("Gaussian mixture with", nrow(x$par), "components driven by hidden MRF\n")
   steps <- if (is.null(x[["draws"]])) "EM algorithm iterations.\n" else "MCMC iterations.\n"
   cat("Fitted in", x$iterations, steps)
@@ -53,12 +57,13 @@ print.hmrfout <- function(x, ...) {
 #' @export
 summary.hmrfout <- function(object, ...) {
   figures <- list(
-    dim = dim(object$Z_pred), counts = label_counts(object$Z_pred, nrow(object$par)),
+    dim = dim(object$Z_pred), counts = class_sizes(object),
     n_terms = length(object$covs) + length(object[["covariates"]]), par = object$par,
     iterations = object$iterations
   )
   algorithm <- if (is.null(object[["draws"]])) "EM-algorithm.\n" else "MCMC.\n"
-  cat("Gaussian mixture model driven by Hidden MRF fitted by", algorithm)
+  heading <- paste("Gaussian mixture model driven by Hidden MRF fitted by", algorithm)
+  cat(if (is.null(object[["trained"]])) heading else paste0(trained_heading(object), "\n"), sep = "")
   cat("Image dimensions:", figures$dim, "\n")
   cat("Predicted mixture component table:\n")
   print_label_counts(figures$counts)
@@ -104,7 +109,7 @@ channel_terms <- function(fit, terms, channels = channel_names(fit)) {
 #' @rdname hmrfout
 #' @export
 coef.hmrfout <- function(object, ...) {
-  classes <- seq_len(nrow(object$par)) - 1L
+  classes <- class_labels(object)
   terms <- c(
     paste0("mu_", classes), paste0("sigma_", classes),
     sprintf("basis_%d", seq_along(object$covs)), fill_names(object[["covariates"]], "covariate_")

@@ -12,7 +12,8 @@
 #'   fit has basis functions, it must have the same size too. `NULL` for the fit's own image.
 #' @param type A string: `"class"` for labels, `"prob"` for class probabilities, or `"response"`
 #'   for the class mean plus the fixed effect.
-#' @param covariates A list of images: the covariates of `newdata`, if the fit has any.
+#' @param covariates A list of images: the covariates of `newdata`, if the fit has any. After
+#'   [smooth_labels()], `newdata` holds probabilities, and this is their image.
 #' @param ... Not used.
 #' @return An array of labels, an array with a layer of probabilities per class, or an image.
 #' @importFrom stats predict
@@ -30,26 +31,33 @@ predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates =
       prob = object$probabilities %||% own_probabilities(object)
     )))
   }
-  newdata <- import_image(newdata, "newdata")
-  # A trend belongs to the place where it was fitted.
-  if (length(object$covs) > 0L) newdata <- aligned_to(newdata, object, "newdata")
-  image <- check_image(newdata, "newdata")
-  n_channels <- NCOL(object$par$mu)
-  if (length(image$channels) != n_channels) {
-    fail("`newdata` has ", length(image$channels), " channels. Give the ", n_channels, " fitted.")
+  if (!is.null(object[["trained"]])) {
+    return(predict_trained(object, newdata, type, covariates))
   }
+  image <- new_image(object, newdata)
   fixed <- new_fixed_effect(object, image, check_covariates(covariates, image))
   control <- list(method = object$method %||% "icm", probabilities = type == "prob")
-  found <- if (is.null(object$trained)) {
-    label_image(object, image, fixed, NULL, control)
-  } else {
-    predict_trained(object, image)
-  }
+  found <- label_image(object, image, fixed, NULL, control)
   with_geometry(geometry = image$geometry, switch(type,
     class = found$labels,
     response = shaped_like(class_means(found$labels, cbind(object$par$mu), fixed), object$Y),
     prob = found$probabilities
   ))
+}
+
+#' @param fit An `hmrfout`.
+#' @param newdata The user's value.
+#' @noRd
+new_image <- function(fit, newdata) {
+  newdata <- import_image(newdata, "newdata")
+  # A trend belongs to the place where it was fitted.
+  if (length(fit$covs) > 0L) newdata <- aligned_to(newdata, fit, "newdata")
+  image <- check_image(newdata, "newdata")
+  n_channels <- NCOL(fit$par$mu)
+  if (length(image$channels) != n_channels) {
+    fail("`newdata` has ", length(image$channels), " channels. Give the ", n_channels, " fitted.")
+  }
+  image
 }
 
 #' Each pixel's probabilities given its value and its neighbours' predicted labels
@@ -112,8 +120,8 @@ label_image <- function(fit, image, fixed, labels, control) {
     fail("`object$par` lacks a finite mean and a positive sigma for each class. Fit it again.")
   }
   covariances <- if (length(used) == 1L) sigmas^2 else fit$covariances[used, used, ]
-  if (!is.null(fit$contrast)) {
-    image$weights <- contrast_weights(standardise_image(image), fit$mrfi, fit$contrast)
+  if (!is.null(fit[["edges"]])) {
+    image$weights <- edge_weights(in_trained_units(fit, image), fit$mrfi, fit$edges)
   }
   image$channels <- Map(`-`, image$channels[used], fixed[used])
   image$centres <- rowMeans(means)

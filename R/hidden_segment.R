@@ -35,8 +35,11 @@
 #' @param equal_vars `TRUE` or `FALSE`: whether all classes share one variance.
 #' @param slice A whole number: the slice to take from a volume. `NULL` takes it all.
 #' @param method A string: the labeller, as in [fit_ghm()]. `NULL` chooses one.
-#' @param train Known labels, with `NA` elsewhere.
-#' @param contrast `TRUE` or `FALSE`: whether ties are weaker across edges in the image.
+#' @param train Known labels, with `NA` elsewhere: an array of whole numbers or names, a factor with
+#'   `dim`, or anything that [read_field()] takes. In a colour picture each colour is a class, and
+#'   transparent pixels are unknown. See [trained_classes].
+#' @param contrast `TRUE` or `FALSE`: whether ties are weaker across edges in the image. `NULL` is
+#'   `TRUE` with `train`, and `FALSE` without.
 #' @param bias `TRUE` or `FALSE`: whether to estimate a smooth multiplicative drift.
 #' @return An [hmrfout], with the further elements `strength` and `search`, a data frame of the
 #'   `classes` tried with their `strength` and `plic`.
@@ -57,9 +60,10 @@ segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = 
   task <- list(
     Y = Y, image = image, classes = if (!is.null(classes)) check_classes(classes), mrfi = mrfi,
     basis = total_degree_basis(check_count(trend, "trend", 0, 10), length(image$sides)),
-    strength = if (!is.null(strength)) check_number(strength, "strength", 0, Inf),
+    strength = if (!is.null(strength)) check_number(strength, "strength", 0, max_strength),
     method = if (!is.null(method)) check_choice(method, "method", labeller_names),
-    equal_vars = check_flag(equal_vars, "equal_vars"), contrast = contrast, bias = bias,
+    equal_vars = check_flag(equal_vars, "equal_vars"), bias = bias,
+    contrast = if (!is.null(contrast)) check_flag(contrast, "contrast"),
     slice = slice, verbose = check_flag(verbose, "verbose")
   )
   fit <- if (is.null(train)) segment_untrained(task) else segment_trained(task, train)
@@ -76,7 +80,8 @@ segment_untrained <- function(task) {
   lattice_model(image$sides, positions_of(mrfi), 1L)
   if (!check_links(image, mrfi)) strength <- 0
   image$design <- orthogonal_design(effect_terms(task$basis, list(), image$pixels, image$sides))
-  image$weights <- contrast_weights(image, mrfi, task$contrast)
+  edges <- if (isTRUE(task$contrast)) learn_edges(image, mrfi)
+  image$weights <- edge_weights(image, mrfi, edges)
   if (!is.null(image$weights)) image$mean_weight <- mean_weight(image, mrfi)
 
   found <- with_progress(task$verbose, "Segmenting", function(report) {
@@ -105,7 +110,7 @@ segment_untrained <- function(task) {
   )
   fit <- new_hmrfout(found, image, inputs)
   fit[c("strength", "search")] <- found[c("strength", "search")]
-  fit$contrast <- task$contrast
+  fit$edges <- edges
   fit
 }
 

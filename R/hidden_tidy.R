@@ -1,12 +1,13 @@
 #' @rdname tidy.mrfout
 #' @export
 tidy.hmrfout <- function(x, ...) {
-  sizes <- unname(label_counts(x$Z_pred, nrow(x$par)))
+  sizes <- unname(class_sizes(x))
   classes <- data.frame(
-    class = seq_along(sizes) - 1L, channel = rep(channel_names(x), each = length(sizes)),
+    class = class_labels(x), channel = rep(channel_names(x), each = length(sizes)),
     mu = as.vector(x$par$mu), sigma = as.vector(x$par$sigma),
     size = sizes, proportion = sizes / sum(sizes)
   )
+  if (!is.null(levels(x$Z_pred))) classes$name <- class_names(x)
   if (is.list(x$Y)) classes else classes[names(classes) != "channel"]
 }
 

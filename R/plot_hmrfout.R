@@ -45,7 +45,7 @@ autoplot.hmrfout <- function(object, type = "labels", slice = NULL, ...) {
 #' @param slice The user's value.
 #' @noRd
 plot_labels <- function(fit, slice) {
-  classes <- seq_len(nrow(fit$par)) - 1L
+  classes <- class_labels(fit)
   fill <- ggplot2::aes(fill = factor(.data$value, classes))
   raster_plot(pixel_frame(fit$Z_pred, slice), fill) +
     ggplot2::scale_fill_viridis_d(
@@ -100,7 +100,7 @@ channel_histogram <- function(fit, j) {
   edges <- ends[1L] - min(0.5, width / 2) + width * 0:(ceiling(abs(diff(ends)) / width) + 1)
   from <- edges[-length(edges)]
   counts <- tabulate(findInterval(values, edges), length(from))
-  sizes <- label_counts(fit$Z_pred, length(mu))
+  sizes <- class_sizes(fit)
   expected <- Map(function(n, m, s) n * diff(stats::pnorm(edges, m, s)), sizes, mu, sigma)
   list(
     bars = data.frame(from = from, to = from + width, value = from + width / 2, count = counts),

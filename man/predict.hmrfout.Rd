@@ -15,7 +15,8 @@ fit has basis functions, it must have the same size too. \code{NULL} for the fit
 \item{type}{A string: \code{"class"} for labels, \code{"prob"} for class probabilities, or \code{"response"}
 for the class mean plus the fixed effect.}
 
-\item{covariates}{A list of images: the covariates of \code{newdata}, if the fit has any.}
+\item{covariates}{A list of images: the covariates of \code{newdata}, if the fit has any. After
+\code{\link[=smooth_labels]{smooth_labels()}}, \code{newdata} holds probabilities, and this is their image.}
 
 \item{...}{Not used.}
 }

@@ -45,9 +45,12 @@ no smoothing. \code{NULL} estimates it.}
 
 \item{method}{A string: the labeller, as in \code{\link[=fit_ghm]{fit_ghm()}}. \code{NULL} chooses one.}
 
-\item{train}{Known labels, with \code{NA} elsewhere.}
+\item{train}{Known labels, with \code{NA} elsewhere: an array of whole numbers or names, a factor with
+\code{dim}, or anything that \code{\link[=read_field]{read_field()}} takes. In a colour picture each colour is a class, and
+transparent pixels are unknown. See \link{trained_classes}.}
 
-\item{contrast}{\code{TRUE} or \code{FALSE}: whether ties are weaker across edges in the image.}
+\item{contrast}{\code{TRUE} or \code{FALSE}: whether ties are weaker across edges in the image. \code{NULL} is
+\code{TRUE} with \code{train}, and \code{FALSE} without.}
 
 \item{bias}{\code{TRUE} or \code{FALSE}: whether to estimate a smooth multiplicative drift.}
 }

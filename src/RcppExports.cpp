@@ -142,6 +142,32 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_squared_jumps
+SEXP cpp_squared_jumps(SEXP region, const Rcpp::List& lattice, const Rcpp::List& channels, const Rcpp::NumericVector& factors);
+RcppExport SEXP _mrf2d_cpp_squared_jumps(SEXP regionSEXP, SEXP latticeSEXP, SEXP channelsSEXP, SEXP factorsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type region(regionSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type lattice(latticeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type channels(channelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type factors(factorsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_squared_jumps(region, lattice, channels, factors));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_geodesic_distances
+SEXP cpp_geodesic_distances(SEXP region, const Rcpp::List& lattice, const Rcpp::NumericVector& lengths, const Rcpp::IntegerVector& seeds);
+RcppExport SEXP _mrf2d_cpp_geodesic_distances(SEXP regionSEXP, SEXP latticeSEXP, SEXP lengthsSEXP, SEXP seedsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type region(regionSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type lattice(latticeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type lengths(lengthsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type seeds(seedsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_geodesic_distances(region, lattice, lengths, seeds));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_em
 Rcpp::List cpp_em(const Rcpp::List& emission, const Rcpp::List& model, const Rcpp::List& labelling, const Rcpp::List& em_schedule);
 RcppExport SEXP _mrf2d_cpp_em(SEXP emissionSEXP, SEXP modelSEXP, SEXP labellingSEXP, SEXP em_scheduleSEXP) {
@@ -166,6 +192,20 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type labelling(labellingSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type chain_schedule(chain_scheduleSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_hidden_posterior(emission, model, labelling, chain_schedule));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mixture_densities
+SEXP cpp_mixture_densities(const Rcpp::NumericMatrix& values, const Rcpp::NumericMatrix& means, const Rcpp::NumericVector& whiteners, const Rcpp::NumericVector& log_peaks, const bool by_part);
+RcppExport SEXP _mrf2d_cpp_mixture_densities(SEXP valuesSEXP, SEXP meansSEXP, SEXP whitenersSEXP, SEXP log_peaksSEXP, SEXP by_partSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type means(meansSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type whiteners(whitenersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_peaks(log_peaksSEXP);
+    Rcpp::traits::input_parameter< const bool >::type by_part(by_partSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mixture_densities(values, means, whiteners, log_peaks, by_part));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -482,8 +522,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_statistics", (DL_FUNC) &_mrf2d_cpp_statistics, 2},
     {"_mrf2d_cpp_sample_totals", (DL_FUNC) &_mrf2d_cpp_sample_totals, 1},
     {"_mrf2d_cpp_field_law", (DL_FUNC) &_mrf2d_cpp_field_law, 2},
+    {"_mrf2d_cpp_squared_jumps", (DL_FUNC) &_mrf2d_cpp_squared_jumps, 4},
+    {"_mrf2d_cpp_geodesic_distances", (DL_FUNC) &_mrf2d_cpp_geodesic_distances, 4},
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},
     {"_mrf2d_cpp_hidden_posterior", (DL_FUNC) &_mrf2d_cpp_hidden_posterior, 4},
+    {"_mrf2d_cpp_mixture_densities", (DL_FUNC) &_mrf2d_cpp_mixture_densities, 5},
     {"_mrf2d_cpp_cut_mode", (DL_FUNC) &_mrf2d_cpp_cut_mode, 4},
     {"_mrf2d_cpp_search_mode", (DL_FUNC) &_mrf2d_cpp_search_mode, 6},
     {"_mrf2d_cpp_sample_statistics", (DL_FUNC) &_mrf2d_cpp_sample_statistics, 3},

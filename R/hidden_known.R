@@ -1,0 +1,137 @@
+# Labels that are known beforehand. A `coding` is a list of the `labels` that the user sees, one per
+# class, and of their `levels`, if they have names: label z is called levels[z + 1].
+
+#' Read `train`, and lay it on its image
+#' @param train The user's value.
+#' @param image `list`, from `check_image()`.
+#' @param slice `numeric(1)` or `NULL`. The slice that was taken from the image.
+#' @return An `integer` array, with `levels` if the labels have names. It is `NA` outside the region.
+#' @noRd
+read_known <- function(train, image, slice = NULL) {
+  if (is_image_source(train)) {
+    layers <- read_layers(train, image, "train")
+    train <- if (length(layers) == 1L) layers[[1L]] else colour_names(layers)
+  }
+  if (!typeof(train) %in% c("logical", "integer", "double", "character") || is.null(dim(train))) {
+    fail("`train` is not an array of labels. Give numbers or names, with NA where none is known.")
+  }
+  known <- whole_labels(aligned_to(train, image, "train"))
+  levels <- levels(known)
+  if (!is.null(slice) && length(dim(known)) == 3L) known <- take_slice(known, slice)
+  if (!identical(as.vector(dim(known)), image$sides)) {
+    fail(
+      "`train` has the wrong size. Give an array of ", format_sides(image$sides),
+      if (identical(dim(known), image$sides[1:2])) ", or pass channels as `asplit(Y, 3)`", "."
+    )
+  }
+  attributes(known) <- list(dim = image$sides)
+  lost <- setdiff(known, c(NA, known[image$pixels]))
+  if (length(lost) > 0L) {
+    fail(
+      "`train` marks ", list_values(if (is.null(levels)) sort(lost) else levels[sort(lost) + 1L]),
+      " only at pixels that are masked or NA. Mark other pixels, or set those to NA in `train`."
+    )
+  }
+  known[is.na(image$channels[[1L]])] <- NA
+  `attr<-`(known, "levels", levels)
+}
+
+#' Scribbles that were painted on a transparent layer, named by their colours
+#' @param layers `list` of arrays.
+#' @noRd
+colour_names <- function(layers) {
+  painted <- which(!is.na(layers[[1L]]))
+  values <- channel_values(layers, painted)
+  if (length(layers) != 3L || !is_whole(values) || any(values < 0 | values > 255)) {
+    fail("`train` has ", length(layers), " layers. Give one of labels, or an 8-bit colour picture.")
+  }
+  names <- array(NA_character_, dim(layers[[1L]]))
+  names[painted] <- grDevices::rgb(values, maxColorValue = 255)
+  with_geometry(names, carried_geometry(layers))
+}
+
+#' @param train An array of numbers or names.
+#' @return An `integer` array, perhaps with `levels`.
+#' @noRd
+whole_labels <- function(train) {
+  levels <- if (is.character(train)) sort(unique(as.vector(train)), method = "radix") else levels(train)
+  values <- if (is.character(train)) match(train, levels) - 1L else as.vector(unclass(train))
+  if (is.factor(train)) values <- values - 1L
+  present <- unique(values[!is.na(values)])
+  if (any(present != trunc(present) | abs(present) >= .Machine$integer.max)) {
+    fail("`train` has values that are not whole numbers. Give labels, with NA where none is known.")
+  }
+  if (length(present) > max_labels) {
+    fail(
+      "`train` has ", format_count(length(present)), " distinct values, past the limit of ",
+      max_labels, " classes. Merge some; paint scribbles without smoothed edges."
+    )
+  }
+  if (!all(present %in% (seq_along(levels) - 1L))) levels <- NULL
+  structure(as.integer(values), dim = dim(train), levels = levels)
+}
+
+#' The classes that `train` sets, which must be those that `classes` asks for
+#' @param known From `read_known()`.
+#' @param classes `integer` or `NULL`.
+#' @return A coding.
+#' @noRd
+known_coding <- function(known, classes) {
+  labels <- sort(unique(as.vector(known)))
+  if (length(labels) < 2L) {
+    fail("`train` marks fewer than two classes. Mark some pixels of each, the background included.")
+  }
+  if (!is.null(classes) && !length(labels) %in% classes) {
+    fail("`classes` does not match the ", length(labels), " classes of `train`. Leave it out.")
+  }
+  if (!anyNA(known) && mean(known == 0L) > 0.9 && is.null(levels(known))) {
+    caution(
+      "`train` has no NA, so every pixel keeps its label. If 0 stands for unknown, set it to NA."
+    )
+  }
+  list(labels = labels, levels = levels(known))
+}
+
+#' The class of each label, counted from 0
+#' @param Z An array of the user's labels.
+#' @param labels `integer`. Those of the classes.
+#' @noRd
+class_indices <- function(Z, labels) {
+  array(match(Z, labels) - 1L, dim(Z))
+}
+
+#' A labeller's result under the user's labels
+#' @param found `list`, from `label_evidence()`.
+#' @param coding A coding.
+#' @noRd
+recoded <- function(found, coding) {
+  found$labels[] <- coding$labels[found$labels + 1L]
+  attr(found$labels, "levels") <- coding$levels
+  if (!is.null(found$probabilities)) {
+    names <- as.character(coding$levels[coding$labels + 1L] %||% coding$labels)
+    dimnames(found$probabilities) <- c(vector("list", length(dim(found$labels))), list(names))
+  }
+  found
+}
+
+#' The label of each class of a fit
+#' @param fit An `hmrfout`.
+#' @noRd
+class_labels <- function(fit) {
+  fit[["trained"]]$coding$labels %||% (seq_len(nrow(fit$par)) - 1L)
+}
+
+#' What each class of a fit is called: its name, or else its label
+#' @param fit An `hmrfout`.
+#' @noRd
+class_names <- function(fit) {
+  fit[["trained"]]$coding$levels[class_labels(fit) + 1L] %||% class_labels(fit)
+}
+
+#' The number of pixels in each class of a fit, by name
+#' @param fit An `hmrfout`.
+#' @noRd
+class_sizes <- function(fit) {
+  labels <- class_labels(fit)
+  stats::setNames(tabulate(match(fit$Z_pred, labels), length(labels)), class_names(fit))
+}
