@@ -1,6 +1,9 @@
 // A normal law per class, about a trend that all classes share.
 #include "m_step.h"  // first, because Armadillo must come before Rcpp
 
+#include <optional>
+
+#include "drift_list.h"
 #include "emissions.h"
 
 namespace mrf2d {
@@ -12,9 +15,13 @@ using Numbers = std::vector<double>;
 struct GaussianList {
   explicit GaussianList(const Rcpp::List& list)
       : constraints{Rcpp::as<arma::uvec>(list["held_means"]),
-                    Rcpp::as<arma::uvec>(list["held_sigmas"]), Rcpp::as<bool>(list["equal_vars"]),
+                    Rcpp::as<arma::uvec>(list["held_sigmas"]),
+                    Rcpp::as<bool>(list["equal_vars"]),
                     Rcpp::as<double>(list["least_share"]),
-                    Rcpp::as<double>(list["wild_distance"])} {
+                    Rcpp::as<double>(list["share_weight"]),
+                    Rcpp::as<double>(list["wild_distance"])},
+        drift(list["drift"]),
+        held_drift(Rcpp::as<bool>(list["held_drift"])) {
     const Rcpp::List channels = list["channels"];
     for (SEXP channel : channels) image.channels.push_back(REAL(channel));
     image.centres = Rcpp::as<Numbers>(list["centres"]);
@@ -25,14 +32,19 @@ struct GaussianList {
 
     const auto means = Rcpp::as<arma::mat>(list["means"]);
     const auto entries = Rcpp::as<Numbers>(list["covariances"]);
-    start = {means, arma::cube(entries.data(), means.n_rows, means.n_rows, means.n_cols),
-             Rcpp::as<arma::mat>(list["trend"]), arma::vec(means.n_cols, arma::fill::zeros),
+    start = {means,
+             arma::cube(entries.data(), means.n_rows, means.n_rows, means.n_cols),
+             Rcpp::as<arma::mat>(list["trend"]),
+             arma::vec(means.n_cols, arma::fill::zeros),
+             Rcpp::as<arma::vec>(list["site_terms"]),
              arma::uvec(means.n_cols, arma::fill::zeros)};
   }
 
   Image image;
   Parameters start;
   Constraints constraints;
+  SEXP drift;  // may be NULL
+  bool held_drift;
 };
 
 class GaussianEmission final : public BoundEmission {
@@ -43,11 +55,16 @@ class GaussianEmission final : public BoundEmission {
         start_(list.start),
         parameters_(list.start),
         average_(list.start),
-        mixture_(parameters_.densities(constraints_)) {}
+        mixture_(parameters_.densities(constraints_)),
+        held_drift_(list.held_drift) {
+    if (list.drift != R_NilValue) shading_.emplace(hidden, drift_from_r(list.drift));
+  }
 
   std::unique_ptr<Batch> make_batch() override {
-    return std::make_unique<GaussianBatch>(data_, mixture_);
+    return std::make_unique<GaussianBatch>(data_, mixture_, shading_ ? &*shading_ : nullptr);
   }
+
+  double site_term(const int k) const override { return mixture_.site_terms[k]; }
 
   Index n_moments() const override { return GaussianBatch::n_moments(data_) * mixture_.n_classes; }
 
@@ -55,7 +72,12 @@ class GaussianEmission final : public BoundEmission {
     const Parameters before = parameters_;
     parameters_.maximise(moments, constraints_);
     mixture_ = parameters_.densities(constraints_);
-    return parameters_.distance(before);
+    const double distance = parameters_.distance(before);
+    if (!shading_ || held_drift_) return distance;
+    // The level belongs to the means, unless they are held.
+    const double moved = shading_->refit(!arma::any(constraints_.held_means));
+    const double brightest = arma::abs(parameters_.means.each_col() - arma::vec(data_.zeros)).max();
+    return std::max(distance, moved * brightest);
   }
 
   Numbers draw(const Moments& moments, const bool kept) override {
@@ -80,7 +102,8 @@ class GaussianEmission final : public BoundEmission {
     return Rcpp::List::create(
         Named("means") = parameters_.means, Named("covariances") = parameters_.covariances,
         Named("trend") = parameters_.trend, Named("sizes") = parameters_.sizes,
-        Named("collapsed") = parameters_.collapsed);
+        Named("collapsed") = parameters_.collapsed, Named("site_terms") = mixture_.site_terms,
+        Named("drift_values") = shading_ ? shading_->drift().values() : Numbers());
   }
 
  private:
@@ -91,6 +114,8 @@ class GaussianEmission final : public BoundEmission {
   Parameters average_;
   double n_kept_ = 0;
   Mixture mixture_;
+  std::optional<Shading> shading_;
+  bool held_drift_;
 };
 
 }  // namespace

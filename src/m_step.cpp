@@ -67,8 +67,8 @@ arma::mat draw_inverse_wishart(const double df, arma::mat scatter) {
     for (arma::uword i = j + 1; i < n; ++i) factor(i, j) = R::norm_rand();
   }
   raise_eigenvalues(scatter, least_variance);
-  const arma::mat root =
-      arma::solve(arma::trimatl(factor), arma::chol(arma::symmatu(scatter)), arma::solve_opts::fast);
+  const arma::mat root = arma::solve(arma::trimatl(factor), arma::chol(arma::symmatu(scatter)),
+                                     arma::solve_opts::fast);
   return root.t() * root;
 }
 
@@ -97,13 +97,15 @@ Mixture Parameters::densities(const Constraints& constraints) const {
   Mixture mixture;
   mixture.n_classes = static_cast<int>(means.n_cols);
   mixture.means.assign(means.begin(), means.end());
+  mixture.site_terms.assign(site_terms.begin(), site_terms.end());
   mixture.trend.assign(trend.begin(), trend.end());
   for (arma::uword k = 0; k < means.n_cols; ++k) {
     const arma::mat white = whitener(covariances.slice(k)) / std::sqrt(2.0);
     mixture.whiteners.insert(mixture.whiteners.end(), white.begin(), white.end());
     mixture.log_peaks.push_back(arma::accu(arma::log(white.diag() / std::sqrt(arma::datum::pi))));
   }
-  mixture.wild_below = arma::vec(mixture.log_peaks).min() - constraints.wild_distance / 2;
+  mixture.wild_below =
+      (arma::vec(mixture.log_peaks) + site_terms).min() - constraints.wild_distance / 2;
   return mixture;
 }
 
@@ -126,6 +128,9 @@ void Parameters::maximise(const std::vector<double>& packed, const Constraints& 
     pooled_size += sizes[k];
   }
   means += shifts;
+  if (constraints.share_weight > 0) {
+    site_terms = constraints.share_weight * arma::log((sizes + 1) / (sizes.max() + 1));
+  }
   pooled /= std::max(least_size, pooled_size - least_size);
   const bool pooled_collapsed = raise_eigenvalues(pooled, least_variance);
 
@@ -136,7 +141,8 @@ void Parameters::maximise(const std::vector<double>& packed, const Constraints& 
     if (constraints.least_share > 0) keep_share_of(pooled, constraints.least_share, covariance);
     collapsed[k] = arma::uword(raise_eigenvalues(covariance, least_variance) || pooled_collapsed);
   }
-  if (trend.n_rows > 0) trend += trend_step(moments, shifts, covariances, arma::zeros(trend.n_elem));
+  if (trend.n_rows > 0)
+    trend += trend_step(moments, shifts, covariances, arma::zeros(trend.n_elem));
 }
 
 void Parameters::draw(const std::vector<double>& packed, const Constraints& constraints,
@@ -174,7 +180,8 @@ void Parameters::draw(const std::vector<double>& packed, const Constraints& cons
                      normal_noise(n_channels));
   }
   means += shifts;
-  if (trend.n_rows > 0) trend += trend_step(moments, shifts, covariances, normal_noise(trend.n_elem));
+  if (trend.n_rows > 0)
+    trend += trend_step(moments, shifts, covariances, normal_noise(trend.n_elem));
 }
 
 void Parameters::move_towards(const Parameters& other, const double share) {

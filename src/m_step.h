@@ -1,4 +1,5 @@
-// A Gaussian mixture's parameters from the weighted moments of its pixels: the likeliest, or a draw.
+// A Gaussian mixture's parameters from the weighted moments of its pixels: the likeliest, or a
+// draw.
 #ifndef MRF2D_M_STEP_H
 #define MRF2D_M_STEP_H
 
@@ -13,7 +14,9 @@ struct Constraints {
   arma::uvec held_means;  // per class, 1 where the value is kept
   arma::uvec held_covariances;
   bool equal_covariances = false;
-  double least_share = 0;    // of the pooled variance, in any direction
+  double least_share = 0;  // of the pooled variance, in any direction
+  double share_weight =
+      0;  // site terms are this times the logs of the classes' shares; 0 holds them
   double wild_distance = 0;  // squared Mahalanobis distance; infinite if no pixel is wild
 };
 
@@ -22,6 +25,7 @@ struct Parameters {
   arma::cube covariances;  // channels x channels x classes
   arma::mat trend;         // terms x channels
   arma::vec sizes;         // expected pixels per class
+  arma::vec site_terms;    // per class
   arma::uvec collapsed;    // 1 where a variance lies on the floor
 
   Mixture densities(const Constraints& constraints) const;

@@ -1,4 +1,5 @@
 // Class probabilities at every site, and the potentials that they exert on their neighbours.
+// Each class and colour has its own plane, so the neighbours of a run of sites form a run too.
 #ifndef MRF2D_CORE_BELIEFS_H
 #define MRF2D_CORE_BELIEFS_H
 
@@ -15,7 +16,7 @@ class Beliefs {
   // Makes each site sure of its label.
   void take_labels();
 
-  // Adds the neighbours' expected potentials at `sites` to a batch's rows.
+  // Adds the neighbours' expected potentials at a batch's `sites` to its rows.
   void add_potentials(const Site* sites, Index size, double* rows) const;
 
   // Takes a batch's rows as the new probabilities, and returns how much of them moved.
@@ -25,14 +26,27 @@ class Beliefs {
   double agreement() const;
 
  private:
-  double belief(const Index site, const int k) const { return beliefs_[site * width_ + k]; }
+  Index slot_of(const Site site) const { return site % n_colours_ * plane_ + site / n_colours_; }
+  // From a site's slot to those of its neighbours.
+  const Index* steps_from(const Site site) const {
+    return steps_.data() + Index{site % n_colours_} * hidden_.law().n_neighbours();
+  }
+
+  // Calls visit(begin, end) on each stretch of `sites` whose slots are consecutive.
+  template <class Visit>
+  void for_runs(const Site* sites, Index size, Visit visit) const;
+  template <bool Plain>
+  void sum_neighbours(const Site* sites, Index size, Index k, float* out) const;
 
   const HiddenField& hidden_;
-  const Field& field_;
-  Index width_;                 // labels, rounded up to whole vectors
+  Index n_labels_;
+  Site n_colours_;
+  Index plane_;                 // slots of one colour
+  Index layer_;                 // slots of one class
   LargeVector<float> beliefs_;  // zero outside the region
+  std::vector<Index> steps_;    // [colour][neighbour]
   bool potts_ = false;
-  std::vector<float> potentials_;  // [neighbour] if potts_, else [neighbour][its label][label]
+  std::vector<float> potentials_;  // [neighbour] if potts_, else [neighbour][label][its label]
 };
 
 }  // namespace mrf2d

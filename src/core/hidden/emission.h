@@ -61,6 +61,9 @@ class Emission {
   virtual std::unique_ptr<Batch> make_batch() = 0;
   virtual Index n_moments() const { return 0; }
 
+  // What the evidence for class k holds that is no density, but belongs to the labels' law.
+  virtual double site_term(int /*k*/) const { return 0; }
+
   // Takes the likeliest parameters, and tells how far they moved.
   virtual double refit(const Moments& /*moments*/) { return 0; }
 };

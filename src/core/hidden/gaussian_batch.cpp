@@ -2,8 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace mrf2d {
+namespace {
+
+Pair load_pair(const double* from) { return load<Pair>(from); }
+
+}  // namespace
 
 Observations::Observations(const HiddenField& hidden, const Image& image)
     : n_channels(static_cast<int>(image.channels.size())),
@@ -11,6 +17,7 @@ Observations::Observations(const HiddenField& hidden, const Image& image)
       stride(Index(hidden.sites().size()) + batch_size),
       values(stride * (n_channels + n_terms)) {
   const Index n_sites = stride - batch_size;
+  for (int c = 0; c < n_channels; ++c) zeros.push_back(-image.centres[c] / image.scales[c]);
   Index row = 0;
   hidden.for_region(3.0 * (n_channels + n_terms), [&](const Index pixel, const Index i) {
     for (int c = 0; c < n_channels; ++c) {
@@ -23,10 +30,11 @@ Observations::Observations(const HiddenField& hidden, const Image& image)
   });
 }
 
-GaussianBatch::GaussianBatch(const Observations& data, const Mixture& mixture)
+GaussianBatch::GaussianBatch(const Observations& data, const Mixture& mixture, Shading* shading)
     : Batch(mixture.n_classes),
       data_(data),
       mixture_(mixture),
+      shading_(shading),
       kernels_(kernels()),
       detrended_(data.n_channels * batch_size),
       residuals_(detrended_.size()),
@@ -34,12 +42,17 @@ GaussianBatch::GaussianBatch(const Observations& data, const Mixture& mixture)
 
 void GaussianBatch::load(const Index first, const Index size) {
   first_ = first;
+  size_ = size;
   counted_.fill(1);
   std::fill(counted_.begin() + size, counted_.end(), 0);
   const int n_channels = data_.n_channels;
   for (int c = 0; c < n_channels; ++c) {
     double* to = &detrended_[c * batch_size];
     std::copy_n(data_.column(c) + first, batch_size, to);
+    const double zero = data_.zeros[c];
+    for (Index i = 0; i < batch_size && shading_ != nullptr; i += 2) {
+      store(to + i, (load_pair(to + i) - zero) / load_pair(shading_->factors(first) + i) + zero);
+    }
     if (data_.n_terms == 0) continue;
     kernels_.combine(data_.column(n_channels) + first, data_.stride, data_.n_terms,
                      &mixture_.trend[Index{c} * data_.n_terms], 0, scratch_.data());
@@ -47,11 +60,14 @@ void GaussianBatch::load(const Index first, const Index size) {
   }
 
   for (int k = 0; k < mixture_.n_classes; ++k) {
-    find_residuals(k);
-    kernels_.combine(nullptr, 0, 0, nullptr, mixture_.log_peaks[k], row(k));
+    const double* mean = &mixture_.means[Index{n_channels} * k];
+    kernels_.combine(nullptr, 0, 0, nullptr, mixture_.log_peaks[k] + mixture_.site_terms[k],
+                     row(k));
     for (int c = 0; c < n_channels; ++c) {
       const double* whitener = &mixture_.whiteners[Index{n_channels} * (c + n_channels * k)];
-      kernels_.combine(residuals_.data(), batch_size, c + 1, whitener, 0, scratch_.data());
+      double shift = 0;
+      for (int j = 0; j <= c; ++j) shift -= unfused(whitener[j] * mean[j]);
+      kernels_.combine(detrended_.data(), batch_size, c + 1, whitener, shift, scratch_.data());
       kernels_.subtract_square(scratch_.data(), row(k));
     }
   }
@@ -68,16 +84,20 @@ void GaussianBatch::find_residuals(const int k) {
 
 // A wild pixel leans a little to its likeliest class, and otherwise follows its neighbours.
 void GaussianBatch::tame_wild_pixels() {
-  std::copy_n(row(0), batch_size, likeliest_.begin());
-  for (int k = 1; k < mixture_.n_classes; ++k) {
-    std::copy_n(row(k), batch_size, scratch_.begin());
-    for (Index i = 0; i < batch_size; ++i) likeliest_[i] = std::max(likeliest_[i], scratch_[i]);
-  }
-  for (Index i = 0; i < batch_size; ++i) {
-    if (likeliest_[i] >= mixture_.wild_below) continue;
-    counted_[i] = 0;
-    for (int k = 0; k < mixture_.n_classes; ++k) {
-      row(k)[i] = mixture_.wild_below - (row(k)[i] == likeliest_[i] ? 0 : 1);
+  const double wild_below = mixture_.wild_below;
+  for (Index pair = 0; pair < batch_size; pair += 2) {
+    Pair top = load_pair(row(0) + pair);
+    for (int k = 1; k < mixture_.n_classes; ++k) {
+      const Pair next = load_pair(row(k) + pair);
+      top = next > top ? next : top;
+    }
+    if (std::min(top[0], top[1]) >= wild_below) continue;
+    for (Index i = pair; i < pair + 2; ++i) {
+      if (top[i - pair] >= wild_below) continue;
+      counted_[i] = 0;
+      for (int k = 0; k < mixture_.n_classes; ++k) {
+        row(k)[i] = wild_below - (row(k)[i] == top[i - pair] ? 0 : 1);
+      }
     }
   }
 }
@@ -92,10 +112,34 @@ void GaussianBatch::add_moments() {
   }
   for (int k = 0; k < mixture_.n_classes; ++k) {
     find_residuals(k);
-    std::copy_n(row(k), batch_size, scratch_.begin());
-    for (Index i = 0; i < batch_size; ++i) scratch_[i] *= counted_[i];
+    for (Index i = 0; i < batch_size; i += 2) {
+      store(&scratch_[i], load_pair(row(k) + i) * load_pair(&counted_[i]));
+    }
     kernels_.add_moments(scratch_.data(), variables_.data(), static_cast<int>(variables_.size()),
                          &sums_[k * per_class]);
+    if (shading_ != nullptr) add_pull(k);
+  }
+  for (Index i = 0; i < size_ && shading_ != nullptr; ++i) {
+    shading_->report(first_ + i, std::exchange(pulls_[i], 0), std::exchange(weights_[i], 0));
+  }
+}
+
+// Regresses the residuals on the class's mean, seen from zero. The scratch row has the weights.
+void GaussianBatch::add_pull(const int k) {
+  const Index n_channels = data_.n_channels;
+  std::array<double, batch_size> white;  // NOLINT(*-member-init): written before it is read
+  for (Index c = 0; c < n_channels; ++c) {
+    const double* whitener = &mixture_.whiteners[n_channels * (c + n_channels * k)];
+    double mean = 0;
+    for (Index j = 0; j <= c; ++j) {
+      mean += unfused(whitener[j] * (mixture_.means[j + n_channels * k] - data_.zeros[j]));
+    }
+    kernels_.combine(residuals_.data(), batch_size, int(c + 1), whitener, 0, white.data());
+    for (Index i = 0; i < batch_size; i += 2) {
+      const Pair part = mean * load_pair(&scratch_[i]);
+      store(&pulls_[i], load_pair(&pulls_[i]) + unfused(part * load_pair(&white[i])));
+      store(&weights_[i], load_pair(&weights_[i]) + unfused(part * mean));
+    }
   }
 }
 

@@ -5,7 +5,7 @@
 #include <limits>
 #include <vector>
 
-#include "hidden/hidden_field.h"
+#include "hidden/shading.h"
 
 namespace mrf2d {
 
@@ -28,22 +28,25 @@ struct Observations {
   int n_channels;
   int n_terms;
   Index stride;
+  std::vector<double> zeros;  // where each channel's own zero lies
   LargeVector<double> values;
 };
 
 struct Mixture {
   int n_classes = 0;
-  std::vector<double> means;      // channels x classes
-  std::vector<double> whiteners;  // per class, an upper triangle W with 2 W W' the precision
-  std::vector<double> log_peaks;  // each density at its mean
-  std::vector<double> trend;      // terms x channels
+  std::vector<double> means;       // channels x classes
+  std::vector<double> whiteners;   // per class, an upper triangle W with 2 W W' the precision
+  std::vector<double> log_peaks;   // each density at its mean
+  std::vector<double> trend;       // terms x channels
+  std::vector<double> site_terms;  // per class, added to its log-density
   // A pixel less likely than this in every class is wild: it has no say in the estimates.
   double wild_below = -std::numeric_limits<double>::infinity();
 };
 
 class GaussianBatch final : public Batch {
  public:
-  GaussianBatch(const Observations& data, const Mixture& mixture);
+  // `shading` may be null.
+  GaussianBatch(const Observations& data, const Mixture& mixture, Shading* shading);
 
   void load(Index first, Index size) override;
 
@@ -59,18 +62,22 @@ class GaussianBatch final : public Batch {
  private:
   void find_residuals(int k);
   void tame_wild_pixels();
+  void add_pull(int k);
 
   const Observations& data_;
   const Mixture& mixture_;
+  Shading* shading_;
   const Kernels& kernels_;
   Index first_ = 0;
+  Index size_ = 0;
   std::vector<double> detrended_;
   std::vector<double> residuals_;
   std::vector<double> sums_;
   std::vector<const double*> variables_;
   std::array<double, batch_size> counted_{};  // 1, or 0 for wild pixels and past the end
   std::array<double, batch_size> scratch_{};
-  std::array<double, batch_size> likeliest_{};
+  std::array<double, batch_size> pulls_{};  // on the shading
+  std::array<double, batch_size> weights_{};
 };
 
 }  // namespace mrf2d

@@ -11,8 +11,8 @@ MakeLabeller make_icm, make_mean_field, make_cut, make_mcmc;
 
 std::unique_ptr<Labeller> make_labeller(const std::string& name, HiddenField& hidden,
                                         Emission& emission, const Effort& effort) {
-  const std::map<std::string, MakeLabeller*> makers{{"icm", make_icm},
-                                                    {"meanfield", make_mean_field}, {"cut", make_cut}, {"mcmc", make_mcmc}};
+  const std::map<std::string, MakeLabeller*> makers{
+      {"icm", make_icm}, {"meanfield", make_mean_field}, {"cut", make_cut}, {"mcmc", make_mcmc}};
   return makers.at(name)(hidden, emission, effort);
 }
 
@@ -49,16 +49,16 @@ double Labeller::agreement() const {
 }
 
 double Labeller::log_pseudo_likelihood(bool /*held_out*/) {
-  return sum_log_densities([](Site) { return true; });
-}
-
-double Labeller::sum_log_densities(const std::function<bool(Site)>& counts) {
   const HiddenField::Visit add = [&](Batch& batch, const Site* sites, const Index size) {
     const int n_classes = batch.n_classes();
     std::vector<double> prior(n_classes * batch_size);
     add_potentials(sites, size, prior.data());
     add_multiple(batch.row(0), 1, prior.data(), n_classes * batch_size);
     batch.normalise();
+    for (int k = 0; k < n_classes; ++k) {
+      const double term = emission_.site_term(k);
+      for (Index i = 0; i < batch_size; ++i) prior[k * batch_size + i] += term;
+    }
     std::array<double, batch_size> top{};
     std::array<double, batch_size> total{};
     kernels().normalise(prior.data(), n_classes, top.data(), total.data());
@@ -66,7 +66,6 @@ double Labeller::sum_log_densities(const std::function<bool(Site)>& counts) {
     double sum = 0;
     double product = 1;
     for (Index i = 0; i < size; ++i) {
-      if (!counts(sites[i])) continue;
       sum += batch.top(i) - top[i];
       product *= batch.total(i) / total[i];
     }

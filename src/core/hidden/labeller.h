@@ -56,9 +56,6 @@ class Labeller {
 
   Moments moments();
 
-  // The pseudo-likelihood of the sites that `counts`.
-  double sum_log_densities(const std::function<bool(Site)>& counts);
-
   HiddenField& hidden_;
   Emission& emission_;
   Effort effort_;

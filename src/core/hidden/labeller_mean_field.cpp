@@ -48,35 +48,59 @@ class MeanField final : public Labeller {
   // Unless it is held out, a pixel vouches for itself through its neighbours, and spare classes
   // gain by fitting noise.
   double log_pseudo_likelihood(const bool held_out) override {
-    if (!held_out) return Labeller::log_pseudo_likelihood(false);
-    constexpr int n_folds = 5;
-    constexpr int n_passes = 4;
-    double sum = 0;
-    for (int fold = 0; fold < n_folds; ++fold) {
-      const auto is_in_fold = [fold](Site site) { return int(scramble(site) % n_folds) == fold; };
-      for (int pass = 0; pass < n_passes; ++pass) {
-        hidden_.sweep(emission_, [&](Batch& batch, const Site* sites, const Index size) {
-          if (pass > 0) add_potentials(sites, size, batch.row(0));
-          batch.normalise();
-          for (Index i = 0; i < size; ++i) {
-            const double seen = is_in_fold(sites[i]) ? 0 : 1;
-            for (int k = 0; k < batch.n_classes(); ++k) batch.row(k)[i] *= seen;
-          }
-          return beliefs_.update(sites, size, batch.row(0));
-        });
-      }
-      sum += sum_log_densities(is_in_fold);
-    }
-    return sum;
+    if (held_out) hold_out();
+    return Labeller::log_pseudo_likelihood(false);
   }
 
  private:
+  Index number_of(const Site* sites) const { return sites - hidden_.sites().data(); }
+
   void add_potentials(const Site* sites, const Index size, double* rows) const override {
-    beliefs_.add_potentials(sites, size, rows);
+    if (held_out_.empty()) return beliefs_.add_potentials(sites, size, rows);
+    const auto n_sites = Index(hidden_.sites().size());
+    for (Index k = 0; k < hidden_.field().n_labels; ++k) {
+      add_multiple(rows + k * batch_size, 1, &held_out_[k * n_sites + number_of(sites)], size);
+    }
+  }
+
+  // Finds each site's potentials from a mean field that has not seen the fifth in which it lies.
+  void hold_out() {
+    constexpr int n_folds = 5;
+    constexpr int n_passes = 4;
+    const auto n_sites = Index(hidden_.sites().size());
+    const int n_classes = hidden_.field().n_labels;
+    std::vector<std::uint8_t> folds;
+    for (const Site site : hidden_.sites()) folds.push_back(scramble(site) % n_folds);
+    LargeVector<double> potentials(n_sites * n_classes);
+    for (int fold = 0; fold < n_folds; ++fold) {
+      for (int pass = 0; pass <= n_passes; ++pass) {
+        hidden_.sweep(emission_, [&](Batch& batch, const Site* sites, const Index size) {
+          const Index first = number_of(sites);
+          std::array<Index, batch_size> unseen{};
+          Index count = 0;
+          for (Index i = 0; i < size; ++i) {
+            unseen[count] = i;
+            count += Index(folds[first + i] == fold);
+          }
+          if (pass == n_passes) std::fill_n(batch.row(0), n_classes * batch_size, 0);
+          if (pass > 0) add_potentials(sites, size, batch.row(0));
+          if (pass < n_passes) batch.normalise();
+          for (int k = 0; k < n_classes; ++k) {
+            for (Index j = 0; j < count; ++j) {
+              const double value = std::exchange(batch.row(k)[unseen[j]], 0);
+              if (pass == n_passes) potentials[k * n_sites + first + unseen[j]] = value;
+            }
+          }
+          return pass < n_passes ? beliefs_.update(sites, size, batch.row(0)) : 0;
+        });
+      }
+    }
+    held_out_ = std::move(potentials);
   }
 
   Beliefs beliefs_{hidden_};
   double movement_ = 0;
+  LargeVector<double> held_out_;  // [class][site], in place of the beliefs' potentials
 };
 
 }  // namespace
