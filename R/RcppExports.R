@@ -49,6 +49,14 @@ cpp_field_law <- function(field, coefficients) {
     .Call(`_mrf2d_cpp_field_law`, field, coefficients)
 }
 
+cpp_drift_field <- function(grid) {
+    .Call(`_mrf2d_cpp_drift_field`, grid)
+}
+
+cpp_fit_drift <- function(grid, pixels, totals, weights) {
+    .Call(`_mrf2d_cpp_fit_drift`, grid, pixels, totals, weights)
+}
+
 cpp_squared_jumps <- function(region, lattice, channels, factors) {
     .Call(`_mrf2d_cpp_squared_jumps`, region, lattice, channels, factors)
 }

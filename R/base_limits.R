@@ -9,7 +9,7 @@ max_count <- 2^53 # cycles and steps; doubles count exactly up to here
 max_parameters <- 2000L # wherever their covariance or Hessian is formed
 max_states <- 2^22 # of the exact recursion for the normalising constant
 max_terms <- 1000L # of a fixed effect
-max_channels <- 100L
+max_channels <- 1000L
 max_jobs <- 1e6 # replicates of one simulation
 
 #' Refuse a lattice with too many pixels

@@ -7,20 +7,11 @@
 #' @noRd
 search_classes <- function(image, classes, equal_vars, fit_from) {
   tiles <- spaced_tiles(image, 2^17)
-  sample <- detrended_sample(image, 2^13)
-  few <- 25 / length(image$pixels) # so many wild pixels may not take a class
-  medians <- smoothed_sample(sample, image)
-  starts <- list(
-    cluster_starts(clipped_sample(sample, min(max(few, 0.01), 0.05)), max(classes)),
-    cluster_starts(clipped_sample(medians, min(few, 0.01)), max(classes), smoothed = TRUE)
-  )
+  starts <- class_starts(image, max(classes))
   n_channels <- length(image$channels)
   search <- NULL
   for (k in classes) {
-    fits <- lapply(starts, function(start) {
-      fit_from(start[[k]], tiles, maxiter = 40, cross_validate = TRUE)
-    })
-    fit <- fits[[which.max(vapply(fits, `[[`, 0, "log_pl"))]]
+    fit <- best_fit(lapply(starts, `[[`, k), tiles, fit_from)
     n_variances <- (if (equal_vars) 1 else k) * (n_channels + 1) / 2
     df <- n_channels * (k + ncol(image$design) + n_variances)
     plic <- 2 * fit$log_pl - df * log(length(tiles$pixels))
@@ -29,6 +20,29 @@ search_classes <- function(image, classes, equal_vars, fit_from) {
     if (nrow(search) - which.max(search$plic) >= 2L) break
   }
   list(start = best[c("means", "covariances", "trend", "strength")], search = search)
+}
+
+#' Starts from the pixels' values and from their local medians
+#' @param image `list`, as for `run_em()`.
+#' @param most `integer(1)`. The highest number of classes.
+#' @return A `list` of two results of `cluster_starts()`.
+#' @noRd
+class_starts <- function(image, most) {
+  sample <- detrended_sample(image, 2^13)
+  few <- 25 / length(image$pixels) # so many wild pixels may not take a class
+  medians <- smoothed_sample(sample, image)
+  list(
+    cluster_starts(clipped_sample(sample, min(max(few, 0.01), 0.05)), most),
+    cluster_starts(clipped_sample(medians, min(few, 0.01)), most, smoothed = TRUE)
+  )
+}
+
+#' @param starts `list` of mixtures.
+#' @param image,fit_from As for `search_classes()`.
+#' @noRd
+best_fit <- function(starts, image, fit_from) {
+  fits <- lapply(starts, fit_from, image, maxiter = 40, cross_validate = TRUE)
+  fits[[which.max(vapply(fits, `[[`, 0, "log_pl"))]]
 }
 
 #' About `size` pixels of a large image, as evenly spaced tiles with `NA` between them

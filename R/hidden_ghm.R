@@ -28,7 +28,8 @@
 #'
 #' The terms of the fixed effect are centred, so it has mean 0. Constant and collinear terms are
 #' dropped. Each class of a multichannel image has a full covariance matrix. Channels that are
-#' constant, or linear in others, are left out of the fit and still get their means.
+#' constant, or linear in others, are left out of the fit and still get their means. More than 100
+#' channels are reduced to principal components, as in [segment_image()].
 #'
 #' A warning names any class that ends up empty or with no variance, and any two that overlap more
 #' than normal laws half a standard deviation apart. Another says if the fit stopped at `maxiter`.
@@ -131,7 +132,7 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
 check_class_values <- function(x, name, image, n_classes) {
   n_channels <- length(image$offsets)
   if (is.null(x)) {
-    return(matrix(NA_real_, length(image$used), n_classes))
+    return(matrix(NA_real_, length(image$channels), n_classes))
   }
   shaped <- length(x) == n_classes * n_channels && (n_channels == 1L || NROW(x) == n_classes)
   if (!shaped || !(is.numeric(x) || (is.logical(x) && all(is.na(x))))) {
@@ -141,7 +142,15 @@ check_class_values <- function(x, name, image, n_classes) {
     )
   }
   is_sigma <- endsWith(name, "sigmas")
-  values <- t(matrix(x, n_classes))[image$used, , drop = FALSE]
+  values <- t(matrix(x, n_classes))
+  if (is.null(image$projection)) {
+    values <- values[image$used, , drop = FALSE]
+  } else if (startsWith(name, "hold")) {
+    fail("`", name, "` cannot be held in over ", most_whole_channels, " channels. Give fewer.")
+  } else {
+    power <- 1 + is_sigma # variances add
+    values <- crossprod(image$projection^power, values^power)^(1 / power)
+  }
   values <- (values - if (is_sigma) 0 else image$centres) / image$scales
   missing <- if (startsWith(name, "hold")) c(0L, nrow(values)) else 0L
   wrong <- abs(values) > 1e50 | (is_sigma & values < 1e-50)

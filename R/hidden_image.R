@@ -7,10 +7,16 @@
 check_channels <- function(Y, name) {
   channels <- if (is.list(Y) && !is.data.frame(Y)) spread_geometry(Y) else list(Y)
   is_numbers <- vapply(channels, function(values) is.numeric(values) || is.logical(values), NA)
-  if (!length(channels) %in% seq_len(max_channels) || !all(is_numbers)) {
+  if (length(channels) == 0L || !all(is_numbers)) {
     fail(
-      "`", name, "` is not a numeric image. Give a matrix, a 3-D array, or a list of up to ",
-      max_channels, " of them; `as.matrix()` converts a data frame."
+      "`", name, "` is not a numeric image. Give a matrix, a 3-D array, or a list of them; ",
+      "`as.matrix()` converts a data frame."
+    )
+  }
+  if (length(channels) > max_channels) {
+    fail(
+      "`", name, "` has ", format_count(length(channels)), " channels, past the limit of ",
+      format_count(max_channels), ". Give fewer, or their principal components."
     )
   }
   if (length(unique(lapply(channels, check_array_sides, name))) > 1L) {
@@ -83,16 +89,19 @@ central_range <- function(values, tail = 0.01) {
 #' Choose units in which each channel has a spread near 1, and drop the redundant channels
 #' @param image `list`, from `check_image()`.
 #' @return `image` with `centres` and `scales` for the channels `used`. In those units, all
-#'   channels are `offsets` plus `loadings` times the used ones.
+#'   channels are `offsets` plus `loadings` times the used ones. Very many channels are reduced.
 #' @noRd
 standardise_image <- function(image) {
+  if (length(image$channels) > most_whole_channels) {
+    return(reduce_image(image))
+  }
   sample <- image$pixels[spread_sample(length(image$pixels), 2^16)]
   ends <- apply(channel_values(image$channels, sample), 2L, central_range)
   widths <- (ends[2L, ] - ends[1L, ]) / 4
   scales <- ifelse(widths > 0, pmax(widths, 1e-40 * extreme_values(image), 1e-140), 1)
   dependence <- channel_dependence(image)
   used <- dependence$used
-  image$channels <- image$channels[used]
+  image$channels <- fitted_channels(list(channels = used), image$channels)
   centres <- colMeans(ends)[used]
   c(image, list(
     used = used, centres = centres, scales = scales[used],

@@ -48,7 +48,8 @@ named_draws <- function(draws, image, fit) {
   centres <- c(rep(image$centres, n_classes), numeric(n_classes * length(image$scales)))
   values <- t(t(draws[, -1L, drop = FALSE]) * image$scales + centres)
   terms <- paste0(rep(c("mu_", "sigma_"), each = n_classes), seq_len(n_classes) - 1L)
-  colnames(values) <- channel_terms(fit, terms, channel_names(fit)[image$used])
+  components <- if (!is.null(image$projection)) paste0("component_", seq_along(image$scales))
+  colnames(values) <- channel_terms(fit, terms, components %||% channel_names(fit)[image$used])
   cbind(values, strength = draws[, 1L])
 }
 

@@ -16,6 +16,8 @@
 #' | `log_pl` | The sum of the pixels' log-densities, each given its neighbours' classes. |
 #' | `covariances` | An array with the covariance matrix of each class. |
 #' | `channels` | The channels that were fitted: those not constant or linear in others. |
+#' | `projection` | Only with over 100 channels: the matrix that takes them to components. |
+#' | `averaged` | Only if the spots of a hexagonal grid were averaged: how many times. |
 #' | `covariates` | The covariates. |
 #' | `geometry` | That of a NIfTI or raster input, for [write_field()]; or `NULL`. |
 #' | `probabilities` | Those of mean field or MCMC, or `NULL`. [predict.hmrfout()] serves all. |

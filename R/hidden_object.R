@@ -11,7 +11,7 @@ new_hmrfout <- function(found, image, inputs) {
   n_channels <- length(image$offsets)
   means <- t(image$offsets + image$loadings %*% found$means)
   covariances <- apply(found$covariances, 3L, function(s) {
-    image$loadings %*% s %*% t(image$loadings)
+    image$loadings %*% s %*% t(image$loadings) + (image$left_over %||% 0)
   })
   dim(covariances) <- c(n_channels, n_channels, n_classes)
   sigmas <- t(matrix(sqrt(pmax(apply(covariances, 3L, diag), 0)), n_channels))
@@ -33,6 +33,8 @@ new_hmrfout <- function(found, image, inputs) {
     covariates = inputs$covariates, geometry = image$geometry,
     probabilities = found$probabilities
   )
+  fit$projection <- image$projection
+  fit$averaged <- image$averaged
   if (!is.null(found$draws)) fit$draws <- named_draws(found$draws, image, fit)
   structure(fit, class = "hmrfout")
 }

@@ -35,6 +35,7 @@ predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates =
     return(predict_trained(object, newdata, type, covariates))
   }
   image <- new_image(object, newdata)
+  check_links(image, object$mrfi)
   fixed <- new_fixed_effect(object, image, check_covariates(covariates, image))
   control <- list(method = object$method %||% "icm", probabilities = type == "prob")
   found <- label_image(object, image, fixed, NULL, control)
@@ -112,25 +113,27 @@ new_fixed_effect <- function(fit, image, covariates) {
 #' @param control `list`, for `run_em()`.
 #' @noRd
 label_image <- function(fit, image, fixed, labels, control) {
-  used <- fit$channels %||% 1L
   model <- law_model(image$sides, fit$mrfi, fit$theta)
-  means <- t(fit$par$mu)[used, , drop = FALSE]
-  sigmas <- t(fit$par$sigma)[used, , drop = FALSE]
-  if (ncol(means) != model$n_labels || !all(is.finite(means) & is.finite(sigmas) & sigmas > 0)) {
+  sigmas <- t(fit$par$sigma)[fit$channels %||% 1L, , drop = FALSE]
+  if (ncol(sigmas) != model$n_labels || !all(is.finite(c(fit$par$mu, sigmas)), sigmas > 0)) {
     fail("`object$par` lacks a finite mean and a positive sigma for each class. Fit it again.")
   }
-  covariances <- if (length(used) == 1L) sigmas^2 else fit$covariances[used, used, ]
   if (!is.null(fit[["edges"]])) {
     image$weights <- edge_weights(in_trained_units(fit, image), fit$mrfi, fit$edges)
   }
-  image$channels <- Map(`-`, image$channels[used], fixed[used])
+  classes <- fitted_classes(fit)
+  means <- classes$means
+  n_channels <- nrow(means)
+  variances <- matrix(classes$covariances, n_channels^2)[diag(n_channels) == 1, , drop = FALSE]
+  image$channels <- fitted_channels(fit, Map(`-`, image$channels, fixed))
+  if (!is.null(fit$averaged)) image$channels <- average_channels(image, fit$mrfi, fit$averaged)
   image$centres <- rowMeans(means)
-  image$scales <- apply(sigmas, 1L, max)
+  image$scales <- sqrt(apply(variances, 1L, max))
   image$design <- matrix(0, length(image$pixels), 0L)
   mixture <- list(
     means = (means - image$centres) / image$scales,
-    covariances = as.vector(covariances) / as.vector(tcrossprod(image$scales)),
-    trend = matrix(0, 0L, length(used)), labels = labels
+    covariances = as.vector(classes$covariances) / as.vector(tcrossprod(image$scales)),
+    trend = matrix(0, 0L, n_channels), labels = labels
   )
   control$held_means <- control$held_sigmas <- rep(1L, model$n_labels)
   with_progress(interactive(), "Labelling", function(report) {

@@ -18,10 +18,24 @@
 #' In an image of more than 131,072 pixels, the start and the number of classes are chosen on
 #' evenly spaced tiles of that many, and the fit is then refined on the whole.
 #'
+#' @section Many channels:
+#' Up to 100 channels are fitted as they are. More, up to 1,000, are each divided by their noise and
+#' reduced to at most 12 principal components. The result still describes every channel, and
+#' [predict.hmrfout()] takes them all.
+#'
+#' @section Hexagonal grids:
+#' If every other cell is `NA`, as when [as_layers()] lays out Visium spots, `mrfi = NULL` takes the
+#' six nearest spots. Such data are often noisy, with classes that are not uniform, and the
+#' likelihood then prefers classes that sort the noise. So if three or more channels correlate by
+#' less than 0.7 on average between neighbours, and a first fit leaves residuals that correlate by
+#' more than 0.2, each spot is averaged with its neighbours three times, and that image is fitted.
+#' The result's `averaged` says so. To prevent it, give `mrfi`.
+#'
 #' @section Where it fails:
 #' Classes are Gaussian with independent noise. Shading, blurred edges and texture in a photograph
-#' or a scan do not fit that, and PLIC answers them with extra classes. If you know how many you
-#' want, give `classes`; if brightness drifts, give `trend`.
+#' or a scan do not fit that, and PLIC answers them with extra classes. A message says if the count
+#' ends at its upper limit. If you know how many you want, give `classes`;
+#' if brightness drifts, give `trend`.
 #'
 #' @inheritParams fit_ghm
 #' @param classes A whole number: how many classes. Several numbers are candidates to choose from,
@@ -90,7 +104,13 @@ segment_untrained <- function(task) {
       fit_potts_mixture(part, mrfi, start, strength, control, report)
     }
     best <- search_classes(image, task$classes %||% 2:8, task$equal_vars, fit_from)
-    found <- order_classes(fit_from(best$start, image), image)
+    found <- fit_from(best$start, image)
+    if (is.null(task$mrfi) && is_hexagonal_image(image) && needs_averaging(image, mrfi, found)) {
+      image <<- averaged_image(image, mrfi)
+      again <- search_classes(image, ncol(found$means), task$equal_vars, fit_from)
+      found <- fit_from(again$start, image)
+    }
+    found <- order_classes(found, image)
     if (method == "mcmc") found <- fit_from(found, image, method = method)
     if (method %in% c("icm", "cut")) {
       # Estimates from one labelling would push the means apart and the strength up.
@@ -101,6 +121,7 @@ segment_untrained <- function(task) {
     c(found, best["search"])
   })
   warn_of_poor_mixture(found, "Give `classes` or `strength`, or use `fit_ghm()`.")
+  tell_of_upper_limit(ncol(found$means), task$classes %||% 2:8)
 
   n_classes <- ncol(found$means)
   theta <- expand_array(-found$strength, "onepar", mrfi, n_classes - 1L)

@@ -12,6 +12,12 @@ is_hexagonal <- function(region) {
   all(parity == parity[1L]) && links_pixels(region, rbind(c(1L, 1L), c(1L, -1L)))
 }
 
+#' @param image `list`, from `check_image()`.
+#' @noRd
+is_hexagonal_image <- function(image) {
+  length(image$pixels) <= (prod(image$sides) + 1) / 2 && is_hexagonal(!is.na(image$channels[[1L]]))
+}
+
 #' Whether any position pairs two pixels of a region
 #' @param region `logical` array.
 #' @param rows `integer` matrix of positions.
@@ -38,8 +44,7 @@ links_pixels <- function(region, rows) {
 #' @return An `mrfi`.
 #' @noRd
 nearest_structure <- function(image) {
-  sparse <- length(image$pixels) <= (prod(image$sides) + 1) / 2
-  if (!sparse || !is_hexagonal(!is.na(image$channels[[1L]]))) {
+  if (!is_hexagonal_image(image)) {
     return(mrfi(1, dims = length(image$sides)))
   }
   # A regular grid has 1.7 times as many cells along the axis in which the spots are staggered.
@@ -62,4 +67,23 @@ check_links <- function(image, mrfi) {
     )
   }
   linked
+}
+
+#' The neighbours of some pixels
+#' @param image `list`, from `check_image()`.
+#' @param mrfi An `mrfi`.
+#' @param pixels `integer`.
+#' @return A matrix with a row per pixel and two columns per position; `NA` outside the region.
+#' @noRd
+neighbours_of <- function(image, mrfi, pixels) {
+  sides <- c(image$sides, 1L)[1:3]
+  from <- t(arrayInd(pixels, sides)) - 1
+  rows <- rbind(positions_of(mrfi), -positions_of(mrfi))
+  around <- vapply(seq_len(nrow(rows)), function(r) {
+    to <- from + c(rows[r, ], 0L)[1:3]
+    at <- 1 + colSums(to * cumprod(c(1, sides[1:2])))
+    at[colSums(to < 0 | to >= sides) > 0] <- NA
+    replace(at, is.na(image$channels[[1L]][at]), NA)
+  }, numeric(length(pixels)))
+  matrix(around, length(pixels))
 }

@@ -56,3 +56,16 @@ alike_classes <- function(found) {
     sprintf("class %d and class %d", a - 1L, twins - 1L)
   }))
 }
+
+#' Say so if a search for the number of classes ended at its upper limit
+#' @param n_classes `integer(1)`. The number chosen.
+#' @param candidates `integer`.
+#' @noRd
+tell_of_upper_limit <- function(n_classes, candidates) {
+  if (length(candidates) > 1L && n_classes == max(candidates)) {
+    rlang::inform(class = "mrf2d_message", paste0(
+      "The number of classes ended at its upper limit of ", n_classes, ". Shading and texture ",
+      "call for ever more classes: give `classes` as the number that you want, or a wider range."
+    ))
+  }
+}

@@ -93,7 +93,8 @@ the even start merges two classes.
 
 The terms of the fixed effect are centred, so it has mean 0. Constant and collinear terms are
 dropped. Each class of a multichannel image has a full covariance matrix. Channels that are
-constant, or linear in others, are left out of the fit and still get their means.
+constant, or linear in others, are left out of the fit and still get their means. More than 100
+channels are reduced to principal components, as in \code{\link[=segment_image]{segment_image()}}.
 
 A warning names any class that ends up empty or with no variance, and any two that overlap more
 than normal laws half a standard deviation apart. Another says if the fit stopped at \code{maxiter}.

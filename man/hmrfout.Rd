@@ -60,6 +60,8 @@ fits saved by mrf2d 1.0, which have the elements up to \code{covs}.
    \code{log_pl} \tab The sum of the pixels' log-densities, each given its neighbours' classes. \cr
    \code{covariances} \tab An array with the covariance matrix of each class. \cr
    \code{channels} \tab The channels that were fitted: those not constant or linear in others. \cr
+   \code{projection} \tab Only with over 100 channels: the matrix that takes them to components. \cr
+   \code{averaged} \tab Only if the spots of a hexagonal grid were averaged: how many times. \cr
    \code{covariates} \tab The covariates. \cr
    \code{geometry} \tab That of a NIfTI or raster input, for \code{\link[=write_field]{write_field()}}; or \code{NULL}. \cr
    \code{probabilities} \tab Those of mean field or MCMC, or \code{NULL}. \code{\link[=predict.hmrfout]{predict.hmrfout()}} serves all. \cr

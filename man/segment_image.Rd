@@ -80,11 +80,29 @@ numbers that bring no gain. Classes are numbered from 0 by their mean, summed ov
 In an image of more than 131,072 pixels, the start and the number of classes are chosen on
 evenly spaced tiles of that many, and the fit is then refined on the whole.
 }
+\section{Many channels}{
+
+Up to 100 channels are fitted as they are. More, up to 1,000, are each divided by their noise and
+reduced to at most 12 principal components. The result still describes every channel, and
+\code{\link[=predict.hmrfout]{predict.hmrfout()}} takes them all.
+}
+
+\section{Hexagonal grids}{
+
+If every other cell is \code{NA}, as when \code{\link[=as_layers]{as_layers()}} lays out Visium spots, \code{mrfi = NULL} takes the
+six nearest spots. Such data are often noisy, with classes that are not uniform, and the
+likelihood then prefers classes that sort the noise. So if three or more channels correlate by
+less than 0.7 on average between neighbours, and a first fit leaves residuals that correlate by
+more than 0.2, each spot is averaged with its neighbours three times, and that image is fitted.
+The result's \code{averaged} says so. To prevent it, give \code{mrfi}.
+}
+
 \section{Where it fails}{
 
 Classes are Gaussian with independent noise. Shading, blurred edges and texture in a photograph
-or a scan do not fit that, and PLIC answers them with extra classes. If you know how many you
-want, give \code{classes}; if brightness drifts, give \code{trend}.
+or a scan do not fit that, and PLIC answers them with extra classes. A message says if the count
+ends at its upper limit. If you know how many you want, give \code{classes};
+if brightness drifts, give \code{trend}.
 }
 
 \examples{

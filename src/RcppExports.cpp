@@ -142,6 +142,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_drift_field
+SEXP cpp_drift_field(const Rcpp::List& grid);
+RcppExport SEXP _mrf2d_cpp_drift_field(SEXP gridSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type grid(gridSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drift_field(grid));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_drift
+std::vector<double> cpp_fit_drift(const Rcpp::List& grid, const Rcpp::IntegerVector& pixels, const Rcpp::NumericVector& totals, const Rcpp::NumericVector& weights);
+RcppExport SEXP _mrf2d_cpp_fit_drift(SEXP gridSEXP, SEXP pixelsSEXP, SEXP totalsSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type grid(gridSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type pixels(pixelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type totals(totalsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_drift(grid, pixels, totals, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_squared_jumps
 SEXP cpp_squared_jumps(SEXP region, const Rcpp::List& lattice, const Rcpp::List& channels, const Rcpp::NumericVector& factors);
 RcppExport SEXP _mrf2d_cpp_squared_jumps(SEXP regionSEXP, SEXP latticeSEXP, SEXP channelsSEXP, SEXP factorsSEXP) {
@@ -522,6 +545,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_statistics", (DL_FUNC) &_mrf2d_cpp_statistics, 2},
     {"_mrf2d_cpp_sample_totals", (DL_FUNC) &_mrf2d_cpp_sample_totals, 1},
     {"_mrf2d_cpp_field_law", (DL_FUNC) &_mrf2d_cpp_field_law, 2},
+    {"_mrf2d_cpp_drift_field", (DL_FUNC) &_mrf2d_cpp_drift_field, 1},
+    {"_mrf2d_cpp_fit_drift", (DL_FUNC) &_mrf2d_cpp_fit_drift, 4},
     {"_mrf2d_cpp_squared_jumps", (DL_FUNC) &_mrf2d_cpp_squared_jumps, 4},
     {"_mrf2d_cpp_geodesic_distances", (DL_FUNC) &_mrf2d_cpp_geodesic_distances, 4},
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},

@@ -108,3 +108,9 @@ test_that("bad settings are refused", {
   expect_refused(segment_image(hfield1, strength = -1), "`strength`")
   expect_refused(segment_image(hfield1, trend = 11), "`trend`")
 })
+
+test_that("a count that ends at its upper limit says so", {
+  ramp <- col(diag(40)) + sin(1:1600) / 4
+  expect_message(segment_image(ramp), "upper limit of 8", class = "mrf2d_message")
+  expect_silent(segment_image(ramp, 8))
+})
