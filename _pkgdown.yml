@@ -14,7 +14,7 @@ reference:
   - title: Statistics and probabilities
     contents: [cohist, cp_mrf2d, pl_mrf2d, logz_mrf2d]
   - title: Fitting an observed field
-    contents: [fit_pl, fit_ml, fit_sa, select_mrfi, mrfout]
+    contents: [fit_pl, fit_ml, fit_sa, fit_bayes, select_mrfi, mrfout, mrfbayes]
   - title: Inference
     contents: [vcov.mrfout, simulate.mrfout, gof_mrf2d, tidy.mrfout]
   - title: Segmentation

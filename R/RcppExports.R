@@ -69,6 +69,10 @@ cpp_em <- function(emission, model, labelling, em_schedule) {
     .Call(`_mrf2d_cpp_em`, emission, model, labelling, em_schedule)
 }
 
+cpp_exchange <- function(run, fields, space, plan, start, n_steps) {
+    .Call(`_mrf2d_cpp_exchange`, run, fields, space, plan, start, n_steps)
+}
+
 cpp_hidden_posterior <- function(emission, model, labelling, chain_schedule) {
     .Call(`_mrf2d_cpp_hidden_posterior`, emission, model, labelling, chain_schedule)
 }

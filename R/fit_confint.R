@@ -5,7 +5,7 @@ confint.mrfout <- function(object, parm, level = 0.95, method = "wald", nsim = 1
                            verbose = interactive(), ...) {
   estimates <- coef(object)
   tails <- interval_tails(level, "level")
-  chosen <- if (missing(parm)) seq_along(estimates) else chosen_parameters(parm, names(estimates))
+  chosen <- chosen_parameters(parm, names(estimates))
   bounds <- if (check_choice(method, "method", c("wald", "bootstrap")) == "wald") {
     estimates + outer(sqrt(diag(vcov(object))), stats::qnorm(tails))
   } else {
@@ -13,9 +13,16 @@ confint.mrfout <- function(object, parm, level = 0.95, method = "wald", nsim = 1
     quantiles <- function(p) stats::quantile(refits[p, ], tails, names = FALSE, type = 6L)
     t(vapply(seq_along(estimates), quantiles, numeric(2L)))
   }
-  bounds[kept_with(object)$terms$held, ] <- NA
-  dimnames(bounds) <- list(names(estimates), paste(format(100 * tails, trim = TRUE), "%"))
-  bounds[chosen, , drop = FALSE]
+  named_intervals(object, bounds, tails)[chosen, , drop = FALSE]
+}
+
+#' @param fit An `mrfout`.
+#' @param bounds `numeric` matrix with a row per coefficient.
+#' @param tails `numeric(2)`, from `interval_tails()`.
+#' @noRd
+named_intervals <- function(fit, bounds, tails) {
+  bounds[kept_with(fit)$terms$held, ] <- NA
+  `dimnames<-`(bounds, list(names(coef(fit)), paste(format(100 * tails, trim = TRUE), "%")))
 }
 
 #' @param parm The user's value.
@@ -23,6 +30,9 @@ confint.mrfout <- function(object, parm, level = 0.95, method = "wald", nsim = 1
 #' @return Their numbers.
 #' @noRd
 chosen_parameters <- function(parm, names) {
+  if (missing(parm)) {
+    return(seq_along(names))
+  }
   if (is.character(parm)) parm <- match(parm, names)
   if (is.logical(parm) && length(parm) == length(names) && !anyNA(parm)) parm <- which(parm)
   if (!is_whole(parm) || !all(abs(parm) %in% seq_along(names)) || length(unique(sign(parm))) > 1L) {

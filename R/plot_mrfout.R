@@ -73,7 +73,7 @@ plot_layers <- function(layers, slice) {
 #' @noRd
 plot_estimates <- function(fit, level) {
   interval_tails(level, "level")
-  terms <- tidy.mrfout(fit, conf.int = TRUE, conf.level = level)
+  terms <- tidy(fit, conf.int = TRUE, conf.level = level)
   terms$term <- factor(terms$term, rev(unique(terms$term)))
   ggplot2::ggplot(terms, ggplot2::aes(.data$estimate, .data$term)) +
     ggplot2::geom_vline(xintercept = 0, colour = "grey60") +

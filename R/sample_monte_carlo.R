@@ -1,12 +1,25 @@
 # Sufficient statistics from a chain that runs until it has enough independent draws.
 
-#' The integrated autocorrelation time, by Geyer's initial positive sequence
+#' The integrated autocorrelation time
 #' @param x `numeric`. A series.
 #' @noRd
 autocorrelation_time <- function(x) {
+  time_of_covariances(autocovariances(x))
+}
+
+#' @param x As above.
+#' @return Those at an even number of lags, from 0.
+#' @noRd
+autocovariances <- function(x) {
   n <- length(x)
   power <- Mod(stats::fft(c(x - mean(x), numeric(stats::nextn(2L * n) - n))))^2
-  covariances <- Re(stats::fft(power, inverse = TRUE))[seq_len(n %/% 2L * 2L)]
+  Re(stats::fft(power, inverse = TRUE))[seq_len(n %/% 2L * 2L)] / length(power) / n
+}
+
+#' Geyer's initial positive sequence
+#' @param covariances `numeric`, from `autocovariances()`.
+#' @noRd
+time_of_covariances <- function(covariances) {
   if (!covariances[1L] > 0) {
     return(1)
   }

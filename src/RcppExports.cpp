@@ -204,6 +204,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_exchange
+Rcpp::List cpp_exchange(const Rcpp::List& run, const Rcpp::List& fields, const Rcpp::List& space, const Rcpp::List& plan, const std::vector<double>& start, const int n_steps);
+RcppExport SEXP _mrf2d_cpp_exchange(SEXP runSEXP, SEXP fieldsSEXP, SEXP spaceSEXP, SEXP planSEXP, SEXP startSEXP, SEXP n_stepsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type space(spaceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const int >::type n_steps(n_stepsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_exchange(run, fields, space, plan, start, n_steps));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_hidden_posterior
 Rcpp::List cpp_hidden_posterior(const Rcpp::List& emission, const Rcpp::List& model, const Rcpp::List& labelling, const Rcpp::List& chain_schedule);
 RcppExport SEXP _mrf2d_cpp_hidden_posterior(SEXP emissionSEXP, SEXP modelSEXP, SEXP labellingSEXP, SEXP chain_scheduleSEXP) {
@@ -550,6 +565,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_squared_jumps", (DL_FUNC) &_mrf2d_cpp_squared_jumps, 4},
     {"_mrf2d_cpp_geodesic_distances", (DL_FUNC) &_mrf2d_cpp_geodesic_distances, 4},
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},
+    {"_mrf2d_cpp_exchange", (DL_FUNC) &_mrf2d_cpp_exchange, 6},
     {"_mrf2d_cpp_hidden_posterior", (DL_FUNC) &_mrf2d_cpp_hidden_posterior, 4},
     {"_mrf2d_cpp_mixture_densities", (DL_FUNC) &_mrf2d_cpp_mixture_densities, 5},
     {"_mrf2d_cpp_cut_mode", (DL_FUNC) &_mrf2d_cpp_cut_mode, 4},

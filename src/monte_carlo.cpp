@@ -1,9 +1,8 @@
 // Routines that take statistics along chains.
 #include "inference/monte_carlo.h"
 
-#include "design.h"
 #include "kernels/counts.h"
-#include "simulation.h"
+#include "sample_simulation.h"
 
 using namespace mrf2d;
 
@@ -32,16 +31,6 @@ Rcpp::NumericVector allocate_matrix(const Index n_rows, const Index n_columns) {
   return matrix;
 }
 
-// Chains that start at the labels of `fields`.
-struct SampleSimulation {
-  SampleSimulation(const Run& run, const Rcpp::List& fields, const Rcpp::List& space)
-      : runtime(make_runtime(run.progress)),
-        chains(sample_from_r(fields, runtime), space_from_r(space), run.method, run.seed, runtime) {}
-
-  Runtime runtime;
-  Ensemble chains;
-};
-
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
@@ -67,11 +56,7 @@ Rcpp::List cpp_draw_statistics(const Rcpp::List& run, const Rcpp::List& fields,
   sim.chains.set_parameters(parameters.data());
   draw_statistics(
       sim.chains, [&] { return sim.chains.statistics(); }, plan, out.begin(), sim.runtime);
-  Rcpp::List labels(fields.size());
-  for (Index i = 0; i < fields.size(); ++i) {
-    labels[i] = field_to_r(sim.chains.field(i), model_of_field(fields[i]), sim.runtime);
-  }
-  return Rcpp::List::create(Rcpp::Named("statistics") = out, Rcpp::Named("labels") = labels,
+  return Rcpp::List::create(Rcpp::Named("statistics") = out, Rcpp::Named("labels") = sim.labels(fields),
  Rcpp::Named("cost") = sim.runtime.spent());
 }
 

@@ -32,7 +32,7 @@ valid_calls <- function(folder) {
     dplot = list(Z = Z),
     expand_array = list(theta_vec = 1, family = "onepar", mrfi = mrfi(1), C = 1),
     fit_ghm = c(list(Y = Y), law), fit_ml = data, fit_pl = data,
-    fit_sa = c(data, list(gamma_seq = c(1, 0.5))),
+    fit_bayes = data, fit_sa = c(data, list(gamma_seq = c(1, 0.5))),
     fourier_2d = list(max_freqs = c(1, 1), lattice_dim = c(6, 5)),
     gof_mrf2d = list(fit = fit, positions = mrfi(1), nsim = 11),
     map_mrf2d = c(list(init_Z = Z), law),

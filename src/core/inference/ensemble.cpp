@@ -22,6 +22,15 @@ void Ensemble::set_parameters(const double* parameters) {
   }
 }
 
+void Ensemble::copy_labels(Labels& to) const {
+  to.resize(chains_.size());
+  for (Index i = 0; i < n_fields(); ++i) to[i] = field(i).labels;
+}
+
+void Ensemble::set_labels(const Labels& labels) {
+  for (Index i = 0; i < n_fields(); ++i) chains_[i].set_labels(labels[i]);
+}
+
 void Ensemble::randomise() {
   for (Chain& chain : chains_) chain.randomise_free();
 }

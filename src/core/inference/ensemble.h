@@ -12,6 +12,8 @@ namespace mrf2d {
 
 class Ensemble {
  public:
+  using Labels = std::vector<LargeVector<Label>>;  // by field
+
   // The chains start at the fields of `sample`.
   Ensemble(std::vector<Observed> sample, Space space, Method method, std::uint64_t seed,
            Runtime& runtime);
@@ -21,6 +23,9 @@ class Ensemble {
   const Field& field(const Index i) const { return chains_[i].field(); }
 
   void set_parameters(const double* parameters);
+
+  void copy_labels(Labels& to) const;
+  void set_labels(const Labels& labels);
 
   // Gives every free pixel an independent uniform label.
   void randomise();

@@ -23,6 +23,12 @@ class Chain {
   // After that, changes theta alone, which is cheaper.
   void set_theta(const double* theta);
 
+  // Goes back to labels that its field has had.
+  void set_labels(const LargeVector<Label>& labels) {
+    std::copy(labels.begin(), labels.end(), field_.labels.begin());
+    up_to_date_ = nullptr;
+  }
+
   // Gives every pixel in the region an independent uniform label.
   void randomise();
   // The same, but fixed pixels keep theirs.

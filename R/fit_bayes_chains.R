@@ -1,0 +1,179 @@
+# The chains of fit_bayes(). They run in stages, and are tuned in between from all their draws.
+#
+# A `run` has the `target`; the `stride` of its proposals; the autocorrelation `time` of the
+# auxiliary fields, and whether that `is_known`; its `chains`, each with `point`, `labels` and
+# `draws`; the `cost` of a step; and the work that is `left` of its `allowance`, as in `chain_from()`.
+
+#' @param design A design.
+#' @param prior A matrix from `check_prior()`.
+#' @param sampler `character(1)`.
+#' @param report `function(fraction)` or `NULL`.
+#' @param allowance `numeric(1)`.
+#' @param least `numeric(1)`. The fewest draws to keep of each chain.
+#' @return A `list` with the mean `par`; the `draws` of the coefficients and their `diagnostics`;
+#'   and the flags `converged`, `is_slow` and `unbounded`.
+#' @noRd
+sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
+                             allowance = 1e11 * sqrt(max(1, count_pixels(design) / 1e4)),
+                             least = 400) {
+  tick <- if (!is.null(report)) function(fraction) report(0)
+  start <- approximate_posterior(design, prior, sampler, tick)
+  run <- start_chains(start, allowance)
+  is_warm <- FALSE
+  more <- 60
+  repeat {
+    run <- run_stage(run, more, design, sampler, report)
+    draws <- coefficient_draws(run, design)
+    diagnostics <- diagnose_chains(draws)
+    n <- nrow(draws)
+    short <- max(shortfall(diagnostics), least / n)
+    is_spent <- run$left < 8 * length(run$chains) * run$cost || n >= max(least, 5e4)
+    if ((is_warm && short <= 1) || is_spent) break
+    run <- retune(run)
+    more <- ceiling(n * min(0.6, max(0.15, short - 1)))
+    # Draws go if they were made on the way to the posterior, unless too little work is left.
+    if ((!is_warm || run$has_moved) && run$left > run$allowance / 2) {
+      run <- start_over(run, design, sampler, tick)
+      more <- min(3 * n, 2000)
+    }
+    is_warm <- TRUE
+  }
+  list(
+    par = as.vector(run$target$centre + run$target$root %*% colMeans(pooled_draws(run))),
+    draws = draws, diagnostics = diagnostics, is_slow = !run$is_known, unbounded = start$unbounded,
+    converged = run$is_known && have_converged(diagnostics)
+  )
+}
+
+#' Four chains, spread more widely than the posterior
+#' @param start `list`, from `approximate_posterior()`.
+#' @param allowance `numeric(1)`.
+#' @return A run.
+#' @noRd
+start_chains <- function(start, allowance) {
+  n <- length(start$target$centre)
+  chains <- lapply(1:4, function(chain) list(point = stats::rnorm(n, sd = 1.5), labels = start$labels))
+  list(
+    target = start$target, stride = 1, time = start$time, is_known = start$is_known, chains = chains,
+    cost = start$cost * start$time * (3 + n), allowance = allowance, left = allowance
+  )
+}
+
+#' The list that `ExchangePlan` reads in C++
+#' @param run A run.
+#' @param design A design, from `design_in()`.
+#' @noRd
+exchange_plan <- function(run, design) {
+  target <- run$target
+  list(
+    slope = statistics_of(design) - as.vector(crossprod(target$slopes, target$offset)),
+    precision = crossprod(target$slopes), information = target$information, stride = run$stride,
+    cycles = ceiling(3 * run$time), bridge_cycles = round(run$time)
+  )
+}
+
+#' Take up to `n` steps with every chain, in rounds short enough to show progress
+#' @param run A run.
+#' @param n `numeric(1)`.
+#' @param design,sampler,report As for `sample_posterior()`.
+#' @noRd
+run_stage <- function(run, n, design, sampler, report) {
+  design <- design_in(design, run$target)
+  plan <- exchange_plan(run, design)
+  repeat {
+    affordable <- min(run$left, 4e9) / length(run$chains) / max(run$cost, 1)
+    steps <- min(n, max(4, floor(affordable)))
+    found <- map_jobs(lapply(run$chains, `[`, c("point", "labels")), advance_exchange,
+      design = design[c("fields", "space")], plan = plan, sampler = sampler, steps = steps,
+      label = "Sampling", verbose = FALSE
+    )
+    run$chains <- Map(function(chain, new) {
+      list(point = new$draws[steps, ], labels = new$labels, draws = rbind(chain$draws, new$draws))
+    }, run$chains, found)
+    costs <- vapply(found, `[[`, 0, "cost")
+    run[c("cost", "left")] <- list(mean(costs) / steps, run$left - sum(costs))
+    # Most fits end within 1,000 steps.
+    done <- nrow(run$chains[[1L]]$draws)
+    if (!is.null(report)) report(min(1, max(1 - run$left / run$allowance, done / (done + 300))))
+    n <- n - steps
+    if (n == 0 || run$left <= 0) break
+  }
+  run
+}
+
+#' @param chain `list` with `point` and `labels`.
+#' @param design `list` with `fields` and `space`.
+#' @param plan `list`, from `exchange_plan()`.
+#' @param sampler `character(1)`.
+#' @param steps `numeric(1)`.
+#' @noRd
+advance_exchange <- function(chain, design, plan, sampler, steps) {
+  fields <- with_labels(design, chain$labels)$fields
+  cpp_exchange(chain_run(NULL, sampler), fields, design$space, plan, chain$point, steps)
+}
+
+#' The draws of all chains, one below the other
+#' @param run A run.
+#' @noRd
+pooled_draws <- function(run) {
+  do.call(rbind, lapply(run$chains, `[[`, "draws"))
+}
+
+#' @param run A run.
+#' @param design A design.
+#' @return An array of iterations by chains by coefficients.
+#' @noRd
+coefficient_draws <- function(run, design) {
+  par <- run$target$centre + tcrossprod(run$target$root, pooled_draws(run))
+  terms <- terms_of(design)$term
+  array(
+    t(coefficients_at(design, par)), c(nrow(run$chains[[1L]]$draws), length(run$chains), length(terms)),
+    list(iteration = NULL, chain = NULL, variable = terms)
+  )
+}
+
+#' Drop the draws, and measure the fields' mixing again where the chains now are
+#' @param run A run.
+#' @param design,sampler,report As for `sample_posterior()`.
+#' @noRd
+start_over <- function(run, design, sampler, report) {
+  run$chains <- lapply(run$chains, `[`, c("point", "labels"))
+  design <- design_in(design, run$target)
+  share <- run$left / 40
+  trials <- lapply(run$chains, function(chain) {
+    trial <- chain_from(with_labels(design, chain$labels), sampler)
+    trial[c("spacing", "allowance")] <- list(ceiling(run$time / 2), share)
+    draw_effective(trial, chain$point, 100, report, least = 30)
+  })
+  time <- max(run$time, mean(vapply(trials, function(trial) trial$time * trial$spacing, 0)))
+  run$left <- run$left - sum(share - vapply(trials, `[[`, 0, "allowance"))
+  run$is_known <- sum(vapply(trials, `[[`, NA, "enough")) + run$is_known >= 3
+  replace(run, c("time", "cost"), list(time, run$cost * time / run$time))
+}
+
+#' Fit the proposals to the draws so far
+#' @param run A run.
+#' @return The run in new coordinates, with `has_moved` if those are far from the old.
+#' @noRd
+retune <- function(run) {
+  draws <- pooled_draws(run)
+  n <- ncol(draws)
+  size <- mean(apply(draws, 2L, function(x) effective_size(matrix(x, ncol = length(run$chains)))))
+  # Each moment is taken up only as far as its change exceeds its noise (James and Stein).
+  shrunk <- function(change, noise) change * min(0.95, max(0, 1 - noise / size / sum(change^2)))
+  centre <- shrunk(colMeans(draws), n)
+  covariance <- diag(n) + shrunk(stats::cov(draws) - diag(n), n * (n + 1))
+  root <- t(chol(covariance))
+  run$target <- rescale_target(run$target, centre, root)
+  run$has_moved <- sum(centre^2) > n / 2 || any(abs(log(svd(root, 0L, 0L)$d)) > log(1.5))
+  run$chains <- lapply(run$chains, function(chain) {
+    chain$draws <- t(forwardsolve(root, t(chain$draws) - centre))
+    replace(chain, "point", list(chain$draws[nrow(chain$draws), ]))
+  })
+
+  # The log of the ratio is roughly normal, with a deviation in proportion to the stride.
+  recent <- lapply(run$chains, function(chain) diff(utils::tail(chain$draws[, 1L], 200L)) != 0)
+  accepted <- min(max(mean(unlist(recent)), 0.02), 0.9)
+  run$stride <- min(1, run$stride * stats::qnorm(0.25 / 2) / stats::qnorm(accepted / 2))
+  run
+}

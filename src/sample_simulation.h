@@ -1,0 +1,32 @@
+// A chain for each field of a sample, set up from R's lists.
+#ifndef MRF2D_SAMPLE_SIMULATION_H
+#define MRF2D_SAMPLE_SIMULATION_H
+
+#include "design.h"
+#include "inference/ensemble.h"
+#include "simulation.h"
+
+namespace mrf2d {
+
+// The chains start at the labels of `fields`.
+struct SampleSimulation {
+  SampleSimulation(const Run& run, const Rcpp::List& fields, const Rcpp::List& space)
+      : runtime(make_runtime(run.progress)),
+        chains(sample_from_r(fields, runtime), space_from_r(space), run.method, run.seed, runtime) {
+  }
+
+  Rcpp::List labels(const Rcpp::List& fields) {
+    Rcpp::List all(fields.size());
+    for (Index i = 0; i < fields.size(); ++i) {
+      all[i] = field_to_r(chains.field(i), model_of_field(fields[i]), runtime);
+    }
+    return all;
+  }
+
+  Runtime runtime;
+  Ensemble chains;
+};
+
+}  // namespace mrf2d
+
+#endif
