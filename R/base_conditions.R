@@ -46,3 +46,14 @@ need_package <- function(package, purpose) {
 format_sides <- function(dim) {
   paste(format(dim, scientific = FALSE, trim = TRUE), collapse = " x ")
 }
+
+#' Evaluate work on many parts, and let each warning through only once
+#' @param code An expression.
+#' @noRd
+warning_once <- function(code) {
+  seen <- character()
+  withCallingHandlers(code, mrf2d_warning = function(warning) {
+    if (conditionMessage(warning) %in% seen) tryInvokeRestart("muffleWarning")
+    seen <<- c(seen, conditionMessage(warning))
+  })
+}

@@ -1,3 +1,5 @@
+progress_state <- new.env(parent = emptyenv())
+
 #' Run long work with a progress bar
 #'
 #' The bar is made at the first report, so short calls pay nothing for it.
@@ -7,7 +9,7 @@
 #' @noRd
 with_progress <- function(verbose, label, work) {
   bar <- NULL
-  report <- if (check_flag(verbose, "verbose")) {
+  report <- if (check_flag(verbose, "verbose") && !isTRUE(progress_state$hidden)) {
     on.exit(if (!is.null(bar)) cli::cli_progress_done(bar))
     function(fraction) {
       if (is.null(bar)) {
@@ -20,4 +22,14 @@ with_progress <- function(verbose, label, work) {
     }
   }
   work(report)
+}
+
+#' Evaluate a step of work that has a bar of its own, without the step's bars
+#' @param code An expression.
+#' @noRd
+without_progress <- function(code) {
+  before <- progress_state$hidden
+  on.exit(progress_state$hidden <- before)
+  progress_state$hidden <- TRUE
+  code
 }

@@ -105,3 +105,65 @@ map_jobs <- function(items, job, ..., label, verbose, random = TRUE) {
   })
   as.list(unlist(results, recursive = FALSE))
 }
+
+#' Run jobs whose items are too large to hold together, on the user's plan if there is one
+#'
+#' Each worker has one job at a time. The user's seed neither matters nor moves unless `random`.
+#' @param count `integer(1)`. The number of jobs.
+#' @param item_for `function(k)`. It is called here, in order, while the workers are busy.
+#' @param job,arguments As for `run_on_worker()`.
+#' @param take `function(k, result)`. It too is called here, in order.
+#' @param random `logical(1)`.
+#' @noRd
+stream_jobs <- function(count, item_for, job, arguments, take, random) {
+  seeds <- if (random) job_seeds(count) else repeatably(job_seeds(count))
+  planned <- has_plan()
+  lag <- if (planned) min(count_workers(), 64L) else 1L
+  running <- vector("list", count)
+  finish <- function(k) {
+    take(k, on_workers(future::value(running[[k]])))
+    running[k] <<- list(NULL)
+  }
+  keeping_seed(for (k in seq_len(count)) {
+    item <- item_for(k)
+    if (planned) {
+      if (k > lag) finish(k - lag)
+      running[[k]] <- on_workers(start_job(item, job, arguments, seeds[[k]]))
+    } else {
+      use_seed(seeds[[k]])
+      take(k, do.call(job, c(list(item), arguments), quote = TRUE))
+    }
+    item <- NULL
+  })
+  if (planned) for (k in utils::tail(seq_len(count), lag)) finish(k)
+}
+
+#' @param item,job,arguments As for `run_on_worker()`.
+#' @param seed `integer`, from `job_seeds()`.
+#' @return A future.
+#' @noRd
+start_job <- function(item, job, arguments, seed) {
+  # A future holds its globals until it ends. The box lets go of the item once a worker has it.
+  box <- list2env(list(item = item), parent = emptyenv())
+  on.exit(rm("item", envir = box))
+  # Workers fill the processors. More threads than that would spend their time waiting in turn.
+  threads <- max(cpp_requested_threads(), count_workers() > 1L)
+  future::future(
+    quote(run(box$item, job, arguments, threads)),
+    substitute = FALSE, envir = new.env(parent = baseenv()), seed = seed, lazy = FALSE,
+    globals = c(list(run = run_on_worker), mget(c("box", "job", "arguments", "threads")))
+  )
+}
+
+#' Evaluate a call to future, and explain the loss of a worker
+#' @param code An expression.
+#' @noRd
+on_workers <- function(code) {
+  tryCatch(code, FutureError = function(error) {
+    fail(
+      "A worker of the plan was lost (", conditionMessage(error), "). It may have run out of ",
+      "memory. Set `future::plan()` afresh, perhaps with fewer workers, and try again.",
+      class = "mrf2d_worker_error"
+    )
+  })
+}

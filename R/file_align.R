@@ -26,6 +26,16 @@ aligned_to <- function(x, reference, name) {
   if (is.null(own) || identical(own, target)) {
     return(x)
   }
+  turn <- turn_between(own, target, name)
+  `attr<-`(if (is.null(turn)) x else turn_array(x, own$dim, turn), "geometry", target)
+}
+
+#' How to lay one geometry on another, if that can be done
+#' @param own,target `list`, from `placed_geometry()`.
+#' @param name `character(1)`. The argument that `own` came from.
+#' @return As `scan_turn()`, or `NULL` if they already lie alike.
+#' @noRd
+turn_between <- function(own, target, name) {
   refuse <- function(fault, remedy) {
     fail(
       "`", name, "` is not aligned with the image that it goes with: ", fault, ". ", remedy,
@@ -33,16 +43,14 @@ aligned_to <- function(x, reference, name) {
     )
   }
   if (own$type != target$type) refuse("their geometries are of unlike kinds", "Check both.")
-  if (own$type == "raster") {
-    check_same_raster(own, target, refuse)
-  } else if (own$type == "tiff") {
-    if (!isTRUE(all.equal(own$tags$tie_points, target$tags$tie_points, tolerance = 1e-9))) {
-      refuse("their control points differ", "Warp both to one grid.")
-    }
-  } else {
-    x <- turn_array(x, own$dim, scan_turn(own, target, refuse))
+  if (own$type == "nifti") {
+    return(scan_turn(own, target, refuse))
   }
-  `attr<-`(x, "geometry", target)
+  if (own$type == "raster") check_same_raster(own, target, refuse)
+  if (!isTRUE(all.equal(own$tags$tie_points, target$tags$tie_points, tolerance = 1e-9))) {
+    refuse("their control points differ", "Warp both to one grid.")
+  }
+  NULL
 }
 
 #' Read the elements of a list of channels, and lay them all on the first that has a place

@@ -76,26 +76,42 @@ tag_geometry <- function(page, sides) {
   if (length(tags) > 0L) list(type = "tiff", dim = sides, tags = tags)
 }
 
+# Left alone, GDAL takes the last of four byte bands for transparency.
+geotiff_options <- c("COMPRESS=LZW", "PHOTOMETRIC=MINISBLACK", "BIGTIFF=IF_SAFER")
+
 #' Write a GeoTIFF file with a band for each channel
 #' @param channels `list` of numeric matrices.
 #' @param path `character(1)`.
 #' @param geometry `list`, from `raster_geometry()`.
 #' @noRd
 write_geotiff <- function(channels, path, geometry) {
-  need_package("terra", "to write GeoTIFF files")
-  raster <- terra::rast(
-    nrows = geometry$dim[2L], ncols = geometry$dim[1L], nlyrs = length(channels),
-    extent = terra::ext(unname(geometry$extent)), crs = geometry$crs
-  )
+  layers <- if (rlang::is_named(channels)) names(channels)
+  raster <- empty_raster(geometry, layers %||% paste0("channel", seq_along(channels)))
   scans <- lapply(channels, function(values) as.double(stand_upright(values)))
-  raster <- terra::setValues(raster, do.call(cbind, unname(scans)))
-  named <- !is.null(names(channels)) && all(nzchar(names(channels)) & !is.na(names(channels)))
-  names(raster) <- if (named) names(channels) else paste0("channel", seq_along(channels))
   types <- c(uint8 = "INT1U", uint16 = "INT2U", float32 = "FLT4S", float64 = "FLT8S")
   terra::writeRaster(
-    raster, path,
+    terra::setValues(raster, do.call(cbind, unname(scans))), path,
     filetype = "GTiff", datatype = types[[sample_type(channels, no_data = TRUE)]], progress = 0,
-    # Left alone, GDAL takes the last of four byte bands for transparency.
-    gdal = c("COMPRESS=LZW", "PHOTOMETRIC=MINISBLACK", "BIGTIFF=IF_SAFER")
+    gdal = geotiff_options
   )
+}
+
+#' Name the labels of a TIFF, in the notes that GDAL keeps beside it
+#' @param path `character(1)`. The TIFF.
+#' @param classes `character`, the names of the labels from 0 up; or `NULL`.
+#' @param refuse `function(message)`. Signals the error.
+#' @noRd
+write_class_names <- function(path, classes, refuse) {
+  if (is.null(classes)) {
+    return(invisible())
+  }
+  notes <- paste0(path, ".aux.xml")
+  # GDAL may have put a rare coordinate system there.
+  before <- if (file.exists(notes)) readLines(notes, warn = FALSE) else "<PAMDataset>"
+  watch_library(on_fault = refuse, writeLines(useBytes = TRUE, con = notes, c(
+    sub("</PAMDataset>", "", before, fixed = TRUE, useBytes = TRUE),
+    "<PAMRasterBand band=\"1\"><CategoryNames>",
+    paste0("<Category>", xml_escaped(classes), "</Category>"),
+    "</CategoryNames></PAMRasterBand></PAMDataset>"
+  )))
 }

@@ -97,10 +97,19 @@ raster_layers <- function(raster, name) {
   layers <- spread_geometry(as_channels(import_image(raster, name)))
   names(layers) <- make.unique(names(raster))
   for (k in which(terra::is.factor(raster))) {
-    table <- terra::levels(raster)[[k]]
-    classes <- as.character(table[[2L]])
-    coded <- factor(classes[match(layers[[k]], table[[1L]])], unique(classes))
-    layers[[k]] <- structure(coded, dim = dim(layers[[k]]), geometry = raster_geometry(raster))
+    coded <- as_categories(layers[[k]], terra::levels(raster)[[k]])
+    layers[[k]] <- with_geometry(coded, raster_geometry(raster))
   }
   layers
+}
+
+#' A raster's codes as a factor with `dim`
+#' @param codes `numeric` array.
+#' @param table `data.frame` of codes and their names, from `terra::levels()`.
+#' @noRd
+as_categories <- function(codes, table) {
+  names <- as.character(table[[2L]])
+  levels <- unique(names[!is.na(names)])
+  indices <- match(names, levels)[match(codes, table[[1L]])]
+  structure(indices, levels = levels, class = "factor", dim = dim(codes))
 }

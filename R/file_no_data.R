@@ -4,9 +4,10 @@
 #' below all else hardly can be, but it is only pointed out.
 #' @param image An array or a `list` of them, as from `assemble_image()`.
 #' @param file `list` with a `label`.
+#' @param geometry `list` or `NULL`. That of the image, or of the whole that it is part of.
 #' @noRd
-settle_no_data <- function(image, file) {
-  is_map <- identical(attr(image, "geometry")$type, "raster")
+settle_no_data <- function(image, file, geometry = attr(image, "geometry")) {
+  is_map <- identical(geometry$type, "raster")
   marks <- c(-3.4028235e38, if (is_map) c(3.4028235e38, 9.96921e36, -.Machine$double.xmax))
   channels <- as_channels(image)
   dropped <- doubted <- NULL

@@ -6,11 +6,17 @@ gdal_faults <- "GDAL error|Premature|Corrupt"
 #' @param file `list` with `name` and `label`.
 #' @noRd
 import_raster <- function(raster, file) {
+  check_raster_values(raster, file)
+  assemble_image(lapply(raster_scans(raster, file), stand_upright), raster_geometry(raster))
+}
+
+#' @param raster,file As above.
+#' @noRd
+check_raster_values <- function(raster, file) {
   check_live_raster(raster, file)
   if (!terra::hasValues(raster)) {
     fail_file(file, "is a raster without values. Give it some with `terra::values()`.")
   }
-  assemble_image(lapply(raster_scans(raster, file), stand_upright), raster_geometry(raster))
 }
 
 #' Refuse a raster whose pointer to its data is lost
@@ -27,14 +33,20 @@ check_live_raster <- function(raster, file) {
 #' Scan lines for each layer of a raster
 #' @param raster A `SpatRaster`.
 #' @param file `list` with `name` and `label`.
+#' @param window The part to read.
 #' @noRd
-raster_scans <- function(raster, file) {
-  sides <- dim(raster)
-  check_declared_size(file, sides[2:1], sides[3L])
-  values <- watch_library(terra::values(raster, mat = TRUE), fatal = gdal_faults, function(fault) {
+raster_scans <- function(raster, file, window = whole_window(dim(raster)[2:1])) {
+  sides <- window_sides(window)
+  check_declared_size(file, sides, terra::nlyr(raster))
+  refuse <- function(fault) {
     if (grepl("rotated", fault, fixed = TRUE)) fail_rotated(file) else fail_damaged(file, fault)
-  })
-  scans <- lapply(seq_len(sides[3L]), function(k) matrix(values[, k], sides[2L]))
+  }
+  values <- watch_library(on_fault = refuse, fatal = gdal_faults, terra::values(
+    raster,
+    mat = TRUE, row = nrow(raster) + 1 - window[[2L]][2L], nrows = sides[2L],
+    col = window[[1L]][1L], ncols = sides[1L]
+  ))
+  scans <- lapply(seq_len(ncol(values)), function(k) `dim<-`(values[, k], sides))
   names(scans) <- make.unique(names(raster))
   scans
 }
@@ -55,4 +67,18 @@ raster_geometry <- function(raster) {
   )
   sides <- as.integer(dim(raster)[2:1])
   list(type = "raster", dim = sides, extent = extent, crs = terra::crs(raster))
+}
+
+#' A raster without values
+#' @param geometry `list`, as from `raster_geometry()`.
+#' @param layers `character`. Their names.
+#' @noRd
+empty_raster <- function(geometry, layers) {
+  need_package("terra", "to write GeoTIFF files")
+  raster <- terra::rast(
+    nrows = geometry$dim[2L], ncols = geometry$dim[1L], nlyrs = length(layers),
+    extent = terra::ext(unname(geometry$extent)), crs = geometry$crs
+  )
+  names(raster) <- layers
+  raster
 }

@@ -146,11 +146,7 @@ is_file_name <- function(x) {
 #' @param options `list` of the grid options of `read_field()`.
 #' @noRd
 read_source <- function(x, name, slice = NULL, options = list()) {
-  is_index <- is.numeric(slice) && length(slice) == 1L && is.finite(slice) && slice >= 1
-  if (!is.null(slice) && !(is_index && slice == trunc(slice))) {
-    fail("`slice` is not a whole number from 1 up. Give one, or NULL for all slices.")
-  }
-  slice <- as.vector(slice)
+  slice <- check_slice(slice)
   file <- describe_source(x, name)
   given <- names(options)[lengths(options) > 0L]
   if (file$format != "grid" && length(given) > 0L) {
@@ -158,6 +154,15 @@ read_source <- function(x, name, slice = NULL, options = list()) {
   }
   if (!file$format %in% c("TIFF", "NIfTI", "niftiImage")) check_slice_exists(slice, 1L, file)
   settle_no_data(read_format(x, file, slice, options), file)
+}
+
+#' @param slice The user's value.
+#' @noRd
+check_slice <- function(slice) {
+  if (!is.null(slice) && !(length(slice) == 1L && is_whole(slice) && slice >= 1)) {
+    fail("`slice` is not a whole number from 1 up. Give one, or NULL for all slices.")
+  }
+  as.vector(slice)
 }
 
 #' @param x,name As for `read_source()`.

@@ -22,3 +22,27 @@ stored_window <- function(window, page) {
   for (axis in which(backwards)) window[[axis]] <- sides[axis] + 1 - rev(window[[axis]])
   if (page$orientation %in% 5:8) rev(window) else window
 }
+
+#' Whether one window lies wholly within another
+#' @param outer,inner Windows.
+#' @noRd
+holds_window <- function(outer, inner) {
+  all((unlist(inner) - unlist(outer)) * c(1, -1) >= 0)
+}
+
+#' The part of a matrix in a window
+#' @param values `matrix`.
+#' @param window A window.
+#' @param held The window that `values` fills.
+#' @noRd
+cut_window <- function(values, window, held = whole_window(dim(values))) {
+  indices <- Map(function(ends, outer) ends[1L]:ends[2L] - as.integer(outer[1L] - 1), window, held)
+  values[indices[[1L]], indices[[2L]], drop = FALSE]
+}
+
+#' The first and last of each run, when the numbers 1 to `n` are cut into runs of `size`
+#' @param n,size `numeric(1)`.
+#' @noRd
+even_runs <- function(n, size) {
+  lapply(seq(1, n, by = size), function(first) c(first, min(n, first + size - 1)))
+}

@@ -18,17 +18,17 @@
 #'
 #' TIFF and NIfTI files get the narrowest exact type: 8 or 16 bits unsigned, or a float of 32 or
 #' 64 bits. JPEG is not written, since it changes values. An image may have 2^30 values over all
-#' its channels. Dimension names are not kept, and channel names only by GeoTIFF. `NaN` reads
-#' back as `NA`, and a volume of one slice as a matrix.
+#' its channels. Dimension names are not kept, and channel names only by GeoTIFF. The names of a
+#' fit's classes go in an `.aux.xml` file beside a TIFF, where terra finds them. `NaN` reads back
+#' as `NA`, and a volume of one slice as a matrix.
 #'
 #' @section Geometry:
 #' A NIfTI file keeps the voxel size and both transforms of a NIfTI image, and a TIFF keeps the
 #' extent and coordinate system of a raster, or the resolution and control points of a TIFF.
-#' They come from `like`, or else from `x` if it was
-#' read or fitted from such a source. Other formats leave out the geometry of `x`, and refuse
-#' `like`. An array with one side more than its geometry, such as class probabilities, is written
-#' as channels. Replacing a file also removes the `.aux.xml`, `.msk` and `.ovr` files beside it,
-#' which describe the old values.
+#' They come from `like`, or else from `x` if it was read or fitted from such a source. Other
+#' formats leave out the geometry of `x`, and refuse `like`. An array with one side more than its
+#' geometry, such as class probabilities, is written as channels. Any `.aux.xml`, `.msk` and `.ovr`
+#' files of the same name are removed, since they describe an older file.
 #'
 #' @param x A numeric or logical matrix or three-dimensional array; a list of them, all of one
 #'   size, as channels; or an `hmrfout` fit, whose labels are written. A `SpatRaster` or a
@@ -61,7 +61,20 @@ write_field <- function(x, path, like = NULL, overwrite = FALSE) {
   }
   file <- describe_file(if (!missing(path)) path, "path")
   check_destination(file, overwrite)
-  if (inherits(x, "hmrfout")) x <- with_geometry(x$Z_pred, x[["geometry"]])
+  write_image(x, file, like, overwrite)
+  invisible(path)
+}
+
+#' @param x,like As for `write_field()`.
+#' @param file `list`, from `describe_file()`.
+#' @param overwrite `logical(1)`.
+#' @noRd
+write_image <- function(x, file, like, overwrite) {
+  if (inherits(x, "hmrfout")) {
+    check_not_patches(x, "x")
+    x <- with_geometry(x$Z_pred, x[["geometry"]])
+  }
+  classes <- if (is.numeric(x) && file$format == "TIFF" && is.character(levels(x))) levels(x)
   if (!is_file_name(x)) x <- layers_as_channels(import_image(x, "x"))
   channels <- channels_to_write(x)
   geometry <- geometry_to_write(x, like, dim(channels[[1L]]), file)
@@ -69,8 +82,8 @@ write_field <- function(x, path, like = NULL, overwrite = FALSE) {
   write_safely(file, overwrite, function(draft, refuse) {
     watch_library(write_format(channels, draft, file, geometry), refuse, fatal = gdal_faults)
     check_written(channels, draft, refuse)
+    write_class_names(draft, classes, refuse)
   })
-  invisible(path)
 }
 
 #' Write under a temporary name, and give the file its own name only once it is whole
@@ -93,8 +106,8 @@ write_safely <- function(file, overwrite, write) {
   check_destination(file, overwrite) # another process may have made it meanwhile
   if (file.exists(file$path)) Sys.chmod(draft, file.mode(file$path), use_umask = FALSE)
   watch_library(file.rename(draft, file$path), refuse)
-  # These describe the old pixels. The draft's own notes hold any names of classes.
-  if (overwrite) unlink(paste0(file$path, c(".aux.xml", ".msk", ".MSK", ".ovr")), expand = FALSE)
+  # These describe the pixels of an older file. The draft's own notes hold any names of classes.
+  unlink(paste0(file$path, c(".aux.xml", ".msk", ".MSK", ".ovr")), expand = FALSE)
   if (file.exists(paste0(draft, ".aux.xml"))) {
     watch_library(file.rename(paste0(draft, ".aux.xml"), paste0(file$path, ".aux.xml")), refuse)
   }

@@ -45,6 +45,7 @@ NULL
 #' @rdname hmrfout
 #' @export
 print.hmrfout <- function(x, ...) {
+  writeLines(patches_note(x))
   if (!is.null(x[["trained"]])) {
     writeLines(trained_heading(x))
     return(invisible(x))
@@ -66,6 +67,7 @@ summary.hmrfout <- function(object, ...) {
   algorithm <- if (is.null(object[["draws"]])) "EM-algorithm.\n" else "MCMC.\n"
   heading <- paste("Gaussian mixture model driven by Hidden MRF fitted by", algorithm)
   cat(if (is.null(object[["trained"]])) heading else paste0(trained_heading(object), "\n"), sep = "")
+  writeLines(patches_note(object))
   cat("Image dimensions:", figures$dim, "\n")
   cat("Predicted mixture component table:\n")
   print_label_counts(figures$counts)

@@ -96,21 +96,22 @@ class_factor <- function(classes, trained) {
 #' `predict()` of new data, for a fit that has `trained`
 #' @param fit An `hmrfout`.
 #' @param newdata,type,covariates As for `predict.hmrfout()`.
+#' @param known `integer` array of classes from 0 to hold, or `NULL`.
 #' @noRd
-predict_trained <- function(fit, newdata, type, covariates) {
+predict_trained <- function(fit, newdata, type, covariates, known = NULL) {
   trained <- fit$trained
   if (is.null(trained$mixtures)) {
     input <- new_smoothing_input(trained, newdata, covariates)
     image <- input$image
     found <- with_progress(interactive(), "Labelling", function(report) {
-      apply_smoothing(trained, input, report = report)
+      apply_smoothing(trained, input, known, report)
     })
     fixed <- rep(list(0), NCOL(fit$par$mu))
   } else {
     image <- new_image(fit, newdata)
     fixed <- new_fixed_effect(fit, image, check_covariates(covariates, image))
     found <- with_progress(interactive(), "Labelling", function(report) {
-      apply_training(trained, image, if (length(fit$covs) > 0L) fixed, report = report)
+      apply_training(trained, image, if (length(fit$covs) > 0L) fixed, known, report)
     })
   }
   with_geometry(geometry = image$geometry, switch(type,

@@ -15,15 +15,22 @@
 #' @param covariates A list of images: the covariates of `newdata`, if the fit has any. After
 #'   [smooth_labels()], `newdata` holds probabilities, and this is their image.
 #' @param ... Not used.
-#' @return An array of labels, an array with a layer of probabilities per class, or an image.
+#' @inheritParams segment_image
+#' @return An array of labels, an array with a layer of probabilities per class, or an image. With
+#'   `filename`, that name, invisibly.
 #' @importFrom stats predict
 #' @export
 #' @examples
 #' fit <- segment_image(brain_phantom[, 1:128], 4)
 #' cplot(predict(fit, type = "prob")[, , "2"])
 #' dplot(predict(fit, brain_phantom[, 129:256]))
-predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates = NULL, ...) {
+predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates = NULL, ...,
+                            filename = NULL, overwrite = FALSE) {
   type <- check_choice(type, "type", c("class", "prob", "response"))
+  if (!is.null(filename)) {
+    return(invisible(warning_once(predict_to_file(as.list(environment())))))
+  }
+  check_not_patches(object, "object", newdata)
   if (is.null(newdata)) {
     return(with_geometry(geometry = object[["geometry"]], switch(type,
       class = object$Z_pred,
@@ -100,7 +107,7 @@ new_fixed_effect <- function(fit, image, covariates) {
     )
   }
   terms <- cbind(1, effect_terms(fit$covs, covariates, image$pixels, image$sides))
-  effects <- terms %*% effect_coefficients(fit)
+  effects <- terms %*% (fit[["effects"]] %||% effect_coefficients(fit))
   blank <- array(NA_real_, image$sides)
   lapply(seq_len(ncol(effects)), function(j) replace(blank, image$pixels, effects[, j]))
 }

@@ -55,6 +55,9 @@
 #' @param contrast `TRUE` or `FALSE`: whether ties are weaker across edges in the image. `NULL` is
 #'   `TRUE` with `train`, and `FALSE` without.
 #' @param bias `TRUE` or `FALSE`: whether to estimate a smooth multiplicative drift.
+#' @param filename A string: a file to write the result to, or `NULL`. A large raster is then
+#'   labelled tile by tile, and need not fit in memory: see [large_rasters].
+#' @param overwrite `TRUE` or `FALSE`: whether `filename` may be replaced if it exists.
 #' @return An [hmrfout], with the further elements `strength` and `search`, a data frame of the
 #'   `classes` tried with their `strength` and `plic`.
 #' @references Stanford, D. C. and Raftery, A. E. (2002). Approximate Bayes factors for image
@@ -68,7 +71,12 @@
 #' autoplot(fit)
 segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = NULL, mrfi = NULL,
                           equal_vars = FALSE, slice = NULL, verbose = interactive(), method = NULL,
-                          train = NULL, contrast = NULL, bias = FALSE) {
+                          train = NULL, contrast = NULL, bias = FALSE, filename = NULL,
+                          overwrite = FALSE) {
+  if (!is.null(filename)) {
+    fit <- warning_once(segment_to_file(as.list(environment())))
+    return(with_hidden_call(fit, match.call(), "segment_image"))
+  }
   Y <- segmentation_input(Y, slice, mrfi)
   image <- standardise_image(check_image(Y, mask = read_mask(mask, Y, slice)))
   task <- list(
@@ -80,6 +88,7 @@ segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = 
     contrast = if (!is.null(contrast)) check_flag(contrast, "contrast"),
     slice = slice, verbose = check_flag(verbose, "verbose")
   )
+  task$basis <- placed_basis(task$basis, Y)
   fit <- if (is.null(train)) segment_untrained(task) else segment_trained(task, train)
   with_hidden_call(fit, match.call(), "segment_image")
 }

@@ -26,6 +26,7 @@
 #' @param method A string: the labeller, as in [fit_ghm()]. `"meanfield"` and `"mcmc"` give softer
 #'   probabilities.
 #' @param verbose `TRUE` or `FALSE`: whether to show progress.
+#' @inheritParams segment_image
 #' @return An [hmrfout] with the labels in `Z_pred`, and the `strength`. Layers are labelled from 0
 #'   in their order, and their names are the `levels()` of `Z_pred`; but names that are all whole
 #'   numbers are the labels themselves. `par` describes `Y` within each class or, without `Y`, each
@@ -40,7 +41,11 @@
 #' c(before = mean(pmin(pmax(round(noisy), 0), 2) == Z_potts), after = mean(fit$Z_pred == Z_potts))
 #' autoplot(fit)
 smooth_labels <- function(prob, Y = NULL, strength = NULL, train = NULL, method = "cut",
-                          verbose = interactive()) {
+                          verbose = interactive(), filename = NULL, overwrite = FALSE) {
+  if (!is.null(filename)) {
+    fit <- warning_once(smooth_to_file(as.list(environment())))
+    return(with_hidden_call(fit, match.call(), "smooth_labels"))
+  }
   if (!is.null(strength)) strength <- check_number(strength, "strength", 0, max_strength)
   method <- check_choice(method, "method", labeller_names)
   input <- smoothing_input(prob, Y)

@@ -56,6 +56,7 @@ segment_trained <- function(task, train) {
   with_progress(task$verbose, "Segmenting", function(report) {
     learnt <- learn_classes(image, ties, task, report)
     trained[c("mixtures", "strength")] <- learnt[c("mixtures", "strength")]
+    trained$used_nearness <- learnt$used_nearness
     found <- label_outlines(trained, learnt$evidence, image$sides, ties)
     found$log_pl <- found$log_pl - length(image$pixels) * sum(log(image$scales))
     if (trained$method != "mcmc") found$iterations <- learnt$iterations
@@ -99,7 +100,8 @@ learn_classes <- function(image, ties, task, report) {
     classes <- fit_to(labels)
   }
   c(classes[c("mixtures", "trend")], list(
-    strength = strength, iterations = n_refits + 1L, evidence = total()
+    strength = strength, iterations = n_refits + 1L, evidence = total(),
+    used_nearness = !is.null(nearness)
   ))
 }
 

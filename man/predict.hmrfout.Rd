@@ -4,7 +4,15 @@
 \alias{predict.hmrfout}
 \title{Labels and class probabilities}
 \usage{
-\method{predict}{hmrfout}(object, newdata = NULL, type = "class", covariates = NULL, ...)
+\method{predict}{hmrfout}(
+  object,
+  newdata = NULL,
+  type = "class",
+  covariates = NULL,
+  ...,
+  filename = NULL,
+  overwrite = FALSE
+)
 }
 \arguments{
 \item{object}{An \link{hmrfout}.}
@@ -19,9 +27,15 @@ for the class mean plus the fixed effect.}
 \code{\link[=smooth_labels]{smooth_labels()}}, \code{newdata} holds probabilities, and this is their image.}
 
 \item{...}{Not used.}
+
+\item{filename}{A string: a file to write the result to, or \code{NULL}. A large raster is then
+labelled tile by tile, and need not fit in memory: see \link{large_rasters}.}
+
+\item{overwrite}{\code{TRUE} or \code{FALSE}: whether \code{filename} may be replaced if it exists.}
 }
 \value{
-An array of labels, an array with a layer of probabilities per class, or an image.
+An array of labels, an array with a layer of probabilities per class, or an image. With
+\code{filename}, that name, invisibly.
 }
 \description{
 For the image of a fit, or for a new one. A new image is labelled by the fit's own method, with

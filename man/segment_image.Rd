@@ -17,7 +17,9 @@ segment_image(
   method = NULL,
   train = NULL,
   contrast = NULL,
-  bias = FALSE
+  bias = FALSE,
+  filename = NULL,
+  overwrite = FALSE
 )
 }
 \arguments{
@@ -53,6 +55,11 @@ transparent pixels are unknown. See \link{trained_classes}.}
 \code{TRUE} with \code{train}, and \code{FALSE} without.}
 
 \item{bias}{\code{TRUE} or \code{FALSE}: whether to estimate a smooth multiplicative drift.}
+
+\item{filename}{A string: a file to write the result to, or \code{NULL}. A large raster is then
+labelled tile by tile, and need not fit in memory: see \link{large_rasters}.}
+
+\item{overwrite}{\code{TRUE} or \code{FALSE}: whether \code{filename} may be replaced if it exists.}
 }
 \value{
 An \link{hmrfout}, with the further elements \code{strength} and \code{search}, a data frame of the

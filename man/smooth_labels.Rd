@@ -10,7 +10,9 @@ smooth_labels(
   strength = NULL,
   train = NULL,
   method = "cut",
-  verbose = interactive()
+  verbose = interactive(),
+  filename = NULL,
+  overwrite = FALSE
 )
 }
 \arguments{
@@ -31,6 +33,11 @@ the classes' names or labels. Or \code{NULL}.}
 probabilities.}
 
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether to show progress.}
+
+\item{filename}{A string: a file to write the result to, or \code{NULL}. A large raster is then
+labelled tile by tile, and need not fit in memory: see \link{large_rasters}.}
+
+\item{overwrite}{\code{TRUE} or \code{FALSE}: whether \code{filename} may be replaced if it exists.}
 }
 \value{
 An \link{hmrfout} with the labels in \code{Z_pred}, and the \code{strength}. Layers are labelled from 0

@@ -43,19 +43,19 @@ only then renamed. A failed write leaves an existing file as it was.
 
 TIFF and NIfTI files get the narrowest exact type: 8 or 16 bits unsigned, or a float of 32 or
 64 bits. JPEG is not written, since it changes values. An image may have 2^30 values over all
-its channels. Dimension names are not kept, and channel names only by GeoTIFF. \code{NaN} reads
-back as \code{NA}, and a volume of one slice as a matrix.
+its channels. Dimension names are not kept, and channel names only by GeoTIFF. The names of a
+fit's classes go in an \code{.aux.xml} file beside a TIFF, where terra finds them. \code{NaN} reads back
+as \code{NA}, and a volume of one slice as a matrix.
 }
 
 \section{Geometry}{
 
 A NIfTI file keeps the voxel size and both transforms of a NIfTI image, and a TIFF keeps the
 extent and coordinate system of a raster, or the resolution and control points of a TIFF.
-They come from \code{like}, or else from \code{x} if it was
-read or fitted from such a source. Other formats leave out the geometry of \code{x}, and refuse
-\code{like}. An array with one side more than its geometry, such as class probabilities, is written
-as channels. Replacing a file also removes the \code{.aux.xml}, \code{.msk} and \code{.ovr} files beside it,
-which describe the old values.
+They come from \code{like}, or else from \code{x} if it was read or fitted from such a source. Other
+formats leave out the geometry of \code{x}, and refuse \code{like}. An array with one side more than its
+geometry, such as class probabilities, is written as channels. Any \code{.aux.xml}, \code{.msk} and \code{.ovr}
+files of the same name are removed, since they describe an older file.
 }
 
 \examples{

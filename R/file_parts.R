@@ -1,0 +1,215 @@
+# A `raster` is an image that is read a window at a time. It is a `list` of its `sides`, its `count`
+# of channels, its `geometry`, and `read(window)`, which gives that part as `read_field()` would.
+
+# The most values that are decoded at once, and the most that are kept for the windows to come.
+max_chunk_values <- 2^23
+max_buffer_values <- 2^25
+
+#' Open an argument as a raster
+#' @param x Any object.
+#' @param name,slice As for `import_image()`.
+#' @return `NULL`, unless `x` is a flat TIFF, a `SpatRaster` or a list of those.
+#' @noRd
+open_raster <- function(x, name, slice = NULL) {
+  if (is_channel_list(x) && length(x) > 0L && is.null(slice)) {
+    return(join_rasters(lapply(x, open_raster, name), name))
+  }
+  if (!is_image_source(x)) {
+    return(NULL)
+  }
+  slice <- check_slice(slice)
+  file <- describe_source(x, name)
+  raster <- switch(file$format,
+    TIFF = open_tiff(file, slice),
+    SpatRaster = if (is.null(slice)) open_terra(x, file)
+  )
+  if (is.null(raster)) {
+    return(NULL)
+  }
+  decode <- raster$decode
+  if (raster$block[1L] >= raster$sides[1L]) decode <- buffered_reader(raster)
+  c(raster[c("sides", "count", "geometry")], read = function(window) {
+    settle_no_data(assemble_image(decode(window)), file, raster$geometry)
+  })
+}
+
+#' @param file,slice As for `read_tiff()`.
+#' @return `NULL` for a volume. Else a raster's `sides`, `count` and `geometry`, the sides of a
+#'   stored `block`, and `decode(window)`, which gives a `list` of upright channels.
+#' @noRd
+open_tiff <- function(file, slice) {
+  tiff <- describe_tiff(file, slice)
+  if (tiff$sides[3L] > 1L) {
+    return(NULL)
+  }
+  tiff$pages <- lapply(tiff$pages, with_single_lines)
+  page <- tiff$pages[[1L]]
+  list(
+    sides = as.integer(tiff$sides[1:2]), geometry = tiff$geometry,
+    count = length(tiff$pages) * (page$samples - length(tiff$alpha)),
+    block = upright_sides(c(tiff_coding(page), page["orientation"])),
+    decode = function(window) read_tiff_window(tiff, window)
+  )
+}
+
+#' List each line of uncompressed strips as a strip, since one strip may be the whole image
+#' @param page `list`, which has passed `check_tiff_page()`.
+#' @noRd
+with_single_lines <- function(page) {
+  if (page$compression != 1 || page$tile_width > 0 || page$photometric == 6 || 0 %in% page$counts) {
+    return(page)
+  }
+  blocks <- tiff_blocks(page)
+  lines <- pmin(page$strip_rows, page$height - blocks$y)
+  page$offsets <- rep(page$offsets, lines) + (sequence(lines) - 1) * blocks$row_size
+  page$counts <- rep(blocks$row_size, sum(lines))
+  replace(page, "strip_rows", 1)
+}
+
+#' @param x A `SpatRaster`.
+#' @param file `list` with `name` and `label`.
+#' @return As for `open_tiff()`.
+#' @noRd
+open_terra <- function(x, file) {
+  check_raster_values(x, file)
+  geometry <- raster_geometry(x)
+  # A raster in memory has blocks of size 0.
+  block <- rev(apply(terra::fileBlocksize(x), 2L, max))
+  list(
+    sides = geometry$dim, count = terra::nlyr(x), geometry = geometry, block = unname(block),
+    decode = function(window) lapply(raster_scans(x, file, window), stand_upright)
+  )
+}
+
+#' Decode further along the lines than is asked, since any part of a strip costs all of it
+#' @param raster `list`, as from `open_tiff()`.
+#' @return `function(window)`.
+#' @noRd
+buffered_reader <- function(raster) {
+  held <- channels <- NULL
+  function(window) {
+    if (!is.null(held) && holds_window(held, window)) {
+      return(lapply(channels, cut_window, window, held))
+    }
+    held <<- channels <<- NULL
+    width <- max_buffer_values %/% prod(window_sides(window)[2L], raster$count)
+    wider <- window
+    wider[[1L]][2L] <- min(raster$sides[1L], max(window[[1L]][2L], window[[1L]][1L] + width - 1))
+    channels <<- decode_in_chunks(raster, wider)
+    held <<- wider
+    lapply(channels, cut_window, window, held)
+  }
+}
+
+#' Decode a window a few lines at a time, so that the decoder's copies stay small
+#' @param raster `list`, as from `open_tiff()`.
+#' @param window A window.
+#' @noRd
+decode_in_chunks <- function(raster, window) {
+  height <- max(raster$block[2L], max_chunk_values %/% prod(raster$sides[1L], raster$count), 1)
+  sides <- window_sides(window)
+  channels <- NULL
+  for (lines in even_runs(sides[2L], height)) {
+    part <- raster$decode(list(window[[1L]], window[[2L]][1L] - 1 + lines))
+    channels <- channels %||% lapply(part, function(values) matrix(0, sides[1L], sides[2L]))
+    for (k in seq_along(part)) channels[[k]][, lines[1L]:lines[2L]] <- part[[k]]
+  }
+  channels
+}
+
+#' One raster with the channels of several, or `NULL` if any is `NULL`
+#' @param rasters `list`.
+#' @param name `character(1)`.
+#' @noRd
+join_rasters <- function(rasters, name) {
+  if (any(lengths(rasters) == 0L)) {
+    return(NULL)
+  }
+  first <- Find(function(raster) !is.null(placed_geometry(raster)), rasters) %||% rasters[[1L]]
+  for (raster in rasters) check_lies_on(raster, first, name)
+  first$count <- sum(vapply(rasters, `[[`, 0, "count"))
+  first$read <- function(window) {
+    do.call(c, lapply(rasters, function(raster) as_channels(raster$read(window))))
+  }
+  first
+}
+
+#' Refuse a raster that is not on the grid of another
+#' @param raster,reference Rasters.
+#' @param name `character(1)`. The argument that `raster` came from.
+#' @noRd
+check_lies_on <- function(raster, reference, name) {
+  places <- lapply(list(raster, reference), placed_geometry)
+  if (all(lengths(places) > 0L)) turn_between(places[[1L]], places[[2L]], name)
+  if (!identical(raster$sides, reference$sides)) {
+    fail("`", name, "` has the wrong size. Give one of ", format_sides(reference$sides), ".")
+  }
+}
+
+#' Open an argument that goes with a raster
+#' @param x The user's value.
+#' @param reference A raster.
+#' @param name `character(1)`.
+#' @return A raster, or `NULL` if `x` is. What cannot be read in parts is held in memory.
+#' @noRd
+open_beside <- function(x, reference, name) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  raster <- open_raster(x, name)
+  if (is.null(raster)) {
+    x <- aligned_to(import_image(x, name), reference, name)
+    return(held_raster(if (length(dim(x)) == 3L) last_side_layers(x) else x, reference, name))
+  }
+  check_lies_on(raster, reference, name)
+  raster
+}
+
+#' Open a mask. Its parts are logical matrices.
+#' @param mask The user's value.
+#' @param reference A raster.
+#' @param slice `numeric(1)` or `NULL`.
+#' @noRd
+open_mask <- function(mask, reference, slice) {
+  if (is.null(mask)) {
+    return(NULL)
+  }
+  raster <- if (is_image_source(mask)) open_raster(mask, "mask")
+  if (is.null(raster)) {
+    mask <- check_mask(read_mask(mask, reference, slice), "mask", reference$sides)
+    return(held_raster(mask, reference, "mask"))
+  }
+  check_lies_on(raster, reference, "mask")
+  list(count = 1, read = function(window) {
+    marked <- Reduce(`|`, lapply(as_channels(raster$read(window)), `!=`, 0))
+    marked & !is.na(marked)
+  })
+}
+
+#' An image in memory, as a raster
+#' @param x Any object. It should be a matrix or a `list` of them.
+#' @param reference A raster of the same size.
+#' @param name `character(1)`.
+#' @noRd
+held_raster <- function(x, reference, name) {
+  channels <- as_channels(x)
+  if (length(channels) == 0L) fail("`", name, "` is empty. Leave it out.")
+  for (values in channels) check_lies_on(list(sides = as.vector(dim(values))), reference, name)
+  list(sides = reference$sides, count = length(channels), read = function(window) {
+    shaped_like(lapply(channels, cut_window, window), x)
+  })
+}
+
+#' A raster that is `NA` outside a mask
+#' @param raster A raster.
+#' @param mask From `open_mask()`.
+#' @noRd
+masked_raster <- function(raster, mask) {
+  if (is.null(mask)) {
+    return(raster)
+  }
+  replace(raster, "read", list(function(window) {
+    image <- raster$read(window)
+    shaped_like(lapply(as_channels(image), replace, which(!mask$read(window)), NA), image)
+  }))
+}
