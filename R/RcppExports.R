@@ -49,6 +49,10 @@ cpp_field_law <- function(field, coefficients) {
     .Call(`_mrf2d_cpp_field_law`, field, coefficients)
 }
 
+cpp_rotate_columns <- function(columns, rotation) {
+    .Call(`_mrf2d_cpp_rotate_columns`, columns, rotation)
+}
+
 cpp_drift_field <- function(grid) {
     .Call(`_mrf2d_cpp_drift_field`, grid)
 }

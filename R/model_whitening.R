@@ -49,7 +49,7 @@ working_values <- function(read, whitening, sizes) {
   rotation <- matrix(0, ncol(read$columns), length(whitening$kept))
   rotation[whitening$kept, ] <- whitening$rotation
   if (kind$follows_pairs) rotation <- rotation[, -1L, drop = FALSE]
-  white <- read$columns %*% rotation
+  white <- cpp_rotate_columns(read$columns, rotation)
   if (!is.null(read$offset)) white <- cbind(white, read$offset)
   if (is.null(read$rows)) {
     return(rep(list(white), length(sizes)))

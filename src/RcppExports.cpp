@@ -142,6 +142,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_rotate_columns
+Rcpp::RObject cpp_rotate_columns(SEXP columns, SEXP rotation);
+RcppExport SEXP _mrf2d_cpp_rotate_columns(SEXP columnsSEXP, SEXP rotationSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rotation(rotationSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rotate_columns(columns, rotation));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_drift_field
 SEXP cpp_drift_field(const Rcpp::List& grid);
 RcppExport SEXP _mrf2d_cpp_drift_field(SEXP gridSEXP) {
@@ -560,6 +571,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_statistics", (DL_FUNC) &_mrf2d_cpp_statistics, 2},
     {"_mrf2d_cpp_sample_totals", (DL_FUNC) &_mrf2d_cpp_sample_totals, 1},
     {"_mrf2d_cpp_field_law", (DL_FUNC) &_mrf2d_cpp_field_law, 2},
+    {"_mrf2d_cpp_rotate_columns", (DL_FUNC) &_mrf2d_cpp_rotate_columns, 2},
     {"_mrf2d_cpp_drift_field", (DL_FUNC) &_mrf2d_cpp_drift_field, 1},
     {"_mrf2d_cpp_fit_drift", (DL_FUNC) &_mrf2d_cpp_fit_drift, 4},
     {"_mrf2d_cpp_squared_jumps", (DL_FUNC) &_mrf2d_cpp_squared_jumps, 4},

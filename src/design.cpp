@@ -77,3 +77,28 @@ Rcpp::List cpp_field_law(const Rcpp::List& field, const std::vector<double>& coe
   return Rcpp::List::create(Rcpp::Named("theta") = law.theta, Rcpp::Named("alpha") = alpha,
                             Rcpp::Named("weights") = weights);
 }
+
+// columns %*% rotation. R's own product passes over tall matrices many times, and differs by BLAS.
+// [[Rcpp::export(rng = false)]]
+Rcpp::RObject cpp_rotate_columns(SEXP columns, SEXP rotation) {
+  Runtime runtime = make_runtime();
+  const Index n_rows = Rf_nrows(columns);
+  const Index n_from = Rf_nrows(rotation);
+  const int n_to = Rf_ncols(rotation);
+  Rcpp::RObject result = allocate(REALSXP, n_rows * n_to);
+  const double* from = REAL(columns);
+  const double* factors = REAL(rotation);
+  double* to = REAL(result);
+  runtime.for_stretches(n_rows, double(n_from * n_to), [&](const Index begin, const Index end) {
+    for (Index b = 0; b < n_to; ++b) {
+      double* column = to + b * n_rows + begin;
+      std::fill_n(column, end - begin, 0);
+      for (Index a = 0; a < n_from; ++a) {
+        const double factor = factors[a + b * n_from];
+        if (factor != 0) add_multiple(column, factor, from + a * n_rows + begin, end - begin);
+      }
+    }
+  });
+  result.attr("dim") = Rcpp::IntegerVector::create(int(n_rows), n_to);
+  return result;
+}

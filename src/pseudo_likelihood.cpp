@@ -27,6 +27,7 @@ struct Objective {
   Space space;
   double ridge;
   Runtime& runtime;
+  Index thinning = 1;
 };
 
 struct Estimate {
@@ -37,8 +38,9 @@ struct Estimate {
     arma::vec slopes(space.active.size(), arma::fill::zeros);
     arma::vec curvatures(with_information ? slopes.n_elem * slopes.n_elem : 0, arma::fill::zeros);
     for (const auto& regression : objective.regressions) {
-      const Derivatives found = regression->evaluate(coefficients.data(), space.active,
-                                                     with_information, objective.runtime);
+      const Derivatives found =
+          regression->evaluate(coefficients.data(), space.active, with_information,
+                               objective.thinning, objective.runtime);
       log_pl += found.value;
       slopes += arma::vec(found.gradient);
       curvatures += arma::vec(found.information);
@@ -68,6 +70,100 @@ struct Estimate {
   arma::vec gradient;
   arma::mat information;
 };
+
+// Where a Hessian costs as much as many gradients, BFGS updates of it serve for a few steps. None
+// is longer than the first, lest it leap so far towards infinity that no slope is left to see.
+arma::vec after_secant_steps(const Objective& objective, Estimate here, int& evaluations) {
+  double longest = 3 + arma::abs(here.parameters).max();
+  for (int i = 0; i < 10; ++i) {
+    arma::vec step = here.newton_step();
+    if (arma::dot(step, here.gradient) < 1e-9) break;
+    step *= std::min(1.0, longest / arma::abs(step).max());
+    if (i == 0) longest = arma::abs(step).max();
+    Estimate next(objective, here.parameters + step, false);
+    ++evaluations;
+    const arma::vec fall = here.gradient - next.gradient;
+    const arma::vec foreseen = here.information * step;
+    if (!(next.value > here.value && arma::dot(fall, step) > 0)) break;
+    next.information = here.information + fall * fall.t() / arma::dot(fall, step) -
+                       foreseen * foreseen.t() / arma::dot(foreseen, step);
+    next.information = arma::symmatu(next.information);
+    here = next;
+  }
+  return here.parameters;
+}
+
+struct Maximum {
+  Estimate here;
+  arma::vec near;  // where the last large step ended
+  int evaluations = 1;
+  bool converged = false;
+  bool unbounded = false;
+};
+
+// Near a finite maximum each step promises about the square of the last one's gain. On the way to
+// a maximum at infinity it promises a constant share of it, 1 / e, which is how that case is told.
+Maximum maximise(const Objective& objective, const arma::vec& start) {
+  constexpr int most_steps = 200;
+  constexpr double negligible_gain = 1e-7;
+  const bool is_wide = start.n_elem >= 48;
+  Maximum found{Estimate(objective, start, true), start};
+  Estimate& here = found.here;
+  found.converged = start.empty();
+  double last_gain = 0;
+  int steady_steps = 0;
+  bool after_newton_step = false;
+  for (int iteration = 0; iteration < most_steps && !found.converged; ++iteration) {
+    arma::vec step = here.newton_step();
+    const double gain = arma::dot(step, here.gradient);
+    const double length = arma::abs(step).max();
+    steady_steps = after_newton_step && gain > 0.3 * last_gain && gain < 0.45 * last_gain
+                       ? steady_steps + 1
+                       : 0;
+    found.converged = (gain < negligible_gain && (after_newton_step || length < 1e-4)) ||
+                      (gain < 1e-3 && steady_steps >= 3 && objective.ridge == 0);
+    found.unbounded =
+        found.converged && after_newton_step && gain > 0.1 * last_gain && gain > 1e-12;
+    if (last_gain > 1) found.near = here.parameters;
+    last_gain = gain;
+
+    if (found.converged && objective.ridge == 0 && length < 1e-4) {
+      // So short a step gains what it promises, to within rounding.
+      here.parameters += step;
+      here.log_pl += gain / 2;
+      break;
+    }
+    step *= std::min(1.0, (3 + arma::abs(here.parameters).max()) / length);
+    after_newton_step = true;
+    if (is_wide && gain > (objective.ridge > 0 ? negligible_gain : 1e-2)) {
+      const arma::vec further =
+          after_secant_steps(objective, here, found.evaluations) - here.parameters;
+      after_newton_step = further.is_zero();
+      if (!after_newton_step) step = further;
+    }
+    for (int halvings = 0; halvings < 60; ++halvings, step /= 2) {
+      const Estimate next(objective, here.parameters + step, !found.converged);
+      ++found.evaluations;
+      if (next.value < here.value - 1e-12 * std::abs(here.value)) continue;
+      here = next;
+      break;
+    }
+    if (objective.thinning == 1) objective.runtime.finish_step();
+    objective.runtime.expect_steps(iteration + 4);
+    objective.runtime.spend(std::pow(double(start.n_elem), 3));
+  }
+  return found;
+}
+
+// With many cases, a few of them take the long steps.
+arma::vec nearer_start(Objective objective, const arma::vec& start) {
+  Index n_cases = 0;
+  for (const auto& regression : objective.regressions) n_cases += regression->n_cases();
+  objective.thinning = 23;  // a prime, which seldom keeps step with a lattice
+  if (n_cases < objective.thinning * (2000 + 200 * Index(start.n_elem))) return start;
+  const Maximum rough = maximise(objective, start);
+  return rough.converged && !rough.unbounded ? rough.here.parameters : start;
+}
 
 std::vector<double> plain(const arma::mat& values) { return {values.begin(), values.end()}; }
 
@@ -114,48 +210,15 @@ std::vector<double> cpp_score_covariance(const Rcpp::List& fields, const Rcpp::L
   return plain(project_square(sum, moving));
 }
 
-// Near a finite maximum each step promises about the square of the last one's gain. On the way to
-// a maximum at infinity it promises a constant share of it, 1 / e, which is how that case is told.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_pl_newton(SEXP regression, const Rcpp::List& space, const std::vector<double>& start,
                          const double ridge, SEXP progress) {
-  constexpr int most_steps = 200;
-  constexpr double negligible_gain = 1e-7;
   Runtime runtime = make_runtime(progress);
   const Objective objective{*Rcpp::XPtr<Regressions>(regression), space_from_r(space), ridge,
                             runtime};
-  Estimate here(objective, arma::vec(start), true);
-  int evaluations = 1;
-  double last_gain = 0;
-  int steady_steps = 0;
-  bool converged = start.empty();
-  bool unbounded = false;
-  arma::vec near = here.parameters;  // where the last large step ended
-  for (int iteration = 0; iteration < most_steps && !converged; ++iteration) {
-    arma::vec step = here.newton_step();
-    const double gain = arma::dot(step, here.gradient);
-    steady_steps = gain > 0.3 * last_gain && gain < 0.45 * last_gain ? steady_steps + 1 : 0;
-    converged = (gain < negligible_gain && iteration > 0) ||
-                (gain < 1e-3 && steady_steps >= 3 && ridge == 0);
-    unbounded = converged && gain > 0.1 * last_gain && gain > 1e-12;
-    if (last_gain > 1) near = here.parameters;
-    last_gain = gain;
-
-    const double longest = 3 + arma::abs(here.parameters).max();
-    step *= std::min(1.0, longest / arma::abs(step).max());
-    for (int halvings = 0; halvings < 60; ++halvings, step /= 2) {
-      const Estimate next(objective, here.parameters + step, !converged);
-      ++evaluations;
-      if (next.value < here.value - 1e-12 * std::abs(here.value)) continue;
-      here = next;
-      break;
-    }
-    runtime.finish_step();
-    runtime.expect_steps(iteration + 4);
-    runtime.spend(std::pow(double(start.size()), 3));
-  }
+  const Maximum found = maximise(objective, nearer_start(objective, arma::vec(start)));
   return Rcpp::List::create(
-      Rcpp::Named("par") = plain(here.parameters), Rcpp::Named("value") = here.log_pl,
-      Rcpp::Named("evaluations") = evaluations, Rcpp::Named("converged") = converged,
-      Rcpp::Named("unbounded") = unbounded, Rcpp::Named("near") = plain(near));
+      Rcpp::Named("par") = plain(found.here.parameters), Rcpp::Named("value") = found.here.log_pl,
+      Rcpp::Named("evaluations") = found.evaluations, Rcpp::Named("converged") = found.converged,
+      Rcpp::Named("unbounded") = found.unbounded, Rcpp::Named("near") = plain(found.near));
 }

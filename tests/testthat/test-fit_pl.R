@@ -74,3 +74,28 @@ test_that("unseen labels need C, and bad settings are refused", {
   expect_refused(fit_pl(field1, mrfi(1), optim_args = list(fn = sum)), "`optim_args`")
   expect_refused(fit_pl(field1, mrfi(1), optim_args = list(method = "x")), "`optim\\(\\)` failed")
 })
+
+test_that("a large sample, which starts from a part of itself, ends at the maximum of all", {
+  set.seed(30)
+  x <- matrix(rnorm(300^2), 300)
+  for (C in 1:2) {
+    Z <- matrix(rbinom(300^2, C, plogis(x / 2)), 300)
+    fit <- fit_pl(Z, mrfi(1), alpha = ~x, data = list(x = x))
+    site <- cbind(1, c(x)) %*% cbind(0, matrix(coef(fit)[-1], 2))
+    alpha <- array(site, c(dim(Z), C + 1))
+    expect_equal(fit$value, pl_mrf2d(Z, mrfi(1), fit$theta, alpha = alpha), tolerance = 1e-12)
+    expect_near(crossprod(cbind(1, c(x)), matrix(residuals(fit), 300^2)), 0, 1e-4)
+  }
+})
+
+test_that("a wide model ends at its maximum, and one separated direction in it is seen", {
+  set.seed(31)
+  R <- mrfi(5, "m")
+  for (replicate in 1:4) {
+    Z <- rmrf2d(c(60, 60), mrfi(1), potts(-0.7))
+    fit <- expect_no_warning(fit_pl(Z, R, "oneeach"))
+    expect_near(pl_gradient(Z, R, fit$theta, "oneeach"), 0, 1e-5)
+    x <- replace(0 * Z, sample(which(Z == 1), replicate), 1)
+    expect_caution(fit_pl(Z, R, "oneeach", alpha = ~x, data = list(x = x)), "no finite maximum")
+  }
+})

@@ -25,13 +25,15 @@ valid_calls <- function(folder) {
   on_field <- c(list(Z = Z), law)
   data <- list(Z = Z, mrfi = mrfi(1))
   fit <- fit_pl(Z, mrfi(1))
+  terms <- c(data, list(alpha = ~x, interaction = ~x, data = list(x = sin(row(Z) * col(Z)))))
+  with_terms <- do.call(fit_pl, terms)
   hidden <- fit_ghm(Y, mrfi(1), potts(-0.3))
   list(
     as_layers = list(x = expand.grid(i = 1:3, j = 1:2), coords = c("i", "j")),
     as_field = list(x = Z), cohist = data, cp_mrf2d = on_field, cplot = list(Y = Y),
     dplot = list(Z = Z),
     expand_array = list(theta_vec = 1, family = "onepar", mrfi = mrfi(1), C = 1),
-    fit_ghm = c(list(Y = Y), law), fit_ml = data, fit_pl = data,
+    fit_ghm = c(list(Y = Y), law), fit_ml = data, fit_pl = terms,
     fit_bayes = data, fit_sa = c(data, list(gamma_seq = c(1, 0.5))),
     fourier_2d = list(max_freqs = c(1, 1), lattice_dim = c(6, 5)),
     gof_mrf2d = list(fit = fit, positions = mrfi(1), nsim = 11),
@@ -51,7 +53,8 @@ valid_calls <- function(folder) {
     write_field = list(Z, file.path(folder, "grid.csv"), overwrite = TRUE),
     confint.mrfout = list(object = fit), simulate.mrfout = list(object = fit),
     tidy.mrfout = list(x = fit), autoplot.mrfout = list(object = fit),
-    plot.mrfi = list(x = mrfi(1)),
+    predict.mrfout = list(object = with_terms), residuals.mrfout = list(object = with_terms),
+    anova.mrfout = list(object = with_terms), plot.mrfi = list(x = mrfi(1)),
     predict.hmrfout = list(object = hidden), autoplot.hmrfout = list(object = hidden)
   )
 }

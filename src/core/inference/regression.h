@@ -27,8 +27,11 @@ class Regression {
  public:
   virtual ~Regression() = default;
 
+  virtual Index n_cases() const = 0;
+
+  // Over about one case in `thinning`.
   virtual Derivatives evaluate(const double* coefficients, const std::vector<int>& active,
-                               bool with_information, Runtime& runtime) const = 0;
+                               bool with_information, Index thinning, Runtime& runtime) const = 0;
 };
 
 LargeVector<Case> find_cases(const Observed& observed, Runtime& runtime);

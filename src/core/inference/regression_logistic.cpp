@@ -16,7 +16,8 @@ double dot(const double* x, const Row& y) {
   std::array<Pair, 4> sums{};
   for (Index i = 0; i < batch_size; i += 8) {
 #pragma GCC unroll 4
-    for (Index j = 0; j < 4; ++j) sums[j] += unfused(load<Pair>(x + i + 2 * j) * load<Pair>(&y[i + 2 * j]));
+    for (Index j = 0; j < 4; ++j)
+      sums[j] += unfused(load<Pair>(x + i + 2 * j) * load<Pair>(&y[i + 2 * j]));
   }
   const Pair sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
   return sum[0] + sum[1];
@@ -47,8 +48,11 @@ class Logistic final : public Regression {
     });
   }
 
+  Index n_cases() const override { return Index(cases_.size()); }
+
   Derivatives evaluate(const double* coefficients, const std::vector<int>& active,
-                       const bool with_information, Runtime& runtime) const override {
+                       const bool with_information, const Index thinning,
+                       Runtime& runtime) const override {
     const auto size = Index(active.size());
     const Index n_products = with_information ? size * (size + 1) / 2 : 0;
     const bool is_wide = with_information && size > 16;
@@ -60,7 +64,7 @@ class Logistic final : public Regression {
       std::vector<const double*> rows(size);
       Row residuals{};
       Row variances{};
-      for (Index batch = begin; batch < end; ++batch) {
+      for (Index batch = begin * thinning; batch < end * thinning; batch += thinning) {
         std::fill(made.begin(), made.end(), 0);
         if (kept_.empty()) fill(batch, gains.data(), made.data());
         const double* x = kept_.empty() ? made.data() : &kept_[batch * batch_length_];
@@ -77,10 +81,11 @@ class Logistic final : public Regression {
       for (std::size_t i = 0; i < products.size(); ++i) triangle[i / 8] += products[i];
       wide.finish([&](Index, Index, const double sum) { *triangle++ = sum; });
     };
-    const double cost = 400 + 0.4 * double(batch_length_) + (is_wide ? 4 : 12) * double(n_products) +
+    const double cost = 400 + 0.4 * double(batch_length_) +
+                        (is_wide ? 4 : 12) * double(n_products) +
                         (kept_.empty() ? filling_cost() : 0);
     const std::vector<double> sums =
-        runtime.sum_pieces(Pieces(n_batches_, cost), 1 + size + n_products, sum_piece);
+        runtime.sum_pieces(Pieces(n_batches_ / thinning, cost), 1 + size + n_products, sum_piece);
 
     auto next = sums.begin() + 1 + size;
     Derivatives result{sums[0], {sums.begin() + 1, next}, {}};
@@ -94,7 +99,9 @@ class Logistic final : public Regression {
   }
 
  private:
-  double filling_cost() const { return batch_size * (5 + 2 * double(observed_.terms.most_gains())); }
+  double filling_cost() const {
+    return batch_size * (5 + 2 * double(observed_.terms.most_gains()));
+  }
 
   Index length_of(const Index batch) const {
     return std::min(batch_size, Index(cases_.size()) - batch * batch_size);
@@ -104,7 +111,8 @@ class Logistic final : public Regression {
   void fill(const Index batch, Gain* gains, double* x) const {
     const Case* cases = &cases_[batch * batch_size];
     for (Index i = 0, n = length_of(batch); i < n; ++i) {
-      const Gain* last = observed_.terms.gains(observed_.field, cases[i].site, cases[i].pixel, gains);
+      const Gain* last =
+          observed_.terms.gains(observed_.field, cases[i].site, cases[i].pixel, gains);
       const int label = observed_.field.labels[cases[i].site];
       constexpr std::array<double, 2> signs{1, -1};
       for (const Gain* gain = gains; gain != last; ++gain) {

@@ -124,8 +124,11 @@ class Multinomial final : public Regression {
   Multinomial(Observed observed, Runtime& runtime)
       : observed_(std::move(observed)), cases_(find_cases(observed_, runtime)) {}
 
+  Index n_cases() const override { return Index(cases_.size()); }
+
   Derivatives evaluate(const double* coefficients, const std::vector<int>& active,
-                       const bool with_information, Runtime& runtime) const override {
+                       const bool with_information, const Index thinning,
+                       Runtime& runtime) const override {
     const auto size = Index(active.size());
     const int n_labels = observed_.field.n_labels;
     const auto gains = double(observed_.terms.most_gains());
@@ -138,7 +141,7 @@ class Multinomial final : public Regression {
       SiteLaw law(observed_, coefficients, active);
       Curvature sparse(observed_, is_sparse ? size : 0);
       DenseCurvature dense(n_labels, is_dense ? size : 0);
-      for (Index i = begin; i < end; ++i) {
+      for (Index i = begin * thinning; i < end * thinning; i += thinning) {
         const double count = cases_[i].count;
         law.visit(cases_[i].site, cases_[i].pixel);
         sums[0] += unfused(count * law.log_probability());
@@ -153,7 +156,7 @@ class Multinomial final : public Regression {
         20 + 5 * (gains + n_labels) + (with_information ? std::min(dense_cost, sparse_cost) : 0);
     const Index n_sums = 1 + size + (with_information ? size * size : 0);
     const double set_up = 4 * double(n_sums + observed_.terms.size());
-    const Pieces pieces(Index(cases_.size()), cost, Index(set_up / cost));
+    const Pieces pieces(n_cases() / thinning, cost, Index(set_up / cost));
     const std::vector<double> sums = runtime.sum_pieces(pieces, n_sums, sum_piece);
 
     const auto gradient = sums.begin() + 1;

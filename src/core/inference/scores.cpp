@@ -54,8 +54,8 @@ class EarlierNeighbours {
 
 }  // namespace
 
-std::vector<double> total_score(const Field& field, const Family& family, const Potentials& potentials,
-                                Runtime& runtime) {
+std::vector<double> total_score(const Field& field, const Family& family,
+                                const Potentials& potentials, Runtime& runtime) {
   const Lattice& lattice = field.lattice;
   const Conditional law(lattice, field.n_labels, potentials);
   const double* weights = potentials.pair_weights;
@@ -76,11 +76,14 @@ std::vector<double> total_score(const Field& field, const Family& family, const 
         const double residual = double(k == field.labels[site]) - probabilities[k];
         int d = 0;
         for (const Link& link : lattice.links()) {
-          add(k, field.labels[site + link.offset], link.position, residual * law.pair_weight(d++, site));
-          add(field.labels[site - link.offset], k, link.position, residual * law.pair_weight(d++, site));
+          add(k, field.labels[site + link.offset], link.position,
+              residual * law.pair_weight(d++, site));
+          add(field.labels[site - link.offset], k, link.position,
+              residual * law.pair_weight(d++, site));
         }
         for (const int position : lattice.loops()) {
-          add(k, k, position, residual * (weights == nullptr ? 1 : weights[pixel + position * lattice.n_pixels()]));
+          add(k, k, position,
+              residual * (weights == nullptr ? 1 : weights[pixel + position * lattice.n_pixels()]));
         }
       }
     });

@@ -9,8 +9,8 @@
 namespace mrf2d {
 
 // Their sum in the parameters of `family`, under any law.
-std::vector<double> total_score(const Field& field, const Family& family, const Potentials& potentials,
-                                Runtime& runtime);
+std::vector<double> total_score(const Field& field, const Family& family,
+                                const Potentials& potentials, Runtime& runtime);
 
 // The middle of the sandwich: the products of each free site's score with its own and its
 // neighbours', in the `active` coefficients. Scores further apart are uncorrelated, since each has

@@ -68,7 +68,8 @@ class InteractionTerm final : public Term {
       }
     };
     const Pieces pieces(lattice.n_pixels(), double(1 + n_neighbours_ * width_));
-    add_multiple(statistics + first_, 1, runtime.sum_pieces(pieces, size(), sum_piece).data(), size());
+    add_multiple(statistics + first_, 1, runtime.sum_pieces(pieces, size(), sum_piece).data(),
+                 size());
   }
 
   // Every label but the neighbour's gains the pair's value, so that one loses it instead.
@@ -78,7 +79,8 @@ class InteractionTerm final : public Term {
       const Label label = field.labels[other];
       if (label == field.outside) continue;
       const Index first = first_of(field.lattice.links()[d / 2]);
-      for (Index j = 0; j < width_; ++j) *out++ = {label, int(first + j), -pair_mean(site, other, j)};
+      for (Index j = 0; j < width_; ++j)
+        *out++ = {label, int(first + j), -pair_mean(site, other, j)};
     }
     return out;
   }

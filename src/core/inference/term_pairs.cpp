@@ -29,7 +29,8 @@ class PairTerm final : public Term {
       by_neighbour_.insert(by_neighbour_.end(), list.begin(), list.end());
     }
     for (const int position : lattice.loops()) {
-      const std::vector<Gain> own = shortest_gains([&](int k) { return parameter(k, k, position); });
+      const std::vector<Gain> own =
+          shortest_gains([&](int k) { return parameter(k, k, position); });
       of_loops_.insert(of_loops_.end(), own.begin(), own.end());
     }
   }
@@ -78,7 +79,9 @@ class PairTerm final : public Term {
       if (parameter_of(k) < 0) without = k;
       if (parameter_of(k) >= 0) list.push_back({k, parameter_of(k), 1});
     }
-    const auto is_shared = [&](const Gain& gain) { return gain.coefficient == list[0].coefficient; };
+    const auto is_shared = [&](const Gain& gain) {
+      return gain.coefficient == list[0].coefficient;
+    };
     if (int(list.size()) != n_labels_ - 1 || list.empty()) return list;
     if (!std::all_of(list.begin(), list.end(), is_shared)) return list;
     return {{without, list[0].coefficient, -1}};

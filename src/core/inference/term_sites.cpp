@@ -36,7 +36,8 @@ class SiteTerm final : public Term {
         for (Index j = 0; j < width; ++j) {
           const double* x = x_.values + j * x_.n_rows + pixel * step;
           double* column = sums + j * (n_labels_ + 1);
-          for (Index i = 0; i < n; ++i) column[(i & (n_copies - 1)) * per_copy + labels[i]] += x[i * step];
+          for (Index i = 0; i < n; ++i)
+            column[(i & (n_copies - 1)) * per_copy + labels[i]] += x[i * step];
         }
       });
     };

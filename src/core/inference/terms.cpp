@@ -5,7 +5,9 @@
 
 namespace mrf2d {
 
-Terms::Terms(const Field& field, const Family& family) : family_(family) { add("pairs", field, {}); }
+Terms::Terms(const Field& field, const Family& family) : family_(family) {
+  add("pairs", field, {});
+}
 
 void Terms::add(const std::string& kind, const Field& field, const Columns& columns) {
   static const std::map<std::string, std::unique_ptr<Term> (*)(const TermSource&)> kinds{
