@@ -51,7 +51,14 @@ anova.mrfout <- function(object, ..., test = "Chisq") {
   )
   title <- if (is_pseudo) "Adjusted pseudo-likelihood ratio tests\n" else "Likelihood ratio tests\n"
   models <- paste0("Model ", seq_along(fits), ": ", vapply(designs, describe_design, ""))
-  structure(table, heading = c(title, paste(models, collapse = "\n")), class = c("anova", class(table)))
+  as_anova(table, c(title, paste(models, collapse = "\n")))
+}
+
+#' @param table `data.frame`.
+#' @param heading `character`.
+#' @noRd
+as_anova <- function(table, heading) {
+  structure(table, heading = heading, class = c("anova", class(table)))
 }
 
 #' @param df,statistic `numeric`.
@@ -83,7 +90,7 @@ wald_table <- function(fit) {
     c(ncol(root), sum(crossprod(root, scores[own])^2))
   }, numeric(2L))
   table <- `rownames<-`(test_columns(tests[1L, ], tests[2L, ]), names(groups))
-  structure(table, heading = "Wald tests of each term, given the others\n", class = c("anova", class(table)))
+  as_anova(table, "Wald tests of each term, given the others\n")
 }
 
 #' Find a smaller model within a larger one
@@ -97,7 +104,8 @@ wald_table <- function(fit) {
 nest_designs <- function(small, large) {
   pixels <- lapply(list(small, large), function(design) {
     lapply(unname(design$fields), function(field) {
-      list(dim(field$labels), as.integer(field$labels), which(free_pixels(field$labels, field$fixed)))
+      Z <- field$labels
+      list(dim(Z), as.integer(Z), which(free_pixels(Z, field$fixed)))
     })
   })
   if (!identical(pixels[[1L]], pixels[[2L]]) || small$sample$n_labels != large$sample$n_labels) {

@@ -22,7 +22,8 @@ warn_of_memory <- function() {
 #' @param labels `list` of fields.
 #' @noRd
 free_labels <- function(design, labels = design$sample$labels) {
-  unlist(Map(function(Z, field) Z[free_pixels(Z, field$fixed)], labels, design$fields), FALSE, FALSE)
+  free <- Map(function(Z, field) Z[free_pixels(Z, field$fixed)], labels, design$fields)
+  unlist(free, use.names = FALSE)
 }
 
 #' Whether more labels agree with the data than their shares explain
@@ -47,7 +48,8 @@ remembers_start <- function(design, run_from, n_pairs = 8L, level = 1e-4) {
   misses <- NULL
   for (pair in seq_len(n_pairs)) {
     ends <- lapply(starts, run_from)
-    misses <- rbind(misses, vapply(ends, function(end) mean(free_labels(design, end) != observed), 0))
+    missed <- vapply(ends, function(end) mean(free_labels(design, end) != observed), 0)
+    misses <- rbind(misses, missed)
     if (sum(misses[, 1L]) >= 0.9 * sum(misses[, 2L])) {
       return(FALSE)
     }

@@ -42,7 +42,8 @@ print.mrfout <- function(x, ...) {
   writeLines(describe_formulas(kept$sample))
   if (length(kept$others) > 0L) {
     cat("\nCoefficients:\n")
-    print(format(coef(x), digits = max(3L, getOption("digits") - 3L)), quote = FALSE, print.gap = 2L)
+    shown <- format(coef(x), digits = max(3L, getOption("digits") - 3L))
+    print(shown, quote = FALSE, print.gap = 2L)
   }
   print_held_terms(kept$terms)
   invisible(x)

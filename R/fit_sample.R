@@ -44,7 +44,7 @@ check_sample <- function(Z, family, C, given) {
   if (length(formulas) == 0L && !is.null(given$data)) {
     fail("`data` is given, but no formula uses it. Name its layers in `alpha`, as in `~ water`.")
   }
-  read <- Map(function(own, name) read_covariates(own, name, data, labels), formulas, names(formulas))
+  read <- Map(read_covariates, formulas, names(formulas), list(data), list(labels))
   known <- lapply(read, known_pixels, labels)
   sample$fixed <- uncounted_pixels(sample$fixed_region, known, length(labels))
   if (count_free(labels, sample$fixed) == 0L) {

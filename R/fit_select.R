@@ -9,8 +9,8 @@
 #'
 #' From the empty structure, each step adds the candidate that raises the pseudo-likelihood most,
 #' then drops the position that it misses least, as long as either lowers the criterion. Score and
-#' Wald statistics rank the choices, and only the leading few are fitted. The terms of `alpha` are in
-#' every model.
+#' Wald statistics rank the choices, and only the leading few are fitted. The terms of `alpha` are
+#' in every model.
 #'
 #' @section Where it fails:
 #' The search is greedy, and may miss positions that matter only together. Intervals for the

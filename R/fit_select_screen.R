@@ -70,7 +70,8 @@ likely_drops <- function(current, search) {
       sum(crossprod(inverse_root(spread, floor = 0)$root, current$par[own])^2)
     }, 0)
     saving <- current$penalty / length(dropped)
-    if (ncol(inverse$null) == 0L) dropped <- dropped[intersect(leading(-losses), which(losses < 3 * saving))]
+    likely <- intersect(leading(-losses), which(losses < 3 * saving))
+    if (ncol(inverse$null) == 0L) dropped <- dropped[likely]
   }
   lapply(dropped, setdiff, x = current$subset)
 }

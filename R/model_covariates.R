@@ -101,7 +101,7 @@ check_layer <- function(layer, variable, Z) {
     return(`dim<-`(rep(layer, length(Z)), dim(Z)))
   }
   if (is.array(layer)) layer <- aligned_to(layer, Z, variable)
-  if (inherits(layer, "SpatRaster") || identical(class(layer), "character") && length(layer) == 1L) {
+  if (inherits(layer, "SpatRaster") || is.null(dim(layer)) && rlang::is_string(layer)) {
     read <- read_layers(layer, Z, variable)
     if (length(read) == 1L) layer <- read[[1L]]
   }

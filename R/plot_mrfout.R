@@ -75,9 +75,10 @@ plot_estimates <- function(fit, level) {
   interval_tails(level, "level")
   terms <- tidy(fit, conf.int = TRUE, conf.level = level)
   terms$term <- factor(terms$term, rev(unique(terms$term)))
+  interval <- ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high)
   ggplot2::ggplot(terms, ggplot2::aes(.data$estimate, .data$term)) +
     ggplot2::geom_vline(xintercept = 0, colour = "grey60") +
-    ggplot2::geom_linerange(ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high), na.rm = TRUE) +
+    ggplot2::geom_linerange(interval, na.rm = TRUE) +
     ggplot2::geom_point() +
     ggplot2::labs(x = paste0("Estimate, with ", 100 * level, "% interval"), y = NULL)
 }

@@ -38,7 +38,8 @@ growth <- sapply(c(1000, 3162), function(side) {
 })
 for (what in rownames(growth)) {
   note <- toString(signif(growth[what, ], 3))
-  report(paste("ten times the pixels:", what), growth[what, 2] / growth[what, 1], "x", "<= 12", note)
+  ratio <- growth[what, 2] / growth[what, 1]
+  report(paste("ten times the pixels:", what), ratio, "x", "<= 12", note)
 }
 
 if (has_peer("ngspatial")) {
@@ -50,7 +51,8 @@ if (has_peer("ngspatial")) {
       ngspatial::autologistic(z ~ ., table, A, method = "PL", control = list(confint = "none"))
     })
   }, x)
-  report_ratio("fit_pl at 50 x 50, against ngspatial", theirs, seconds(function() fit_survey(x)), NULL)
+  ours <- seconds(function() fit_survey(x))
+  report_ratio("fit_pl at 50 x 50, against ngspatial", theirs, ours, NULL)
 }
 
 side <- 48

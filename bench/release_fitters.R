@@ -20,7 +20,9 @@ measure <- function(field, surveys) {
   c(
     "fit_pl, 84 positions, oneeach" = timed(function() fit_pl(field, mrfi(6, "m"), "oneeach")),
     "fit_pl, 84 positions, free" = timed(function() fit_pl(field, mrfi(6, "m"), "free")),
-    "select_mrfi, land cover" = if (!is.null(cover)) timed(function() select_mrfi(cover, mrfi(3, "m"))),
+    "select_mrfi, land cover" = if (!is.null(cover)) {
+      timed(function() select_mrfi(cover, mrfi(3, "m")))
+    },
     "gof_mrf2d, 3 positions" = timed(function() gof_mrf2d(fit)),
     "fit_ml, heather" = if (!is.null(surveys)) cost(surveys$heather, mrfi(1), "onepar"),
     "fit_ml, 3 positions" = cost(field, texture, "oneeach"),

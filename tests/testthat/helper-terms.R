@@ -21,7 +21,8 @@ plain_autocovariate <- function(Z, R = mrfi(1), x = 1 + 0 * Z, boundary = "free"
   pairs <- plain_pairs(Z, R, boundary)
   factors <- rowMeans(cbind(x[pairs[, "from"]], x[pairs[, "to"]]), na.rm = TRUE)
   leads <- factors * (1 - 2 * Z[c(pairs[, "to"], pairs[, "from"])])
-  as.vector(tapply(leads, factor(c(pairs[, "from"], pairs[, "to"]), seq_along(Z)), sum, default = 0))
+  pixels <- factor(c(pairs[, "from"], pairs[, "to"]), seq_along(Z))
+  as.vector(tapply(leads, pixels, sum, default = 0))
 }
 
 # The logistic regression that a pseudo-likelihood fit of two labels is.

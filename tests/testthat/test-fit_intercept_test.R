@@ -17,7 +17,8 @@ test_that("the test holds its level in every phase", {
   set.seed(2)
   for (phi in c(0.6, -0.5, -1, -1.2)) {
     rejected <- replicate(100, {
-      Z <- rmrf2d(c(40, 40), mrfi(1), potts(phi, 2), 60, sampler = if (phi > 0) "blocks" else "auto")
+      sampler <- if (phi > 0) "blocks" else "auto"
+      Z <- rmrf2d(c(40, 40), mrfi(1), potts(phi, 2), 60, sampler = sampler)
       design <- with_idle_intercepts(design_of_fit(expect_no_warning(fit_pl(Z, mrfi(1)))))
       with_regression(design, function(r) lacks_intercept(design, r, design$par, level = 0.05))
     })

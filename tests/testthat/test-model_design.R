@@ -34,7 +34,9 @@ test_that("chains with every sampler have the exact mean statistics, given fixed
   coefficients <- c(-0.9, 0.5, 0.3, -0.4, -0.2, 0.8)
   law <- plain_law(coefficients, layers, mrfi(1), 2)
   exact <- do.call(enumerate, c(list(Z, mrfi(1), fixed = fixed), law))
-  statistics <- apply(exact$fields, 1, function(z) statistics_of(with_labels(design, list(Z * 0 + z))))
+  statistics <- apply(exact$fields, 1, function(z) {
+    statistics_of(with_labels(design, list(Z * 0 + z)))
+  })
   for (sampler in c(all_samplers, "auto")) {
     par <- parameters_at(design, coefficients)
     drawn <- draw_statistics(design, par, draw_schedule(8000, 20, 1), sampler)
