@@ -64,8 +64,8 @@ candidates. The factor \eqn{c = \mathrm{tr}(H^{-1} J) / p}, with the matrices of
 \details{
 From the empty structure, each step adds the candidate that raises the pseudo-likelihood most,
 then drops the position that it misses least, as long as either lowers the criterion. Score and
-Wald statistics rank the choices, and only the leading few are fitted. The terms of \code{alpha} are in
-every model.
+Wald statistics rank the choices, and only the leading few are fitted. The terms of \code{alpha} are
+in every model.
 }
 \section{Where it fails}{
 
