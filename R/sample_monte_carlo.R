@@ -83,10 +83,20 @@ advance_chain <- function(chain, par, n, burnin, report) {
   found <- draw_statistics(chain$design, par, schedule, chain$sampler, report)
   chain$design <- with_labels(chain$design, found$labels)
   chain$drawn <- found$statistics
-  chain$cost <- found$cost / (burnin + n * chain$spacing)
+  cycles <- burnin + n * chain$spacing
+  chain$cost <- max(found$cost / cycles, least_cycle_cost(chain$design))
   # Each draw is also handled several times here, in transforms and covariances.
-  chain$allowance <- chain$allowance - found$cost - n * length(par) * (1000 + 5 * length(par))
+  handling <- n * length(par) * (1000 + 5 * length(par))
+  chain$allowance <- chain$allowance - cycles * chain$cost - handling
   chain
+}
+
+#' Kernels report their cost on long rows. Small fields with many neighbours cost far more
+#' @param design A design.
+#' @noRd
+least_cycle_cost <- function(design) {
+  links <- count_pixels(design) * length(design$mrfi)
+  2000 * length(design$fields) + links * min(5, design$sample$n_labels - 1)
 }
 
 #' The rows of a series that stay when its spacing is doubled
