@@ -1,10 +1,11 @@
 # No target needs root. All but `install` keep what they make and download under _build/.
 LIBRARY := $(CURDIR)/_build/library
 PEERS := $(CURDIR)/_build/peers
+RELEASE := $(CURDIR)/_build/release
 SOURCES := DESCRIPTION NAMESPACE src/Makevars $(wildcard data/* man/*.Rd inst/*) \
 	$(filter-out R/RcppExports.R,$(wildcard R/*)) \
 	$(wildcard src/*.cpp src/*.h src/core/*/*.cpp src/core/*/*.h)
-BENCHMARKS ?= against_1.0 scale interrupts samplers inference segmentation
+BENCHMARKS ?= $(filter-out common install_peers,$(basename $(notdir $(wildcard bench/*.R))))
 JOBS ?= 2
 
 WITH_LIBRARY := R_LIBS="$(LIBRARY)$${R_LIBS:+:$$R_LIBS}" MAKEFLAGS=-j$(JOBS)
@@ -17,7 +18,7 @@ demo: _build/installed
 	$(RSCRIPT) tools/demo.R demo-output
 
 test: _build/installed
-	$(NEED) testthat withr --if-possible data.table future.apply jpeg png RNifti tiff
+	$(NEED) testthat withr --if-possible data.table future.apply jpeg png posterior RNifti tiff
 	$(RSCRIPT) tools/test.R
 
 install:
@@ -51,9 +52,18 @@ coverage:
 	$(NEED) --imports --suggests covr
 	$(RSCRIPT) tools/coverage.R
 
-bench: _build/installed
+# Release 2.0.0, which some benchmarks run beside.
+_build/release:
+	rm -rf $@-source && mkdir -p $@-source/library
+	git archive --prefix=mrf2d/ ab690a1 | tar -x -C $@-source
+	$(WITH_LIBRARY) R CMD INSTALL -l $@-source/library $@-source/mrf2d
+	mv $@-source/library $@
+
+bench: _build/installed _build/release
 	$(RSCRIPT) bench/install_peers.R "$(PEERS)"
-	for name in $(BENCHMARKS); do MRF2D_PEERS="$(PEERS)" $(RSCRIPT) bench/$$name.R || exit 1; done
+	for name in $(BENCHMARKS); do \
+		MRF2D_PEERS="$(PEERS)" MRF2D_RELEASE="$(RELEASE)" $(RSCRIPT) bench/$$name.R || exit 1; \
+	done
 
 clean:
 	rm -rf _build demo-output src/*.o src/core/*/*.o src/*.so

@@ -7,13 +7,16 @@
 #' | --- | --- |
 #' | Define a model | [mrfi()], [expand_array()] |
 #' | Simulate | [rmrf2d()], [rmrf2d_mc()] |
-#' | Estimate | [fit_pl()], [fit_ml()], [fit_sa()] |
-#' | Choose and check | [select_mrfi()], [gof_mrf2d()], [logz_mrf2d()] |
-#' | Segment | [segment_image()], [fit_ghm()] |
-#' | Read, write and draw | [read_field()], [as_field()], [write_field()], [dplot()], [cplot()] |
+#' | Find the mode, or each pixel's law | [map_mrf2d()], [marginals_mrf2d()] |
+#' | Estimate, with or without covariates | [fit_pl()], [fit_ml()], [fit_sa()], [fit_bayes()] |
+#' | Choose and check | [select_mrfi()], [anova.mrfout()], [gof_mrf2d()], [logz_mrf2d()] |
+#' | Segment | [segment_image()], [segment_images()], [smooth_labels()], [fit_ghm()] |
+#' | Read, convert and write | [read_field()], [as_field()], [as_layers()], [write_field()] |
+#' | Draw | [dplot()], [cplot()] |
 #'
 #' @section Limits:
-#' Input past these is refused before any large allocation.
+#' Input past these is refused before any large allocation. Rasters with more pixels go from file to
+#' file: see [large_rasters].
 #'
 #' | What | At most |
 #' | --- | --- |
@@ -23,7 +26,8 @@
 #' | Entries of `theta` | 2^24 |
 #' | Entries of one result | 2^30 |
 #' | Parameters, for standard errors, [fit_ml()] and [select_mrfi()] | 2,000 |
-#' | Channels, and terms of a fixed effect | 100, and 1,000 |
+#' | Channels, and terms of a fixed effect | 1,000 each |
+#' | States of an exact recursion: the labels to the power of a band's width | 2^22 |
 #' | Replicates of one simulation | 1,000,000 |
 #'
 #' @section Conditions:
