@@ -64,10 +64,6 @@ class Term {
   virtual Index most_gains() const = 0;
 };
 
-std::unique_ptr<Term> make_pair_term(const TermSource& source);
-std::unique_ptr<Term> make_interaction_term(const TermSource& source);
-std::unique_ptr<Term> make_site_term(const TermSource& source);
-
 }  // namespace mrf2d
 
 #endif

@@ -5,12 +5,15 @@
 
 namespace mrf2d {
 
+using Maker = std::unique_ptr<Term>(const TermSource& source);
+Maker make_pair_term, make_interaction_term, make_site_term;
+
 Terms::Terms(const Field& field, const Family& family) : family_(family) {
   add("pairs", field, {});
 }
 
 void Terms::add(const std::string& kind, const Field& field, const Columns& columns) {
-  static const std::map<std::string, std::unique_ptr<Term> (*)(const TermSource&)> kinds{
+  static const std::map<std::string, Maker*> kinds{
       {"pairs", make_pair_term}, {"interaction", make_interaction_term}, {"alpha", make_site_term}};
   terms_.push_back(kinds.at(kind)({field, family_, columns, int(size_)}));
   size_ += terms_.back()->size();
