@@ -101,6 +101,8 @@ for (name in names(calls)) {
     # A method's first argument has its class, or dispatch would not have come here.
     is_method <- grepl(".", name, fixed = TRUE)
     targets <- setdiff(names(formals(f)), c("...", if (is_method) names(valid)))
+    # Its others are checked by the code that checks those of fit_ml(), and take long to sample.
+    if (name == "fit_bayes") targets <- c("sampler", "verbose", "prior_mean", "prior_sd")
     singles <- merge(data.frame(target = targets), data.frame(value = seq_along(odd_values)))
     n_pairs <- as.numeric(Sys.getenv("MRF2D_ODD_PAIRS", "30"))
     trials <- c(seq_len(nrow(singles)), replicate(n_pairs, sample(nrow(singles), 2), FALSE))
