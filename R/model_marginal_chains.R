@@ -17,9 +17,8 @@ chain_marginals <- function(model, labels, fixed, report = NULL, budget = 1e8) {
     cpp_sample(run, model, 100)
   })
   n <- 32
+  clusters <- FALSE
   repeat {
-    # Clusters cross between the modes of attractive laws, at a higher cost.
-    clusters <- n > 64 && cpp_sampler_serves("cluster", model)
     round <- marginal_round(fields, model, fixed, free, n, c(if (clusters) "cluster", "auto"))
     fields <- round$fields
     se <- sqrt(sum(round$errors^2) / max(1, sum(free)))
@@ -28,6 +27,8 @@ chain_marginals <- function(model, labels, fixed, report = NULL, budget = 1e8) {
     wanted <- if (work < budget / 50) 0.002 else 0.01
     if (!is.null(report)) report(min(1, max((wanted / se)^2, work / budget)))
     if ((se <= wanted && astray <= 0.001 && n > 32) || (work > budget && n >= 256)) break
+    # Clusters cross between the modes of attractive laws, at a higher cost.
+    if (n >= 64 && astray > 0.001) clusters <- cpp_sampler_serves("cluster", model)
     n <- 2 * n
   }
   if (se > 0.03 || astray > 0.01) {
@@ -57,7 +58,8 @@ marginal_round <- function(fields, model, fixed, free, n, samplers) {
     average <- 0
     for (sampler in turns) {
       run <- chain_run(fields[[chain]], sampler, fixed = fixed)
-      found <- cpp_average_conditionals(run, model, n / length(turns))
+      spacing <- if (sampler == "cluster") 1L else 4L # a cycle of blocks costs less than the laws
+      found <- cpp_average_conditionals(run, model, n / length(turns), spacing)
       fields[[chain]] <- found$labels
       average <- average + found$probabilities / length(turns)
     }

@@ -1,7 +1,7 @@
 # Marginals, exact draws and posteriors, beside the packages that offer them. One thread, CPU time.
 source("bench/common.R")
 .libPaths(c(.libPaths(), peer_library))
-Sys.setenv(OMP_NUM_THREADS = 1)
+Sys.setenv(OMP_NUM_THREADS = 1) # for the processes of peers
 library(mrf2d)
 invisible(mrf2d_threads(1))
 set.seed(1)
@@ -46,13 +46,11 @@ for (phi in c(-0.3, -0.6)) {
   draw <- function() rmrf2d(c(50, 50), mrfi(1), potts(phi, 1), sampler = "exact")
   ours <- cpu_seconds(for (i in 1:500) draw()) / 500
   report(paste("one draw at", phi), 1e3 * ours, "ms")
-  if (has_peer("ngspatial")) {
+  if (phi == -0.3 && has_peer("ngspatial")) {
     adjacency <- matrix(0, 2500, 2500)
     adjacency[rbind(lattice_edges(50), lattice_edges(50)[, 2:1])] <- 1
     # With no site terms, the centred model's dependence is twice our strength.
-    theirs <- cpu_seconds(for (i in 1:3) {
-      ngspatial::rautologistic(matrix(1, 2500), adjacency, c(0, -2 * phi))
-    }) / 3
+    theirs <- cpu_seconds(ngspatial::rautologistic(matrix(1, 2500), adjacency, c(0, -2 * phi)))
     report_ratio("beside ngspatial's rautologistic", theirs, ours, 100)
   }
 }
@@ -66,17 +64,20 @@ ours <- ours / effective(fit$draws[, "strength"])
 report("effective draws a second, with the start", 1 / ours, note = paste("mean", signif(fit$strength, 3)))
 if (has_peer("bayesImageS")) {
   # A short run flatters the peer: it hides slow mixing, and its burn-in is not charged.
-  n <- as.numeric(Sys.getenv("MRF2D_PEER_STEPS", "300"))
-  mask <- matrix(1, 100, 100)
-  priors <- list(
-    k = 3, mu = 0:2, mu.sd = rep(1, 3), sigma = rep(0.5, 3), sigma.nu = rep(1, 3), beta = c(0, 2)
-  )
-  moves <- list(algorithm = "exchange", bandwidth = 0.03, auxiliary = 100, init = 0.9)
-  theirs <- cpu_seconds(utils::capture.output(chain <- bayesImageS::mcmcPotts(
-    c(Y), bayesImageS::getNeighbors(mask, c(2, 2, 0, 0)), bayesImageS::getBlocks(mask, 2),
-    priors, moves, n, n / 3
-  )))
-  kept <- chain$beta[-seq_len(n / 3)]
+  n <- as.numeric(Sys.getenv("MRF2D_PEER_STEPS", "120"))
+  chain <- in_process(library = peer_library, Y = Y, n = n, job = function(Y, n) {
+    mask <- matrix(1, 100, 100)
+    priors <- list(
+      k = 3, mu = 0:2, mu.sd = rep(1, 3), sigma = rep(0.5, 3), sigma.nu = rep(1, 3), beta = c(0, 2)
+    )
+    moves <- list(algorithm = "exchange", bandwidth = 0.03, auxiliary = 100, init = 0.9)
+    neighbours <- bayesImageS::getNeighbors(mask, c(2, 2, 0, 0))
+    blocks <- bayesImageS::getBlocks(mask, 2)
+    time <- system.time(found <- bayesImageS::mcmcPotts(c(Y), neighbours, blocks, priors, moves, n, 0))
+    list(strengths = c(found$beta), seconds = sum(time[1:2]))
+  })
+  kept <- chain$strengths[-seq_len(n / 3)]
+  theirs <- chain$seconds
   cat("The peer's mean is", signif(mean(kept), 3), "from", round(effective(kept)), "effective draws.\n")
   report_ratio("an effective draw, beside bayesImageS", theirs * 2 / 3 / effective(kept), ours, 100)
 }

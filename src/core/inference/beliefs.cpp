@@ -15,7 +15,10 @@ struct PlainRule {
   static double from_log(const double x) { return std::exp(x); }
   static double with(const double a, const double b) { return a * b; }
   static double without(const double a, const double b) { return a / b; }
-  static double slack(const double message) { return Schedule::tolerance * message; }
+  template <class Value>
+  static Value slack(const Value message) {
+    return Schedule::tolerance * message;
+  }
   static double to_weights(const double* values, const int n) {
     double total = values[0];
 #pragma GCC unroll 4
@@ -37,11 +40,13 @@ class PottsRule : public PlainRule<K> {
   static double cost(const int n_labels) { return 2.0 + n_labels; }
 
   void send(const Index arc, const int n_labels, const double* cavity, double* out) const {
-    const double total = this->to_weights(cavity, n_labels);
     const double gain = gains_[arc];
-    const double scale = n_labels / (total * (n_labels + gain));
-#pragma GCC unroll 4
-    for (int k = 0; k < n_labels; ++k) out[k] = (total + unfused(gain * cavity[k])) * scale;
+    const double least = n_labels / (n_labels + gain);
+    const double slope = least * gain / this->to_weights(cavity, n_labels);
+    int k = 0;
+#pragma GCC unroll 2
+    for (; k + 2 <= n_labels; k += 2) store(out + k, least + unfused(slope * load<Pair>(cavity + k)));
+    if (k < n_labels) out[k] = least + unfused(slope * cavity[k]);
   }
 
  private:
@@ -91,7 +96,10 @@ class LogRule {
   static double from_log(const double x) { return x; }
   static double with(const double a, const double b) { return a + b; }
   static double without(const double a, const double b) { return a - b; }
-  static double slack(const double message) { return Schedule::tolerance - 1e-12 * message; }
+  template <class Value>
+  static Value slack(const Value message) {
+    return Schedule::tolerance - unfused(1e-12 * message);
+  }
   static double to_weights(double* values, const int n) { return exponentiate(values, n); }
   static double cost(const int n_labels) { return 8.0 * n_labels * (1 + n_labels); }
 
@@ -111,6 +119,20 @@ class LogRule {
  private:
   const Graph& graph_;
 };
+
+// Whether a message has moved by more than its slack.
+template <class Rule>
+inline bool differs(const double* before, const double* after, const int n_labels) {
+  decltype(Pair{} > Pair{}) moved{};
+  const auto compare = [&](const Pair a, const Pair b) {
+    moved |= (b - a > Rule::slack(b)) | (a - b > Rule::slack(b));
+  };
+  int k = 0;
+#pragma GCC unroll 2
+  for (; k + 2 <= n_labels; k += 2) compare(load<Pair>(before + k), load<Pair>(after + k));
+  if (k < n_labels) compare(Pair{} + before[k], Pair{} + after[k]);
+  return (moved[0] | moved[1]) != 0;
+}
 
 template <class Rule>
 Settling propagate(const Graph& graph, Runtime& runtime, double* probabilities) {
@@ -136,26 +158,31 @@ Settling propagate(const Graph& graph, Runtime& runtime, double* probabilities) 
   };
 
   Schedule schedule(graph, runtime);
-  const Settling result = schedule.run(Rule::cost(count()), [&](const Index node) {
+  const Settling result = schedule.run(Rule::cost(count()), [&](const Index node, auto& wake) {
     // Messages that are still moving by then may be swinging, which half steps often cure.
     const bool damped = schedule.sweep() >= 100;
     Values belief, cavity, out;  // NOLINT(*-member-init,*-isolate-declaration)
     believe(node, belief);
+    double* const all = messages.data();
+    const Arc* const arcs = graph.arcs.data();
+    bool has_news = false;
     for (Index arc = graph.first_arcs[node], end = graph.first_arcs[node + 1]; arc < end; ++arc) {
-      const double* in = &messages[arc * count()];
+      const double* in = all + arc * count();
 #pragma GCC unroll 4
       for (int k = 0; k < count(); ++k) cavity[k] = Rule::without(belief[k], in[k]);
       rule.send(arc, count(), cavity.data(), out.data());
-      double* sent = &messages[Index{graph.arcs[arc].back} * count()];
-      bool is_news = false;
+      double* sent = all + Index{arcs[arc].back} * count();
+      const bool is_news = differs<Rule>(sent, out.data(), count());
+      if (damped) {
+        for (int k = 0; k < count(); ++k) out[k] = (sent[k] + out[k]) / 2;
+      }
 #pragma GCC unroll 4
-      for (int k = 0; k < count(); ++k) is_news |= std::abs(out[k] - sent[k]) > Rule::slack(out[k]);
-      if (!is_news) continue;
-#pragma GCC unroll 4
-      for (int k = 0; k < count(); ++k) sent[k] = damped ? (sent[k] + out[k]) / 2 : out[k];
-      schedule.wake(graph.arcs[arc].to);
-      if (damped) schedule.wake(node);
+      for (int k = 0; k < count(); ++k) sent[k] = out[k];
+      // A branch here would be guessed wrong half the time.
+      wake(node + (arcs[arc].to - node) * Index(is_news));
+      has_news |= is_news;
     }
+    return damped && has_news;
   });
 
   runtime.for_pieces(nodes, [&](Index node, const Index end) {

@@ -29,7 +29,7 @@ Settling fit_mean_field(const Graph& graph, Runtime& runtime, double* probabilit
   });
 
   const double arc_cost = n_labels * (graph.is_potts ? 3.0 : 2.0 + n_labels);
-  const Settling result = schedule.run(arc_cost, [&](const Index node) {
+  const Settling result = schedule.run(arc_cost, [&](const Index node, auto& wake) {
     Weights logs;  // NOLINT(*-member-init): filled on the next line
     std::copy_n(graph.own(node), n_labels, logs.begin());
     for (Index arc = graph.first_arcs[node]; arc < graph.first_arcs[node + 1]; ++arc) {
@@ -39,10 +39,11 @@ Settling fit_mean_field(const Graph& graph, Runtime& runtime, double* probabilit
         for (int k = 0; k < n_labels; ++k) logs[k] += unfused(other[b] * graph.potential(arc, k, b));
       }
     }
-    if (!take(node, logs.data())) return;
+    if (!take(node, logs.data())) return false;
     for (Index arc = graph.first_arcs[node]; arc < graph.first_arcs[node + 1]; ++arc) {
-      schedule.wake(graph.arcs[arc].to);
+      wake(graph.arcs[arc].to);
     }
+    return false;
   });
 
   runtime.for_pieces(Pieces(graph.n_nodes(), 2.0 * n_labels), [&](Index node, const Index end) {
@@ -53,31 +54,6 @@ Settling fit_mean_field(const Graph& graph, Runtime& runtime, double* probabilit
     }
   });
   return result;
-}
-
-void average_conditionals(Chain& chain, const Potentials& potentials, const Index n,
-                          Runtime& runtime, double* probabilities) {
-  constexpr Index spacing = 2;  // cycles cost less than the conditionals
-  const Field& field = chain.field();
-  const Lattice& lattice = field.lattice;
-  const Conditional law(lattice, field.n_labels, potentials);
-  chain.set_potentials(potentials);
-  for (Index state = 0; state < n; ++state) {
-    chain.run(spacing);
-    runtime.for_pieces(Pieces(lattice.n_pixels(), law.cost()), [&](Index begin, Index end) {
-      Weights weights{};
-      lattice.for_pixels(begin, end, [&](const Index pixel, const Index site) {
-        if (!field.is_free(site)) return;
-        const double total =
-            law.weights(&field.labels[site], lattice.offsets().data(), site, weights.data());
-        const double scale = 1 / (total * double(n));
-        for (Index k = 0; k < field.n_labels; ++k) {
-          double& sum = probabilities[pixel + k * lattice.n_pixels()];
-          sum = (state == 0 ? 0 : sum) + unfused(weights[k] * scale);
-        }
-      });
-    });
-  }
 }
 
 }  // namespace mrf2d

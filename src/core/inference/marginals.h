@@ -11,9 +11,9 @@ namespace mrf2d {
 Settling propagate_beliefs(const Graph& graph, Runtime& runtime, double* probabilities);
 Settling fit_mean_field(const Graph& graph, Runtime& runtime, double* probabilities);
 
-// The mean of each pixel's law given its neighbours, over `n` states of a chain. The rest of the
-// array is left alone here too.
-void average_conditionals(Chain& chain, const Potentials& potentials, Index n, Runtime& runtime,
+// The mean of each pixel's law given its neighbours, over `n` states of a chain that lie
+// `spacing` cycles apart. The array must start as the certainty of the chain's present labels.
+void average_conditionals(Chain& chain, const Potentials& potentials, Index n, Index spacing, Runtime& runtime,
                           double* probabilities);
 
 }  // namespace mrf2d
