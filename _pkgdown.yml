@@ -29,4 +29,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [mrf2d, families, inference, segmentation, migration]
+    contents: [mrf2d, families, inference, bayes, segmentation, migration]

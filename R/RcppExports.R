@@ -149,8 +149,8 @@ cpp_settle_marginals <- function(asked, mean_field) {
     .Call(`_mrf2d_cpp_settle_marginals`, asked, mean_field)
 }
 
-cpp_average_conditionals <- function(run, model, n) {
-    .Call(`_mrf2d_cpp_average_conditionals`, run, model, n)
+cpp_average_conditionals <- function(run, model, n, spacing) {
+    .Call(`_mrf2d_cpp_average_conditionals`, run, model, n, spacing)
 }
 
 cpp_coupled_draws <- function(asked, n, seed) {

@@ -1,7 +1,5 @@
 # The posterior of a hidden field, by MCMC.
 
-wanted_hidden_draws <- 400 # effective ones
-
 #' How long to sample: the list that `ChainSchedule` reads in C++
 #' @param n_pixels `numeric(1)`.
 #' @param strongest `numeric(1)`. The end of the strength's uniform prior; 0 holds the strength.
@@ -11,18 +9,17 @@ chain_schedule <- function(n_pixels, strongest = 0) {
   most <- round(min(max(2e9 / n_pixels, least), 20000))
   draws_wanted <- function(draws) {
     n <- ncol(draws)
-    # The margin allows for the error in the effective size.
-    short <- if (n > 0L) 1.25 * wanted_hidden_draws / effective_draws(t(draws))
-    if (n == 0L) least else if (short <= 1) n else min(most, ceiling(n * min(3, 1.1 * short)))
+    short <- if (n > 0L) shortfall(diagnose_chain(t(draws)))
+    if (n == 0L) least else if (short <= 1) n else min(most, ceiling(n * min(2, 1.1 * short)))
   }
   list(burnin = 200, strongest = strongest, draws_wanted = draws_wanted)
 }
 
-#' The least effective size of any variable
+#' The diagnostics of one chain, from its two halves
 #' @param draws `numeric` matrix with a row per draw.
 #' @noRd
-effective_draws <- function(draws) {
-  nrow(draws) / max(apply(draws, 2L, autocorrelation_time))
+diagnose_chain <- function(draws) {
+  diagnose_chains(array(draws, c(nrow(draws), 1L, ncol(draws))))
 }
 
 #' @param emission,model,how As for `run_hidden()`.
@@ -35,7 +32,7 @@ sample_hidden <- function(emission, model, how, strongest) {
   found <- do.call(c, cpp_hidden_posterior(emission, model, how, schedule))
   draws <- t(found$draws)
   found$draws <- draws[, -1L, drop = FALSE]
-  c(found, list(iterations = nrow(draws), converged = effective_draws(draws) >= wanted_hidden_draws))
+  c(found, list(iterations = nrow(draws), converged = have_converged(diagnose_chain(draws))))
 }
 
 #' The draws of a Gaussian emission, named as by `coef()` and in the units of the data

@@ -25,7 +25,7 @@ warn_of_poor_mixture <- function(found, remedy) {
   }
   if (!found$converged && !is.null(found$draws)) {
     caution(
-      "After ", format_count(found$iterations), " draws, fewer than ", wanted_hidden_draws,
+      "After ", format_count(found$iterations), " draws, fewer than ", wanted_draws,
       " are effective, so the probabilities and intervals are rough. Ask for fewer classes, or ",
       "use `method = \"meanfield\"`."
     )

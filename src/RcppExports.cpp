@@ -452,14 +452,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_average_conditionals
-Rcpp::List cpp_average_conditionals(const Rcpp::List& run, const Rcpp::List& model, const int n);
-RcppExport SEXP _mrf2d_cpp_average_conditionals(SEXP runSEXP, SEXP modelSEXP, SEXP nSEXP) {
+Rcpp::List cpp_average_conditionals(const Rcpp::List& run, const Rcpp::List& model, const int n, const int spacing);
+RcppExport SEXP _mrf2d_cpp_average_conditionals(SEXP runSEXP, SEXP modelSEXP, SEXP nSEXP, SEXP spacingSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const int >::type n(nSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_average_conditionals(run, model, n));
+    Rcpp::traits::input_parameter< const int >::type spacing(spacingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_average_conditionals(run, model, n, spacing));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -596,7 +597,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_score_covariance", (DL_FUNC) &_mrf2d_cpp_score_covariance, 3},
     {"_mrf2d_cpp_pl_newton", (DL_FUNC) &_mrf2d_cpp_pl_newton, 5},
     {"_mrf2d_cpp_settle_marginals", (DL_FUNC) &_mrf2d_cpp_settle_marginals, 2},
-    {"_mrf2d_cpp_average_conditionals", (DL_FUNC) &_mrf2d_cpp_average_conditionals, 3},
+    {"_mrf2d_cpp_average_conditionals", (DL_FUNC) &_mrf2d_cpp_average_conditionals, 4},
     {"_mrf2d_cpp_coupled_draws", (DL_FUNC) &_mrf2d_cpp_coupled_draws, 3},
     {"_mrf2d_cpp_samplers", (DL_FUNC) &_mrf2d_cpp_samplers, 0},
     {"_mrf2d_cpp_sampler_serves", (DL_FUNC) &_mrf2d_cpp_sampler_serves, 2},
