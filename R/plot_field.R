@@ -4,10 +4,16 @@
 #' in white. Rows run rightwards and columns upwards, and pixels are square. Add ggplot2 layers,
 #' scales and themes to change the result.
 #'
+#' Where every other cell is empty, as when a hexagonal grid is stored in a matrix, each spot is
+#' drawn over two cells, and the axes are scaled so that its six neighbours are equally far.
+#'
 #' @param Z A matrix or three-dimensional array of labels; it may be logical.
-#' @param Y A numeric matrix or three-dimensional array, or a list of them to draw side by side.
+#' @param Y A numeric matrix or three-dimensional array, or a list of them: its channels.
 #' @param legend `TRUE` or `FALSE`: whether to show the legend.
 #' @param slice A whole number: the slice of a volume to draw. `NULL` takes the middle one.
+#' @param colour `TRUE` or `FALSE`: whether three channels are drawn as red, green and blue, or side
+#'   by side. With `NULL` they are if they have those names, as from [read_field()], or if they have
+#'   none and hold levels from 0 to 255 or from 0 to 1.
 #' @return A ggplot whose data have the columns `x` (row), `y` (column) and `value`.
 #' @export
 #' @examples
@@ -32,9 +38,13 @@ dplot <- function(Z, legend = FALSE, slice = NULL) {
 
 #' @rdname dplot
 #' @export
-cplot <- function(Y, legend = TRUE, slice = NULL) {
+cplot <- function(Y, legend = TRUE, slice = NULL, colour = NULL) {
   channels <- if (is.list(Y) || !is.numeric(Y)) check_channels(Y, "Y") else list(Y)
   check_array_sides(channels[[1L]], "Y")
+  if (check_flag(colour %||% is_colour_image(channels), "colour")) {
+    if (length(channels) != 3L) fail("`colour` needs three channels. Pick them, as in `Y[3:1]`.")
+    return(picture_plot(channels, slice, legend))
+  }
   pixels <- do.call(rbind, lapply(unname(channels), pixel_frame, slice))
   names <- fill_names(channels, "")
   if (is.list(Y)) pixels$channel <- factor(rep(names, each = nrow(pixels) / length(Y)), names)
@@ -48,7 +58,33 @@ cplot <- function(Y, legend = TRUE, slice = NULL) {
 #' @noRd
 pixel_frame <- function(values, slice) {
   values <- take_slice(values, slice)
-  data.frame(x = as.vector(row(values)), y = as.vector(col(values)), value = as.vector(values))
+  axis <- staggered_axis(values)
+  if (axis > 0L) values <- widened_spots(values, axis)
+  pixels <- data.frame(x = c(row(values)), y = c(col(values)), value = as.vector(values))
+  `attr<-`(pixels, "ratio", if (axis > 0L) sqrt(3)^(3 - 2 * axis))
+}
+
+#' The axis along which the spots of a hexagonal grid lie two cells apart, or 0 for a square grid
+#' @param values A matrix.
+#' @noRd
+staggered_axis <- function(values) {
+  image <- list(channels = list(values), sides = dim(values), pixels = region_pixels(values))
+  # A few pixels on a diagonal are not a grid.
+  if (length(image$pixels) < 2 * max(dim(values), 4L)) {
+    return(0L)
+  }
+  match(2L, apply(positions_of(nearest_structure(image)), 2L, max), nomatch = 0L)
+}
+
+#' Let each spot cover the empty cell after it, or before it at the first edge
+#' @param values A matrix.
+#' @param axis `integer(1)`.
+#' @noRd
+widened_spots <- function(values, axis) {
+  indices <- lapply(dim(values), seq_len)
+  indices[[axis]] <- c(2L, indices[[axis]][-dim(values)[axis]])
+  empty <- is.na(values)
+  replace(values, empty, take_pixels(values, indices)[empty])
 }
 
 #' @param pixels `data.frame`, from `pixel_frame()`.
@@ -60,7 +96,7 @@ raster_plot <- function(pixels, fill, legend = TRUE) {
   mapping$fill <- fill$fill
   ggplot2::ggplot(pixels, mapping) +
     ggplot2::geom_raster() +
-    ggplot2::coord_fixed(expand = FALSE) +
+    ggplot2::coord_fixed(attr(pixels, "ratio") %||% 1, expand = FALSE) +
     ggplot2::labs(x = NULL, y = NULL, fill = NULL) +
     ggplot2::theme(
       legend.position = if (check_flag(legend, "legend")) "right" else "none",

@@ -1,11 +1,13 @@
 #' Draw a fit of a hidden field
 #'
 #' `plot()` draws the labels, the fixed effect and the predicted mean side by side; of several
-#' channels it shows the first. `autoplot()` gives the one picture that `type` names.
+#' channels it shows the first, unless they are colours. `autoplot()` gives the one picture that `type` names.
 #'
 #' @param x,object An [hmrfout].
-#' @param type A string: `"labels"`; `"uncertainty"`, which is 1 less the highest class probability;
-#'   or `"histogram"`, of the image less its fixed effect, with the density of each class.
+#' @param type A string: `"labels"`; `"overlay"`, the outline of each class on the image;
+#'   `"uncertainty"`, which is 1 less the highest class probability; or `"histogram"`, of the image
+#'   less its fixed effect, with the normal density of each class. Of channels that are not
+#'   colours, the overlay shows the one that parts the classes best. The histogram shows up to six.
 #' @inheritParams dplot
 #' @param ... Not used.
 #' @return `plot()` returns the fit, invisibly. `autoplot()` gives a ggplot.
@@ -13,13 +15,16 @@
 #' @examples
 #' fit <- segment_image(hfield1, 2, trend = 1)
 #' plot(fit)
+#' autoplot(fit, type = "overlay")
 #' autoplot(fit, type = "uncertainty")
 #' autoplot(fit, type = "histogram")
 plot.hmrfout <- function(x, slice = NULL, ...) {
+  predicted <- as_channels(x$predicted)
+  in_colour <- is_colour_image(as_channels(x$Y))
   panels <- list(
     "Labels" = dplot(x$Z_pred, legend = TRUE, slice = slice),
     "Fixed effect" = cplot(as_channels(x$fixed)[[1L]], slice = slice),
-    "Predicted mean" = cplot(as_channels(x$predicted)[[1L]], slice = slice)
+    "Predicted mean" = cplot(if (in_colour) predicted else predicted[[1L]], TRUE, slice, in_colour)
   )
   layout <- ggplot2::theme(
     legend.position = "bottom", legend.key.height = grid::unit(4, "mm"),
@@ -34,8 +39,9 @@ plot.hmrfout <- function(x, slice = NULL, ...) {
 #' @rdname plot.hmrfout
 #' @export
 autoplot.hmrfout <- function(object, type = "labels", slice = NULL, ...) {
-  switch(check_choice(type, "type", c("labels", "uncertainty", "histogram")),
+  switch(check_choice(type, "type", c("labels", "overlay", "uncertainty", "histogram")),
     labels = plot_labels(object, slice),
+    overlay = plot_overlay(object, slice),
     uncertainty = plot_uncertainty(object, slice),
     histogram = plot_histogram(object)
   )
@@ -49,7 +55,8 @@ plot_labels <- function(fit, slice) {
   fill <- ggplot2::aes(fill = factor(.data$value, classes))
   raster_plot(pixel_frame(fit$Z_pred, slice), fill) +
     ggplot2::scale_fill_viridis_d(
-      name = "Class", breaks = classes, drop = FALSE, na.value = "white"
+      name = "Class", breaks = classes, labels = class_names(fit), drop = FALSE, na.value = "white",
+      option = if (length(classes) > 8L) "turbo" else "viridis"
     )
 }
 
@@ -69,7 +76,7 @@ plot_uncertainty <- function(fit, slice) {
 #' @noRd
 plot_histogram <- function(fit) {
   names <- channel_names(fit)
-  parts <- lapply(seq_along(names), function(j) {
+  parts <- lapply(unique(round(seq(1, length(names), length.out = 6L))), function(j) {
     lapply(channel_histogram(fit, j), cbind, channel = factor(names[j], names))
   })
   stack <- function(part) do.call(rbind, lapply(parts, `[[`, part))
@@ -91,8 +98,10 @@ plot_histogram <- function(fit) {
 #' @noRd
 channel_histogram <- function(fit, j) {
   values <- (as_channels(fit$Y)[[j]] - as_channels(fit$fixed)[[j]])[region_pixels(fit$Z_pred)]
-  mu <- cbind(fit$par$mu)[, j]
-  sigma <- cbind(fit$par$sigma)[, j]
+  values <- values[!is.na(values)]
+  seen <- !is.na(cbind(fit$par$mu)[, j])
+  mu <- cbind(fit$par$mu)[seen, j]
+  sigma <- cbind(fit$par$sigma)[seen, j]
   # Wild pixels would squeeze the rest into one bin.
   ends <- c(max(min(values), min(mu - 5 * sigma)), min(max(values), max(mu + 5 * sigma)))
   width <- if (ends[2L] > ends[1L]) diff(ends) / 80 else 1
@@ -100,13 +109,13 @@ channel_histogram <- function(fit, j) {
   edges <- ends[1L] - min(0.5, width / 2) + width * 0:(ceiling(abs(diff(ends)) / width) + 1)
   from <- edges[-length(edges)]
   counts <- tabulate(findInterval(values, edges), length(from))
-  sizes <- class_sizes(fit)
+  sizes <- class_sizes(fit)[seen]
   expected <- Map(function(n, m, s) n * diff(stats::pnorm(edges, m, s)), sizes, mu, sigma)
   list(
     bars = data.frame(from = from, to = from + width, value = from + width / 2, count = counts),
     curves = data.frame(
       value = from + width / 2, count = unlist(expected, use.names = FALSE),
-      class = factor(rep(seq_along(mu) - 1L, each = length(from)))
+      class = factor(rep(names(sizes), each = length(from)), names(sizes))
     )
   )
 }

@@ -39,7 +39,7 @@ expect_methods_work <- function(fit) {
   )
   totals <- rowSums(predict(fit, type = "prob"), dims = length(dim(fit$Z_pred)))
   expect_equal(totals, 1 + 0 * fit$Z_pred, ignore_attr = TRUE)
-  for (type in c("labels", "uncertainty", "histogram")) {
+  for (type in c("labels", "overlay", "uncertainty", "histogram")) {
     expect_no_condition(ggplot2::ggplot_build(autoplot(fit, type = type)))
   }
 }

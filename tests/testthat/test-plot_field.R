@@ -22,3 +22,14 @@ test_that("cplot() draws values, channels side by side, and slices", {
   expect_refused(cplot(volume, slice = 4), "`slice`")
   expect_refused(dplot(list(1)), "`Z`")
 })
+
+test_that("a hexagonal grid is drawn without holes, and with its true proportions", {
+  spots <- matrix(1:6, 6, 12)
+  spots[(row(spots) + col(spots)) %% 2 == 1] <- NA
+  for (draw in list(dplot, cplot, function(x) cplot(list(x, x)))) {
+    expect_equal(unique(matrix(draw(spots)$data$value, 6), MARGIN = 2), cbind(1:6))
+    expect_equal(draw(spots)$coordinates$ratio, 1 / sqrt(3))
+    expect_equal(draw(t(spots))$coordinates$ratio, sqrt(3))
+  }
+  expect_identical(which(is.na(dplot(replace(spots, 15, NA))$data$value)), c(15L, 21L))
+})
