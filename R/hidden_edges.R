@@ -20,6 +20,13 @@ spread_pairs <- function(image, rows, size) {
   pairs[!is.na(image$channels[[1L]][pairs[, 2L]]), , drop = FALSE]
 }
 
+#' Standard values in which a few wild pixels cannot set a scale
+#' @param values `numeric` matrix.
+#' @noRd
+clipped <- function(values) {
+  pmin(pmax(values, -8), 8)
+}
+
 #' The factors that put the jumps of each channel in units of an ordinary one
 #' @param image `list`, from `standardise_image()`.
 #' @param mrfi An `mrfi`.
@@ -29,15 +36,15 @@ learn_edges <- function(image, mrfi) {
   if (nrow(pairs) == 0L) {
     return(numeric(length(image$channels)))
   }
-  # Clipping keeps a few wild pixels from setting the scale.
-  values <- lapply(1:2, function(end) pmin(pmax(standard_values(image, pairs[, end]), -8), 8))
+  values <- lapply(1:2, function(end) clipped(standard_values(image, pairs[, end])))
   squares <- (values[[1L]] - values[[2L]])^2
   usual <- pmax(colMeans(squares), 1e-12)
   spread <- pmax(colMeans(sweep(values[[1L]], 2L, colMeans(values[[1L]]))^2), 1e-12)
   # A channel counts by its correlation between neighbours, so one of pure noise has no say.
   factors <- pmax(1 - usual / (2 * spread), 1e-3)^2 / usual
   jumps <- squares %*% factors
-  sqrt(factors / max(mean(jumps), 1e-12)) / image$scales
+  # Where most jumps are noise, an edge must stand well above them, or it would set noise free.
+  sqrt(factors / max(mean(jumps), 6 * stats::median(jumps), 1e-12)) / image$scales
 }
 
 #' The squared jump of each pair, in ordinary ones; `NA` where there is no pair
@@ -69,6 +76,17 @@ edge_weights <- function(image, mrfi, edges) {
   weights <- exp(-0.5 * squared_jumps(image, mrfi, edges))
   weights[is.na(weights)] <- exp(-0.5)
   weights
+}
+
+#' The weights of a new image, by the edges that were learnt on another
+#' @param learnt A fit, or its `trained`.
+#' @param image `list`, from `check_image()`.
+#' @noRd
+learnt_weights <- function(learnt, image) {
+  if (!is.null(learnt[["edges"]])) {
+    image$channels <- fitted_channels(learnt, image$channels)
+    edge_weights(image, learnt$mrfi, learnt$edges)
+  }
 }
 
 #' Eight neighbours, whose outlines are rounder than those of four; else the nearest that exist

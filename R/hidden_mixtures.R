@@ -6,22 +6,39 @@
 #' @param equal_vars `logical(1)`. Whether each class is one Gaussian, and all share a covariance.
 #' @noRd
 class_mixtures <- function(samples, equal_vars) {
-  n_channels <- ncol(samples[[1L]])
   pooled <- pooled_covariance(samples)
   lapply(samples, function(values) {
-    if (equal_vars) {
-      return(gaussian_parts(list(colMeans(values)), list(pooled), 1))
-    }
-    n_parts <- min(max(nrow(values) %/% (10 * n_channels + 10), 1L), 5L)
-    members <- split(seq_len(nrow(values)), part_members(values, n_parts))
-    groups <- lapply(members, function(rows) values[rows, , drop = FALSE])
-    # The pooled covariance is worth a few pixels, which matters only where a part has few.
-    worth <- 1 * (n_channels + 1) / length(groups)
-    covariances <- lapply(groups, function(group) {
-      (scatter(group) + worth * pooled) / (nrow(group) - 1 + worth) + diag(1e-3, n_channels)
-    })
-    gaussian_parts(lapply(groups, colMeans), covariances, lengths(members) / nrow(values))
+    if (equal_vars) gaussian_parts(list(colMeans(values)), list(pooled), 1) else mixture_of(values, pooled)
   })
+}
+
+#' One Gaussian, or more where they have the higher BIC
+#' @param values `numeric` matrix with a row per pixel.
+#' @param pooled The covariance within all classes.
+#' @noRd
+mixture_of <- function(values, pooled) {
+  n_channels <- ncol(values)
+  parts_of <- function(groups, shares) {
+    # The pooled covariance is worth a few pixels, which matters only where a part has few.
+    worth <- (n_channels + 1) / length(groups)
+    floor <- diag(0.005 * diag(pooled), n_channels)
+    covariances <- lapply(groups, function(group) {
+      (scatter(group) + worth * pooled) / (nrow(group) - 1 + worth) + floor
+    })
+    gaussian_parts(lapply(groups, colMeans), covariances, shares)
+  }
+  single <- parts_of(list(values), 1)
+  n_parts <- min(nrow(values) %/% (10 * (n_channels + 1)), 5L)
+  if (n_parts < 2L) {
+    return(single)
+  }
+  members <- split(seq_len(nrow(values)), part_members(values, n_parts))
+  groups <- lapply(members, function(rows) values[rows, , drop = FALSE])
+  # Clusters have their tails cut off, so the whole class is a part too.
+  several <- parts_of(c(groups, list(values)), c(0.95 * lengths(members) / nrow(values), 0.05))
+  fits <- colSums(mixture_evidence(list(single, several), t(values)))
+  penalty <- (length(groups) - 1) * choose(n_channels + 2, 2) * log(nrow(values)) / 2
+  if (fits[2L] - penalty > fits[1L]) several else single
 }
 
 #' @param values `numeric` matrix with a row per pixel.
@@ -37,7 +54,8 @@ pooled_covariance <- function(samples) {
   n_channels <- ncol(samples[[1L]])
   df <- sum(vapply(samples, nrow, 0L)) - length(samples)
   sums <- Reduce(`+`, lapply(samples, scatter))
-  variances <- (diag(sums) + 0.1) / (df + 1)
+  overall <- diag(scatter(do.call(rbind, samples))) / (df + length(samples))
+  variances <- (diag(sums) + 0.1 * overall) / (df + 1) + 1e-10
   (sums + n_channels * diag(variances, n_channels)) / (df + n_channels)
 }
 

@@ -125,9 +125,7 @@ label_image <- function(fit, image, fixed, labels, control) {
   if (ncol(sigmas) != model$n_labels || !all(is.finite(c(fit$par$mu, sigmas)), sigmas > 0)) {
     fail("`object$par` lacks a finite mean and a positive sigma for each class. Fit it again.")
   }
-  if (!is.null(fit[["edges"]])) {
-    image$weights <- edge_weights(in_trained_units(fit, image), fit$mrfi, fit$edges)
-  }
+  image$weights <- learnt_weights(fit, image)
   classes <- fitted_classes(fit)
   means <- classes$means
   n_channels <- nrow(means)

@@ -14,6 +14,10 @@
 #' likeliest classes do, as they will for a classifier that is too sure. In a large image it is
 #' chosen on nine patches. For a map with only large regions, try a `strength` of 4.
 #'
+#' A classifier's errors often come in patches, which no strength mends. If they do, and `strength`
+#' is left out, pixels also lean to the class whose `train` pixels are nearest, as far as half of
+#' those predict the other half. See [trained_classes].
+#'
 #' @param prob The probabilities: an array whose last side has a layer per class, a list of layers,
 #'   or anything that [read_field()] takes, such as the raster from `terra::predict()`. Votes and
 #'   percentages serve too. A single layer is the probability of class 1 against class 0. Pixels
@@ -52,7 +56,7 @@ smooth_labels <- function(prob, Y = NULL, strength = NULL, train = NULL, method 
   known <- if (!is.null(train)) known_layers(read_known(train, input$image), input$coding)
   fit <- with_progress(verbose, "Smoothing", function(report) {
     trained <- learn_smoothing(input, known, strength, method)
-    found <- apply_smoothing(trained, input, known, report)
+    found <- apply_smoothing(trained, input, known, report, trained[["nearness"]] %||% 0)
     trained_hmrfout(found, trained, input$Y %||% highest_shares(input), input$image)
   })
   with_hidden_call(fit, match.call(), "smooth_labels")
@@ -89,7 +93,7 @@ learn_smoothing <- function(input, known = NULL, strength = NULL, method = "cut"
   if (!is.null(guide)) {
     trained <- c(trained, list(
       edges = learn_edges(guide, mrfi), n_channels = length(input$guide$channels),
-      channels = guide$used, centres = guide$centres, scales = guide$scales
+      channels = guide$used, projection = guide$projection
     ))
   }
   if (!is.null(strength)) {
@@ -99,20 +103,25 @@ learn_smoothing <- function(input, known = NULL, strength = NULL, method = "cut"
   evidence_at <- function(pixels) share_evidence(shares_at(pixels))
   noise <- noise_correlation(evidence_at, function(at) max.col(shares_at(at), "first"), image)
   ties <- list(mrfi = mrfi, weights = edge_weights(guide, mrfi, trained$edges), known = known)
-  witness_at <- if (!is.null(guide)) function(at) pmin(pmax(standard_values(guide, at), -8), 8)
+  witness_at <- if (!is.null(guide)) function(at) clipped(standard_values(guide, at))
   trained$strength <- choose_strength(evidence_at, shares_at, image, ties, noise, witness_at)
+  # Errors that come in patches are past the reach of ties, but not of the known pixels.
+  if (!is.null(known) && noise$step > 0.2) {
+    weight <- noise$step * (tested_nearness(image, ties, ncol(input$shares)) %||% 0)
+    trained[c("nearness", "used_nearness")] <- list(weight, weight > 0)
+  }
   trained
 }
 
 #' @param trained `list`, from `learn_smoothing()`.
 #' @param input,known As above.
 #' @param report `function(fraction)` or `NULL`.
+#' @param nearness `numeric(1)`. Its weight, which suits only the whole image that it was learnt on.
 #' @return As `label_outlines()`.
 #' @noRd
-apply_smoothing <- function(trained, input, known = NULL, report = NULL) {
-  weights <- if (!is.null(input$guide)) {
-    edge_weights(in_trained_units(trained, input$guide), trained$mrfi, trained$edges)
-  }
-  ties <- list(mrfi = trained$mrfi, weights = weights, known = known)
-  label_outlines(trained, share_evidence(input$shares), input$image$sides, ties, report)
+apply_smoothing <- function(trained, input, known = NULL, report = NULL, nearness = 0) {
+  ties <- list(mrfi = trained$mrfi, weights = learnt_weights(trained, input$guide), known = known)
+  evidence <- share_evidence(input$shares) +
+    (nearness_evidence(input$image, ties, ncol(input$shares), nearness) %||% 0)
+  label_outlines(trained, evidence, input$image$sides, ties, report)
 }

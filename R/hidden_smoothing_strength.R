@@ -120,7 +120,7 @@ change_correlation <- function(pairs, changed) {
 #' @noRd
 choose_strength <- function(evidence_at, shares_at, image, ties, noise, witness_at = NULL) {
   indices <- patch_indices(image, 2^15)
-  places <- take_pixels(array(seq_len(prod(image$sides)), image$sides), indices)
+  places <- pixel_numbers(image$sides, indices)
   places[is.na(image$channels[[1L]][c(places)])] <- NA
   piece <- list(channels = list(places), sides = dim(places), pixels = which(!is.na(places)))
   on_piece <- function(values_at) spread_rows(values_at(places[piece$pixels]), piece)
@@ -131,6 +131,15 @@ choose_strength <- function(evidence_at, shares_at, image, ties, noise, witness_
   cut <- function(strength) cut_outlines(evidence, piece$sides, ties, strength, rounds = 2)
   witness <- if (!is.null(witness_at)) on_piece(witness_at)
   allowed_strength(on_piece(shares_at), cut, piece, ties$mrfi, noise, witness)
+}
+
+#' The numbers of the pixels that `take_pixels()` would take
+#' @param sides `integer`.
+#' @param indices `list` with an index vector per side.
+#' @noRd
+pixel_numbers <- function(sides, indices) {
+  steps <- Map(function(at, step) (at - 1) * step, indices, cumprod(c(1, sides))[seq_along(sides)])
+  1 + Reduce(function(a, b) outer(a, b, "+"), steps)
 }
 
 #' A row for every pixel of an image, with `NA` outside its region

@@ -7,7 +7,7 @@
 \usage{
 dplot(Z, legend = FALSE, slice = NULL)
 
-cplot(Y, legend = TRUE, slice = NULL)
+cplot(Y, legend = TRUE, slice = NULL, colour = NULL)
 }
 \arguments{
 \item{Z}{A matrix or three-dimensional array of labels; it may be logical.}
@@ -16,7 +16,11 @@ cplot(Y, legend = TRUE, slice = NULL)
 
 \item{slice}{A whole number: the slice of a volume to draw. \code{NULL} takes the middle one.}
 
-\item{Y}{A numeric matrix or three-dimensional array, or a list of them to draw side by side.}
+\item{Y}{A numeric matrix or three-dimensional array, or a list of them: its channels.}
+
+\item{colour}{\code{TRUE} or \code{FALSE}: whether three channels are drawn as red, green and blue, or side
+by side. With \code{NULL} they are if they have those names, as from \code{\link[=read_field]{read_field()}}, or if they have
+none and hold levels from 0 to 255 or from 0 to 1.}
 }
 \value{
 A ggplot whose data have the columns \code{x} (row), \code{y} (column) and \code{value}.
@@ -25,6 +29,10 @@ A ggplot whose data have the columns \code{x} (row), \code{y} (column) and \code
 \code{dplot()} draws labels and \code{cplot()} draws continuous values, from black to light grey with \code{NA}
 in white. Rows run rightwards and columns upwards, and pixels are square. Add ggplot2 layers,
 scales and themes to change the result.
+}
+\details{
+Where every other cell is empty, as when a hexagonal grid is stored in a matrix, each spot is
+drawn over two cells, and the axes are scaled so that its six neighbours are equally far.
 }
 \examples{
 dplot(Z_potts, legend = TRUE)

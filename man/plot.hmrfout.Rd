@@ -16,19 +16,22 @@
 
 \item{...}{Not used.}
 
-\item{type}{A string: \code{"labels"}; \code{"uncertainty"}, which is 1 less the highest class probability;
-or \code{"histogram"}, of the image less its fixed effect, with the density of each class.}
+\item{type}{A string: \code{"labels"}; \code{"overlay"}, the outline of each class on the image;
+\code{"uncertainty"}, which is 1 less the highest class probability; or \code{"histogram"}, of the image
+less its fixed effect, with the normal density of each class. Of channels that are not
+colours, the overlay shows the one that parts the classes best. The histogram shows up to six.}
 }
 \value{
 \code{plot()} returns the fit, invisibly. \code{autoplot()} gives a ggplot.
 }
 \description{
 \code{plot()} draws the labels, the fixed effect and the predicted mean side by side; of several
-channels it shows the first. \code{autoplot()} gives the one picture that \code{type} names.
+channels it shows the first, unless they are colours. \code{autoplot()} gives the one picture that \code{type} names.
 }
 \examples{
 fit <- segment_image(hfield1, 2, trend = 1)
 plot(fit)
+autoplot(fit, type = "overlay")
 autoplot(fit, type = "uncertainty")
 autoplot(fit, type = "histogram")
 }

@@ -17,7 +17,8 @@ With \code{contrast}, a tie is multiplied by \code{exp(-d^2 / 2)}, where \code{d
 pixels in units of the image's usual one. Labels are found by cuts, unless \code{method} is given.
 \item \strong{Strength.} Under independent noise it is chosen as in \code{\link[=smooth_labels]{smooth_labels()}}. Where neighbours
 vary together within a class, as in a photograph, their evidence is counted many times over.
-So the strength grows with the distance over which they do.
+So the strength grows with the distance over which they do, unless it then shrinks a class to
+its known pixels.
 \item \strong{Nearness.} In such an image a pixel also leans to the class whose known pixels are nearest,
 along paths that pay for crossing edges. So mark each object that looks like its background.
 \code{\link[=predict.hmrfout]{predict.hmrfout()}} has no known pixels in a new image, and goes by values and edges alone.

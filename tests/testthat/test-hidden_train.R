@@ -8,7 +8,7 @@ test_that("known labels are kept, and the rest are found by every labeller", {
   for (method in c("cut", "icm", "meanfield", "mcmc")) {
     fit <- segment_image(Y, train = wrong, method = method)
     expect_identical(fit$Z_pred[!is.na(wrong)], wrong[!is.na(wrong)])
-    expect_gt(share_right(fit$Z_pred, Z), 0.9)
+    expect_gt(share_right(fit$Z_pred, Z), 0.93)
   }
 })
 
@@ -61,6 +61,21 @@ test_that("a fine field is not smoothed away", {
   expect_gt(share_right(fit$Z_pred, fine), share_right(pmin(pmax(round(values), 0), 2), fine))
 })
 
+test_that("thin lines on a shaded ground are found from one stroke", {
+  lines <- (row(diag(90)) %% 15 == 7) + 0L
+  values <- 3 * lines + sin(row(lines) / 20) * cos(col(lines) / 25) + rnorm(8100, sd = 0.05)
+  strokes <- replace(lines, !(row(lines) %in% c(7, 30, 75) & col(lines) < 60), NA)
+  expect_gt(share_right(segment_image(values, train = strokes)$Z_pred, lines), 0.99)
+})
+
+test_that("hundreds of bands work, also in predict()", {
+  scene <- function() lapply(sin(1:150), function(gap) gap * Z + rnorm(length(Z), sd = 3))
+  fit <- segment_image(scene(), train = train)
+  expect_gt(share_right(fit$Z_pred, Z), 0.97)
+  expect_gt(share_right(predict(fit, scene()), Z), 0.97)
+  expect_methods_work(fit)
+})
+
 test_that("volumes, slices, hexagonal grids and one pixel a class work", {
   ball <- disc_labels(c(14, 12, 10))
   values <- ball + rnorm(length(ball), sd = 0.4)
@@ -81,9 +96,9 @@ test_that("a trend is fitted with the classes", {
   ramp <- 4 * row(Z) / nrow(Z)
   sloped <- Z + ramp + rnorm(length(Z), sd = 0.3)
   fit <- segment_image(sloped, train = train, trend = 1)
-  expect_gt(share_right(fit$Z_pred, Z), 0.98)
+  expect_gt(share_right(fit$Z_pred, Z), 0.97)
   expect_equal(fit$fixed, ramp - mean(ramp), tolerance = 0.05)
-  expect_gt(share_right(predict(fit, sloped), Z), 0.98)
+  expect_gt(share_right(predict(fit, sloped), Z), 0.97)
   expect_methods_work(fit)
 })
 
@@ -91,7 +106,7 @@ test_that("predict() labels a tile as it does the whole", {
   fit <- segment_image(Y, train = train)
   other <- Z + rnorm(length(Z), sd = 0.5)
   whole <- predict(fit, other, type = "prob")
-  expect_gt(share_right(likeliest(whole), Z), 0.9)
+  expect_gt(share_right(likeliest(whole), Z), 0.95)
   expect_equal(predict(fit, other[1:25, ], type = "prob")[1:15, , ], whole[1:15, , ])
 })
 

@@ -1,0 +1,145 @@
+# What is learnt from known labels: the classes, the strength, and how much nearness counts.
+
+n_refits <- 2
+
+#' Fit the classes to the known pixels, and then to the labels that they lead to
+#' @param image `list`, from `standardise_image()`, with a `design`.
+#' @param ties `list`, as for `outline_model()`.
+#' @param task `list` of the checked arguments of `segment_image()`.
+#' @param report `function(fraction)` or `NULL`.
+#' @return A `list` with `mixtures`, `trend`, `strength`, `used_nearness` and the `evidence`.
+#' @noRd
+learn_classes <- function(image, ties, task, report) {
+  known <- which(!is.na(ties$known))
+  classes <- fit_classes(image, known, ties$known[known], task$equal_vars)
+  values_at <- function(pixels) detrended_values(image, pixels, classes$trend)
+  evidence_at <- function(pixels) mixture_evidence(classes$mixtures, t(values_at(pixels)))
+  noise <- noise_correlation(
+    function(pixels) clipped(values_at(pixels)),
+    function(pixels) max.col(evidence_at(pixels), "first"), image
+  )
+  # Where neighbours vary together, their evidence counts many times over. Ties must match it, and
+  # the place of the known pixels says what their values cannot.
+  excess <- max(noise$length - 1, 0)
+  best_strength <- function() {
+    shares_at <- function(pixels) softmax_rows(evidence_at(pixels))
+    task$strength %||%
+      max(5 * excess, if (excess < 1) choose_strength(evidence_at, shares_at, image, ties, noise))
+  }
+  strength <- best_strength()
+  coarse <- coarse_image(image, ties, noise$length)
+  nearness <- if (excess > 0 && strength > 0) {
+    tested <- tested_nearness(coarse, coarse$ties, length(classes$mixtures)) %||% Inf
+    weight <- min(10 * excess / (excess + 2), 2 * noise$length * tested)
+    nearness_evidence(image, ties, length(classes$mixtures), weight)
+  }
+  total_at <- function(pixels) {
+    evidence_at(pixels) + if (is.null(nearness)) 0 else nearness[pixels, , drop = FALSE]
+  }
+
+  places <- coarse$places[coarse$pixels]
+  free <- is.na(ties$known[places])
+  labels <- NULL
+  for (refit in seq_len(n_refits)) {
+    if (!is.null(report)) report(refit / (n_refits + 2))
+    evidence <- spread_rows(total_at(places), coarse)
+    cut <- function() {
+      cut_outlines(evidence, coarse$sides, coarse$ties, strength / coarse$stride, labels, 2)
+    }
+    labels <- cut()
+    while (is.null(task$strength) && strength > 5 && strands_known(labels, coarse, evidence)) {
+      strength <- strength / 2.5
+      labels <- cut()
+    }
+    found <- c(ties$known[known], labels[coarse$pixels][free])
+    classes <- fit_classes(image, c(known, places[free]), found, task$equal_vars)
+  }
+  if (excess < 1) strength <- best_strength()
+  c(classes, list(
+    strength = strength, used_nearness = !is.null(nearness),
+    evidence = spread_rows(total_at(image$pixels), image)
+  ))
+}
+
+#' Whether a quarter of some class's known pixels have lost their neighbours to other classes
+#'
+#' Ties that are too strong shrink a thin object to the pixels that are held. Known pixels that do
+#' not look like their class may be mistakes, and are left out.
+#' @param labels `integer` array of classes.
+#' @param image `list`, from `coarse_image()`.
+#' @param evidence `numeric` matrix with a row per pixel.
+#' @noRd
+strands_known <- function(labels, image, evidence) {
+  known <- image$ties$known
+  held <- which(!is.na(known + labels))
+  image$pixels <- held[max.col(evidence[held, , drop = FALSE], "first") == known[held] + 1L]
+  rows <- positions_of(image$ties$mrfi)
+  pairs <- spread_pairs(image, rbind(rows, -rows), 2^12)
+  pairs <- pairs[is.na(known[pairs[, 2L]]), , drop = FALSE]
+  counts <- rowsum(cbind(labels[pairs[, 1L]] == labels[pairs[, 2L]], rep(1, nrow(pairs))), pairs[, 1L])
+  stranded <- counts[, 1L] < counts[, 2L] / 4
+  by_class <- split(stranded, known[as.numeric(rownames(counts))])
+  any(vapply(by_class, function(lost) sum(lost) >= 1 + length(lost) / 4, NA))
+}
+
+#' Every few pixels of a large and smooth image, which is enough to fit its classes
+#' @param image `list`, from `standardise_image()`.
+#' @param ties `list`, as for `outline_model()`.
+#' @param longest `numeric(1)`. The stride past which detail would be lost.
+#' @return As `check_image()`, with the `stride`, the pixels' `places` in `image`, and their `ties`.
+#' @noRd
+coarse_image <- function(image, ties, longest) {
+  wanted <- (length(image$pixels) / 2^14)^(1 / sum(image$sides > 1L))
+  stride <- max(1, floor(min(wanted, longest)))
+  indices <- lapply(image$sides, function(side) seq(1, side, by = stride))
+  coarse <- image[c("channels", "centres", "scales")]
+  coarse$channels <- lapply(image$channels, take_pixels, indices)
+  coarse$pixels <- region_pixels(coarse$channels[[1L]])
+  if (length(coarse$pixels) < length(image$pixels) / (2 * stride^length(indices))) {
+    return(coarse_image(image, ties, stride - 1)) # the region fell between the pixels taken
+  }
+  coarse$sides <- lengths(indices)
+  if (stride > 1) {
+    # Thin scribbles would fall between them too.
+    known <- which(!is.na(ties$known))
+    cells <- (arrayInd(known, image$sides) - 1) %/% stride + 1
+    ties$known <- replace(array(NA_integer_, coarse$sides), cells, ties$known[known])
+    edges <- if (!is.null(ties$weights)) learn_edges(coarse, ties$mrfi)
+    ties$weights <- edge_weights(coarse, ties$mrfi, edges)
+  }
+  c(coarse, list(stride = stride, places = c(pixel_numbers(image$sides, indices)), ties = ties))
+}
+
+#' @param image `list`, from `standardise_image()`, with a `design`.
+#' @param pixels,labels `integer`. Some pixels of the region, and their classes.
+#' @param equal_vars `logical(1)`.
+#' @return A `list` with the `mixtures` and the `trend`.
+#' @noRd
+fit_classes <- function(image, pixels, labels, equal_vars) {
+  members <- lapply(unname(split(pixels, labels)), function(own) {
+    own[spread_sample(length(own), 1000)]
+  })
+  n_terms <- ncol(image$design)
+  trend <- matrix(0, n_terms, length(image$channels))
+  if (n_terms > 0L) {
+    taken <- unlist(members)
+    within <- function(x) class_residuals(x, rep(seq_along(members), lengths(members)))
+    terms <- within(image$design[findInterval(taken, image$pixels), , drop = FALSE])
+    values <- clipped(within(standard_values(image, taken)))
+    # The ridge keeps the trend flat where no label is known.
+    trend <- solve(crossprod(terms) + diag(0.003 * length(taken), n_terms), crossprod(terms, values))
+  }
+  samples <- lapply(members, detrended_values, image = image, trend = trend)
+  list(mixtures = class_mixtures(samples, equal_vars), trend = trend)
+}
+
+#' @param image,pixels As above.
+#' @param trend `numeric` matrix, terms x channels.
+#' @noRd
+detrended_values <- function(image, pixels, trend) {
+  values <- standard_values(image, pixels)
+  if (nrow(trend) == 0L) {
+    return(values)
+  }
+  values - image$design[findInterval(pixels, image$pixels), , drop = FALSE] %*% trend
+}
