@@ -64,11 +64,13 @@ pooled_covariance <- function(samples) {
 #' @param n_parts `numeric(1)`.
 #' @noRd
 part_members <- function(values, n_parts) {
-  clusters <- list(centres = rbind(colMeans(values)), member = rep(1L, nrow(values)))
+  some <- values[spread_sample(nrow(values), 1000), , drop = FALSE]
+  clusters <- list(centres = rbind(colMeans(some)), member = rep(1L, nrow(some)))
   for (k in seq_len(n_parts - 1L)) {
-    clusters <- refine_clusters(values, split_cluster(values, clusters, 0))
+    clusters <- refine_clusters(some, split_cluster(some, clusters, 0))
   }
-  clusters$member
+  centres <- clusters$centres
+  max.col(tcrossprod(cbind(values, 1), cbind(centres, -rowSums(centres^2) / 2)), "first")
 }
 
 #' @param means,covariances `list` with an element per part.

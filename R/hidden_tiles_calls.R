@@ -113,13 +113,6 @@ segment_to_file <- function(arguments) {
   changes <- list(Y = mosaic$Y, train = mosaic$train, mask = NULL, slice = NULL)
   fit <- call_in_memory(segment_image, arguments, changes)
   attr(fit$Y, "origin") <- NULL
-  if (isTRUE(fit[["trained"]]$used_nearness)) {
-    caution(
-      "The classes of `Y` vary smoothly, so in memory a pixel would also lean to the nearest known ",
-      "pixels. Tiles go by values and edges alone. If `train` marks objects rather than kinds of ",
-      "cover, crop or shrink the image and leave `filename` out."
-    )
-  }
   label_as_learnt(fit, rasters, mosaic$train, basis, output)
 }
 
@@ -217,6 +210,13 @@ written_fit <- function(fit, output) {
 #' @param basis `list` of functions of the raster's coordinates.
 #' @noRd
 label_as_learnt <- function(fit, rasters, train, basis, output) {
+  if (isTRUE(fit[["trained"]]$used_nearness)) {
+    caution(
+      "Values vary smoothly within classes, so in memory a pixel would lean to the nearest known ",
+      "pixels. Tiles go by values and edges alone. If `train` marks objects rather than kinds of ",
+      "cover, crop or shrink the image and leave `filename` out."
+    )
+  }
   model <- tile_model(fit, "class", basis, rasters[[1L]]$sides)
   model$known <- if (!is.null(train)) known_classes(train, fit$trained)
   label_tiles(rasters, model, output)

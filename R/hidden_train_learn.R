@@ -117,7 +117,7 @@ coarse_image <- function(image, ties, longest) {
 #' @noRd
 fit_classes <- function(image, pixels, labels, equal_vars) {
   members <- lapply(unname(split(pixels, labels)), function(own) {
-    own[spread_sample(length(own), 1000)]
+    own[spread_sample(length(own), 2^14)]
   })
   n_terms <- ncol(image$design)
   trend <- matrix(0, n_terms, length(image$channels))

@@ -26,8 +26,8 @@ without \code{filename}; it may be written in any format of \code{\link[=write_f
 \section{Workers}{
 
 Tiles go to the workers of a \code{\link[future:plan]{future::plan()}}, if you have set one and future.apply is installed.
-Your own process reads and writes, so a worker needs only this package. The file is the same on
-any plan.
+Your own process reads and writes, so a worker needs only this package. Each of several workers
+uses one thread, unless you have set \code{\link[=mrf2d_threads]{mrf2d_threads()}}. The file is the same on any plan.
 }
 
 \section{The file}{

@@ -14,15 +14,18 @@ parameters, and segments images and volumes with them. Start with \code{vignette
    To \tab Use \cr
    Define a model \tab \code{\link[=mrfi]{mrfi()}}, \code{\link[=expand_array]{expand_array()}} \cr
    Simulate \tab \code{\link[=rmrf2d]{rmrf2d()}}, \code{\link[=rmrf2d_mc]{rmrf2d_mc()}} \cr
-   Estimate \tab \code{\link[=fit_pl]{fit_pl()}}, \code{\link[=fit_ml]{fit_ml()}}, \code{\link[=fit_sa]{fit_sa()}} \cr
-   Choose and check \tab \code{\link[=select_mrfi]{select_mrfi()}}, \code{\link[=gof_mrf2d]{gof_mrf2d()}}, \code{\link[=logz_mrf2d]{logz_mrf2d()}} \cr
-   Segment \tab \code{\link[=segment_image]{segment_image()}}, \code{\link[=fit_ghm]{fit_ghm()}} \cr
-   Read, write and draw \tab \code{\link[=read_field]{read_field()}}, \code{\link[=as_field]{as_field()}}, \code{\link[=write_field]{write_field()}}, \code{\link[=dplot]{dplot()}}, \code{\link[=cplot]{cplot()}} \cr
+   Find the mode, or each pixel's law \tab \code{\link[=map_mrf2d]{map_mrf2d()}}, \code{\link[=marginals_mrf2d]{marginals_mrf2d()}} \cr
+   Estimate, with or without covariates \tab \code{\link[=fit_pl]{fit_pl()}}, \code{\link[=fit_ml]{fit_ml()}}, \code{\link[=fit_sa]{fit_sa()}}, \code{\link[=fit_bayes]{fit_bayes()}} \cr
+   Choose and check \tab \code{\link[=select_mrfi]{select_mrfi()}}, \code{\link[=anova.mrfout]{anova.mrfout()}}, \code{\link[=gof_mrf2d]{gof_mrf2d()}}, \code{\link[=logz_mrf2d]{logz_mrf2d()}} \cr
+   Segment \tab \code{\link[=segment_image]{segment_image()}}, \code{\link[=segment_images]{segment_images()}}, \code{\link[=smooth_labels]{smooth_labels()}}, \code{\link[=fit_ghm]{fit_ghm()}} \cr
+   Read, convert and write \tab \code{\link[=read_field]{read_field()}}, \code{\link[=as_field]{as_field()}}, \code{\link[=as_layers]{as_layers()}}, \code{\link[=write_field]{write_field()}} \cr
+   Draw \tab \code{\link[=dplot]{dplot()}}, \code{\link[=cplot]{cplot()}} \cr
 }
 }
 \section{Limits}{
 
-Input past these is refused before any large allocation.\tabular{ll}{
+Input past these is refused before any large allocation. Rasters with more pixels go from file to
+file: see \link{large_rasters}.\tabular{ll}{
    What \tab At most \cr
    Labels \tab 255 \cr
    Pixels \tab 2^30, and 2^31 - 1 with the padding that the positions need \cr
@@ -30,7 +33,8 @@ Input past these is refused before any large allocation.\tabular{ll}{
    Entries of \code{theta} \tab 2^24 \cr
    Entries of one result \tab 2^30 \cr
    Parameters, for standard errors, \code{\link[=fit_ml]{fit_ml()}} and \code{\link[=select_mrfi]{select_mrfi()}} \tab 2,000 \cr
-   Channels, and terms of a fixed effect \tab 100, and 1,000 \cr
+   Channels, and terms of a fixed effect \tab 1,000 each \cr
+   States of an exact recursion: the labels to the power of a band's width \tab 2^22 \cr
    Replicates of one simulation \tab 1,000,000 \cr
 }
 }

@@ -61,6 +61,10 @@ together than the classifier's noise does. So thin lines and small patches stay 
 classifier is sure of them. It goes higher only if the labels then explain \code{Y} better than the
 likeliest classes do, as they will for a classifier that is too sure. In a large image it is
 chosen on nine patches. For a map with only large regions, try a \code{strength} of 4.
+
+A classifier's errors often come in patches, which no strength mends. If they do, and \code{strength}
+is left out, pixels also lean to the class whose \code{train} pixels are nearest, as far as half of
+those predict the other half. See \link{trained_classes}.
 }
 
 \examples{

@@ -21,6 +21,7 @@ So the strength grows with the distance over which they do, unless it then shrin
 its known pixels.
 \item \strong{Nearness.} In such an image a pixel also leans to the class whose known pixels are nearest,
 along paths that pay for crossing edges. So mark each object that looks like its background.
+Given 16 or more separate marks, nearness counts only as far as half of them predict the rest.
 \code{\link[=predict.hmrfout]{predict.hmrfout()}} has no known pixels in a new image, and goes by values and edges alone.
 }
 
