@@ -34,10 +34,16 @@ mrfi <- function(max_norm = 1, norm_type = "1", positions = NULL, dims = 2) {
   if (is.character(norm_type)) norm_type <- tolower(norm_type)
   norm_type <- check_choice(norm_type, "norm_type", names(norm_powers))
   near <- positions_within(max_norm, norm_powers[[norm_type]], check_count(dims, "dims", 2, 3))
+  if (is.null(positions)) {
+    return(new_mrfi(near))
+  }
   new_mrfi(drop_redundant(stack_positions(near, check_positions(positions, "positions"))))
 }
 
 methods::setClass("mrfi", slots = c(Rmat = "matrix"))
+
+# Copying this is many times quicker than `new()`, and users build structures inside their loops.
+blank_mrfi <- methods::new("mrfi")
 
 #' @rdname mrfi
 #' @export
@@ -51,7 +57,7 @@ norm_powers <- c("1" = 1, o = 1, "2" = 2, f = 2, e = 2, m = Inf, i = Inf)
 #' @noRd
 new_mrfi <- function(rows) {
   check_position_count(nrow(rows))
-  methods::new("mrfi", Rmat = rows)
+  `attr<-`(blank_mrfi, "Rmat", rows)
 }
 
 #' @param n `numeric(1)`. A lower bound on the number of positions.
