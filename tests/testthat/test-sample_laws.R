@@ -176,3 +176,37 @@ test_that("a start from a size is uniform noise", {
   Z <- rmrf2d(c(2, 20000), mrfi(1), potts(-1, 2), 0)
   expect_law(t(Z), as.matrix(expand.grid(0:2, 0:2)), rep(1 / 9, 9))
 })
+
+test_that("clusters have the exact means where columns span many words of bonds", {
+  set.seed(17)
+  theta <- expand_array(c(-1.2, -0.8), "oneeach", mrfi(1), 1)
+  logz <- function(par) strip_logz(c(3, 3001), expand_array(rev(par), "oneeach", mrfi(1), 1))
+  for (sampler in c("cluster", "auto")) {
+    draws <- rmrf2d_mc(c(3001, 3), mrfi(1), theta, "oneeach", 2000, 50, 2, sampler = sampler)
+    expect_chain_mean(draws, slopes(logz, c(-1.2, -0.8)))
+  }
+})
+
+test_that("a tie with the leading byte of a bond's chance is settled by its other bits", {
+  set.seed(18)
+  R <- rpositions(list(c(1, 0)))
+  for (apart in c(0.3, 1.5, 255.5) / 256) {
+    for (weights in list(NULL, array(1, c(2, 1e6)))) {
+      Z <- rmrf2d(matrix(0L, 2, 1e6), R, potts(log(apart), 1, R), 1,
+        sampler = "cluster", weights = weights
+      )
+      expect_gt(binom.test(sum(Z[1, ] != Z[2, ]), 1e6, apart / 2)$p.value, test_level)
+    }
+  }
+})
+
+test_that("clusters of any size draw by the sum of their potentials", {
+  set.seed(19)
+  R <- rpositions(list(c(1, 0)))
+  for (size in c(31, 32, 70)) {
+    Z <- rmrf2d(matrix(0L, size, 5000), R, potts(-50, 1, R), 1,
+      sampler = "cluster", alpha = c(0, 0.03)
+    )
+    expect_gt(binom.test(sum(Z) / size, 5000, plogis(0.03 * size))$p.value, test_level)
+  }
+})

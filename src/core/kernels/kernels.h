@@ -24,6 +24,7 @@ MRF2D_INLINE Vector rounded(Vector product) {
 #include "kernels/kernel_blocks.h"
 // clang-format on
 #include "kernels/kernel_binary.h"
+#include "kernels/kernel_bonds.h"
 #include "kernels/kernel_counts.h"
 #include "kernels/kernel_logs.h"
 #include "kernels/kernel_mixture.h"
@@ -32,6 +33,6 @@ MRF2D_INLINE Vector rounded(Vector product) {
 #include "kernels/kernel_products.h"
 
 constexpr Kernels kernels{
-    sizeof(Bytes),        update_block, update_potts, update_binary, update_by_logs,
-    update_by_neighbours, exponentiate, count_pairs,  normalise,     combine,
-    subtract_square,      add_moments,  add_products};
+    sizeof(Bytes), update_block, update_potts, update_binary, update_by_logs, update_by_neighbours,
+    draw_bonds,    exponentiate, count_pairs,  normalise,     combine,        subtract_square,
+    add_moments,   add_products};

@@ -93,6 +93,27 @@ struct BinaryJob {
   bool flips;
 };
 
+// A bit for each of so many consecutive sites.
+constexpr Index word_sites = 64;
+
+struct BondWord {
+  std::uint64_t made;
+  std::uint64_t tied;
+};
+
+// A site whose label is that of the site `offset` before it is bonded to it if a random byte is
+// above its bar. A tie is left to the caller.
+struct BondJob {
+  const Label* labels;
+  Index offset;
+  Label outside;
+  const std::uint8_t* bars;
+  Index bar_step;  // from word to word: 0 where all share their bars
+  Index n_words;
+  std::uint64_t seed;
+  BondWord* drawn;
+};
+
 // Real-valued work goes in batches of this many sites, with a row per quantity.
 constexpr Index batch_size = 64;
 
@@ -103,6 +124,7 @@ struct Kernels {
   void (*update_binary)(const BinaryJob& job);
   void (*update_by_logs)(const LogJob& job);
   void (*update_by_neighbours)(const NeighbourJob& job);
+  void (*draw_bonds)(const BondJob& job);
   // Replaces logs, none above 0, by their exponentials: `length` of them, rounded up to n_lanes.
   void (*exponentiate)(float* logs, Index length);
   // Adds the number of i < length with first[i] = a and second[i] = b to counts[a + n_labels b].

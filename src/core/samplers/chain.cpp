@@ -1,5 +1,6 @@
 #include "samplers/chain.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -18,6 +19,12 @@ bool clusters_repay(const Conditional& law) {
     total += unfused((*strengths)[link] * law.weight_summary(link).mean);
   }
   return total > 0.9 * 2 * std::log1p(std::sqrt(law.n_labels()));
+}
+
+// Block sweeps cost far less than clusters, and mix the small scales that clusters leave. These
+// many cost about half as much as the clusters. Near the critical point they halve autocorrelation.
+int sweeps_per_cluster(const Conditional& law) {
+  return law.is_weighted() ? 1 : std::max(1, 10 / law.n_labels());
 }
 
 }  // namespace
@@ -45,7 +52,13 @@ void Chain::choose_samplers() {
   runtime_.spend(10.0 * law.n_neighbours() * law.n_labels() * law.n_labels());
   in_use_.clear();
   // Clusters alone are slow to grow patches out of noise, above all with many labels.
-  if (method_ == Method::fastest && clusters_repay(law)) use(Method::cluster);
+  if (method_ == Method::fastest && clusters_repay(law)) {
+    use(Method::cluster);
+    use(Method::fastest);
+    Sampler* blocks = in_use_.back();
+    in_use_.resize(1 + sweeps_per_cluster(law), blocks);
+    return;
+  }
   // A fit may stray to potentials that its sampler cannot serve. Blocks stand in there.
   const auto serves = kind_of(method_).serves;
   use(serves == nullptr || serves(law) ? method_ : Method::blocks);
@@ -85,11 +98,13 @@ void Chain::randomise_free() {
 
 void Chain::run(const Index cycles, const bool count_steps) {
   for (Index cycle = 0; cycle < cycles; ++cycle) {
-    for (Sampler* sampler : in_use_) {
+    for (std::size_t turn = 0; turn < in_use_.size(); ++turn) {
+      Sampler* sampler = in_use_[turn];
       if (up_to_date_ != sampler) sampler->take_labels();
       sampler->cycle(random_);
-      if (in_use_.size() > 1 || cycle + 1 == cycles) sampler->return_labels();
       up_to_date_ = sampler;
+      const std::size_t next = (turn + 1) % in_use_.size();
+      if (in_use_[next] != sampler || (next == 0 && cycle + 1 == cycles)) sampler->return_labels();
     }
     if (count_steps) runtime_.finish_step();
     runtime_.spend(100);
