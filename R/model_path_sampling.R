@@ -17,7 +17,10 @@ path_log_constant <- function(model, labels, fixed, steps, verbose) {
     round_trips(path, trial$rescale(steps), 32L, verbose)
   }
   if (found$uneven) {
-    caution("The path to `theta` crosses a phase transition, so `se` is widened. Raise `steps`.")
+    caution(
+      "The path to `theta` crosses a phase transition or has too few steps, so `se` is widened. ",
+      "Raise `steps`."
+    )
   }
   structure(
     independent_log_constant(model, labels, fixed) + found$value,
@@ -49,7 +52,7 @@ precise_trips <- function(path, trial, least, most, verbose) {
   found <- trial
   repeat {
     found <- round_trips(path, found$rescale(steps), n_trips, verbose)
-    if (found$bias <= found$noise || 2 * steps > most) break
+    if (found$bias <= max(found$noise, wanted_error / 2) || 2 * steps > most) break
     steps <- floor(min(4 * steps, most))
   }
   found
@@ -91,7 +94,7 @@ round_trips <- function(path, scales, n_trips, verbose) {
   shares <- sqrt(variances * lengths / costs) + 1e-100
   shares <- shares + mean(shares) / 8
   marks <- c(0, cumsum((shares / lengths)[leg]))
-  c(judge_trips(rising, falling), list(
+  c(judge_trips(rising, falling, sum(!is.na(path$start))), list(
     steps = steps, step_cost = sum(shares * costs) / sum(shares),
     rescale = function(steps) stats::approx(marks, scales, n = steps + 1)$y
   ))
@@ -122,9 +125,10 @@ row_variances <- function(x) {
 
 #' An estimate from the two directions, which bound the truth
 #' @param rising,falling `numeric` matrices of integrals, with a row per leg and a column per trip.
+#' @param n_pixels `integer(1)`. The size of the region.
 #' @return A `list` with `value`, its `noise` and likely `bias`, and whether the lag is `uneven`.
 #' @noRd
-judge_trips <- function(rising, falling) {
+judge_trips <- function(rising, falling, n_pixels) {
   n_trips <- ncol(rising)
   # A few totals may agree by luck. Their legs tell more, but miss what lasts from leg to leg.
   variance_of <- function(legs) max(stats::var(colSums(legs)), sum(row_variances(legs))) + 1e-12
@@ -138,9 +142,11 @@ judge_trips <- function(rising, falling) {
   lopsided <- max(variances) / min(variances) > stats::qf(0.9995, n_trips - 1L, n_trips - 1L)
   shift <- lopsided * max(0, gap) * (variances[1L] / sum(variances) - 0.5)
   excess <- max(0, gap - explained, abs(shift) - 3 * noise)
+  # Against exact values, the middle was off by up to a tenth of the gap, or by a fifth where every
+  # pixel lagged far.
+  lag <- min(1, abs(gap) / max(1, n_pixels))
   list(
-    value = middle + shift, noise = noise, uneven = excess > 0,
-    # Against exact values, the middle of a wide gap was off by up to a tenth of it.
-    bias = abs(gap) / 20 + excess / 2
+    value = middle + shift, noise = noise, uneven = excess > 0 || lag > 0.3,
+    bias = abs(gap) * (1 / 20 + lag / 5) + excess / 2
   )
 }

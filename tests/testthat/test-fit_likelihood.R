@@ -16,3 +16,24 @@ test_that("the likelihood is the exact probability of the counted pixels, given 
     expect_equal(glance(fit)$log_pl, fit$value)
   }
 })
+
+test_that("the likelihood takes many labels, offsets and missing covariates, by either method", {
+  # The level of the comparison of the methods is 0.01%.
+  set.seed(2)
+  layers <- replicate(15, list(x = replace(matrix(rnorm(9), 3), 2, NA), o = matrix(rnorm(9), 3)), FALSE)
+  fields <- replicate(15, random_field(c(3, 3), 3), FALSE)
+  fit <- fit_pl(fields, mrfi(1), "oneeach", alpha = ~ x + offset(o), data = layers)
+  exact <- mapply(function(Z, own) {
+    effect <- function(label) {
+      own$o + coef(fit)[[paste0(label, ":(Intercept)")]] + coef(fit)[[paste0(label, ":x")]] * own$x
+    }
+    alpha <- c(numeric(9), effect(1), effect(2))
+    law <- list(Z = Z, R = mrfi(1), theta = fit$theta, alpha = replace(alpha, is.na(alpha), 0))
+    do.call(plain_energies, c(list(rbind(c(Z))), law)) -
+      do.call(enumerate, c(law, list(fixed = is.na(own$x))))$logz
+  }, fields, layers)
+  expect_equal(logLik(fit), structure(sum(exact), df = 6, nobs = 120, class = "logLik"))
+  path <- logLik(fit, method = "path", steps = 30)
+  expect_lt(attr(path, "se"), 0.2)
+  expect_near(as.numeric(path), sum(exact), 4 * attr(path, "se"))
+})

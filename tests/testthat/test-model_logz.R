@@ -54,7 +54,14 @@ test_that("across a phase transition the standard error still covers the error",
     path <- suppressWarnings(estimate("path", steps = 40))
     expect_near(path, estimate(), 3 * attr(path, "se"))
   }
-  expect_caution(logz_mrf2d(c(40, 40), mrfi(1), potts(-3, 9), steps = 80), "phase transition")
+  # Ten flat fields, and their lone pixels in corners, on edges and inside. The rest adds about 0.03.
+  truth <- log(10) + 9 * sum(c(4, 152, 1444) * exp(-3 * 2:4))
+  for (steps in c(20, 20, 20, 80)) {
+    expect_caution(
+      path <- logz_mrf2d(c(40, 40), mrfi(1), potts(-3, 9), steps = steps), "phase transition"
+    )
+    expect_near(path, truth, 2 * attr(path, "se"))
+  }
 })
 
 test_that("the way down starts from the best repeating pattern", {
@@ -118,4 +125,16 @@ test_that("in an ordered phase the path ends in the label that a border or alpha
     expect_lt(attr(path, "se"), 0.3)
     expect_near(path, log_constant(model, Z, case$fixed), 4.5 * attr(path, "se"))
   }
+})
+
+test_that("the standard error of path sampling matches the errors of repeats", {
+  # The level is 0.01%, for 30 scores with a spread from 0.8 to 1.1.
+  set.seed(9)
+  estimate <- function(...) logz_mrf2d(c(8, 12), mrfi(1), potts(-0.8), ...)
+  exact <- estimate()
+  scores <- replicate(30, {
+    path <- estimate("path")
+    (path - exact) / attr(path, "se")
+  })
+  expect_near(sqrt(mean(scores^2)), 1.05, 0.63)
 })
