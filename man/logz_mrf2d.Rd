@@ -38,7 +38,7 @@ logz_mrf2d(
 
 \item{steps}{A whole number: the cycles in each direction, for 32 pairs of chains. The standard
 error falls with its square root. \code{NULL} takes 8 pairs of longer chains, which lag less. They
-aim at an error of 0.25 or less, within about a second's work, or more on a large lattice.}
+aim at an error of 0.25 or less, within a few seconds' work, or more on a large lattice.}
 
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
 
@@ -77,11 +77,13 @@ chains are noisy or slow, and most steps are then spent there.
 \section{Where it fails}{
 
 The two directions bound the truth, and their lags never cancel in full, so a twentieth of the
-gap between them counts towards the standard error. Across a phase transition they lag unevenly.
-If they differ by more than their spread explains, half of the excess counts too, with a
-warning. That error is only a rough guide.
+gap between them counts towards the standard error, or more if the gap per pixel is wide. Across
+a phase transition they lag unevenly. If they differ by more than their spread explains, half of
+the excess counts too. A warning tells of that, and of a gap above 0.3 a pixel: the error is then
+only a rough guide.
 
-For a fit from \code{\link[=fit_pl]{fit_pl()}}, the likelihood at the estimate is a little below its maximum.
+The likelihood of a fit is that of the pixels that it counted, given the others. That of several
+fields is the sum of theirs. From \code{\link[=fit_pl]{fit_pl()}}, it is a little below its maximum.
 \code{logLik()} uses a fixed seed, so it gives one value for one fit and leaves your random numbers
 alone. Compare AICs with their Monte Carlo error in mind: it is twice \code{se}.
 }

@@ -85,8 +85,8 @@ instruction set.
 }
 \section{Which sampler}{
 
-All draw from the same law, under any \code{alpha} and \code{weights}. The chains update every free pixel
-once a cycle.
+All draw from the same law, under any \code{alpha} and \code{weights}. The first three update every free
+pixel once a cycle.
 \itemize{
 \item \code{"gibbs"} visits the pixels one by one, in a new random order each cycle. Pick it to follow
 the algorithm of Freguglia and Garcia (2022) to the letter.
@@ -98,8 +98,8 @@ fastest with up to 15 labels, or with Potts potentials for any number.
 more, but pick it near or past the critical point, which for \code{mrfi(1)} is
 \code{-log(1 + sqrt(C + 1))}. There the other two need thousands of cycles to forget their start.
 \item \code{"auto"} takes \code{"blocks"}. For such potentials from nine tenths of the critical strength on,
-it puts a cluster update before each cycle, unless \code{alpha} varies by pixel. Pick it if in
-doubt: with many labels, clusters alone are slow to grow patches out of noise. In other
+a cycle is a cluster update and up to five of blocks, unless \code{alpha} varies by pixel. Pick it
+if in doubt: with many labels, clusters alone are slow to grow patches out of noise. In
 strongly tied fields of two labels it flips pixels nearly as often as Metropolis would, which
 mixes sooner.
 \item \code{"exact"} gives independent draws, and ignores \code{cycles} and \code{burnin}. It serves any law on a

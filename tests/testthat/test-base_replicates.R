@@ -9,7 +9,8 @@ test_that("jobs get distinct streams, and the kind of generator is kept", {
 test_that("a two-worker cluster gives the sequential results", {
   skip_on_cran()
   skip_if_not_installed("future.apply")
-  Z <- field1[1:40, 1:40]
+  set.seed(1)
+  Z <- potts_field(c(40, 40), -0.9)
   fit <- fit_pl(Z, mrfi(1), "oneeach")
   analyse <- function() {
     set.seed(2)
