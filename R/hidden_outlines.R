@@ -32,6 +32,7 @@ cut_outlines <- function(evidence, sides, ties, strength, start = NULL, rounds =
 #' @return As `label_evidence()`, with classes from 0.
 #' @noRd
 label_outlines <- function(trained, evidence, sides, ties, report = NULL) {
+  ties$known <- anchored_classes(evidence, sides, ties, trained$strength)
   # Under strong ties these two would stay in the first poor mode that they met.
   start <- if (trained$method %in% c("meanfield", "mcmc")) {
     cut_outlines(evidence, sides, ties, trained$strength)

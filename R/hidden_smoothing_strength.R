@@ -38,29 +38,6 @@ class_residuals <- function(values, classes) {
   values - (rowsum(values, group) / tabulate(group))[group, , drop = FALSE]
 }
 
-#' The indices along each side of a few large patches, with `NA` between them
-#' @param image `list`, from `check_image()`.
-#' @param size `numeric(1)`. About how many pixels they should hold.
-#' @noRd
-patch_indices <- function(image, size) {
-  sides <- image$sides
-  share <- size / length(image$pixels)
-  indices <- lapply(sides, seq_len)
-  # Each patch is centred on a quantile of the region, which may fill little of its frame.
-  at <- arrayInd(image$pixels[spread_sample(length(image$pixels), 2^10)], sides)
-  for (turn in seq_along(sides)) {
-    axis <- order(sides)[turn]
-    kept <- max(share^(1 / (length(sides) - turn + 1)), 36 / sides[axis])
-    if (kept > 0.8) next
-    share <- share / kept
-    width <- ceiling(sides[axis] * kept / 3)
-    centres <- stats::quantile(at[, axis], c(1, 3, 5) / 6, names = FALSE, type = 1L)
-    inside <- intersect(indices[[axis]], outer(seq_len(width) - width %/% 2L - 1L, centres, "+"))
-    indices[[axis]] <- replace(indices[[axis]], -inside, NA)[sort(union(inside, inside + 1L))]
-  }
-  if (all(is.na(take_pixels(image$channels[[1L]], indices)))) lapply(sides, seq_len) else indices
-}
-
 #' The strongest smoothing that the probabilities allow
 #'
 #' If they are calibrated, the true labels have a known mean probability, and a labelling with less
@@ -120,10 +97,8 @@ change_correlation <- function(pairs, changed) {
 #' @noRd
 choose_strength <- function(evidence_at, shares_at, image, ties, noise, witness_at = NULL) {
   indices <- patch_indices(image, 2^15)
-  places <- pixel_numbers(image$sides, indices)
-  places[is.na(image$channels[[1L]][c(places)])] <- NA
-  piece <- list(channels = list(places), sides = dim(places), pixels = which(!is.na(places)))
-  on_piece <- function(values_at) spread_rows(values_at(places[piece$pixels]), piece)
+  piece <- numbered_piece(image, indices)
+  on_piece <- function(values_at) spread_rows(values_at(piece$channels[[1L]][piece$pixels]), piece)
   evidence <- on_piece(evidence_at)
   if (!is.null(ties$weights)) ties$weights <- take_pixels(ties$weights, c(indices, TRUE))
   if (anyNA(ties$weights)) ties$weights[is.na(ties$weights)] <- 0
@@ -131,26 +106,4 @@ choose_strength <- function(evidence_at, shares_at, image, ties, noise, witness_
   cut <- function(strength) cut_outlines(evidence, piece$sides, ties, strength, rounds = 2)
   witness <- if (!is.null(witness_at)) on_piece(witness_at)
   allowed_strength(on_piece(shares_at), cut, piece, ties$mrfi, noise, witness)
-}
-
-#' The numbers of the pixels that `take_pixels()` would take
-#' @param sides `integer`.
-#' @param indices `list` with an index vector per side.
-#' @noRd
-pixel_numbers <- function(sides, indices) {
-  steps <- Map(function(at, step) (at - 1) * step, indices, cumprod(c(1, sides))[seq_along(sides)])
-  1 + Reduce(function(a, b) outer(a, b, "+"), steps)
-}
-
-#' A row for every pixel of an image, with `NA` outside its region
-#' @param values `numeric` matrix with a row per pixel of the region.
-#' @param image `list`, from `check_image()`.
-#' @noRd
-spread_rows <- function(values, image) {
-  if (nrow(values) == prod(image$sides)) {
-    return(values)
-  }
-  all <- matrix(NA_real_, prod(image$sides), ncol(values))
-  all[image$pixels, ] <- values
-  all
 }

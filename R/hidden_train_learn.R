@@ -37,7 +37,7 @@ learn_classes <- function(image, ties, task, report) {
     evidence_at(pixels) + if (is.null(nearness)) 0 else nearness[pixels, , drop = FALSE]
   }
 
-  places <- coarse$places[coarse$pixels]
+  places <- coarse$channels[[1L]][coarse$pixels]
   free <- is.na(ties$known[places])
   labels <- NULL
   for (refit in seq_len(n_refits)) {
@@ -80,34 +80,6 @@ strands_known <- function(labels, image, evidence) {
   stranded <- counts[, 1L] < counts[, 2L] / 4
   by_class <- split(stranded, known[as.numeric(rownames(counts))])
   any(vapply(by_class, function(lost) sum(lost) >= 1 + length(lost) / 4, NA))
-}
-
-#' Every few pixels of a large and smooth image, which is enough to fit its classes
-#' @param image `list`, from `standardise_image()`.
-#' @param ties `list`, as for `outline_model()`.
-#' @param longest `numeric(1)`. The stride past which detail would be lost.
-#' @return As `check_image()`, with the `stride`, the pixels' `places` in `image`, and their `ties`.
-#' @noRd
-coarse_image <- function(image, ties, longest) {
-  wanted <- (length(image$pixels) / 2^14)^(1 / sum(image$sides > 1L))
-  stride <- max(1, floor(min(wanted, longest)))
-  indices <- lapply(image$sides, function(side) seq(1, side, by = stride))
-  coarse <- image[c("channels", "centres", "scales")]
-  coarse$channels <- lapply(image$channels, take_pixels, indices)
-  coarse$pixels <- region_pixels(coarse$channels[[1L]])
-  if (length(coarse$pixels) < length(image$pixels) / (2 * stride^length(indices))) {
-    return(coarse_image(image, ties, stride - 1)) # the region fell between the pixels taken
-  }
-  coarse$sides <- lengths(indices)
-  if (stride > 1) {
-    # Thin scribbles would fall between them too.
-    known <- which(!is.na(ties$known))
-    cells <- (arrayInd(known, image$sides) - 1) %/% stride + 1
-    ties$known <- replace(array(NA_integer_, coarse$sides), cells, ties$known[known])
-    edges <- if (!is.null(ties$weights)) learn_edges(coarse, ties$mrfi)
-    ties$weights <- edge_weights(coarse, ties$mrfi, edges)
-  }
-  c(coarse, list(stride = stride, places = c(pixel_numbers(image$sides, indices)), ties = ties))
 }
 
 #' @param image `list`, from `standardise_image()`, with a `design`.
