@@ -109,7 +109,10 @@ parse_cells <- function(cells, dec, grouped, layout, file) {
       file, "has ", encodeString(strtrim(text[bad], 40L), quote = "\""), " in line ",
       names(layout$body)[place[1L]], ", column ", place[2L] + layout$named,
       ", which is not a number with the decimal mark \"", dec, "\". ",
-      "Correct it or leave it empty, or set `header`, `row_names` or `dec` in `read_field()`."
+      "Correct it or leave it empty, or set `header`, `row_names` or `dec` in `read_field()`.",
+      if (!is.null(coordinate_columns(layout$names))) {
+        " For a table with columns of text, use `read.csv()` and `as_layers()`."
+      }
     )
   }
   as.numeric(chartr(dec, ".", text))

@@ -77,7 +77,10 @@ grid_top <- function(lines, sep, width, file, header) {
     if (role == "empty") next
     if (isFALSE(header) && length(cells) == width && any(cell_kinds(cells) != "text")) break
     if (isFALSE(header)) role <- "title"
-    if (role == "header") top[c("names", "stacked")] <- list(cells, !is.null(top$names))
+    # A line of units does not replace the names of a long table.
+    if (role == "header" && is.null(coordinate_columns(top$names))) {
+      top[c("names", "stacked")] <- list(cells, !is.null(top$names))
+    }
     top$size <- k
     top$doubtful <- is.null(header) && role == "title" && length(cells) > 1L
   }

@@ -2,7 +2,7 @@
 # of channels, its `geometry`, and `read(window)`, which gives that part as `read_field()` would.
 
 # The most values that are decoded at once, and the most that are kept for the windows to come.
-max_chunk_values <- 2^23
+max_chunk_values <- 2^22
 max_buffer_values <- 2^25
 
 #' Open an argument as a raster
@@ -91,7 +91,9 @@ buffered_reader <- function(raster) {
     if (!is.null(held) && holds_window(held, window)) {
       return(lapply(channels, cut_window, window, held))
     }
+    was_large <- sum(lengths(channels)) > max_chunk_values
     held <<- channels <<- NULL
+    if (was_large) gc(verbose = FALSE)
     width <- max_buffer_values %/% prod(window_sides(window)[2L], raster$count)
     wider <- window
     wider[[1L]][2L] <- min(raster$sides[1L], max(window[[1L]][2L], window[[1L]][1L] + width - 1))

@@ -17,6 +17,27 @@ check_raster_values <- function(raster, file) {
   if (!terra::hasValues(raster)) {
     fail_file(file, "is a raster without values. Give it some with `terra::values()`.")
   }
+  sources <- unique(terra::sources(raster))
+  for (path in utils::head(sources[grepl("[.]tiff?$", sources, ignore.case = TRUE)], 20L)) {
+    fault <- tryCatch(missed_by_terra(path), mrf2d_error = function(error) NULL)
+    if (!is.null(fault)) {
+      caution(file$label, " comes from a file with ", fault, ". Give the file's name instead.")
+    }
+  }
+}
+
+#' What terra gets wrong about a TIFF, or `NULL`
+#' @param path `character(1)`.
+#' @noRd
+missed_by_terra <- function(path) {
+  file <- describe_input(path, "path")
+  pages <- tiff_pages(file)
+  is_old <- utils::compareVersion(sub("[^0-9.].*", "", terra::gdal()), "3.7") < 0
+  if (!is.null(mask_beside(file)) || any(vapply(pages, function(page) page$kind %% 8 == 4, NA))) {
+    "a mask, which terra ignores"
+  } else if (is_old && any(vapply(pages, has_signed_bytes, NA))) {
+    "signed bytes, which this version of GDAL takes for unsigned"
+  }
 }
 
 #' Refuse a raster whose pointer to its data is lost

@@ -166,8 +166,13 @@ decode_with_gdal <- function(page, corner, sides, file) {
   writeLines(virtual_raster(source, page$samples, corner, sides), virtual, useBytes = TRUE)
   planes <- unname(raster_scans(decode(file, terra::rast(virtual), gdal_faults), file))
   # Before version 3.7, GDAL takes signed bytes for unsigned ones.
-  is_signed_byte <- page$sample_format == 2 && page$bits == 8
-  if (is_signed_byte) lapply(planes, function(values) values - 256 * (values > 127)) else planes
+  if (has_signed_bytes(page)) lapply(planes, function(v) v - 256 * (v > 127)) else planes
+}
+
+#' @param page `list`, from `tiff_pages()`.
+#' @noRd
+has_signed_bytes <- function(page) {
+  page$sample_format == 2 && page$bits == 8
 }
 
 #' The XML of a virtual raster that shows part of a source as it is stored

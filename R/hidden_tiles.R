@@ -57,13 +57,14 @@ label_tiles <- function(rasters, model, output) {
   # Strong ties carry a label far.
   steps <- c(structure_reach(model$fit$mrfi) / 4, min(max(abs(model$fit$theta), 0) / 10, 3))
   margin <- tile_step * ceiling(max(steps))
-  tiles <- tile_windows(first, tile_pixels(count_channels(rasters) + model$depth), margin)
+  # The fit and the reader's buffer take the other half of the memory.
+  tiles <- tile_windows(first, tile_pixels(2 * (count_channels(rasters) + model$depth)), margin)
   shape <- c(first[c("sides", "geometry")], model[c("layers", "size")])
   seams <- vector("list", length(tiles))
   label_all <- function(put, report) {
     spool <- tile_spool(shape, put, output)
     on.exit(spool$discard())
-    read_tile <- function(k) c(tiles[[k]], lapply(rasters, function(x) x$read(tiles[[k]]$whole)))
+    read_tile <- function(k) c(tiles[[k]], read_parts(rasters, tiles[[k]]$whole))
     take <- function(k, result) {
       spool$add(tiles[[k]]$core, result$bytes)
       seams[k] <<- list(result$seams)
@@ -80,6 +81,15 @@ label_tiles <- function(rasters, model, output) {
     write_class_names(draft, model$classes, refuse)
   })
   if (!model$random) warn_of_seams(do.call(c, seams))
+}
+
+#' @param rasters `list` of rasters.
+#' @param window A window.
+#' @noRd
+read_parts <- function(rasters, window) {
+  # R lets garbage grow with what is held, and the last part's would add to this one's peak.
+  if (prod(window_sides(window), count_channels(rasters)) > 2^20) gc(verbose = FALSE)
+  lapply(rasters, function(raster) raster$read(window))
 }
 
 #' @param rasters `list` of rasters, some perhaps `NULL`.

@@ -20,7 +20,7 @@ raster_mosaic <- function(rasters, size, reach, verbose) {
   with_progress(verbose, "Sampling", function(report) {
     for (k in seq_along(tiles)) {
       window <- tiles[[k]]$core
-      parts <- lapply(rasters, function(raster) raster$read(window))
+      parts <- read_parts(rasters, window)
       forms <<- lapply(parts, emptied)
       region <- image_extent(parts[[1L]])
       layers <- do.call(c, lapply(unname(parts), as_channels))

@@ -50,3 +50,13 @@ test_that("a raster that has lost its data is refused", {
   expect_file_error(read_field(stale), "`path` is no longer valid")
   expect_file_error(read_back(diag(2), "a.tif", like = stale), "`like` is no longer valid")
 })
+
+test_that("a raster warns if terra misreads its file", {
+  path <- raster_file(small_raster())
+  expect_no_warning(read_field(terra::rast(path)))
+  writeBin(tiff_bytes(tiff_page(as.raw(255 * (1:6 != 5)))), paste0(path, ".msk"))
+  expect_caution(read_field(terra::rast(path)), "a mask, which terra ignores")
+  skip_if_not(startsWith(terra::gdal(), "3.6"))
+  signed <- file_holding(tiff_bytes(map_page("339" = 2)), "a.tif")
+  expect_caution(read_field(terra::rast(signed)), "signed bytes")
+})
