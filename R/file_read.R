@@ -2,11 +2,11 @@
 #'
 #' Reads a picture, a scan, a map or a table of numbers into the form that the rest of the
 #' package takes. Values are the stored ones (0 to 255, 0 to 65535, or floats), not scaled, so
-#' labels come back as they were written. Wholly transparent and no-data pixels become `NA`.
+#' labels come back as they were written.
 #'
 #' @section Formats:
-#' The extension, in upper or lower case, tells the format. A missing package gives an error
-#' that says what to install.
+#' The extension, in upper or lower case, tells the format. A file gives the same pixels whatever
+#' else is installed; if the package that it needs is missing, the error says what to install.
 #'
 #' | Format | Extension | Needs | Notes |
 #' | --- | --- | --- | --- |
@@ -15,22 +15,15 @@
 #' | TIFF | `.tif`, `.tiff` | | Pages are slices. A palette gives indices. |
 #' | GeoTIFF | `.tif`, `.tiff` | terra | Bands are channels. Not rotated ones. |
 #' | NIfTI | `.nii`, `.nii.gz` | RNifti | Axes past the third are channels. |
-#' | Grid | `.csv`, `.tsv`, `.txt` | data.table | See below. |
+#' | Text | `.csv`, `.tsv`, `.txt` | data.table | A grid, a long table or an ESRI ASCII grid. |
 #'
-#' Open a raster of any other format with `terra::rast()`, and pass the result. The scale and
-#' offset that a NIfTI or GeoTIFF file declares are applied.
+#' Open a raster of any other format with `terra::rast()`, and pass the result. For a TIFF, prefer
+#' its name: terra ignores masks and may misread signed bytes, and a warning then says so.
 #'
-#' @section TIFF:
-#' A file gives the same pixels whatever packages are installed. The package itself decodes
-#' integers of 1 to 64 bits and floats of 16 to 64, in strips or tiles, plain or compressed by LZW,
-#' deflate or PackBits. Other compressions, such as JPEG and ZSTD, need terra.
-#'
-#' In the stacks of ImageJ, Bio-Formats and OME-TIFF, channels and time frames become channels,
-#' frame after frame. A stack with fewer pages than it declares is an error.
-#'
-#' A GeoTIFF's band that is tagged as alpha is kept as a channel if it has many values, as near
-#' infrared does. One of 0 and 255 marks missing pixels, as does a `.msk` file beside a picture.
-#' The lowest float, -3.4e38, is no data even if the file does not declare it, with a warning.
+#' A TIFF may hold integers of 1 to 64 bits or floats of 16 to 64, in strips or tiles, plain or
+#' compressed by LZW, deflate or PackBits. Other compressions, such as JPEG and ZSTD, need terra. In
+#' the stacks of ImageJ, Bio-Formats and OME-TIFF, channels and time frames become channels, frame
+#' after frame. The scale and offset that a NIfTI or GeoTIFF file declares are applied.
 #'
 #' @section Orientation:
 #' [dplot()] and [cplot()] draw `Y[x, y]` with `x` running rightwards and `y` upwards. Pictures
@@ -38,19 +31,28 @@
 #' orientation tags of TIFF and JPEG are honoured. A NIfTI image keeps its voxel order. A grid is
 #' the matrix as it stands, with a row for each line.
 #'
-#' @section Grids:
+#' @section Missing pixels:
+#' These become `NA`:
+#' * pixels that are wholly transparent, or have the declared no-data value;
+#' * those hidden by a TIFF's own mask, or by a `.msk` file beside a picture;
+#' * with a warning, the lowest float, -3.4e38, where a file does not declare it.
+#'
+#' In a GeoTIFF, a band that is tagged as alpha masks only if it is nearly all 0 or opaque. One with
+#' many values, as near infrared has, is a channel. An undeclared -9999 is kept, with a warning.
+#'
+#' @section Text:
 #' Cells may be separated by commas, semicolons, tabs, bars or spaces, and the text may be UTF-8,
 #' UTF-16 or a one-byte code page. Titles, blank lines, comments after `"# "`, a header and row
 #' names are dropped. Empty cells, `NA`, `NaN`, `N/A`, `#N/A`, `NULL` and `None` are missing.
 #' Where a file can be read in two ways, the error names the option that settles it.
 #'
-#' A long table is laid out as by [as_layers()], with a channel for each column of values. Its
-#' header must name the coordinates: `x` and `y`, `row` and `col`, `i` and `j`, `lon` and `lat`, or
-#' `easting` and `northing`. An ESRI ASCII grid is read as a raster.
+#' A long table of numbers is laid out as by [as_layers()], with a channel for each column of
+#' values. Its header must name the coordinates: `x` and `y`, `row` and `col`, `i` and `j`, `lon`
+#' and `lat`, or `easting` and `northing`. An ESRI ASCII grid is read as a raster.
 #'
-#' Two things leave no trace in a file. A header or row names of bare numbers look like values,
-#' so set `header` or `row_names` for them. And a file cut at the end of a line, or within the
-#' line's last cell, looks whole.
+#' Two things may leave no trace in a file. A header or row names of bare numbers can look like
+#' values, so set `header` or `row_names` for them. And a file cut at the end of a line, or within
+#' the line's last cell, looks whole.
 #'
 #' @section Images that go together:
 #' Masks, channels, covariates and training labels are laid on their image by their geometry, if
@@ -61,12 +63,13 @@
 #' and the dark side of a JPEG.
 #'
 #' @section Limits:
-#' An image may have 2^30 values over all its channels, and each takes 8 bytes of memory, or
-#' about three times that while it is read. A TIFF may have 65,535 pages, and a grid 1 GiB of
-#' text. Sizes are checked in the header before any pixel is decoded. With `slice`, the limit
-#' applies to one page of a TIFF, but to the whole of a NIfTI image.
+#' An image may have 2^30 values over all its channels. Each takes 8 bytes of memory, or about three
+#' times that while it is read; [large_rasters] tells how to label one without reading it whole. A
+#' TIFF may have 65,535 pages, and a grid 1 GiB of text. Sizes are checked before any pixel is
+#' decoded. With `slice`, the limit applies to one page of a TIFF, but to the whole of a NIfTI image.
 #'
-#' A truncated file is an error. So is a damaged one, as far as its format can show damage.
+#' A truncated file is an error, as is a stack with fewer pages than it declares. So is a damaged
+#' file, as far as its format can show damage: of TIFF's compressions, only deflate has a checksum.
 #'
 #' @param path A string: the name of a file. Or a `SpatRaster` (terra) or a `niftiImage` (RNifti).
 #' @param slice A whole number, or `NULL` for all: the slice to take along a volume's third axis.
