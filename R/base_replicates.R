@@ -148,10 +148,11 @@ start_job <- function(item, job, arguments, seed) {
   on.exit(rm("item", envir = box))
   # Workers fill the processors. More threads than that would spend their time waiting in turn.
   threads <- max(cpp_requested_threads(), count_workers() > 1L)
+  globals <- list(run = run_on_worker, box = box, job = job, arguments = arguments)
   future::future(
     quote(run(box$item, job, arguments, threads)),
     substitute = FALSE, envir = new.env(parent = baseenv()), seed = seed, lazy = FALSE,
-    globals = c(list(run = run_on_worker), mget(c("box", "job", "arguments", "threads")))
+    globals = c(globals, threads = threads)
   )
 }
 

@@ -178,8 +178,8 @@ check_declared_size <- function(file, dim, channels, least_bytes = 0) {
   if (prod(dim, channels) > max_values) {
     fail_file(
       file, "has ", format_count(prod(dim, channels)), " values over its channels, past the ",
-      "limit of ", format_count(max_values), ". Take fewer channels, or label it from file to file ",
-      "with `filename`."
+      "limit of ", format_count(max_values), ". Take fewer channels, or label it from file to ",
+      "file with `filename`."
     )
   }
   if (isTRUE(file$size < least_bytes)) {

@@ -11,10 +11,10 @@
 #' 2. **Labelling.** The raster is labelled in tiles that reach 60 pixels into their neighbours, or
 #'    more under strong or long ties. If they still disagree along their borders, a warning says so.
 #'
-#' A tile, and all patches together, hold 2^24 pixels divided by the number of channels and classes.
-#' That keeps a process near 1 GB. `options(mrf2d.tile_pixels = )` sets another number, from 32,400
-#' up. A raster that fits in one tile, and any other image or volume, is worked on whole, exactly as
-#' without `filename`; it may be written in any format of [write_field()].
+#' At most 2^24 pixels, divided by the number of channels and classes, are worked on at once. That
+#' keeps a process near 1 GB. `options(mrf2d.tile_pixels = )` sets another number of pixels, from
+#' 32,400 up. A raster with no more than that, and any other image or volume, is worked on whole,
+#' exactly as without `filename`; it may be written in any format of [write_field()].
 #'
 #' @section Workers:
 #' Tiles go to the workers of a [future::plan()], if you have set one and future.apply is installed.
@@ -134,7 +134,8 @@ smooth_to_file <- function(arguments) {
   rasters <- list(prob = raster)
   rasters$covariates <- guide
   rasters$train <- open_known(arguments$train, raster)
-  mosaic <- checked_mosaic(rasters, min(tile_pixels(raster$count + layers), small_mosaic), 1, output)
+  size <- min(tile_pixels(raster$count + layers), small_mosaic)
+  mosaic <- checked_mosaic(rasters, size, 1, output)
   changes <- list(prob = mosaic$prob, Y = mosaic$covariates, train = mosaic$train)
   fit <- call_in_memory(smooth_labels, arguments, changes)
   label_as_learnt(fit, rasters, mosaic$train, list(), output)

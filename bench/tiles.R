@@ -1,6 +1,6 @@
 # A raster of four bands, labelled from file to file: memory, time and agreement with the result in
 # memory. MRF2D_RASTER_SIDE sets its side. At 10,000 it needs 3 GB of disk and some minutes, and the
-# result in memory is worked out only if MRF2D_WHOLE_SIDE allows it too: that takes about 20 GB.
+# result in memory is worked out only if MRF2D_WHOLE_SIDE allows it too: that takes over 20 GB.
 source("bench/common.R")
 side <- as.numeric(Sys.getenv("MRF2D_RASTER_SIDE", "1800"))
 has_whole <- side <= as.numeric(Sys.getenv("MRF2D_WHOLE_SIDE", "4000"))
@@ -18,7 +18,8 @@ write_scene <- function(path, side) {
   terra::writeStart(raster, path, datatype = "INT2U", progress = 0)
   for (rows in split(seq_len(side), (seq_len(side) - 1) %/% 100)) {
     values <- means[c(Z[, rows]) + 1, ]
-    terra::writeValues(raster, round(c(values) + 100 * rnorm(length(values))), rows[1], length(rows))
+    values <- round(c(values) + 100 * rnorm(length(values)))
+    terra::writeValues(raster, values, rows[1], length(rows))
   }
   terra::writeStop(raster)
   NULL
@@ -44,7 +45,8 @@ measure <- function(step, workers = 0) {
 show <- function(what, figures, target = "< 1.5") {
   note <- paste(round(figures$cpu), "s of CPU in the calling process")
   report(paste0(what, ": peak memory"), figures$gigabytes[1], "GB", target, note)
-  if (length(figures$gigabytes) > 1) report("  its workers", max(figures$gigabytes[-1]), "GB", target)
+  workers <- figures$gigabytes[-1]
+  if (length(workers) > 0) report("  its workers", max(workers), "GB", target)
 }
 
 agreement <- function(a, b) {

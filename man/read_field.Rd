@@ -41,38 +41,29 @@ the \code{header} fields that place voxels in space; \code{"raster"}, with \code
 \description{
 Reads a picture, a scan, a map or a table of numbers into the form that the rest of the
 package takes. Values are the stored ones (0 to 255, 0 to 65535, or floats), not scaled, so
-labels come back as they were written. Wholly transparent and no-data pixels become \code{NA}.
+labels come back as they were written.
 }
 \section{Formats}{
 
-The extension, in upper or lower case, tells the format. A missing package gives an error
-that says what to install.\tabular{llll}{
+The extension, in upper or lower case, tells the format. A file gives the same pixels whatever
+else is installed; if the package that it needs is missing, the error says what to install.\tabular{llll}{
    Format \tab Extension \tab Needs \tab Notes \cr
    PNG \tab \code{.png} \tab png \tab 1 to 16 bits. A palette gives its colours. \cr
    JPEG \tab \code{.jpg}, \code{.jpeg} \tab jpeg \tab Grey or RGB. \cr
    TIFF \tab \code{.tif}, \code{.tiff} \tab  \tab Pages are slices. A palette gives indices. \cr
    GeoTIFF \tab \code{.tif}, \code{.tiff} \tab terra \tab Bands are channels. Not rotated ones. \cr
    NIfTI \tab \code{.nii}, \code{.nii.gz} \tab RNifti \tab Axes past the third are channels. \cr
-   Grid \tab \code{.csv}, \code{.tsv}, \code{.txt} \tab data.table \tab See below. \cr
+   Text \tab \code{.csv}, \code{.tsv}, \code{.txt} \tab data.table \tab A grid, a long table or an ESRI ASCII grid. \cr
 }
 
 
-Open a raster of any other format with \code{terra::rast()}, and pass the result. The scale and
-offset that a NIfTI or GeoTIFF file declares are applied.
-}
+Open a raster of any other format with \code{terra::rast()}, and pass the result. For a TIFF, prefer
+its name: terra ignores masks and may misread signed bytes, and a warning then says so.
 
-\section{TIFF}{
-
-A file gives the same pixels whatever packages are installed. The package itself decodes
-integers of 1 to 64 bits and floats of 16 to 64, in strips or tiles, plain or compressed by LZW,
-deflate or PackBits. Other compressions, such as JPEG and ZSTD, need terra.
-
-In the stacks of ImageJ, Bio-Formats and OME-TIFF, channels and time frames become channels,
-frame after frame. A stack with fewer pages than it declares is an error.
-
-A GeoTIFF's band that is tagged as alpha is kept as a channel if it has many values, as near
-infrared does. One of 0 and 255 marks missing pixels, as does a \code{.msk} file beside a picture.
-The lowest float, -3.4e38, is no data even if the file does not declare it, with a warning.
+A TIFF may hold integers of 1 to 64 bits or floats of 16 to 64, in strips or tiles, plain or
+compressed by LZW, deflate or PackBits. Other compressions, such as JPEG and ZSTD, need terra. In
+the stacks of ImageJ, Bio-Formats and OME-TIFF, channels and time frames become channels, frame
+after frame. The scale and offset that a NIfTI or GeoTIFF file declares are applied.
 }
 
 \section{Orientation}{
@@ -83,20 +74,33 @@ orientation tags of TIFF and JPEG are honoured. A NIfTI image keeps its voxel or
 the matrix as it stands, with a row for each line.
 }
 
-\section{Grids}{
+\section{Missing pixels}{
+
+These become \code{NA}:
+\itemize{
+\item pixels that are wholly transparent, or have the declared no-data value;
+\item those hidden by a TIFF's own mask, or by a \code{.msk} file beside a picture;
+\item with a warning, the lowest float, -3.4e38, where a file does not declare it.
+}
+
+In a GeoTIFF, a band that is tagged as alpha masks only if it is nearly all 0 or opaque. One with
+many values, as near infrared has, is a channel. An undeclared -9999 is kept, with a warning.
+}
+
+\section{Text}{
 
 Cells may be separated by commas, semicolons, tabs, bars or spaces, and the text may be UTF-8,
 UTF-16 or a one-byte code page. Titles, blank lines, comments after \code{"# "}, a header and row
 names are dropped. Empty cells, \code{NA}, \code{NaN}, \code{N/A}, \verb{#N/A}, \code{NULL} and \code{None} are missing.
 Where a file can be read in two ways, the error names the option that settles it.
 
-A long table is laid out as by \code{\link[=as_layers]{as_layers()}}, with a channel for each column of values. Its
-header must name the coordinates: \code{x} and \code{y}, \code{row} and \code{col}, \code{i} and \code{j}, \code{lon} and \code{lat}, or
-\code{easting} and \code{northing}. An ESRI ASCII grid is read as a raster.
+A long table of numbers is laid out as by \code{\link[=as_layers]{as_layers()}}, with a channel for each column of
+values. Its header must name the coordinates: \code{x} and \code{y}, \code{row} and \code{col}, \code{i} and \code{j}, \code{lon}
+and \code{lat}, or \code{easting} and \code{northing}. An ESRI ASCII grid is read as a raster.
 
-Two things leave no trace in a file. A header or row names of bare numbers look like values,
-so set \code{header} or \code{row_names} for them. And a file cut at the end of a line, or within the
-line's last cell, looks whole.
+Two things may leave no trace in a file. A header or row names of bare numbers can look like
+values, so set \code{header} or \code{row_names} for them. And a file cut at the end of a line, or within
+the line's last cell, looks whole.
 }
 
 \section{Images that go together}{
@@ -111,12 +115,13 @@ and the dark side of a JPEG.
 
 \section{Limits}{
 
-An image may have 2^30 values over all its channels, and each takes 8 bytes of memory, or
-about three times that while it is read. A TIFF may have 65,535 pages, and a grid 1 GiB of
-text. Sizes are checked in the header before any pixel is decoded. With \code{slice}, the limit
-applies to one page of a TIFF, but to the whole of a NIfTI image.
+An image may have 2^30 values over all its channels. Each takes 8 bytes of memory, or about three
+times that while it is read; \link{large_rasters} tells how to label one without reading it whole. A
+TIFF may have 65,535 pages, and a grid 1 GiB of text. Sizes are checked before any pixel is
+decoded. With \code{slice}, the limit applies to one page of a TIFF, but to the whole of a NIfTI image.
 
-A truncated file is an error. So is a damaged one, as far as its format can show damage.
+A truncated file is an error, as is a stack with fewer pages than it declares. So is a damaged
+file, as far as its format can show damage: of TIFF's compressions, only deflate has a checksum.
 }
 
 \examples{

@@ -85,7 +85,7 @@ expect_same_everywhere <- function(compute) {
     with_threads(threads, compute())
   }
   results <- Map(run, c(0, 0, 1, 2, 2), c(1, 2, 2, 1, 2))
-  testthat::expect_length(unique(results), 1)
+  testthat::expect_true(length(unlist(results)) > 0 && length(unique(results)) == 1)
 }
 
 # Draws a ggplot for real, and gives the data of one of its layers.

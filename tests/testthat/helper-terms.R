@@ -45,6 +45,6 @@ plain_law <- function(coefficients, layers, R, C, boundary = "free") {
   list(theta = potts(1, C, R), alpha = alpha, weights = weights, boundary = boundary)
 }
 
-expect_same_coefficients <- function(fit, regression, order = seq_along(coef(fit))) {
+expect_same_coefficients <- function(fit, regression, order = TRUE) {
   testthat::expect_equal(unname(coef(fit)), unname(coef(regression))[order], tolerance = 1e-6)
 }

@@ -29,8 +29,7 @@ map_of <- function(image, corner = 5e5) {
 # The promise of tiles: the same region, and the same labels on 99.9% of it.
 expect_labels_in <- function(path, expected, least = 0.999) {
   found <- read_field(path)
-  testthat::expect_identical(dim(found), dim(expected))
-  testthat::expect_identical(which(is.na(found)), which(is.na(expected)))
+  testthat::expect_identical(is.na(found), is.na(expected))
   testthat::expect_gte(mean(c(found) == c(expected), na.rm = TRUE), least)
 }
 

@@ -50,3 +50,8 @@ test_that("a time limit ends endless work with R's own error", {
   }
   expect_identical(limited(logz_mrf2d(c(18, 1e5), mrfi(1), potts(-1))), "error")
 })
+
+test_that("a step of other work shows no bar of its own", {
+  expect_true(without_progress(with_progress(TRUE, "Step", is.null)))
+  expect_false(with_progress(TRUE, "Step", is.null))
+})

@@ -16,7 +16,7 @@ test_that("a long table is the grid that it lists, in any order and with gaps", 
 test_that("a long table may have a line of units, and one with text is sent to as_layers()", {
   rows <- "1,1,5\n2,1,6\n1,2,7\n2,2,8\n"
   expect_identical(read_grid_text(paste0("x,y,yield\nm,m,kg\n", rows)), matrix(5:8 + 0, 2))
-  expect_file_error(read_grid_text("x,y,crop\n1,1,rye\n2,1,oat\n"), "use `read.csv..` and `as_layers")
+  expect_file_error(read_grid_text("x,y,crop\n1,1,rye\n2,1,oat\n"), "and `as_layers")
 })
 
 test_that("three columns that may be a long table are refused, with remedies that work", {

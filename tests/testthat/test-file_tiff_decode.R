@@ -61,7 +61,7 @@ test_that("a rare compression goes to GDAL, and keeps the right way up", {
   path <- scratch_file("a.tif")
   tiff::writeTIFF(kronecker(rbind(1:3, 4:6), matrix(40.2 / 255, 8, 8)), path, compression = "JPEG")
   expect_identical(describe_tiff(describe_input(path, "Y"))$decoder, "gdal")
-  expect_lt(max(abs(read_field(path) - kronecker(upright_picture(), matrix(40, 8, 8)))), 3)
+  expect_near(read_field(path), kronecker(upright_picture(), matrix(40, 8, 8)), 3)
 })
 
 test_that("a page that GDAL cannot open is refused before it is read", {

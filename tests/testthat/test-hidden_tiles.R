@@ -24,7 +24,7 @@ test_that("predict() gives in tiles what it gives in memory, by each labeller an
   for (type in c("prob", "response")) {
     predict(whole, path, type, filename = out, overwrite = TRUE)
     errors <- unlist(read_field(out)) - c(unlist(predict(whole, scene$Y, type)))
-    expect_identical(unname(is.na(errors)), rep(c(is.na(scene$Z)), length(errors) / length(scene$Z)))
+    expect_identical(unname(is.na(errors)), rep(c(is.na(scene$Z)), 2 + (type == "prob")))
     expect_lt(mean(abs(errors), na.rm = TRUE), 1e-3)
   }
 })
@@ -39,9 +39,18 @@ test_that("covariates and a trend are taken at each tile's own place", {
   out <- scratch_file("out.tif")
   predict(fit, tiff_of(Y), covariates = list(slope = tiff_of(slope)), filename = out)
   expect_labels_in(out, predict(fit, Y, covariates = list(slope = slope)))
-  expect_refused(
-    predict(fit, tiff_of(t(Y)), covariates = t(slope), filename = out, overwrite = TRUE), "wrong size"
+  unlink(out)
+  expect_refused(predict(fit, tiff_of(t(Y)), covariates = t(slope), filename = out), "wrong size")
+})
+
+test_that("reading and labelling each show a bar that runs to its end", {
+  local_small_tiles(180^2)
+  withr::local_options(
+    cli.progress_show_after = 0, cli.progress_handlers_only = "logger", cli.progress_clear = FALSE
   )
+  path <- tiff_of(matrix(scene$Y$a[301:370, ], 50, 700))
+  log <- printed(fit <- segment_image(path, 3, verbose = TRUE, filename = scratch_file("out.tif")))
+  expect_gte(length(grep("1000/1000", log)), 2)
 })
 
 test_that("tiles that disagree at their borders warn", {
@@ -103,7 +112,7 @@ test_that("a lost worker is an error that leaves no file", {
   out <- scratch_file("out.tif")
   cache <- terra::gdalCache()
   main <- Sys.getpid()
-  fit <- mishap_fit(function() if (Sys.getpid() != main) tools::pskill(Sys.getpid(), tools::SIGKILL))
+  fit <- mishap_fit(function() tools::pskill(setdiff(Sys.getpid(), main), tools::SIGKILL))
   skip_if_not_installed("future")
   skip_if_not(future::supportsMulticore())
   local_plan("multicore", workers = 2)

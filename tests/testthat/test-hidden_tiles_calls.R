@@ -33,7 +33,8 @@ test_that("a trend is learnt in the raster's coordinates, and a TIFF keeps its r
   expect_labels_in(out, segment_image(Y, 3, trend = 1)$Z_pred)
   expect_near(coef(fit)[c("basis_1", "basis_2")], c(600 / 150, -60 / 100), 0.15)
   expect_identical(attr(read_field(out), "geometry")$tags, tags)
-  expect_identical(read_field(predict(fit, path, filename = scratch_file("b.tif"))), read_field(out))
+  again <- predict(fit, path, filename = scratch_file("b.tif"))
+  expect_identical(file_bytes(again), file_bytes(out))
   expect_refused(predict(fit, Y), "with a `filename`")
 })
 

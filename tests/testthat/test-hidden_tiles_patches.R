@@ -16,8 +16,6 @@ test_that("patches are spread over the region, and hold their own pixels", {
   at <- arrayInd(mosaic$Y[held & is.na(mosaic$train)], dim(places))
   expect_gt(min(table(at[, 1] > 250, at[, 2] > 350)), nrow(at) / 10)
   # Pixels within reach of one another in the mosaic are so in the raster.
-  for (step in c(1:3, 1:3 * nrow(held))) {
-    apart <- diff(c(mosaic$Y), lag = step)
-    expect_identical(unique(apart[!is.na(apart)]), if (step > 3) step / nrow(held) * 1000 else step + 0)
-  }
+  apart <- function(lag) setdiff(diff(c(mosaic$Y), lag = lag), NA)
+  expect_equal(lapply(c(1:3, 1:3 * nrow(held)), apart), as.list(c(1:3, 1:3 * 1000)))
 })
