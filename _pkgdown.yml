@@ -18,7 +18,7 @@ reference:
   - title: Inference
     contents: [vcov.mrfout, simulate.mrfout, gof_mrf2d, tidy.mrfout]
   - title: Segmentation
-    contents: [segment_image, trained_classes, smooth_labels, large_rasters, fit_ghm, polynomial_2d, hmrfout, predict.hmrfout]
+    contents: [segment_image, segment_images, trained_classes, smooth_labels, large_rasters, fit_ghm, polynomial_2d, hmrfout, predict.hmrfout]
   - title: Files and conversion
     contents: [read_field, write_field, as_field]
   - title: Plots

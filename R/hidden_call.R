@@ -34,6 +34,7 @@ rebuilt_call <- function(fit) {
   dims <- length(dim(fit$Z_pred))
   rlang::call2("segment_image", !!!shared,
     classes = nrow(sigmas), mask = !is.na(fit$Z_pred),
-    trend = match(length(fit$covs) + 1, choose(0:10 + dims, dims)) - 1, .ns = "mrf2d"
+    trend = match(length(fit$covs) + 1, choose(0:10 + dims, dims)) - 1,
+    contrast = !is.null(fit[["edges"]]), bias = fit[["bias_scale"]] %||% FALSE, .ns = "mrf2d"
   )
 }

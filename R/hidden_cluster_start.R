@@ -21,8 +21,10 @@ cluster_starts <- function(sample, most, smoothed = FALSE) {
     centres <- clusters$centres
     residuals <- values - centres[clusters$member, , drop = FALSE]
     pooled <- widening * crossprod(residuals) / nrow(values) + floor
+    ranks <- order(rowSums(centres))
     starts[[k]] <- list(
-      means = t(centres[order(rowSums(centres)), , drop = FALSE]),
+      means = t(centres[ranks, , drop = FALSE]),
+      shares = tabulate(clusters$member, k)[ranks] / nrow(values),
       covariances = array(pooled, c(dim(pooled), k)), trend = sample$trend
     )
   }

@@ -37,6 +37,7 @@ run_em <- function(image, model, mixture, control, report = NULL) {
   )
   emission <- make(gaussian_emission, image = image, mixture = mixture)
   found <- run_hidden(emission, model, how, make(em_schedule))
-  found$log_pl <- found$log_pl - length(image$pixels) * sum(log(image$scales))
+  found$log_pl <- found$log_pl - length(image$pixels) * sum(log(image$scales)) -
+    length(image$channels) * found$log_drift
   found
 }

@@ -15,14 +15,11 @@ given_emission <- function(evidence) {
 #' @param equal_vars `logical(1)`.
 #' @param least_share `numeric(1)`. Of the pooled variance, for any class in any direction.
 #' @param wild_distance `numeric(1)`. The squared Mahalanobis distance past which a pixel has no say.
-#' @param share_weight `numeric(1)`. Site terms are this times the logs of the classes' shares; 0
-#'   holds them.
-#' @param held_drift `logical(1)`. Whether the image's drift, if it has one, is kept.
+#' @param drift_every `numeric(1)`. Every so many refits renew the image's drift; 0 holds it.
 #' @noRd
 gaussian_emission <- function(image, mixture, held_means = integer(ncol(mixture$means)),
                               held_sigmas = integer(ncol(mixture$means)), equal_vars = FALSE,
-                              least_share = 0, wild_distance = Inf, share_weight = 0,
-                              held_drift = FALSE) {
+                              least_share = 0, wild_distance = Inf, drift_every = 3) {
   n_variables <- length(image$channels) * (1 + ncol(image$design))
   if (n_variables^2 * ncol(mixture$means) > max_potentials) {
     fail("The channels, classes and terms of the fixed effect are too many together. Use fewer.")
@@ -32,7 +29,7 @@ gaussian_emission <- function(image, mixture, held_means = integer(ncol(mixture$
     design = image$design, means = mixture$means, covariances = mixture$covariances,
     trend = mixture$trend, held_means = held_means, held_sigmas = held_sigmas,
     equal_vars = equal_vars, least_share = least_share, wild_distance = wild_distance,
-    site_terms = mixture$site_terms %||% numeric(ncol(mixture$means)), share_weight = share_weight,
-    drift = drift_grid(image, mixture[["drift_values"]]), held_drift = held_drift
+    site_terms = mixture$site_terms %||% numeric(ncol(mixture$means)),
+    drift = drift_grid(image, mixture[["drift_values"]]), drift_every = drift_every
   )
 }

@@ -9,13 +9,14 @@
 #' | `fixed` | The fixed effect at each pixel. |
 #' | `Z_pred` | The predicted labels. |
 #' | `mrfi`, `theta` | The law of the labels. |
-#' | `predicted` | The mean of each pixel's class, plus its fixed effect. |
+#' | `predicted` | The mean of each pixel's class, plus its fixed effect, times any `bias`. |
 #' | `iterations` | The number of EM iterations, or of draws. |
 #' | `Y`, `C`, `covs` | The image, the largest label, and the basis functions. |
 #' | `method`, `converged` | The labeller, and whether the fit settled. |
 #' | `log_pl` | The sum of the pixels' log-densities, each given its neighbours' classes. |
 #' | `covariances` | An array with the covariance matrix of each class. |
 #' | `channels` | The channels that were fitted: those not constant or linear in others. |
+#' | `bias`, `bias_scale`, `site_terms` | Only with `bias`: the field, its scale, the terms. |
 #' | `projection` | Only with over 100 channels: the matrix that takes them to components. |
 #' | `averaged` | Only if the spots of a hexagonal grid were averaged: how many times. |
 #' | `covariates` | The covariates. |

@@ -24,9 +24,10 @@ new_hmrfout <- function(found, image, inputs) {
   fixed <- lapply(seq_len(n_channels), function(j) {
     if (nrow(effects) == 0L) zeros else replace(zeros, image$pixels, image$design %*% effects[, j])
   })
+  predicted <- class_means(found$labels, means, fixed, image$shading)
   fit <- list(
     par = par, fixed = shaped_like(fixed, Y), Z_pred = found$labels, mrfi = inputs$mrfi,
-    theta = inputs$theta, predicted = shaped_like(class_means(found$labels, means, fixed), Y),
+    theta = inputs$theta, predicted = shaped_like(predicted, Y),
     iterations = as.double(found$iterations), Y = Y, C = n_classes - 1, covs = inputs$covs,
     method = inputs$method, converged = found$converged, log_pl = found$log_pl,
     covariances = covariances, channels = image$used,
@@ -34,16 +35,23 @@ new_hmrfout <- function(found, image, inputs) {
     probabilities = found$probabilities
   )
   fit$projection <- image$projection
+  fit$bias <- image$shading
+  if (!is.null(image$bias)) fit$site_terms <- found$site_terms
   fit$averaged <- image$averaged
   if (!is.null(found$draws)) fit$draws <- named_draws(found$draws, image, fit)
   structure(fit, class = "hmrfout")
 }
 
-#' Each pixel's class mean plus its fixed effect
+#' Each pixel's class mean plus its fixed effect, times any drift
 #' @param labels `integer` array.
 #' @param means `numeric` matrix, classes x channels.
 #' @param fixed `list` of arrays.
+#' @param shading An array, or `NULL`.
 #' @noRd
-class_means <- function(labels, means, fixed) {
-  lapply(seq_along(fixed), function(j) means[, j][labels + 1L] + fixed[[j]])
+class_means <- function(labels, means, fixed, shading = NULL) {
+  rows <- labels + 1L
+  lapply(seq_along(fixed), function(j) {
+    values <- means[, j][rows] + fixed[[j]]
+    if (is.null(shading)) values else values * shading
+  })
 }

@@ -1,7 +1,8 @@
 #' Labels and class probabilities
 #'
 #' For the image of a fit, or for a new one. A new image is labelled by the fit's own method, with
-#' its means, variances, potentials and fixed effect; nothing is estimated again.
+#' its means, variances, potentials and fixed effect; nothing is estimated again. Only a `bias`
+#' belongs to each image, so it is found afresh, and takes up any overall change in brightness.
 #'
 #' The probabilities are approximate: those of the mean field or, for `"icm"`, each pixel's given
 #' its value and its neighbours' predicted labels. Both tend to be too sure of themselves. For
@@ -11,7 +12,7 @@
 #' @param newdata An image with the channels of the fit, in any form that [fit_ghm()] takes. If the
 #'   fit has basis functions, it must have the same size too. `NULL` for the fit's own image.
 #' @param type A string: `"class"` for labels, `"prob"` for class probabilities, or `"response"`
-#'   for the class mean plus the fixed effect.
+#'   for the class mean plus the fixed effect, times any `bias`.
 #' @param covariates A list of images: the covariates of `newdata`, if the fit has any. After
 #'   [smooth_labels()], `newdata` holds probabilities, and this is their image.
 #' @param ... Not used.
@@ -46,9 +47,15 @@ predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates =
   fixed <- new_fixed_effect(object, image, check_covariates(covariates, image))
   control <- list(method = object$method %||% "icm", probabilities = type == "prob")
   found <- label_image(object, image, fixed, NULL, control)
+  if (!is.null(found$shading) && length(object$covs) > 0L) {
+    # The trend lies under the drift.
+    found <- label_image(object, image, lapply(fixed, `*`, found$shading), NULL, control)
+  }
   with_geometry(geometry = image$geometry, switch(type,
     class = found$labels,
-    response = shaped_like(class_means(found$labels, cbind(object$par$mu), fixed), object$Y),
+    response = shaped_like(Y = object$Y, {
+      class_means(found$labels, cbind(object$par$mu), fixed, found$shading)
+    }),
     prob = found$probabilities
   ))
 }
@@ -80,6 +87,8 @@ own_probabilities <- function(fit) {
   }
   image$channels[[1L]][is.na(fit$Z_pred)] <- NA
   image$pixels <- region_pixels(image$channels[[1L]])
+  if (!is.null(fit[["bias"]])) image <- divided_by(image, fit[["bias"]])
+  fit$bias_scale <- NULL
   label_image(fit, image, as_channels(fit$fixed), fit$Z_pred, control)$probabilities
 }
 
@@ -118,8 +127,9 @@ new_fixed_effect <- function(fit, image, covariates) {
 #' @param fixed `list` with an array per channel, `NA` outside the region.
 #' @param labels The labels to start from, or `NULL`.
 #' @param control `list`, for `run_em()`.
+#' @param verbose `logical(1)`.
 #' @noRd
-label_image <- function(fit, image, fixed, labels, control) {
+label_image <- function(fit, image, fixed, labels, control, verbose = interactive()) {
   model <- law_model(image$sides, fit$mrfi, fit$theta)
   sigmas <- t(fit$par$sigma)[fit$channels %||% 1L, , drop = FALSE]
   if (ncol(sigmas) != model$n_labels || !all(is.finite(c(fit$par$mu, sigmas)), sigmas > 0)) {
@@ -138,10 +148,14 @@ label_image <- function(fit, image, fixed, labels, control) {
   mixture <- list(
     means = (means - image$centres) / image$scales,
     covariances = as.vector(classes$covariances) / as.vector(tcrossprod(image$scales)),
-    trend = matrix(0, 0L, n_channels), labels = labels
+    trend = matrix(0, 0L, n_channels), labels = labels, site_terms = fit[["site_terms"]]
   )
+  image$bias <- drift_layout(image, fit[["bias_scale"]])
   control$held_means <- control$held_sigmas <- rep(1L, model$n_labels)
-  with_progress(interactive(), "Labelling", function(report) {
-    run_em(image, model, mixture, control, report)
+  with_progress(verbose, "Labelling", function(report) {
+    fit_from <- function(start, part, ...) {
+      run_em(part, model, start, utils::modifyList(control, list(...)), report)
+    }
+    if (is.null(image$bias)) fit_from(mixture, image) else label_under_drift(image, mixture, fit_from)
   })
 }

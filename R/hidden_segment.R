@@ -16,7 +16,21 @@
 #'   numbers that bring no gain. Classes are numbered from 0 by their mean, summed over channels.
 #'
 #' In an image of more than 131,072 pixels, the start and the number of classes are chosen on
-#' evenly spaced tiles of that many, and the fit is then refined on the whole.
+#' evenly spaced tiles of that many, and the fit is then refined on the whole. From 32,768
+#' pixels up, the search runs on about 16,384 for as long as those show every class and each further
+#' class is a clear gain; `plic` is then scaled up.
+#'
+#' @section Uneven brightness:
+#' With `bias`, all channels are multiplied by one smooth positive field, as under uneven light, on
+#' stained paper or in an MRI scanner. At each place it is the ratio of the pixels to their classes'
+#' means, within a Gaussian window. `TRUE` takes a fourteenth of the region's width for the window's
+#' standard deviation; give a smaller scale for stains, but one well above the width of a stroke.
+#' The values must have their true zero. So that a rare class stays rare, each class that stands apart
+#' also gets a site term: 0.4 times the log of its share, or 1.2 times with `equal_vars`. The field has a mean near 1 and is returned as `bias`;
+#' `par` describes the image divided by it.
+#'
+#' `trend` adds a polynomial, with its own coefficients for each channel. Prefer it where the drift
+#' is an offset. Either drift is started both flat and fitted to the image, and the better is kept.
 #'
 #' @section Many channels:
 #' Up to 100 channels are fitted as they are. More, up to 1,000, are each divided by their noise and
@@ -35,7 +49,7 @@
 #' Classes are Gaussian with independent noise. Shading, blurred edges and texture in a photograph
 #' or a scan do not fit that, and PLIC answers them with extra classes. A message says if the count
 #' ends at its upper limit. If you know how many you want, give `classes`;
-#' if brightness drifts, give `trend`.
+#' if brightness drifts, give `bias` or `trend`.
 #'
 #' @inheritParams fit_ghm
 #' @param classes A whole number: how many classes. Several numbers are candidates to choose from,
@@ -54,7 +68,8 @@
 #'   transparent pixels are unknown. See [trained_classes].
 #' @param contrast `TRUE` or `FALSE`: whether ties are weaker across edges in the image. `NULL` is
 #'   `TRUE` with `train`, and `FALSE` without.
-#' @param bias `TRUE` or `FALSE`: whether to estimate a smooth multiplicative drift.
+#' @param bias `TRUE` or `FALSE`: whether to estimate a smooth multiplicative drift. Or its scale: a
+#'   number of pixels from 2 up, the standard deviation of a Gaussian window.
 #' @param filename A string: a file to write the result to, or `NULL`. A large raster is then
 #'   labelled tile by tile, and need not fit in memory: see [large_rasters].
 #' @param overwrite `TRUE` or `FALSE`: whether `filename` may be replaced if it exists.
@@ -79,18 +94,26 @@ segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = 
   }
   Y <- segmentation_input(Y, slice, mrfi)
   image <- standardise_image(check_image(Y, mask = read_mask(mask, Y, slice)))
-  task <- list(
-    Y = Y, image = image, classes = if (!is.null(classes)) check_classes(classes), mrfi = mrfi,
-    basis = total_degree_basis(check_count(trend, "trend", 0, 10), length(image$sides)),
-    strength = if (!is.null(strength)) check_number(strength, "strength", 0, max_strength),
-    method = if (!is.null(method)) check_choice(method, "method", labeller_names),
-    equal_vars = check_flag(equal_vars, "equal_vars"), bias = bias,
-    contrast = if (!is.null(contrast)) check_flag(contrast, "contrast"),
-    slice = slice, verbose = check_flag(verbose, "verbose")
-  )
+  task <- check_segment_options(classes, strength, equal_vars, verbose, method, contrast, bias)
+  task[c("Y", "image", "mrfi", "slice", "bias")] <-
+    list(Y, image, mrfi, slice, check_bias(task$bias, image))
+  task$basis <- total_degree_basis(check_count(trend, "trend", 0, 10), length(image$sides))
   task$basis <- placed_basis(task$basis, Y)
   fit <- if (is.null(train)) segment_untrained(task) else segment_trained(task, train)
   with_hidden_call(fit, match.call(), "segment_image")
+}
+
+#' @param classes,strength,equal_vars,verbose,method,contrast,bias The user's values.
+#' @noRd
+check_segment_options <- function(classes, strength, equal_vars, verbose, method, contrast, bias) {
+  list(
+    classes = if (!is.null(classes)) check_classes(classes),
+    strength = if (!is.null(strength)) check_number(strength, "strength", 0, max_strength),
+    method = if (!is.null(method)) check_choice(method, "method", labeller_names),
+    equal_vars = check_flag(equal_vars, "equal_vars"), bias = check_bias_option(bias),
+    contrast = if (!is.null(contrast)) check_flag(contrast, "contrast"),
+    verbose = check_flag(verbose, "verbose")
+  )
 }
 
 #' @param task `list` of the checked arguments of `segment_image()`.
@@ -103,6 +126,7 @@ segment_untrained <- function(task) {
   lattice_model(image$sides, positions_of(mrfi), 1L)
   if (!check_links(image, mrfi)) strength <- 0
   image$design <- orthogonal_design(effect_terms(task$basis, list(), image$pixels, image$sides))
+  image$bias <- drift_layout(image, task$bias)
   edges <- if (isTRUE(task$contrast)) learn_edges(image, mrfi)
   image$weights <- edge_weights(image, mrfi, edges)
   if (!is.null(image$weights)) image$mean_weight <- mean_weight(image, mrfi)
@@ -113,14 +137,16 @@ segment_untrained <- function(task) {
       fit_potts_mixture(part, mrfi, start, strength, control, report)
     }
     best <- search_classes(image, task$classes %||% 2:8, task$equal_vars, fit_from)
+    if (!is.null(image$bias)) best$start$site_terms <- share_terms(best$start, task$equal_vars)
     found <- fit_from(best$start, image)
-    if (is.null(task$mrfi) && is_hexagonal_image(image) && needs_averaging(image, mrfi, found)) {
+    hexagonal <- task$hexagonal %||% (is.null(task$mrfi) && is_hexagonal_image(image))
+    if (hexagonal && needs_averaging(image, mrfi, found)) {
       image <<- averaged_image(image, mrfi)
       again <- search_classes(image, ncol(found$means), task$equal_vars, fit_from)
       found <- fit_from(again$start, image)
     }
     found <- order_classes(found, image)
-    if (method == "mcmc") found <- fit_from(found, image, method = method)
+    if (method == "mcmc") found <- fit_from(found, image, method = method, drift_every = 0)
     if (method %in% c("icm", "cut")) {
       # Estimates from one labelling would push the means apart and the strength up.
       labelled <- fit_from(found, image, method = method, maxiter = 0, sweeps = 100)
@@ -138,7 +164,9 @@ segment_untrained <- function(task) {
     Y = task$Y, mrfi = mrfi, theta = theta, covs = task$basis, covariates = list(),
     method = method
   )
+  image$shading <- drift_field(image, found$drift_values)
   fit <- new_hmrfout(found, image, inputs)
+  fit$bias_scale <- task$bias
   fit[c("strength", "search")] <- found[c("strength", "search")]
   fit$edges <- edges
   fit
@@ -190,8 +218,7 @@ fit_potts_mixture <- function(image, mrfi, start, strength, control, report) {
     wild_distance = stats::qchisq(1e-12, length(image$channels), lower.tail = FALSE)
   )
   if (is.null(strength) && n_classes > 1L) {
-    settings$curve <- agreement_curve(model)
-    if (!is.null(image$weights)) settings$curve[, 1L] <- settings$curve[, 1L] / image$mean_weight
+    settings$curve <- strength_curve(image$sides, mrfi, n_classes, image$mean_weight %||% 1)
   }
   start$strength <- strength %||% start$strength %||% ((n_classes > 1L) / length(mrfi))
   run_em(image, model, start, utils::modifyList(settings, control), report)
@@ -209,6 +236,7 @@ order_classes <- function(found, image) {
   found$means <- found$means[, ranks, drop = FALSE]
   found$covariances <- found$covariances[, , ranks, drop = FALSE]
   found$sizes <- found$sizes[ranks]
+  found$site_terms <- found$site_terms[ranks]
   found$collapsed <- found$collapsed[ranks]
   found$labels[] <- (order(ranks) - 1L)[found$labels + 1L]
   layers <- c(lapply(image$sides, function(side) TRUE), list(ranks))

@@ -15,7 +15,18 @@ agreement_curve <- function(model) {
   agreement_curves[[key]]
 }
 
-#' @param model As above.
+#' The same, for a factor on potentials or weights of a given size
+#' @param sides `integer`. The image's.
+#' @param mrfi An `mrfi`.
+#' @param n_classes `integer(1)`.
+#' @param unit `numeric(1)`. That size.
+#' @noRd
+strength_curve <- function(sides, mrfi, n_classes, unit) {
+  curve <- agreement_curve(law_model(sides, mrfi, expand_array(-1, "onepar", mrfi, n_classes - 1L)))
+  cbind(curve[, 1L] / unit, curve[, 2L])
+}
+
+#' @param model As for `agreement_curve()`.
 #' @noRd
 simulate_agreement <- function(model) {
   rows <- model$positions

@@ -53,13 +53,14 @@ fits saved by mrf2d 1.0, which have the elements up to \code{covs}.
    \code{fixed} \tab The fixed effect at each pixel. \cr
    \code{Z_pred} \tab The predicted labels. \cr
    \code{mrfi}, \code{theta} \tab The law of the labels. \cr
-   \code{predicted} \tab The mean of each pixel's class, plus its fixed effect. \cr
+   \code{predicted} \tab The mean of each pixel's class, plus its fixed effect, times any \code{bias}. \cr
    \code{iterations} \tab The number of EM iterations, or of draws. \cr
    \code{Y}, \code{C}, \code{covs} \tab The image, the largest label, and the basis functions. \cr
    \code{method}, \code{converged} \tab The labeller, and whether the fit settled. \cr
    \code{log_pl} \tab The sum of the pixels' log-densities, each given its neighbours' classes. \cr
    \code{covariances} \tab An array with the covariance matrix of each class. \cr
    \code{channels} \tab The channels that were fitted: those not constant or linear in others. \cr
+   \code{bias}, \code{bias_scale}, \code{site_terms} \tab Only with \code{bias}: the field, its scale, the terms. \cr
    \code{projection} \tab Only with over 100 channels: the matrix that takes them to components. \cr
    \code{averaged} \tab Only if the spots of a hexagonal grid were averaged: how many times. \cr
    \code{covariates} \tab The covariates. \cr

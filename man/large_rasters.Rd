@@ -18,10 +18,10 @@ trend and the scale of edges are learnt from these, once. \code{predict()} learn
 more under strong or long ties. If they still disagree along their borders, a warning says so.
 }
 
-A tile, and all patches together, hold 2^24 pixels divided by the number of channels and classes.
-That keeps a process near 1 GB. \code{options(mrf2d.tile_pixels = )} sets another number, from 32,400
-up. A raster that fits in one tile, and any other image or volume, is worked on whole, exactly as
-without \code{filename}; it may be written in any format of \code{\link[=write_field]{write_field()}}.
+At most 2^24 pixels, divided by the number of channels and classes, are worked on at once. That
+keeps a process near 1 GB. \code{options(mrf2d.tile_pixels = )} sets another number of pixels, from
+32,400 up. A raster with no more than that, and any other image or volume, is worked on whole,
+exactly as without \code{filename}; it may be written in any format of \code{\link[=write_field]{write_field()}}.
 }
 \section{Workers}{
 

@@ -21,7 +21,7 @@
 fit has basis functions, it must have the same size too. \code{NULL} for the fit's own image.}
 
 \item{type}{A string: \code{"class"} for labels, \code{"prob"} for class probabilities, or \code{"response"}
-for the class mean plus the fixed effect.}
+for the class mean plus the fixed effect, times any \code{bias}.}
 
 \item{covariates}{A list of images: the covariates of \code{newdata}, if the fit has any. After
 \code{\link[=smooth_labels]{smooth_labels()}}, \code{newdata} holds probabilities, and this is their image.}
@@ -39,7 +39,8 @@ An array of labels, an array with a layer of probabilities per class, or an imag
 }
 \description{
 For the image of a fit, or for a new one. A new image is labelled by the fit's own method, with
-its means, variances, potentials and fixed effect; nothing is estimated again.
+its means, variances, potentials and fixed effect; nothing is estimated again. Only a \code{bias}
+belongs to each image, so it is found afresh, and takes up any overall change in brightness.
 }
 \details{
 The probabilities are approximate: those of the mean field or, for \code{"icm"}, each pixel's given

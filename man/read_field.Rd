@@ -118,7 +118,7 @@ and the dark side of a JPEG.
 An image may have 2^30 values over all its channels. Each takes 8 bytes of memory, or about three
 times that while it is read; \link{large_rasters} tells how to label one without reading it whole. A
 TIFF may have 65,535 pages, and a grid 1 GiB of text. Sizes are checked before any pixel is
-decoded. With \code{slice}, the limit applies to one page of a TIFF, but to the whole of a NIfTI image.
+decoded. With \code{slice}, the limit applies to one page of a TIFF, but to all of a NIfTI image.
 
 A truncated file is an error, as is a stack with fewer pages than it declares. So is a damaged
 file, as far as its format can show damage: of TIFF's compressions, only deflate has a checksum.

@@ -54,7 +54,8 @@ transparent pixels are unknown. See \link{trained_classes}.}
 \item{contrast}{\code{TRUE} or \code{FALSE}: whether ties are weaker across edges in the image. \code{NULL} is
 \code{TRUE} with \code{train}, and \code{FALSE} without.}
 
-\item{bias}{\code{TRUE} or \code{FALSE}: whether to estimate a smooth multiplicative drift.}
+\item{bias}{\code{TRUE} or \code{FALSE}: whether to estimate a smooth multiplicative drift. Or its scale: a
+number of pixels from 2 up, the standard deviation of a Gaussian window.}
 
 \item{filename}{A string: a file to write the result to, or \code{NULL}. A large raster is then
 labelled tile by tile, and need not fit in memory: see \link{large_rasters}.}
@@ -85,8 +86,24 @@ numbers that bring no gain. Classes are numbered from 0 by their mean, summed ov
 }
 
 In an image of more than 131,072 pixels, the start and the number of classes are chosen on
-evenly spaced tiles of that many, and the fit is then refined on the whole.
+evenly spaced tiles of that many, and the fit is then refined on the whole. From 32,768
+pixels up, the search runs on about 16,384 for as long as those show every class and each further
+class is a clear gain; \code{plic} is then scaled up.
 }
+\section{Uneven brightness}{
+
+With \code{bias}, all channels are multiplied by one smooth positive field, as under uneven light, on
+stained paper or in an MRI scanner. At each place it is the ratio of the pixels to their classes'
+means, within a Gaussian window. \code{TRUE} takes a fourteenth of the region's width for the window's
+standard deviation; give a smaller scale for stains, but one well above the width of a stroke.
+The values must have their true zero. So that a rare class stays rare, each class that stands apart
+also gets a site term: 0.4 times the log of its share, or 1.2 times with \code{equal_vars}. The field has a mean near 1 and is returned as \code{bias};
+\code{par} describes the image divided by it.
+
+\code{trend} adds a polynomial, with its own coefficients for each channel. Prefer it where the drift
+is an offset. Either drift is started both flat and fitted to the image, and the better is kept.
+}
+
 \section{Many channels}{
 
 Up to 100 channels are fitted as they are. More, up to 1,000, are each divided by their noise and
@@ -109,7 +126,7 @@ The result's \code{averaged} says so. To prevent it, give \code{mrfi}.
 Classes are Gaussian with independent noise. Shading, blurred edges and texture in a photograph
 or a scan do not fit that, and PLIC answers them with extra classes. A message says if the count
 ends at its upper limit. If you know how many you want, give \code{classes};
-if brightness drifts, give \code{trend}.
+if brightness drifts, give \code{bias} or \code{trend}.
 }
 
 \examples{

@@ -29,7 +29,7 @@ std::vector<double> cpp_fit_drift(const Rcpp::List& grid, const Rcpp::IntegerVec
   Drift::Sums sums(drift);
   runtime.for_stretches(pixels.size(), 10, [&](const Index begin, const Index end) {
     for (Index i = begin; i < end; ++i) {
-      sums.add(drift.nearest_node(pixels[i] - 1), totals[i], weights[i]);
+      sums.add(drift.enrol(pixels[i] - 1), totals[i], weights[i]);
     }
   });
   drift.fit(sums, false, runtime);

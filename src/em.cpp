@@ -62,11 +62,15 @@ Rcpp::List cpp_em(const Rcpp::List& emission, const Rcpp::List& model, const Rcp
 
   int iterations = 0;
   bool converged = false;
+  double strength_move = 0;
   for (; iterations < schedule.most_iterations && !converged; ++iterations) {
     converged = refit(run.labeller->step()) && run.labeller->settled();
-    if (schedule.curve.nrow() == 0) continue;
+    // The agreement costs nearly as much as a step, so a slow one is skipped in some.
+    const bool due = converged || strength_move > 5e-3 || iterations % 3 == 0;
+    if (schedule.curve.nrow() == 0 || !due) continue;
     const double strength = schedule.strength_for(run.labeller->agreement());
-    converged = converged && std::abs(strength - run.hidden.strength()) < 1e-3;
+    strength_move = std::abs(strength - run.hidden.strength());
+    converged = converged && strength_move < 1e-3;
     run.hidden.set_strength(strength);
   }
 

@@ -15,13 +15,10 @@ using Numbers = std::vector<double>;
 struct GaussianList {
   explicit GaussianList(const Rcpp::List& list)
       : constraints{Rcpp::as<arma::uvec>(list["held_means"]),
-                    Rcpp::as<arma::uvec>(list["held_sigmas"]),
-                    Rcpp::as<bool>(list["equal_vars"]),
-                    Rcpp::as<double>(list["least_share"]),
-                    Rcpp::as<double>(list["share_weight"]),
-                    Rcpp::as<double>(list["wild_distance"])},
+                    Rcpp::as<arma::uvec>(list["held_sigmas"]), Rcpp::as<bool>(list["equal_vars"]),
+                    Rcpp::as<double>(list["least_share"]), Rcpp::as<double>(list["wild_distance"])},
         drift(list["drift"]),
-        held_drift(Rcpp::as<bool>(list["held_drift"])) {
+        drift_every(Rcpp::as<int>(list["drift_every"])) {
     const Rcpp::List channels = list["channels"];
     for (SEXP channel : channels) image.channels.push_back(REAL(channel));
     image.centres = Rcpp::as<Numbers>(list["centres"]);
@@ -44,7 +41,7 @@ struct GaussianList {
   Parameters start;
   Constraints constraints;
   SEXP drift;  // may be NULL
-  bool held_drift;
+  int drift_every;
 };
 
 class GaussianEmission final : public BoundEmission {
@@ -56,12 +53,15 @@ class GaussianEmission final : public BoundEmission {
         parameters_(list.start),
         average_(list.start),
         mixture_(parameters_.densities(constraints_)),
-        held_drift_(list.held_drift) {
-    if (list.drift != R_NilValue) shading_.emplace(hidden, drift_from_r(list.drift));
+        drift_every_(list.drift_every) {
+    if (list.drift == R_NilValue) return;
+    shading_.emplace(hidden, drift_from_r(list.drift));
+    unshade();
+    if (drift_every_ > 0) drift_move_ = arma::datum::inf;
   }
 
   std::unique_ptr<Batch> make_batch() override {
-    return std::make_unique<GaussianBatch>(data_, mixture_, shading_ ? &*shading_ : nullptr);
+    return std::make_unique<GaussianBatch>(data_, mixture_, drift_is_due() ? &*shading_ : nullptr);
   }
 
   double site_term(const int k) const override { return mixture_.site_terms[k]; }
@@ -72,12 +72,15 @@ class GaussianEmission final : public BoundEmission {
     const Parameters before = parameters_;
     parameters_.maximise(moments, constraints_);
     mixture_ = parameters_.densities(constraints_);
-    const double distance = parameters_.distance(before);
-    if (!shading_ || held_drift_) return distance;
-    // The level belongs to the means, unless they are held.
-    const double moved = shading_->refit(!arma::any(constraints_.held_means));
-    const double brightest = arma::abs(parameters_.means.each_col() - arma::vec(data_.zeros)).max();
-    return std::max(distance, moved * brightest);
+    if (drift_is_due()) {
+      // The level belongs to the means, unless they are held.
+      const double moved = shading_->refit(!arma::any(constraints_.held_means));
+      const arma::mat levels = parameters_.means.each_col() - arma::vec(data_.zeros);
+      drift_move_ = moved * arma::abs(levels).max() / drift_every_;
+      unshade();
+    }
+    ++n_refits_;
+    return std::max(parameters_.distance(before), drift_move_);
   }
 
   Numbers draw(const Moments& moments, const bool kept) override {
@@ -103,10 +106,19 @@ class GaussianEmission final : public BoundEmission {
         Named("means") = parameters_.means, Named("covariances") = parameters_.covariances,
         Named("trend") = parameters_.trend, Named("sizes") = parameters_.sizes,
         Named("collapsed") = parameters_.collapsed, Named("site_terms") = mixture_.site_terms,
-        Named("drift_values") = shading_ ? shading_->drift().values() : Numbers());
+        Named("drift_values") = shading_ ? shading_->drift().values() : Numbers(),
+        Named("log_drift") = shading_ ? shading_->sum_of_logs() : 0.0);
   }
 
  private:
+  bool drift_is_due() const {
+    return shading_ && drift_every_ > 0 && (n_refits_ + 1) % drift_every_ == 0;
+  }
+
+  void unshade() {
+    shading_->renew([&](const Index i, const double factor) { data_.multiply(i, factor); });
+  }
+
   Observations data_;
   Constraints constraints_;
   Parameters start_;
@@ -115,7 +127,9 @@ class GaussianEmission final : public BoundEmission {
   double n_kept_ = 0;
   Mixture mixture_;
   std::optional<Shading> shading_;
-  bool held_drift_;
+  int drift_every_;
+  int n_refits_ = 0;
+  double drift_move_ = 0;  // the last, per refit
 };
 
 }  // namespace

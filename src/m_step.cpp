@@ -128,9 +128,6 @@ void Parameters::maximise(const std::vector<double>& packed, const Constraints& 
     pooled_size += sizes[k];
   }
   means += shifts;
-  if (constraints.share_weight > 0) {
-    site_terms = constraints.share_weight * arma::log((sizes + 1) / (sizes.max() + 1));
-  }
   pooled /= std::max(least_size, pooled_size - least_size);
   const bool pooled_collapsed = raise_eigenvalues(pooled, least_variance);
 

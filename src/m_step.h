@@ -14,9 +14,7 @@ struct Constraints {
   arma::uvec held_means;  // per class, 1 where the value is kept
   arma::uvec held_covariances;
   bool equal_covariances = false;
-  double least_share = 0;  // of the pooled variance, in any direction
-  double share_weight =
-      0;  // site terms are this times the logs of the classes' shares; 0 holds them
+  double least_share = 0;    // of the pooled variance, in any direction
   double wild_distance = 0;  // squared Mahalanobis distance; infinite if no pixel is wild
 };
 

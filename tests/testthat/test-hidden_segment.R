@@ -114,3 +114,14 @@ test_that("a count that ends at its upper limit says so", {
   expect_message(segment_image(ramp), "upper limit of 8", class = "mrf2d_message")
   expect_silent(segment_image(ramp, 8))
 })
+
+test_that("a small class that the first few tiles miss is still found", {
+  set.seed(9)
+  Z <- 1 * (col(diag(300)) > 150)
+  Z[21:44, 21:44] <- 2
+  Y <- 4 * Z + 4 * (Z == 2) + rnorm(9e4)
+  expect_near(segment_image(Y, 3)$par$mu, c(0, 4, 12), 0.3)
+  fit <- segment_image(Y, 2:4)
+  expect_identical(fit$search$classes[which.max(fit$search$plic)], 3L)
+  expect_identical(fit$C, 2)
+})

@@ -45,6 +45,7 @@ valid_calls <- function(folder) {
     read_field = list(file.path(folder, "absent.csv")), rmrf2d = c(list(init_Z = Z), law),
     rmrf2d_mc = c(list(init_Z = Z), law, family = "free", nmc = 2),
     rpositions = list(positions = list(c(1, 0))), segment_image = list(Y = Y, classes = 2),
+    segment_images = list(images = list(Y, Y), classes = 2),
     select_mrfi = list(Z = Z, candidates = mrfi(1)),
     smooth_labels = list(prob = stats::plogis(Y - 2.5)),
     smr_array = list(theta = potts(1), family = "free"),

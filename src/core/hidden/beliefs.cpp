@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <utility>
 
 #include "model/potts.h"
 
@@ -14,16 +16,75 @@ constexpr Index quad = 4;
 
 float bounded(const double potential) { return float(std::clamp(potential, -1e30, 1e30)); }
 
-// exp(-x) for x >= 0, to about 1e-5, and no less than exp(-20).
-Quad decay(const Quad x) {
-  const Quad t = unfused((x < 20 ? x : Quad{} + 20) / 32);
-  Quad power = unfused(t * (1.0F / 24));
-  power = unfused(t * (1.0F / 6 - power));
-  power = unfused(t * (0.5F - power));
-  power = 1 - unfused(t * (1 - power));
-#pragma GCC unroll 5
-  for (int i = 0; i < 5; ++i) power *= power;
-  return power;
+// exp(-x) for x >= 0, to about 3e-6. Gives 0 past 40, which keeps slow denormals away.
+[[gnu::always_inline]] inline Quad decay(const Quad x) {
+  using Bits = std::uint32_t __attribute__((vector_size(16)));
+  constexpr float to_integer = 0x1.8p23F;  // adding it leaves a whole number in the low bits
+  const Quad twos = unfused(x * -1.442695041F);
+  const Quad shifted = twos + to_integer;
+  const Quad r = twos - (shifted - to_integer);
+  const Quad square = r * r;
+  const Quad high = unfused(r * 1.333355815e-3F) + 9.618129108e-3F;
+  const Quad middle = unfused(r * 5.550410866e-2F) + 0.240226507F;
+  const Quad low = unfused(r * 0.6931471806F) + 1;
+  const Quad power = low + unfused(square * (middle + unfused(square * high)));
+  return x < 40 ? Quad(Bits(power) + (Bits(shifted) << 23U)) : Quad{};
+}
+
+template <class Vector>
+Vector larger(const Vector a, const Vector b) {
+  return a > b ? a : b;
+}
+
+Quad narrowed(const Pair low, const Pair high) {
+  return __builtin_convertvector((WideQuad{low[0], low[1], high[0], high[1]}), Quad);
+}
+
+// Turns evidence plus `strength` times the batch's float rows into probabilities, in both.
+void normalise(Batch& batch, const float strength) {
+  const Index n_classes = batch.n_classes();
+  double* rows = batch.row(0);
+  float* floats = batch.float_row(0);
+  std::array<Quad, batch_size / quad> tops;  // NOLINT(*-member-init): written before it is read
+  for (Index i = 0; i < batch_size; i += quad) {
+    // What the classes share goes first, while there are digits to spare.
+    auto low = load<Pair>(rows + i);
+    auto high = load<Pair>(rows + i + 2);
+    for (Index k = 1; k < n_classes; ++k) {
+      low = larger(low, load<Pair>(rows + k * batch_size + i));
+      high = larger(high, load<Pair>(rows + k * batch_size + i + 2));
+    }
+    Quad top = Quad{} - std::numeric_limits<float>::max();
+    for (Index k = 0; k < n_classes; ++k) {
+      const double* from = rows + k * batch_size + i;
+      float* at = floats + k * Batch::float_stride + i;
+      const Quad logit = narrowed(load<Pair>(from) - low, load<Pair>(from + 2) - high) +
+                         unfused(strength * load<Quad>(at));
+      top = larger(top, logit);
+      store(at, logit);
+    }
+    tops[i / quad] = top;
+  }
+  std::array<Quad, batch_size / quad> totals{};
+  for (Index k = 0; k < n_classes; ++k) {
+    for (Index j = 0; j < batch_size / quad; ++j) {
+      float* at = floats + k * Batch::float_stride + quad * j;
+      const Quad weight = decay(tops[j] - load<Quad>(at));
+      totals[j] += weight;
+      store(at, weight);
+    }
+  }
+  for (Quad& total : totals) total = 1 / total;
+  for (Index k = 0; k < n_classes; ++k) {
+    for (Index j = 0; j < batch_size / quad; ++j) {
+      float* at = floats + k * Batch::float_stride + quad * j;
+      const Quad probability = load<Quad>(at) * totals[j];
+      store(at, probability);
+      const WideQuad wide = __builtin_convertvector(probability, WideQuad);
+      store(rows + k * batch_size + quad * j, Pair{wide[0], wide[1]});
+      store(rows + k * batch_size + quad * j + 2, Pair{wide[2], wide[3]});
+    }
+  }
 }
 
 // The weights of neighbour d at up to four sites, of which `size` count.
@@ -77,77 +138,89 @@ void Beliefs::for_runs(const Site* sites, const Index size, Visit visit) const {
   }
 }
 
-// For one run. It may write three values past its end. A plain law is Potts without weights.
-template <bool Plain>
-void Beliefs::sum_neighbours(const Site* sites, const Index size, const Index k, float* out) const {
+// For one run of a Potts law without weights. It may write three values past its end.
+void Beliefs::sum_plain(const Site* sites, const Index size, float* out) const {
+  const int n_neighbours = hidden_.law().n_neighbours();
+  const Index* steps = steps_from(sites[0]);
+  const float* own = &beliefs_[slot_of(sites[0])];
+  for (Index k = 0; k < n_labels_; ++k, own += layer_, out += Batch::float_stride) {
+    for (Index i = 0; i < size; i += quad) store(out + i, Quad{});
+    for (int d = 0; d < n_neighbours; d += 2) {
+      const float potential = potentials_[d];
+      const float* ahead = own + steps[d];
+      const float* behind = own + steps[d + 1];
+      for (Index i = 0; i < size; i += quad) {
+        const Quad both = load<Quad>(ahead + i) + load<Quad>(behind + i);
+        store(out + i, load<Quad>(out + i) + unfused(potential * both));
+      }
+    }
+  }
+}
+
+// The same for any law.
+void Beliefs::sum_any(const Site* sites, const Index size, float* out) const {
   const Conditional& law = hidden_.law();
-  const int n_neighbours = law.n_neighbours();
   const Index* steps = steps_from(sites[0]);
   const float* own = &beliefs_[slot_of(sites[0])];
   for (Index i = 0; i < size; i += quad) {
-    Quad sum{};
-    for (int d = 0; d < n_neighbours; ++d) {
+    for (Index k = 0; k < n_labels_; ++k) store(out + k * Batch::float_stride + i, Quad{});
+    for (int d = 0; d < law.n_neighbours(); ++d) {
       const float* theirs = own + i + steps[d];
-      if (Plain) {
-        sum += unfused(potentials_[d] * load<Quad>(theirs + k * layer_));
-        sum += unfused(potentials_[d] * load<Quad>(own + i + steps[d + 1] + k * layer_));
-        ++d;
-        continue;
-      }
       const Quad weights = weights_at(law, d, sites + i, size - i);
-      if (potts_) sum += unfused(weights * potentials_[d] * load<Quad>(theirs + k * layer_));
-      for (Index b = 0; b < n_labels_ && !potts_; ++b) {
-        const float potential = potentials_[(d * n_labels_ + k) * n_labels_ + b];
-        sum += unfused(weights * potential * load<Quad>(theirs + b * layer_));
+      for (Index k = 0; k < n_labels_; ++k) {
+        Quad sum = potts_ ? potentials_[d] * load<Quad>(theirs + k * layer_) : Quad{};
+        for (Index b = 0; b < n_labels_ && !potts_; ++b) {
+          const float potential = potentials_[(d * n_labels_ + k) * n_labels_ + b];
+          sum += unfused(potential * load<Quad>(theirs + b * layer_));
+        }
+        float* to = out + k * Batch::float_stride + i;
+        store(to, load<Quad>(to) + unfused(weights * sum));
       }
     }
-    store(out + i, sum);
   }
+}
+
+void Beliefs::sum_neighbours(const Site* sites, const Index size, float* out) const {
+  const bool plain = potts_ && !hidden_.law().is_weighted();
+  for_runs(sites, size, [&](const Index begin, const Index end) {
+    (this->*(plain ? &Beliefs::sum_plain : &Beliefs::sum_any))(sites + begin, end - begin,
+                                                               out + begin);
+  });
 }
 
 void Beliefs::add_potentials(const Site* sites, const Index size, double* rows) const {
+  std::vector<float> sums(n_labels_ * Batch::float_stride);
+  sum_neighbours(sites, size, sums.data());
   const double strength = hidden_.strength();
-  const bool plain = potts_ && !hidden_.law().is_weighted();
-  std::array<Index, batch_size + 1> starts;  // NOLINT(*-member-init): written before it is read
-  Index n_runs = 0;
-  for_runs(sites, size, [&](const Index begin, Index) { starts[n_runs++] = begin; });
-  starts[n_runs] = size;
-  std::array<float, batch_size + quad> sums{};
   for (Index k = 0; k < n_labels_; ++k) {
-    for (Index run = 0; run < n_runs; ++run) {
-      const Index begin = starts[run];
-      const auto sum = plain ? &Beliefs::sum_neighbours<true> : &Beliefs::sum_neighbours<false>;
-      (this->*sum)(sites + begin, starts[run + 1] - begin, k, &sums[begin]);
-    }
-    double* row = rows + k * batch_size;
-    for (Index i = 0; i < batch_size; i += quad) {
-      const WideQuad wide = __builtin_convertvector(load<Quad>(&sums[i]), WideQuad);
-      store(row + i, load<Pair>(row + i) + unfused(strength * Pair{wide[0], wide[1]}));
-      store(row + i + 2, load<Pair>(row + i + 2) + unfused(strength * Pair{wide[2], wide[3]}));
+    for (Index i = 0; i < size; ++i) {
+      rows[k * batch_size + i] += unfused(strength * sums[k * Batch::float_stride + i]);
     }
   }
 }
 
-double Beliefs::update(const Site* sites, const Index size, const double* rows) {
-  constexpr float tiny = 1e-15F;  // keeps slow denormal floats away
+void Beliefs::weigh(Batch& batch, const Site* sites, const Index size, const bool alone) const {
+  if (!alone) sum_neighbours(sites, size, batch.float_row(0));
+  normalise(batch, alone ? 0 : float(hidden_.strength()));
+}
+
+double Beliefs::update(Batch& batch, const Site* sites, const Index size) {
   Quad moved{};
   for_runs(sites, size, [&](const Index begin, const Index end) {
+    const Index length = end - begin;
     float* beliefs = &beliefs_[slot_of(sites[begin])];
-    const double* row = rows + begin;
-    for (Index k = 0; k < n_labels_; ++k, beliefs += layer_, row += batch_size) {
+    for (int k = 0; k < n_labels_; ++k, beliefs += layer_) {
+      const float* row = batch.float_row(k) + begin;
+      Quad changes{};
       Index i = 0;
-      for (; i + quad <= end - begin; i += quad) {
-        const WideQuad wide{row[i], row[i + 1], row[i + 2], row[i + 3]};
-        const Quad belief = __builtin_convertvector(wide + tiny, Quad);
-        const Quad change = belief - load<Quad>(beliefs + i);
-        moved += change < 0 ? -change : change;
-        store(beliefs + i, belief);
+      for (; i + quad <= length; i += quad) {
+        const Quad change = load<Quad>(row + i) - load<Quad>(beliefs + i);
+        changes += larger(change, -change);
+        store(beliefs + i, load<Quad>(row + i));
       }
-      for (; i < end - begin; ++i) {
-        const auto belief = float(row[i] + tiny);
-        moved[0] += std::abs(belief - beliefs[i]);
-        beliefs[i] = belief;
-      }
+      float rest = 0;
+      for (; i < length; ++i) rest += std::abs(row[i] - std::exchange(beliefs[i], row[i]));
+      moved += changes + Quad{rest, 0, 0, 0};
     }
   });
   return (moved[0] + moved[1] + moved[2] + moved[3]) / 2.0;
@@ -164,7 +237,7 @@ double Beliefs::agreement() const {
   double equal = 0;
   double pairs = 0;
   const auto add_four = [&](const float* own, const float* theirs, const Quad weights) {
-    const Quad strength = float(hidden_.strength()) * weights;
+    const Quad strength = -larger(float(-hidden_.strength()) * weights, Quad{} - 20);
     Quad here{};
     Quad there{};
     Quad both{};

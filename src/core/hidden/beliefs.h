@@ -19,8 +19,15 @@ class Beliefs {
   // Adds the neighbours' expected potentials at a batch's `sites` to its rows.
   void add_potentials(const Site* sites, Index size, double* rows) const;
 
-  // Takes a batch's rows as the new probabilities, and returns how much of them moved.
-  double update(const Site* sites, Index size, const double* rows);
+  // Writes them, at a strength of 1, to float rows.
+  void sum_neighbours(const Site* sites, Index size, float* out) const;
+
+  // Turns a batch's evidence into probabilities, in its rows and its float rows. They are good to
+  // about 1e-5. If `alone`, the neighbours have no say.
+  void weigh(Batch& batch, const Site* sites, Index size, bool alone = false) const;
+
+  // Takes a batch's float rows as the new probabilities, and returns how much of them moved.
+  double update(Batch& batch, const Site* sites, Index size);
 
   // The expected share of equal pairs under a Potts prior, from a sample of them.
   double agreement() const;
@@ -35,8 +42,8 @@ class Beliefs {
   // Calls visit(begin, end) on each stretch of `sites` whose slots are consecutive.
   template <class Visit>
   void for_runs(const Site* sites, Index size, Visit visit) const;
-  template <bool Plain>
-  void sum_neighbours(const Site* sites, Index size, Index k, float* out) const;
+  void sum_plain(const Site* sites, Index size, float* out) const;
+  void sum_any(const Site* sites, Index size, float* out) const;
 
   const HiddenField& hidden_;
   Index n_labels_;

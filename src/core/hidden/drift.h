@@ -18,12 +18,8 @@ class Drift {
 
   const Point& sides() const { return sides_; }
 
-  Site nearest_node(const Index pixel) const {
-    const auto line = Site(pixel) / Site(sides_[0]);
-    const Index across =
-        nearest_[1][line % Site(sides_[1])] + nodes_[1] * nearest_[2][line / Site(sides_[1])];
-    return Site(nearest_[0][pixel - line * sides_[0]] + nodes_[0] * across);
-  }
+  // Counts a pixel among those that the field is fitted to, and gives its nearest node.
+  Site enrol(Index pixel);
 
   // The field along one column of pixels.
   void fill_line(Index line, double* out) const;
@@ -40,16 +36,22 @@ class Drift {
     std::vector<double> weights;
   };
 
-  // Takes the ratio of the sums, each under a Gaussian window whose standard deviation is two
-  // nodes. If `centred`, its weighted mean is then 1. Returns the weighted mean of the changes.
+  // Fits a plane about each node to the ratios of the sums, under a Gaussian window whose standard
+  // deviation is one spacing. If `centred`, the field's weighted mean is then 1. Returns the
+  // weighted mean of the changes.
   double fit(const Sums& sums, bool centred, Runtime& runtime);
 
  private:
-  void blur(std::vector<double>& values, Runtime& runtime) const;
+  // Over a node's pixels: their number, then their coordinates in spacings.
+  using Tally = std::array<double, 4>;
+
+  std::vector<double> local_moments(const Sums& sums, Runtime& runtime) const;
+  void blur(std::vector<double>& values, Index width, Runtime& runtime) const;
 
   Point sides_;
   Point nodes_;
   std::vector<double> values_;
+  std::vector<Tally> tallies_;
   std::array<std::vector<Index>, 3> below_;   // per pixel of each axis, the node before it
   std::array<std::vector<double>, 3> share_;  // and the share of the next
   std::array<std::vector<Index>, 3> nearest_;

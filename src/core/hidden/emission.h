@@ -17,7 +17,8 @@ using Moments = std::vector<double>;
 // One thread's work space: a row of batch_size values per class.
 class Batch {
  public:
-  explicit Batch(const int n_classes) : n_classes_(n_classes), rows_(n_classes * batch_size) {}
+  explicit Batch(const int n_classes)
+      : n_classes_(n_classes), rows_(n_classes * batch_size), floats_(n_classes * float_stride) {}
   virtual ~Batch() = default;
 
   // Fills the rows with the log-densities of `size` of the region's sites, from number `first` on.
@@ -30,6 +31,10 @@ class Batch {
 
   int n_classes() const { return n_classes_; }
   double* row(const int k) { return &rows_[k * batch_size]; }
+
+  // Work space for a labeller, with room for a vector past each row's end.
+  static constexpr Index float_stride = batch_size + 4;
+  float* float_row(const int k) { return &floats_[k * float_stride]; }
 
   Label best_class(const Index i) const {
     int best = 0;
@@ -50,6 +55,7 @@ class Batch {
  private:
   int n_classes_;
   std::vector<double> rows_;
+  std::vector<float> floats_;
   std::array<double, batch_size> top_{};
   std::array<double, batch_size> total_{};
 };

@@ -8,6 +8,7 @@ namespace mrf2d {
 namespace {
 
 Pair load_pair(const double* from) { return load<Pair>(from); }
+Pair larger(const Pair a, const Pair b) { return a > b ? a : b; }
 
 }  // namespace
 
@@ -49,29 +50,38 @@ void GaussianBatch::load(const Index first, const Index size) {
   for (int c = 0; c < n_channels; ++c) {
     double* to = &detrended_[c * batch_size];
     std::copy_n(data_.column(c) + first, batch_size, to);
-    const double zero = data_.zeros[c];
-    for (Index i = 0; i < batch_size && shading_ != nullptr; i += 2) {
-      store(to + i, (load_pair(to + i) - zero) / load_pair(shading_->factors(first) + i) + zero);
-    }
     if (data_.n_terms == 0) continue;
     kernels_.combine(data_.column(n_channels) + first, data_.stride, data_.n_terms,
                      &mixture_.trend[Index{c} * data_.n_terms], 0, scratch_.data());
     for (Index i = 0; i < batch_size; ++i) to[i] -= scratch_[i];
   }
 
-  for (int k = 0; k < mixture_.n_classes; ++k) {
-    const double* mean = &mixture_.means[Index{n_channels} * k];
-    kernels_.combine(nullptr, 0, 0, nullptr, mixture_.log_peaks[k] + mixture_.site_terms[k],
-                     row(k));
-    for (int c = 0; c < n_channels; ++c) {
-      const double* whitener = &mixture_.whiteners[Index{n_channels} * (c + n_channels * k)];
-      double shift = 0;
-      for (int j = 0; j <= c; ++j) shift -= unfused(whitener[j] * mean[j]);
+  for (int k = 0; k < mixture_.n_classes; ++k) find_densities(k);
+  if (std::isfinite(mixture_.wild_below)) tame_wild_pixels();
+}
+
+void GaussianBatch::find_densities(const int k) {
+  const int n_channels = data_.n_channels;
+  const double* mean = &mixture_.means[Index{n_channels} * k];
+  const double peak = mixture_.log_peaks[k] + mixture_.site_terms[k];
+  double* to = row(k);
+  for (int c = 0; c < n_channels; ++c) {
+    const double* whitener = &mixture_.whiteners[Index{n_channels} * (c + n_channels * k)];
+    double shift = 0;
+    for (int j = 0; j <= c; ++j) shift -= unfused(whitener[j] * mean[j]);
+    if (c > 0) {
       kernels_.combine(detrended_.data(), batch_size, c + 1, whitener, shift, scratch_.data());
-      kernels_.subtract_square(scratch_.data(), row(k));
+      kernels_.subtract_square(scratch_.data(), to);
+      continue;
+    }
+    const double factor = whitener[0];
+    const double* values = detrended_.data();
+#pragma GCC unroll 4
+    for (Index i = 0; i < batch_size; i += 2) {
+      const Pair white = shift + unfused(factor * load_pair(values + i));
+      store(to + i, peak - unfused(white * white));
     }
   }
-  if (std::isfinite(mixture_.wild_below)) tame_wild_pixels();
 }
 
 void GaussianBatch::find_residuals(const int k) {
@@ -85,19 +95,29 @@ void GaussianBatch::find_residuals(const int k) {
 // A wild pixel leans a little to its likeliest class, and otherwise follows its neighbours.
 void GaussianBatch::tame_wild_pixels() {
   const double wild_below = mixture_.wild_below;
-  for (Index pair = 0; pair < batch_size; pair += 2) {
-    Pair top = load_pair(row(0) + pair);
-    for (int k = 1; k < mixture_.n_classes; ++k) {
-      const Pair next = load_pair(row(k) + pair);
-      top = next > top ? next : top;
+  const double* rows = row(0);
+  const Index end = mixture_.n_classes * batch_size;
+  constexpr Index group = 4;  // pairs whose maxima are found side by side
+  for (Index first = 0; first < size_; first += 2 * group) {
+    std::array<Pair, group> tops;  // NOLINT(*-member-init): written before it is read
+#pragma GCC unroll 4
+    for (Index j = 0; j < group; ++j) tops[j] = load_pair(rows + first + 2 * j);
+    for (Index at = first + batch_size; at < end; at += batch_size) {
+#pragma GCC unroll 4
+      for (Index j = 0; j < group; ++j) tops[j] = larger(load_pair(rows + at + 2 * j), tops[j]);
     }
-    if (std::min(top[0], top[1]) >= wild_below) continue;
-    for (Index i = pair; i < pair + 2; ++i) {
-      if (top[i - pair] >= wild_below) continue;
-      counted_[i] = 0;
-      for (int k = 0; k < mixture_.n_classes; ++k) {
-        row(k)[i] = wild_below - (row(k)[i] == top[i - pair] ? 0 : 1);
-      }
+    const Pair depth = larger(larger(-tops[0], -tops[1]), larger(-tops[2], -tops[3]));
+    if (-std::max(depth[0], depth[1]) < wild_below) tame_among(first, first + 2 * group);
+  }
+}
+
+void GaussianBatch::tame_among(const Index begin, const Index end) {
+  for (Index i = begin; i < end; ++i) {
+    const double top = row(best_class(i))[i];
+    if (top >= mixture_.wild_below) continue;
+    counted_[i] = 0;
+    for (int k = 0; k < mixture_.n_classes; ++k) {
+      row(k)[i] = mixture_.wild_below - (row(k)[i] == top ? 0 : 1);
     }
   }
 }
@@ -112,8 +132,10 @@ void GaussianBatch::add_moments() {
   }
   for (int k = 0; k < mixture_.n_classes; ++k) {
     find_residuals(k);
+    const double* probabilities = row(k);
+#pragma GCC unroll 4
     for (Index i = 0; i < batch_size; i += 2) {
-      store(&scratch_[i], load_pair(row(k) + i) * load_pair(&counted_[i]));
+      store(&scratch_[i], load_pair(probabilities + i) * load_pair(&counted_[i]));
     }
     kernels_.add_moments(scratch_.data(), variables_.data(), static_cast<int>(variables_.size()),
                          &sums_[k * per_class]);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "hidden/shading.h"
+#include "runtime/pair.h"
 
 namespace mrf2d {
 
@@ -24,6 +25,14 @@ struct Observations {
 
   // Channels come first, then trend terms.
   const double* column(const int j) const { return &values[j * stride]; }
+
+  // Multiplies the channels of site number i, in their own units.
+  void multiply(const Index i, const double factor) {
+    for (Index c = 0; c < n_channels; ++c) {
+      double& value = values[i + c * stride];
+      value = unfused((value - zeros[c]) * factor) + zeros[c];
+    }
+  }
 
   int n_channels;
   int n_terms;
@@ -45,7 +54,7 @@ struct Mixture {
 
 class GaussianBatch final : public Batch {
  public:
-  // `shading` may be null.
+  // With a `shading`, each site's pull on it is reported along with the moments.
   GaussianBatch(const Observations& data, const Mixture& mixture, Shading* shading);
 
   void load(Index first, Index size) override;
@@ -60,8 +69,10 @@ class GaussianBatch final : public Batch {
   }
 
  private:
+  void find_densities(int k);
   void find_residuals(int k);
   void tame_wild_pixels();
+  void tame_among(Index begin, Index end);
   void add_pull(int k);
 
   const Observations& data_;

@@ -14,16 +14,16 @@ class MeanField final : public Labeller {
   void start(const bool has_labels) override {
     if (has_labels) return beliefs_.take_labels();
     hidden_.sweep(emission_, [&](Batch& batch, const Site* sites, const Index size) {
-      batch.normalise();
-      return beliefs_.update(sites, size, batch.row(0));
+      beliefs_.weigh(batch, sites, size, true);
+      return beliefs_.update(batch, sites, size);
     });
   }
 
   Moments step() override {
     const HiddenField::Visit update = [&](Batch& batch, const Site* sites, const Index size) {
-      weigh(batch, sites, size);
+      beliefs_.weigh(batch, sites, size);
       batch.add_moments();
-      return beliefs_.update(sites, size, batch.row(0));
+      return beliefs_.update(batch, sites, size);
     };
     // Small movements are not worth a pass of their own: the next step brings one.
     for (Index done = 1;; ++done) {
@@ -82,16 +82,21 @@ class MeanField final : public Labeller {
             unseen[count] = i;
             count += Index(folds[first + i] == fold);
           }
-          if (pass == n_passes) std::fill_n(batch.row(0), n_classes * batch_size, 0);
-          if (pass > 0) add_potentials(sites, size, batch.row(0));
-          if (pass < n_passes) batch.normalise();
+          if (pass < n_passes) {
+            beliefs_.weigh(batch, sites, size, pass == 0);
+            for (int k = 0; k < n_classes; ++k) {
+              for (Index j = 0; j < count; ++j) batch.float_row(k)[unseen[j]] = 0;
+            }
+            return beliefs_.update(batch, sites, size);
+          }
+          beliefs_.sum_neighbours(sites, size, batch.float_row(0));
           for (int k = 0; k < n_classes; ++k) {
             for (Index j = 0; j < count; ++j) {
-              const double value = std::exchange(batch.row(k)[unseen[j]], 0);
-              if (pass == n_passes) potentials[k * n_sites + first + unseen[j]] = value;
+              potentials[k * n_sites + first + unseen[j]] =
+                  hidden_.strength() * batch.float_row(k)[unseen[j]];
             }
           }
-          return pass < n_passes ? beliefs_.update(sites, size, batch.row(0)) : 0;
+          return 0.0;
         });
       }
     }

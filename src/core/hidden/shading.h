@@ -2,6 +2,8 @@
 #ifndef MRF2D_CORE_SHADING_H
 #define MRF2D_CORE_SHADING_H
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -16,15 +18,13 @@ class Shading {
       : hidden_(hidden),
         drift_(std::move(drift)),
         nodes_(hidden.sites().size()),
-        factors_(nodes_.size() + batch_size, 1),
+        factors_(nodes_.size(), 1),
         pulls_(nodes_.size()),
         weights_(nodes_.size()) {
-    hidden.for_region(10, [&](Index pixel, Index i) { nodes_[i] = drift_.nearest_node(pixel); });
-    read_drift();
+    hidden.for_region(10, [&](Index pixel, Index i) { nodes_[i] = drift_.enrol(pixel); });
   }
 
   const Drift& drift() const { return drift_; }
-  const double* factors(const Index first) const { return &factors_[first]; }
 
   // Site i would have its factor multiplied by 1 + pull / weight.
   void report(const Index i, const double pull, const double weight) {
@@ -37,32 +37,45 @@ class Shading {
     Drift::Sums sums(drift_);
     hidden_.runtime().for_stretches(Index(nodes_.size()), 2, [&](Index begin, const Index end) {
       for (Index i = begin; i < end; ++i) {
-        sums.add(nodes_[i], unfused(factors_[i] * (weights_[i] + pulls_[i])), weights_[i]);
+        sums.add(nodes_[i], unfused(double{factors_[i]} * (weights_[i] + pulls_[i])), weights_[i]);
       }
     });
-    const double moved = drift_.fit(sums, centred, hidden_.runtime());
-    read_drift();
-    return moved;
+    return drift_.fit(sums, centred, hidden_.runtime());
   }
 
- private:
-  void read_drift() {
+  // Reads the drift at every site, and calls multiply(i, old factor / new factor).
+  template <class Multiply>
+  void renew(Multiply multiply) {
     const Index length = drift_.sides()[0];
     std::vector<double> line(length);
     Index first = -length;
-    hidden_.for_region(3, [&](const Index pixel, const Index i) {
+    hidden_.for_region(5, [&](const Index pixel, const Index i) {
       if (pixel >= first + length) {
         first = pixel / length * length;
         drift_.fill_line(pixel / length, line.data());
       }
-      factors_[i] = line[pixel - first];
+      const auto factor = float(line[pixel - first]);
+      multiply(i, double{std::exchange(factors_[i], factor)} / factor);
     });
   }
 
+  double sum_of_logs() const {
+    // Factors lie between 1e-4 and 1e4, so one logarithm serves many.
+    constexpr std::size_t many = 64;
+    double sum = 0;
+    for (std::size_t first = 0; first < factors_.size(); first += many) {
+      double product = 1;
+      for (auto i = first; i < std::min(first + many, factors_.size()); ++i) product *= factors_[i];
+      sum += std::log(product);
+    }
+    return sum;
+  }
+
+ private:
   const HiddenField& hidden_;
   Drift drift_;
   LargeVector<Site> nodes_;
-  LargeVector<double> factors_;
+  LargeVector<float> factors_;
   LargeVector<float> pulls_;
   LargeVector<float> weights_;
 };
