@@ -153,6 +153,10 @@ cpp_average_conditionals <- function(run, model, n, spacing) {
     .Call(`_mrf2d_cpp_average_conditionals`, run, model, n, spacing)
 }
 
+cpp_average_in_gaps <- function(run, law, n) {
+    .Call(`_mrf2d_cpp_average_in_gaps`, run, law, n)
+}
+
 cpp_coupled_draws <- function(asked, n, seed) {
     .Call(`_mrf2d_cpp_coupled_draws`, asked, n, seed)
 }

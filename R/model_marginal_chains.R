@@ -9,26 +9,28 @@ chain_marginals <- function(model, labels, fixed, report = NULL, budget = 1e8) {
   field_query(model) # refuses potentials out of range
   if (is.null(labels)) labels <- array(0L, model$dim)
   free <- free_pixels(labels, fixed)
+  # A sweep of the whole lattice would spend its time on fixed pixels.
+  in_gaps <- !model$periodic && sum(fixed) > 1000 + 3 * sum(free)
+  samplers <- if (in_gaps) "gaps" else "auto"
   # Chains from noise and from plain fields disagree where there are modes that they cannot cross.
   noise <- function() sample.int(model$n_labels, sum(free), TRUE) - 1L
   starts <- list(noise(), noise(), 0L, model$n_labels - 1L)
   fields <- lapply(starts, function(start) {
-    run <- chain_run(replace(labels, free, start), "auto", fixed = fixed)
-    cpp_sample(run, model, 100)
+    average_laws(replace(labels, free, start), model, fixed, 24, samplers)$labels
   })
   n <- 32
-  clusters <- FALSE
   repeat {
-    round <- marginal_round(fields, model, fixed, free, n, c(if (clusters) "cluster", "auto"))
+    round <- marginal_round(fields, model, fixed, free, n, samplers)
     fields <- round$fields
     se <- sqrt(sum(round$errors^2) / max(1, sum(free)))
     astray <- sum(round$errors > 0.1) / max(1, sum(free))
-    work <- length(fields) * n * (length(free) + 100)
+    work <- length(fields) * n * (100 + if (in_gaps) 4 * sum(free) else length(free))
     wanted <- if (work < budget / 50) 0.002 else 0.01
     if (!is.null(report)) report(min(1, max((wanted / se)^2, work / budget)))
     if ((se <= wanted && astray <= 0.001 && n > 32) || (work > budget && n >= 256)) break
     # Clusters cross between the modes of attractive laws, at a higher cost.
-    if (n >= 64 && astray > 0.001) clusters <- cpp_sampler_serves("cluster", model)
+    is_stuck <- n >= 64 && astray > 0.001 && !in_gaps
+    if (is_stuck && cpp_sampler_serves("cluster", model)) samplers <- c("cluster", "auto")
     n <- 2 * n
   }
   if (se > 0.03 || astray > 0.01) {
@@ -52,21 +54,37 @@ chain_marginals <- function(model, labels, fixed, report = NULL, budget = 1e8) {
 #' @noRd
 marginal_round <- function(fields, model, fixed, free, n, samplers) {
   turns <- if (length(samplers) > 1L) rep(samplers, 4L) else samplers
+  cells <- which(free) + rep(length(free) * (seq_len(model$n_labels) - 1), each = sum(free))
   total <- 0
   squares <- 0
   for (chain in seq_along(fields)) {
-    average <- 0
+    average <- matrix(0, sum(free), model$n_labels)
     for (sampler in turns) {
-      run <- chain_run(fields[[chain]], sampler, fixed = fixed)
-      spacing <- if (sampler == "cluster") 1L else 4L # a cycle of blocks costs less than the laws
-      found <- cpp_average_conditionals(run, model, n / length(turns), spacing)
+      found <- average_laws(fields[[chain]], model, fixed, n / length(turns), sampler)
       fields[[chain]] <- found$labels
-      average <- average + found$probabilities / length(turns)
+      average <- average + found$probabilities[cells] / length(turns)
     }
     total <- total + average
-    squares <- squares + rowSums(average^2, dims = length(model$dim))
+    squares <- squares + rowSums(average^2)
   }
   m <- length(fields)
-  spread <- (squares - rowSums(total^2, dims = length(model$dim)) / m)[free]
-  list(fields = fields, mean = total / m, errors = sqrt(pmax(spread, 0) / (2 * m * (m - 1))))
+  list(
+    fields = fields, mean = replace(found$probabilities, cells, total / m),
+    errors = sqrt(pmax(squares - rowSums(total^2) / m, 0) / (2 * m * (m - 1)))
+  )
+}
+
+#' Run one chain through `n` states, each a few cheap cycles or one costly one from the last
+#' @param labels A checked field.
+#' @param model,fixed,n As above.
+#' @param sampler `character(1)`: "auto", "cluster", or "gaps" to visit the free pixels alone.
+#' @return A `list` with the mean `probabilities` and the last `labels`.
+#' @noRd
+average_laws <- function(labels, model, fixed, n, sampler) {
+  if (sampler == "gaps") {
+    check_graph_size(model, labels, fixed, 3, "method")
+    return(cpp_average_in_gaps(chain_run(labels, "gibbs", fixed = fixed), model, 2 * n))
+  }
+  run <- chain_run(labels, sampler, fixed = fixed)
+  cpp_average_conditionals(run, model, n, if (sampler == "cluster") 1L else 4L)
 }

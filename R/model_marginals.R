@@ -10,7 +10,8 @@
 #'   three, and 5 for fifteen. The lattice may be of any size.
 #' * `"mcmc"` averages each pixel's law given its neighbours along four chains from different
 #'   starts. They run until they agree to a standard error of about 0.01, or 0.002 on a small
-#'   lattice, and warn if they stay far from that. [set.seed()] fixes the result.
+#'   lattice, and warn if they stay far from that. Where most pixels are fixed, the time depends
+#'   mainly on the free ones. [set.seed()] fixes the result.
 #' * `"bp"` is loopy belief propagation. It is exact where the pairs form no cycle, and close where
 #'   they are weak or `alpha` is strong. Elsewhere it is too sure, above all when a pixel's
 #'   neighbours are neighbours of each other. It warns if its messages do not settle.

@@ -464,6 +464,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_average_in_gaps
+Rcpp::List cpp_average_in_gaps(const Rcpp::List& run, const Rcpp::List& law, const int n);
+RcppExport SEXP _mrf2d_cpp_average_in_gaps(SEXP runSEXP, SEXP lawSEXP, SEXP nSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    Rcpp::traits::input_parameter< const int >::type n(nSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_average_in_gaps(run, law, n));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_coupled_draws
 SEXP cpp_coupled_draws(const Rcpp::List& asked, const int n, const Rcpp::NumericVector& seed);
 RcppExport SEXP _mrf2d_cpp_coupled_draws(SEXP askedSEXP, SEXP nSEXP, SEXP seedSEXP) {
@@ -598,6 +610,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_pl_newton", (DL_FUNC) &_mrf2d_cpp_pl_newton, 5},
     {"_mrf2d_cpp_settle_marginals", (DL_FUNC) &_mrf2d_cpp_settle_marginals, 2},
     {"_mrf2d_cpp_average_conditionals", (DL_FUNC) &_mrf2d_cpp_average_conditionals, 4},
+    {"_mrf2d_cpp_average_in_gaps", (DL_FUNC) &_mrf2d_cpp_average_in_gaps, 3},
     {"_mrf2d_cpp_coupled_draws", (DL_FUNC) &_mrf2d_cpp_coupled_draws, 3},
     {"_mrf2d_cpp_samplers", (DL_FUNC) &_mrf2d_cpp_samplers, 0},
     {"_mrf2d_cpp_sampler_serves", (DL_FUNC) &_mrf2d_cpp_sampler_serves, 2},

@@ -26,6 +26,18 @@ Rcpp::List cpp_average_conditionals(const Rcpp::List& run, const Rcpp::List& mod
                             Rcpp::Named("labels") = sim.labels());
 }
 
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_average_in_gaps(const Rcpp::List& run, const Rcpp::List& law, const int n) {
+  const Run given(run);
+  const Model model(law);
+  Runtime runtime = make_runtime();
+  Field field = field_from_r(given.labels, model, runtime, given.fixed);
+  Rcpp::NumericVector probabilities = certainties(field, model, runtime);
+  average_in_gaps(field, model.potentials, n, Random(given.seed), runtime, probabilities.begin());
+  return Rcpp::List::create(Rcpp::Named("probabilities") = probabilities,
+                            Rcpp::Named("labels") = field_to_r(field, model, runtime));
+}
+
 // A column of labels per draw, or the reason why there are none.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_coupled_draws(const Rcpp::List& asked, const int n, const Rcpp::NumericVector& seed) {

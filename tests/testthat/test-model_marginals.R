@@ -117,6 +117,25 @@ test_that("chains cross between the modes of a strong Potts law", {
   expect_marginals(ask(case, "mcmc"), case, 0.025)
 })
 
+test_that("chains in the gaps of a large field match exact sums", {
+  set.seed(8)
+  Z <- random_field(c(40, 40), 3, 30)
+  fixed <- !is.na(Z) & !(row(Z) %in% 1:4 & col(Z) %in% 11:30)
+  alpha <- array(rnorm(4800), c(40, 40, 3))
+  weights <- array(runif(3200, 0, 2), c(40, 40, 2))
+  laws <- list(list(random_theta(3, mrfi(1)), NULL), list(potts(-1.5, 2), weights))
+  for (law in laws) {
+    fill <- function(method) {
+      marginals_mrf2d(Z, mrfi(1), law[[1]], NULL, fixed, method, alpha, weights = law[[2]])
+    }
+    found <- fill("mcmc")
+    expect_identical(c(is.na(found)), rep(c(is.na(Z)), 3))
+    errors <- (found - fill("exact"))[!is.na(Z) & !fixed]
+    expect_near(sqrt(mean(errors^2)) / attr(found, "se"), 0.9, 0.5)
+    expect_lt(attr(found, "se"), 0.01)
+  }
+})
+
 test_that("names are kept, and a field may have no free pixel", {
   Z <- matrix(c(0, 1, NA, 1), 2, dimnames = list(c("a", "b"), NULL))
   for (method in c("exact", "mcmc", "bp", "meanfield")) {

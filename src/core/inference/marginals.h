@@ -16,6 +16,11 @@ Settling fit_mean_field(const Graph& graph, Runtime& runtime, double* probabilit
 void average_conditionals(Chain& chain, const Potentials& potentials, Index n, Index spacing, Runtime& runtime,
                           double* probabilities);
 
+// The same over `n` Gibbs sweeps of the free pixels alone, with cluster moves where they serve.
+// The lattice must not wrap.
+void average_in_gaps(Field& field, const Potentials& potentials, Index n, Random random,
+                     Runtime& runtime, double* probabilities);
+
 }  // namespace mrf2d
 
 #endif
