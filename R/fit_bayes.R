@@ -26,8 +26,8 @@
 #' @inheritSection fit_pl Covariates
 #' @inheritParams fit_ml
 #' @param prior_mean,prior_sd The means and standard deviations of the priors: one number for all
-#'   coefficients, a vector in the order of [coef()], or a vector named by some of them, which leaves
-#'   the others at their defaults. The default deviation is 10 for pair parameters and for an
+#'   coefficients, a vector in the order of [coef()], or a vector named by some of them, which
+#'   leaves the others at their defaults. The default deviation is 10 for pair parameters and for an
 #'   intercept alone. For covariates it is scaled so that the prior is as weak in any units.
 #' @return An [mrfbayes], which is an [mrfout] whose estimates are the posterior means. It has the
 #'   further elements `draws` (an array of iterations by chains by coefficients), `rhat`, `ess` (the

@@ -2,7 +2,8 @@
 #
 # A `run` has the `target`; the `stride` of its proposals; the autocorrelation `time` of the
 # auxiliary fields, and whether that `is_known`; its `chains`, each with `point`, `labels` and
-# `draws`; the `cost` of a step; and the work that is `left` of its `allowance`, as in `chain_from()`.
+# `draws`; the `cost` of a step; and the work that is `left` of its `allowance`, both in the
+# units of `chain_from()`.
 
 #' @param design A design.
 #' @param prior A matrix from `check_prior()`.
@@ -52,10 +53,11 @@ sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
 #' @noRd
 start_chains <- function(start, allowance) {
   n <- length(start$target$centre)
-  chains <- lapply(1:4, function(chain) list(point = stats::rnorm(n, sd = 1.5), labels = start$labels))
+  chains <- replicate(4L, list(point = stats::rnorm(n, sd = 1.5), labels = start$labels), FALSE)
   list(
-    target = start$target, stride = 1, time = start$time, is_known = start$is_known, chains = chains,
-    cost = start$cost * start$time * (3 + n), allowance = allowance, left = allowance
+    target = start$target, stride = 1, time = start$time, is_known = start$is_known,
+    chains = chains, cost = start$cost * start$time * (3 + n), allowance = allowance,
+    left = allowance
   )
 }
 
@@ -126,10 +128,9 @@ pooled_draws <- function(run) {
 coefficient_draws <- function(run, design) {
   par <- run$target$centre + tcrossprod(run$target$root, pooled_draws(run))
   terms <- terms_of(design)$term
-  array(
-    t(coefficients_at(design, par)), c(nrow(run$chains[[1L]]$draws), length(run$chains), length(terms)),
-    list(iteration = NULL, chain = NULL, variable = terms)
-  )
+  sides <- c(nrow(run$chains[[1L]]$draws), length(run$chains), length(terms))
+  names <- list(iteration = NULL, chain = NULL, variable = terms)
+  array(t(coefficients_at(design, par)), sides, names)
 }
 
 #' Drop the draws, and measure the fields' mixing again where the chains now are

@@ -108,7 +108,8 @@ confint.mrfbayes <- function(object, parm, level = 0.95, method = "quantile", ..
 
 #' @rdname mrfbayes
 #' @export
-tidy.mrfbayes <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nolint: object_name_linter.
+tidy.mrfbayes <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name_linter.
+                          ...) {
   interval_tails(conf.level, "conf.level")
   terms <- coefficient_table(x)
   terms <- data.frame(

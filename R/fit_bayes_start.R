@@ -40,7 +40,7 @@ design_in <- function(design, target) {
 }
 
 #' Add the prior to the shape of a log-likelihood
-#' @param shape `list` with `par`, `gradient`, `information` and `size`, as from `local_likelihood()`.
+#' @param shape `list` with `par`, `gradient`, `information` and `size`: see `local_likelihood()`.
 #' @param target `list`, from `plain_target()`.
 #' @return It, with the posterior's `gradient`, Newton `step` and `distance`, and the `root` of its
 #'   covariance.

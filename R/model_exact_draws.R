@@ -58,7 +58,10 @@ refuse_exact_draws <- function(reason) {
   fail(
     "`sampler = \"exact\"` cannot serve this law. The lattice is too wide to sum over, and ",
     switch(reason,
-      slow = "under such strong pairs, coupled chains take too long to meet. Another seed will not help. ",
+      slow = paste0(
+        "under such strong pairs, coupled chains take too long to meet. ",
+        "Another seed will not help. "
+      ),
       unserved = paste0(
         "coupling needs pairs that all attract: of two labels, or of a Potts model in which ",
         "`alpha` and the fixed pixels single out one label at most. "

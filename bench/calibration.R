@@ -44,7 +44,8 @@ for (name in names(models)) {
   for (term in setdiff(colnames(ranks), "converged")) {
     tenths <- tabulate(ranks[, term] %/% 10 + 1, 10)
     p_value <- chisq.test(tenths)$p.value
-    report(paste("uniform ranks of", term), p_value, "(p)", ">= 0.001", paste(tenths, collapse = " "))
+    counts <- paste(tenths, collapse = " ")
+    report(paste("uniform ranks of", term), p_value, "(p)", ">= 0.001", counts)
   }
   inside <- ranks[, colnames(ranks) != "converged"] %in% 5:94
   report("the truth within the central 90%", 100 * mean(inside), "%")

@@ -16,8 +16,9 @@ lattice_edges <- function(side) {
 heading("Marginals: 200 x 200, 4 labels at -1, noise of sd 0.6")
 image <- noisy_potts(c(200, 200), 4, gap = 1 / 0.6)
 evidence <- outer(image$Y, 0:3 / 0.6, function(y, mean) -(y - mean)^2 / 2)
+theta <- potts(-1, 3)
 marginals <- function(method) {
-  marginals_mrf2d(c(200, 200), mrfi(1), potts(-1, 3), alpha = evidence, method = method)
+  marginals_mrf2d(c(200, 200), mrfi(1), theta, alpha = evidence, method = method)
 }
 ours <- cpu_seconds(for (i in 1:5) beliefs <- marginals("bp")) / 5
 per_update <- 1e9 * ours / 200^2 / attr(beliefs, "iterations")
@@ -35,7 +36,8 @@ if (has_peer("CRF")) {
   steps <- vapply(c(2, 22), function(n) {
     cpu_seconds(suppressWarnings(CRF::infer.lbp(graph, max.iter = n, cutoff = 0)))
   }, 0)
-  report_ratio("the same, a pixel and iteration", 1e9 * diff(steps) / 20 / 200^2, per_update, NULL, "ns")
+  theirs <- 1e9 * diff(steps) / 20 / 200^2
+  report_ratio("the same, a pixel and iteration", theirs, per_update, NULL, "ns")
 } else {
   report_ratio("belief propagation, a pixel and iteration", 250, per_update, 10, "ns")
 }
@@ -61,7 +63,8 @@ Y <- Z + rnorm(length(Z), sd = 0.5)
 effective <- function(draws) length(draws) / mrf2d:::autocorrelation_time(draws)
 ours <- cpu_seconds(fit <- segment_image(Y, 3, method = "mcmc"))
 ours <- ours / effective(fit$draws[, "strength"])
-report("effective draws a second, with the start", 1 / ours, note = paste("mean", signif(fit$strength, 3)))
+report("the posterior mean", fit$strength)
+report("effective draws a second, with the start", 1 / ours)
 if (has_peer("bayesImageS")) {
   # A short run flatters the peer: it hides slow mixing, and its burn-in is not charged.
   n <- as.numeric(Sys.getenv("MRF2D_PEER_STEPS", "120"))
@@ -73,11 +76,14 @@ if (has_peer("bayesImageS")) {
     moves <- list(algorithm = "exchange", bandwidth = 0.03, auxiliary = 100, init = 0.9)
     neighbours <- bayesImageS::getNeighbors(mask, c(2, 2, 0, 0))
     blocks <- bayesImageS::getBlocks(mask, 2)
-    time <- system.time(found <- bayesImageS::mcmcPotts(c(Y), neighbours, blocks, priors, moves, n, 0))
+    time <- system.time({
+      found <- bayesImageS::mcmcPotts(c(Y), neighbours, blocks, priors, moves, n, 0)
+    })
     list(strengths = c(found$beta), seconds = sum(time[1:2]))
   })
   kept <- chain$strengths[-seq_len(n / 3)]
   theirs <- chain$seconds
-  cat("The peer's mean is", signif(mean(kept), 3), "from", round(effective(kept)), "effective draws.\n")
+  report("the peer's posterior mean", mean(kept))
+  report("the peer's effective draws", effective(kept))
   report_ratio("an effective draw, beside bayesImageS", theirs * 2 / 3 / effective(kept), ours, 100)
 }

@@ -12,7 +12,7 @@ ExchangePlan plan_from_r(const Rcpp::List& list) {
   using Numbers = std::vector<double>;
   return {Rcpp::as<Numbers>(list["slope"]),       Rcpp::as<Numbers>(list["precision"]),
           Rcpp::as<Numbers>(list["information"]), Rcpp::as<double>(list["stride"]),
-          Rcpp::as<int>(list["cycles"]),     Rcpp::as<int>(list["bridge_cycles"])};
+          Rcpp::as<int>(list["cycles"]),          Rcpp::as<int>(list["bridge_cycles"])};
 }
 
 }  // namespace
@@ -20,7 +20,8 @@ ExchangePlan plan_from_r(const Rcpp::List& list) {
 // A row of `draws` per step. The auxiliary chains start at the labels of `fields`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_exchange(const Rcpp::List& run, const Rcpp::List& fields, const Rcpp::List& space,
-                        const Rcpp::List& plan, const std::vector<double>& start, const int n_steps) {
+                        const Rcpp::List& plan, const std::vector<double>& start,
+                        const int n_steps) {
   const auto size = static_cast<int>(start.size());
   Rcpp::NumericMatrix draws(n_steps, size);
   const Run given(run);

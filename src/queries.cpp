@@ -18,10 +18,12 @@ Rcpp::List cpp_settle_marginals(const Rcpp::List& asked, const bool mean_field) 
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_average_conditionals(const Rcpp::List& run, const Rcpp::List& model, const int n, const int spacing) {
+Rcpp::List cpp_average_conditionals(const Rcpp::List& run, const Rcpp::List& model, const int n,
+                                    const int spacing) {
   Simulation sim(Run(run), model);
   Rcpp::NumericVector probabilities = certainties(sim.chain.field(), sim.model, sim.runtime);
-  average_conditionals(sim.chain, sim.model.potentials, n, spacing, sim.runtime, probabilities.begin());
+  average_conditionals(sim.chain, sim.model.potentials, n, spacing, sim.runtime,
+                       probabilities.begin());
   return Rcpp::List::create(Rcpp::Named("probabilities") = probabilities,
                             Rcpp::Named("labels") = sim.labels());
 }

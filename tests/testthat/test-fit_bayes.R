@@ -8,7 +8,8 @@ test_that("every family has its exact posterior", {
   for (family in all_families) {
     R <- if (family %in% c("onepar", "oneeach", "absdif")) mrfi(1) else rpositions(list(c(0, 1)))
     n <- nrow(vec_description(R, family, 2))
-    truth <- plain_posterior(list(plain_statistics(Z, R, family_law(family, R, 2), n)), 0.3, 1.5, 2000)
+    sample <- plain_statistics(Z, R, family_law(family, R, 2), n)
+    truth <- plain_posterior(list(sample), 0.3, 1.5, 2000)
     expect_posterior(fit_bayes(Z, R, family, prior_mean = 0.3, prior_sd = 1.5), truth)
   }
 })
@@ -55,7 +56,8 @@ test_that("a long run near the critical point shows no bias from the auxiliary c
   set.seed(5)
   Z <- potts_field(c(5, 60), -0.9)
   grid <- seq(-1.4, -0.5, length.out = 46)
-  logs <- grid * smr_stat(Z, mrfi(1), "onepar") - sapply(grid, function(x) strip_logz(dim(Z), potts(x)))
+  constants <- sapply(grid, function(x) strip_logz(dim(Z), potts(x)))
+  logs <- grid * smr_stat(Z, mrfi(1), "onepar") - constants
   truth <- cov.wt(cbind(grid), exp(logs - max(logs)) * dnorm(grid, 0, 10), method = "ML")
   design <- design_of_fit(fit_pl(Z, mrfi(1)))
   found <- sample_posterior(design, check_prior(0, 10, design), "blocks", least = 4000)

@@ -25,7 +25,8 @@ plain_beliefs <- function(graph) {
   messages <- matrix(0, length(arcs), ncol(graph$own))
   logs <- graph$own
   for (a in rep(seq_along(arcs), 6)) {
-    sent <- log(softmax(rbind(logs[arcs[[a]]$from, ] - messages[back[a], ])) %*% exp(arcs[[a]]$table))
+    cavity <- softmax(rbind(logs[arcs[[a]]$from, ] - messages[back[a], ]))
+    sent <- log(cavity %*% exp(arcs[[a]]$table))
     logs[arcs[[a]]$to, ] <- logs[arcs[[a]]$to, ] + sent - messages[a, ]
     messages[a, ] <- sent
   }
@@ -94,7 +95,9 @@ test_that("a wide lattice gets chains, and every method one result on any proces
   expect_identical(attributes(found)[c("method", "exact")], list(method = "mcmc", exact = FALSE))
   gap <- sqrt(mean((found - wide(method = "bp"))^2))
   expect_near(gap / attr(found, "se"), 1, 0.5)
-  for (method in c("bp", "meanfield", "mcmc")) expect_same_everywhere(function() wide(method = method))
+  for (method in c("bp", "meanfield", "mcmc")) {
+    expect_same_everywhere(function() wide(method = method))
+  }
   expect_refused(wide(method = "exact"), "`method")
   expect_refused(wide(fixed_region = diag(60)), "`fixed_region`")
 })

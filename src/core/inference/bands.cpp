@@ -102,7 +102,8 @@ class Planner {
     std::vector<std::int32_t> tried(best.size());
     for (const Sweep& sweep : sweeps_) {
       if (memory <= least) break;
-      for (std::size_t i = 0; i < best.size(); ++i) keyed[i] = {sweep.key(best[i], sides_), best[i]};
+      for (std::size_t i = 0; i < best.size(); ++i)
+        keyed[i] = {sweep.key(best[i], sides_), best[i]};
       std::sort(keyed.begin(), keyed.end());
       runtime_.spend(100 * double(best.size()));
       for (std::size_t i = 0; i < best.size(); ++i) tried[i] = keyed[i].second;

@@ -45,7 +45,8 @@ class PottsRule : public PlainRule<K> {
     const double slope = least * gain / this->to_weights(cavity, n_labels);
     int k = 0;
 #pragma GCC unroll 2
-    for (; k + 2 <= n_labels; k += 2) store(out + k, least + unfused(slope * load<Pair>(cavity + k)));
+    for (; k + 2 <= n_labels; k += 2)
+      store(out + k, least + unfused(slope * load<Pair>(cavity + k)));
     if (k < n_labels) out[k] = least + unfused(slope * cavity[k]);
   }
 

@@ -35,7 +35,8 @@ class CoupledBonds final : public Coupling {
         ghost_(static_cast<std::int32_t>(graph.n_nodes())),
         open_(graph.n_arcs() + graph.n_nodes()),
         marks_(graph.n_nodes() + 1),
-        queues_{std::vector<std::int32_t>(marks_.size()), std::vector<std::int32_t>(marks_.size())} {
+        queues_{std::vector<std::int32_t>(marks_.size()),
+                std::vector<std::int32_t>(marks_.size())} {
     for (std::int32_t node = 0; node < ghost_; ++node) {
       for (Index arc = graph.first_arcs[node]; arc < graph.first_arcs[node + 1]; ++arc) {
         const Arc& tie = graph.arcs[arc];

@@ -50,7 +50,8 @@ Coupled draw_from_the_past(const Graph& graph, const Index n_draws, const std::u
     const std::optional<Index> sweeps = time_to_meet(*coupling);
     if (!sweeps) continue;
     for (Index i = 0; i < n_draws; ++i) {
-      draw(*coupling, *sweeps + *sweeps / 3, stream_seed(seed, i), labels + i * graph.law.n_pixels());
+      draw(*coupling, *sweeps + *sweeps / 3, stream_seed(seed, i),
+           labels + i * graph.law.n_pixels());
       runtime.finish_step();
     }
     return Coupled::drawn;

@@ -15,7 +15,8 @@ class GraphClusters {
   explicit GraphClusters(const Graph& graph) : graph_(graph) {
     const auto repels = [](const double strength) { return strength < 0; };
     if (!graph.is_potts || std::any_of(graph.factors.begin(), graph.factors.end(), repels)) return;
-    for (const double strength : graph.factors) bonds_.push_back(bits_below(-std::expm1(-strength)));
+    for (const double strength : graph.factors)
+      bonds_.push_back(bits_below(-std::expm1(-strength)));
   }
 
   // `field` is the one that the graph was made from.

@@ -36,7 +36,8 @@ Settling fit_mean_field(const Graph& graph, Runtime& runtime, double* probabilit
       const double* other = &shares[Index{graph.arcs[arc].to} * n_labels];
       if (graph.is_potts) add_multiple(logs.data(), graph.factors[arc], other, n_labels);
       for (int b = 0; b < n_labels && !graph.is_potts; ++b) {
-        for (int k = 0; k < n_labels; ++k) logs[k] += unfused(other[b] * graph.potential(arc, k, b));
+        for (int k = 0; k < n_labels; ++k)
+          logs[k] += unfused(other[b] * graph.potential(arc, k, b));
       }
     }
     if (!take(node, logs.data())) return false;

@@ -13,8 +13,8 @@ Settling fit_mean_field(const Graph& graph, Runtime& runtime, double* probabilit
 
 // The mean of each pixel's law given its neighbours, over `n` states of a chain that lie
 // `spacing` cycles apart. The array must start as the certainty of the chain's present labels.
-void average_conditionals(Chain& chain, const Potentials& potentials, Index n, Index spacing, Runtime& runtime,
-                          double* probabilities);
+void average_conditionals(Chain& chain, const Potentials& potentials, Index n, Index spacing,
+                          Runtime& runtime, double* probabilities);
 
 // The same over `n` Gibbs sweeps of the free pixels alone, with cluster moves where they serve.
 // The lattice must not wrap.

@@ -149,7 +149,8 @@ class Recursion {
     divided += to_factors(low_.data(), n_labels_);
     multiply_out(factors_.data() + slice, low_digits_, low_);
     high_.assign(n_labels_ * n_high_, Scale::from_log(-log_top));
-    multiply_out(factors_.data() + (1 + low_digits_) * slice, band_.memory - 1 - low_digits_, high_);
+    multiply_out(factors_.data() + (1 + low_digits_) * slice, band_.memory - 1 - low_digits_,
+                 high_);
     with_label_count(law_.n_labels(), [&](auto k) { step<decltype(k)::value>(from, to); });
     to[n_states()] = *std::max_element(tops_.begin(), tops_.end());
     return divided;

@@ -72,11 +72,12 @@ class Schedule {
     }
     // Many processors hold back all loads until a store's address is known, so wakes are put off.
     // Nodes of one colour may wake the same neighbour from several threads.
-    std::array<Index, stretch> pending;   // NOLINT(*-member-init): written before it is read
+    std::array<Index, stretch> pending;     // NOLINT(*-member-init): written before it is read
     std::array<bool, stretch> is_restless;  // NOLINT(*-member-init): likewise
     Index n_pending = 0;
     const auto flush = [&] {
-      for (Index i = 0; i < n_pending; ++i) rests_[pending[i]].store(false, std::memory_order_relaxed);
+      for (Index i = 0; i < n_pending; ++i)
+        rests_[pending[i]].store(false, std::memory_order_relaxed);
       n_pending = 0;
     };
     const auto wake = [&](const Index node) {
@@ -85,7 +86,8 @@ class Schedule {
     };
     for (Index i = 0; i < n; ++i) is_restless[i] = update(woken[i], wake);
     flush();
-    for (Index i = 0; i < n; ++i) rests_[woken[i]].store(!is_restless[i], std::memory_order_relaxed);
+    for (Index i = 0; i < n; ++i)
+      rests_[woken[i]].store(!is_restless[i], std::memory_order_relaxed);
     return double(n);
   }
 
