@@ -5,7 +5,7 @@
 #' @param train The user's value.
 #' @param image `list`, from `check_image()`.
 #' @param slice `numeric(1)` or `NULL`. The slice that was taken from the image.
-#' @return An `integer` array, with `levels` if the labels have names. It is `NA` outside the region.
+#' @return An `integer` array, with `levels` if the labels have names; `NA` outside the region.
 #' @noRd
 read_known <- function(train, image, slice = NULL) {
   if (is_image_source(train)) {
@@ -54,7 +54,8 @@ colour_names <- function(layers) {
 #' @return An `integer` array, perhaps with `levels`.
 #' @noRd
 whole_labels <- function(train) {
-  levels <- if (is.character(train)) sort(unique(as.vector(train)), method = "radix") else levels(train)
+  levels <- levels(train)
+  if (is.character(train)) levels <- sort(unique(as.vector(train)), method = "radix")
   values <- if (is.character(train)) match(train, levels) - 1L else as.vector(unclass(train))
   if (is.factor(train)) values <- values - 1L
   present <- unique(values[!is.na(values)])

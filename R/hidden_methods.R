@@ -67,7 +67,7 @@ summary.hmrfout <- function(object, ...) {
   )
   algorithm <- if (is.null(object[["draws"]])) "EM-algorithm.\n" else "MCMC.\n"
   heading <- paste("Gaussian mixture model driven by Hidden MRF fitted by", algorithm)
-  cat(if (is.null(object[["trained"]])) heading else paste0(trained_heading(object), "\n"), sep = "")
+  if (is.null(object[["trained"]])) cat(heading) else writeLines(trained_heading(object))
   writeLines(patches_note(object))
   cat("Image dimensions:", figures$dim, "\n")
   cat("Predicted mixture component table:\n")
@@ -79,7 +79,7 @@ summary.hmrfout <- function(object, ...) {
   cat("\nMixture parameters:\n")
   values <- cbind(object$par$mu, object$par$sigma)
   # An image in tiny units would print as zeros.
-  digits <- max(2, 1 - floor(log10(max(abs(values), 1e-12))))
+  digits <- max(2, 1 - floor(log10(max(abs(values), 1e-12, na.rm = TRUE))))
   cells <- matrix(sprintf("%.*f", digits, values), nrow(values))
   colnames(cells) <- channel_terms(object, c("mu", "sigma"))
   writeLines(table_lines(c(" Component", names(figures$counts)), " ", cells))

@@ -6,10 +6,20 @@
 #' @param equal_vars `logical(1)`. Whether each class is one Gaussian, and all share a covariance.
 #' @noRd
 class_mixtures <- function(samples, equal_vars) {
+  samples <- lapply(samples, without_wild)
   pooled <- pooled_covariance(samples)
-  lapply(samples, function(values) {
-    if (equal_vars) gaussian_parts(list(colMeans(values)), list(pooled), 1) else mixture_of(values, pooled)
-  })
+  if (!equal_vars) {
+    return(lapply(samples, mixture_of, pooled))
+  }
+  lapply(samples, function(values) gaussian_parts(list(colMeans(values)), list(pooled), 1))
+}
+
+#' A class's pixels but those that lie many times the image's range from its middle
+#' @param values `numeric` matrix with a row per pixel.
+#' @noRd
+without_wild <- function(values) {
+  tame <- colSums(abs(t(values) - apply(values, 2L, stats::median)) > 40) == 0
+  if (mean(tame) < 0.7) values else values[tame, , drop = FALSE]
 }
 
 #' One Gaussian, or more where they have the higher BIC
@@ -92,7 +102,7 @@ gaussian_parts <- function(means, covariances, shares) {
 #' @noRd
 mixture_evidence <- function(mixtures, values) {
   evidence <- vapply(mixtures, function(parts) {
-    cpp_mixture_densities(values, parts$means, parts$whiteners, parts$log_peaks, FALSE)
+    cpp_mixture_densities(values, parts$means, parts$whiteners, parts$log_peaks)
   }, numeric(ncol(values)))
   `dim<-`(evidence, c(ncol(values), length(mixtures)))
 }

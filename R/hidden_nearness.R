@@ -54,7 +54,8 @@ tested_nearness <- function(image, ties, n_classes) {
   if (length(tested) < 16L) {
     return(NULL)
   }
-  halves <- replace(rep(NA, length(firsts)), tested[order(classes[tested])], seq_along(tested) %% 2L)
+  halves <- rep(NA, length(firsts))
+  halves[tested[order(classes[tested])]] <- seq_along(tested) %% 2L
   logs <- do.call(rbind, lapply(0:1, function(half) {
     held <- firsts[which(halves == half)]
     ties$known[known[marks %in% held]] <- NA

@@ -52,7 +52,8 @@ trained_hmrfout <- function(found, trained, Y, image, fixed = NULL) {
   channels <- as_channels(Y)
   classes <- found$labels
   fixed <- fixed %||% rep(list(classes * 0), length(channels))
-  moments <- lapply(split(image$pixels, class_factor(classes[image$pixels], trained)), function(at) {
+  members <- split(image$pixels, class_factor(classes[image$pixels], trained))
+  moments <- lapply(members, function(at) {
     at <- at[spread_sample(length(at), 2^22 %/% length(channels))]
     values <- channel_values(channels, at) - channel_values(fixed, at)
     if (anyNA(values)) values <- values[stats::complete.cases(values), , drop = FALSE]
@@ -78,6 +79,7 @@ trained_hmrfout <- function(found, trained, Y, image, fixed = NULL) {
     channels = trained$channels, covariates = list(), geometry = image$geometry,
     probabilities = found$probabilities, strength = trained$strength, trained = trained
   )
+  if (!is.null(found$draws)) fit$draws <- cbind(strength = found$draws[, 1L])
   if (!found$converged) {
     caution(
       "The labels did not settle in ", format_count(found$iterations), " iterations, so their ",
@@ -127,8 +129,9 @@ predict_trained <- function(fit, newdata, type, covariates, known = NULL) {
 #' @noRd
 trained_heading <- function(fit) {
   source <- if (is.null(fit$trained$mixtures)) "smoothed probabilities" else "known labels"
+  classes <- list_values(class_names(fit))
   c(
-    paste0("Hidden MRF with ", nrow(fit$par), " classes from ", source, ": ", list_values(class_names(fit))),
+    paste0("Hidden MRF with ", nrow(fit$par), " classes from ", source, ": ", classes),
     paste0("Labelled by \"", fit$method, "\" at a strength of ", signif(fit$strength, 3L), ".")
   )
 }

@@ -96,13 +96,11 @@ anchored_classes <- function(evidence, sides, ties, strength) {
   }
   places <- c(coarse$channels[[1L]])
   own <- evidence[places, , drop = FALSE]
-  deep <- cut_outlines(own, coarse$sides, coarse$ties, strength / coarse$stride)
+  labels <- cut_outlines(own, coarse$sides, coarse$ties, strength / coarse$stride)
   rows <- positions_of(ties$mrfi)
-  rows <- rbind(rows, -rows)
-  labels <- deep
-  for (reach in 1:3) {
-    for (r in seq_len(nrow(rows))) deep[which(partner_values(labels, reach * rows[r, ]) != labels)] <- NA
-  }
+  rows <- kronecker(c(-3:-1, 1:3), rows)
+  deep <- labels
+  for (r in seq_len(nrow(rows))) deep[which(partner_values(labels, rows[r, ]) != labels)] <- NA
   known <- ties$known %||% array(NA_integer_, sides)
   anchors <- which(deep == max.col(own, "first") - 1L & is.na(known[places]))
   replace(known, places[anchors], deep[anchors])

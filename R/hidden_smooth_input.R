@@ -70,9 +70,10 @@ probability_layers <- function(prob, name) {
   }
   single <- layers[[1L]]
   if (any(single > 1 + 1e-6, na.rm = TRUE)) {
-    fail("`", name, "` has one layer, with values above 1. Give probabilities, or a layer per class.")
+    fail("`", name, "` has one layer, with values above 1. Give a layer per class.")
   }
-  if (ncol(single) > 1L && nrow(single) > ncol(single)^2 && all(abs(rowSums(single) - 1) < 1e-6, na.rm = TRUE)) {
+  is_long <- ncol(single) > 1L && nrow(single) > ncol(single)^2
+  if (is_long && all(abs(rowSums(single) - 1) < 1e-6, na.rm = TRUE)) {
     fail(
       "`", name, "` has rows that sum to 1, like a table of pixels by classes. Lay it on the ",
       "image with `array(", name, ", c(rows, columns, classes))`."
@@ -128,7 +129,8 @@ new_smoothing_input <- function(trained, newdata, covariates) {
   called <- function(coding) coding$levels %||% coding$labels
   own <- called(trained$coding)
   given <- called(input$coding)
-  if (length(given) != length(own) || (is.character(given) && is.character(own) && !setequal(given, own))) {
+  are_named <- is.character(given) && is.character(own)
+  if (length(given) != length(own) || (are_named && !setequal(given, own))) {
     fail("`newdata` has other classes than the fit. Give layers for ", list_values(own), ".")
   }
   if (setequal(given, own)) input$shares <- input$shares[, match(own, given), drop = FALSE]

@@ -4,7 +4,7 @@
 #' @param values_at `function(pixels)` that gives a matrix with a row per pixel.
 #' @param classes_at `function(pixels)` that gives their classes.
 #' @param image `list`, from `check_image()`.
-#' @return A `list` with that `length`, 0.5 for independent noise, and the correlation at one `step`.
+#' @return A `list` with that `length`, 0.5 for white noise, and the correlation at one `step`.
 #' @noRd
 noise_correlation <- function(values_at, classes_at, image) {
   rows <- positions_of(nearest_structure(image))
@@ -54,9 +54,10 @@ allowed_strength <- function(shares, cut, piece, mrfi, noise, witness = NULL) {
   pixels <- piece$pixels
   plain <- cut(0)
   mean_share <- function(Z) mean(shares[cbind(pixels, Z[pixels] + 1L)])
-  least_share <- mean_share(plain) - 0.9 * (mean_share(plain) - sum(shares[pixels, ]^2) / length(pixels))
+  true_share <- sum(shares[pixels, ]^2) / length(pixels)
+  least_share <- 0.9 * true_share + 0.1 * mean_share(plain)
   rows <- positions_of(mrfi)
-  pairs <- lapply(seq_len(nrow(rows)), function(r) spread_pairs(piece, rows[r, , drop = FALSE], Inf))
+  pairs <- lapply(asplit(rows, 1L), function(row) spread_pairs(piece, rbind(row), Inf))
   seen <- if (!is.null(witness)) which(!is.na(witness[, 1L] + plain))
   unexplained <- function(Z) sum(class_residuals(witness[seen, , drop = FALSE], Z[seen])^2)
   is_allowed <- function(strength) {
@@ -91,7 +92,7 @@ change_correlation <- function(pairs, changed) {
 #' Choose the strength for some evidence, on patches of it
 #' @param evidence_at,shares_at `function(pixels)`. Each gives a matrix with a column per class.
 #' @param image `list`, from `check_image()`.
-#' @param ties `list` with the `mrfi`, and `weights` and `known` as for `label_outlines()`.
+#' @param ties `list` with the `mrfi`, and perhaps `weights`.
 #' @param noise `list`, from `noise_correlation()`.
 #' @param witness_at `function(pixels)` that gives standard values, or `NULL`.
 #' @noRd
@@ -102,7 +103,7 @@ choose_strength <- function(evidence_at, shares_at, image, ties, noise, witness_
   evidence <- on_piece(evidence_at)
   if (!is.null(ties$weights)) ties$weights <- take_pixels(ties$weights, c(indices, TRUE))
   if (anyNA(ties$weights)) ties$weights[is.na(ties$weights)] <- 0
-  if (!is.null(ties$known)) ties$known <- take_pixels(ties$known, indices)
+  ties$known <- NULL # they would say nothing of the strength where all are known
   cut <- function(strength) cut_outlines(evidence, piece$sides, ties, strength, rounds = 2)
   witness <- if (!is.null(witness_at)) on_piece(witness_at)
   allowed_strength(on_piece(shares_at), cut, piece, ties$mrfi, noise, witness)

@@ -76,7 +76,8 @@ strands_known <- function(labels, image, evidence) {
   rows <- positions_of(image$ties$mrfi)
   pairs <- spread_pairs(image, rbind(rows, -rows), 2^12)
   pairs <- pairs[is.na(known[pairs[, 2L]]), , drop = FALSE]
-  counts <- rowsum(cbind(labels[pairs[, 1L]] == labels[pairs[, 2L]], rep(1, nrow(pairs))), pairs[, 1L])
+  agree <- labels[pairs[, 1L]] == labels[pairs[, 2L]]
+  counts <- rowsum(cbind(agree, rep(1, length(agree))), pairs[, 1L])
   stranded <- counts[, 1L] < counts[, 2L] / 4
   by_class <- split(stranded, known[as.numeric(rownames(counts))])
   any(vapply(by_class, function(lost) sum(lost) >= 1 + length(lost) / 4, NA))
@@ -99,7 +100,8 @@ fit_classes <- function(image, pixels, labels, equal_vars) {
     terms <- within(image$design[findInterval(taken, image$pixels), , drop = FALSE])
     values <- clipped(within(standard_values(image, taken)))
     # The ridge keeps the trend flat where no label is known.
-    trend <- solve(crossprod(terms) + diag(0.003 * length(taken), n_terms), crossprod(terms, values))
+    ridge <- diag(0.003 * length(taken), n_terms)
+    trend <- solve(crossprod(terms) + ridge, crossprod(terms, values))
   }
   samples <- lapply(members, detrended_values, image = image, trend = trend)
   list(mixtures = class_mixtures(samples, equal_vars), trend = trend)

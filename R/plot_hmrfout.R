@@ -1,7 +1,8 @@
 #' Draw a fit of a hidden field
 #'
-#' `plot()` draws the labels, the fixed effect and the predicted mean side by side; of several
-#' channels it shows the first, unless they are colours. `autoplot()` gives the one picture that `type` names.
+#' `plot()` draws the labels, the fixed effect or any bias, and the predicted mean; of several
+#' channels it shows the first, unless they are colours. `autoplot()` gives the one picture that
+#' `type` names.
 #'
 #' @param x,object An [hmrfout].
 #' @param type A string: `"labels"`; `"overlay"`, the outline of each class on the image;
@@ -26,6 +27,10 @@ plot.hmrfout <- function(x, slice = NULL, ...) {
     "Fixed effect" = cplot(as_channels(x$fixed)[[1L]], slice = slice),
     "Predicted mean" = cplot(if (in_colour) predicted else predicted[[1L]], TRUE, slice, in_colour)
   )
+  if (!is.null(x[["bias"]])) {
+    panels[[2L]] <- cplot(x[["bias"]], slice = slice)
+    names(panels)[2L] <- "Bias"
+  }
   layout <- ggplot2::theme(
     legend.position = "bottom", legend.key.height = grid::unit(4, "mm"),
     plot.margin = ggplot2::margin(6, 12, 6, 6)
@@ -97,8 +102,8 @@ plot_histogram <- function(fit) {
 #' @param j `integer(1)`.
 #' @noRd
 channel_histogram <- function(fit, j) {
-  values <- (as_channels(fit$Y)[[j]] - as_channels(fit$fixed)[[j]])[region_pixels(fit$Z_pred)]
-  values <- values[!is.na(values)]
+  values <- as_channels(fit$Y)[[j]] / (fit[["bias"]] %||% 1) - as_channels(fit$fixed)[[j]]
+  values <- values[!is.na(values) & !is.na(fit$Z_pred)]
   seen <- !is.na(cbind(fit$par$mu)[, j])
   mu <- cbind(fit$par$mu)[seen, j]
   sigma <- cbind(fit$par$sigma)[seen, j]

@@ -28,7 +28,8 @@ full_brightness <- function(channels) {
   values <- unlist(channels, use.names = FALSE)
   values <- values[!is.na(values)]
   top <- max(values, 0)
-  if (min(values, 0) < 0) NA else if (top <= 1) 1 else if (top <= 255 && is_whole(values)) 255 else NA
+  are_levels <- min(values, 0) >= 0 && (top <= 1 || (top <= 255 && is_whole(values)))
+  if (!are_levels) NA else if (top <= 1) 1 else 255
 }
 
 #' The channel in which the classes of a fit lie farthest apart
@@ -69,9 +70,12 @@ plot_overlay <- function(fit, slice) {
   white <- if (in_colour) full_brightness(channels[shown]) else NA
   outlines <- outline_segments(pixel_frame(fit$Z_pred, slice))
   outlines$class <- factor(outlines$class, class_labels(fit), make.unique(paste(class_names(fit))))
-  mapping <- ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend, colour = .data$class)
   picture_plot(channels[shown], slice, white = white) +
-    ggplot2::geom_segment(mapping, outlines, inherit.aes = FALSE, linewidth = 0.45, lineend = "square") +
+    ggplot2::geom_segment(
+      ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend, colour = .data$class),
+      outlines,
+      inherit.aes = FALSE, linewidth = 0.45, lineend = "square"
+    ) +
     ggplot2::scale_colour_hue(name = "Class", c = 130, l = 68, drop = FALSE)
 }
 
@@ -86,7 +90,9 @@ outline_segments <- function(pixels) {
     x <- pixels$x[at] + (0.5 - inset) * step[1L]
     y <- pixels$y[at] + (0.5 - inset) * step[2L]
     half <- abs(rev(step)) / 2
-    data.frame(x = x - half[1L], y = y - half[2L], xend = x + half[1L], yend = y + half[2L], class = Z[at])
+    data.frame(
+      x = x - half[1L], y = y - half[2L], xend = x + half[1L], yend = y + half[2L], class = Z[at]
+    )
   })
   do.call(rbind, sides)
 }

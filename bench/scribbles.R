@@ -55,7 +55,8 @@ grabcut <- function(photo) {
   writeBin(as.raw(start), files[2])
   code <- paste(
     "import sys, time, cv2, numpy as np; cv2.setNumThreads(1); a = sys.argv; n = int(a[3])",
-    "image = np.fromfile(a[1], 'u1').reshape(-1, n, 3); mask = np.fromfile(a[2], 'u1').reshape(-1, n)",
+    "image = np.fromfile(a[1], 'u1').reshape(-1, n, 3)",
+    "mask = np.fromfile(a[2], 'u1').reshape(-1, n)",
     "models = np.zeros((1, 65)), np.zeros((1, 65)); start = time.process_time()",
     "cv2.grabCut(image, mask, None, *models, 5, cv2.GC_INIT_WITH_MASK)",
     "print(time.process_time() - start); mask.tofile(a[2])",
@@ -81,8 +82,10 @@ for (name in names(photos)[round(seq(1, length(photos), length.out = n_photos))]
   peer <- grabcut(photo)
   if (is.null(peer)) report("time", large$time, "s")
   if (!is.null(peer)) report_ratio("time, beside GrabCut", peer$time, large$time, 1)
-  report("pixels right", large$right, "%", note = if (is.null(peer)) "" else sprintf("GrabCut %.1f", peer$right))
+  report("pixels right", large$right, "%")
+  if (!is.null(peer)) report("pixels right, by GrabCut", peer$right, "%")
   small <- ours(resized(photos[[name]], c(316, 237)))
   report("time, over that for a tenth of the pixels", large$time / small$time, "x", "<= 12")
-  report("memory, likewise", large$memory / small$memory, "x", "<= 12", sprintf("%.0f MB", large$memory))
+  report("memory, likewise", large$memory / small$memory, "x", "<= 12")
+  report("memory", large$memory, "MB")
 }

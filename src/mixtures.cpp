@@ -1,5 +1,7 @@
 // The densities of a mixture of Gaussians.
+#include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "bridge.h"
 
@@ -7,16 +9,15 @@ using namespace mrf2d;
 
 // `values` has a column per pixel. Each part has a column of `means`, an upper triangle W in
 // `whiteners` with W W' its precision, and the log of its share times its density at its mean.
-// Gives a row of log-densities per pixel: one for each part, or only their total.
+// Gives the log-density of each pixel.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_mixture_densities(const Rcpp::NumericMatrix& values, const Rcpp::NumericMatrix& means,
                            const Rcpp::NumericVector& whiteners,
-                           const Rcpp::NumericVector& log_peaks, const bool by_part) {
+                           const Rcpp::NumericVector& log_peaks) {
   const Index n_channels = values.nrow();
   const Index n_pixels = values.ncol();
   const Index n_parts = means.ncol();
-  Rcpp::NumericVector result(allocate(REALSXP, n_pixels * (by_part ? n_parts : 1)));
-  if (by_part) result.attr("dim") = Rcpp::Dimension(n_pixels, n_parts);
+  Rcpp::NumericVector result(allocate(REALSXP, n_pixels));
   double* out = result.begin();
   const double* data = values.begin();
   const double* centres = means.begin();
@@ -38,13 +39,14 @@ SEXP cpp_mixture_densities(const Rcpp::NumericMatrix& values, const Rcpp::Numeri
           distance += unfused(white * white);
         }
         logs[part] = peaks[part] - distance / 2;
-        if (by_part) out[pixel + part * n_pixels] = logs[part];
       }
-      if (by_part) continue;
       const double top = *std::max_element(logs.begin(), logs.end());
       double total = 0;
-      for (const double log : logs) total += log == top ? 1 : log < top - 30 ? 0 : std::exp(log - top);
-      out[pixel] = top + std::log(total);
+      for (const double log : logs) {
+        if (log > top - 30) total += std::exp(log - top);
+      }
+      // A pixel may be so wild that its distance overflows.
+      out[pixel] = top > -1e100 ? top + std::log(std::max(total, 1.0)) : -1e100;
     }
   });
   return result;

@@ -1,6 +1,7 @@
 test_that("marks are the connected parts of each class", {
   known <- rbind(c(0, NA, 0, 1), c(0, NA, 0, NA), c(0, 0, 0, NA), c(NA, NA, NA, 0))
-  marks <- connected_marks(check_image(diag(4)), list(mrfi = mrfi(1), known = known), which(known >= 0))
+  ties <- list(mrfi = mrfi(1), known = known)
+  marks <- connected_marks(check_image(diag(4)), ties, which(known >= 0))
   expect_identical(marks, c(rep(1L, 7), 8L, 9L))
 })
 

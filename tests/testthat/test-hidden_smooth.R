@@ -114,3 +114,9 @@ test_that("what is not a set of probabilities is refused", {
   expect_error(smooth_labels(matrix(2, 3, 3)), "above 1", class = "mrf2d_error")
   expect_error(smooth_labels(prob, diag(3)), "`Y` has the wrong size", class = "mrf2d_error")
 })
+
+test_that("a class that gets no pixel does not stop any method", {
+  fit <- smooth_labels(list(a = diag(6), b = 1 - diag(6), c = 0 * diag(6)), strength = 0)
+  expect_identical(tidy(fit)$size, c(6L, 30L, 0L))
+  expect_methods_work(fit)
+})

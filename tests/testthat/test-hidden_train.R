@@ -54,6 +54,13 @@ test_that("scribbles part an object from a background of the same colours", {
   expect_gt(share_right(fit$Z_pred, Z), 0.98)
 })
 
+test_that("a wild known pixel, a full set of labels and an empty structure do no harm", {
+  wild <- replace(Y, which(train == 1)[1], 1e9)
+  expect_gt(share_right(segment_image(wild, train = train)$Z_pred, Z), 0.93)
+  expect_gt(share_right(predict(segment_image(Y, train = Z), Y), Z), 0.95)
+  expect_identical(segment_image(Y, train = train, mrfi = mrfi(0))$strength, 0)
+})
+
 test_that("a fine field is not smoothed away", {
   fine <- rmrf2d(c(60, 60), mrfi(1), expand_array(-0.7, "onepar", mrfi(1), 2), cycles = 30)
   values <- fine + rnorm(length(fine), sd = 0.4)

@@ -119,7 +119,8 @@ test_that("cuts agree with dynamic programming on long strips", {
       expect_identical(c(found[[1]]), c(found[[2]]))
     }
   }
-  expect_identical(attr(map_mrf2d(c(90, 90), mrfi(1), potts(-1), method = "exact"), "method"), "cut")
+  wide <- map_mrf2d(c(90, 90), mrfi(1), potts(-1), method = "exact")
+  expect_identical(attr(wide, "method"), "cut")
 })
 
 test_that("a large cut is the same however the lattice is turned or its labels are named", {

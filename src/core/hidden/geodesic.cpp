@@ -15,7 +15,7 @@ void for_pairs(const Field& region, const double cost, Runtime& runtime, Visit v
   const auto n_links = static_cast<int>(lattice.links().size());
   const Label* labels = region.labels.data();
   const Label outside = region.outside;
-  runtime.for_pieces(Pieces(lattice.n_pixels(), cost * n_links), [&](Index begin, Index end) {
+  runtime.for_pieces(Pieces(lattice.n_pixels(), 1 + cost * n_links), [&](Index begin, Index end) {
     for (int link = 0; link < n_links; ++link) {
       const Index offset = lattice.links()[link].offset;
       lattice.for_pixels(begin, end, [&](const Index pixel, const Index site) {
@@ -91,7 +91,8 @@ void Geodesic::measure(const int* seeds, const int label, double* out) {
   }
   lattice_.for_pixels(0, lattice_.n_pixels(), [&](const Index pixel, const Index site) {
     const bool reached = distances_[site] != unreached;
-    out[pixel] = reached ? double(distances_[site]) / unit : std::numeric_limits<double>::infinity();
+    out[pixel] =
+        reached ? double(distances_[site]) / unit : std::numeric_limits<double>::infinity();
   });
 }
 

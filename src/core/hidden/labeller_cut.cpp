@@ -33,7 +33,8 @@ class Cut final : public Labeller {
     strength_ = hidden_.strength();
     evidence_.resize(hidden_.field().lattice.n_pixels() * hidden_.field().n_labels);
     hidden_.sweep(emission_, [&](Batch& batch, const Site* sites, const Index size) {
-      // Only differences count, and a pixel far from all classes would swamp its neighbours' digits.
+      // Only differences count, and a pixel far from all classes would swamp its neighbours'
+      // digits.
       for (Index i = 0; i < size; ++i) {
         const double best = batch.row(batch.best_class(i))[i];
         for (int k = 0; k < batch.n_classes(); ++k) {
