@@ -45,7 +45,7 @@ label_outlines <- function(trained, evidence, sides, ties, report = NULL) {
 #' @param found `list`, from `label_outlines()`.
 #' @param trained `list`, as above.
 #' @param Y The image that `par` describes.
-#' @param image `list`, from `check_image()`, for the region and the geometry.
+#' @param image `list`, from `check_image()`, for the region, geometry and any `shading`.
 #' @param fixed `list` with an array per channel, or `NULL`.
 #' @noRd
 trained_hmrfout <- function(found, trained, Y, image, fixed = NULL) {
@@ -55,7 +55,7 @@ trained_hmrfout <- function(found, trained, Y, image, fixed = NULL) {
   members <- split(image$pixels, class_factor(classes[image$pixels], trained))
   moments <- lapply(members, function(at) {
     at <- at[spread_sample(length(at), 2^22 %/% length(channels))]
-    values <- channel_values(channels, at) - channel_values(fixed, at)
+    values <- channel_values(channels, at) / (image$shading[at] %||% 1) - channel_values(fixed, at)
     if (anyNA(values)) values <- values[stats::complete.cases(values), , drop = FALSE]
     if (nrow(values) == 0L) values <- matrix(NA_real_, 1L, length(channels))
     list(mean = colMeans(values), covariance = scatter(values) / nrow(values))
@@ -72,13 +72,14 @@ trained_hmrfout <- function(found, trained, Y, image, fixed = NULL) {
   fit <- list(
     par = par, fixed = shaped_like(fixed, Y), Z_pred = found$labels, mrfi = trained$mrfi,
     theta = outline_potentials(trained$mrfi, nrow(par), trained$strength),
-    predicted = shaped_like(class_means(classes, means, fixed), Y),
+    predicted = shaped_like(class_means(classes, means, fixed, image$shading), Y),
     iterations = as.double(found$iterations), Y = Y, C = as.double(max(trained$coding$labels)),
     covs = list(), method = trained$method, converged = found$converged, log_pl = found$log_pl,
     covariances = array(covariances, c(ncol(means), ncol(means), nrow(par))),
     channels = trained$channels, covariates = list(), geometry = image$geometry,
     probabilities = found$probabilities, strength = trained$strength, trained = trained
   )
+  fit$bias <- image$shading
   if (!is.null(found$draws)) fit$draws <- cbind(strength = found$draws[, 1L])
   if (!found$converged) {
     caution(
@@ -112,14 +113,19 @@ predict_trained <- function(fit, newdata, type, covariates, known = NULL) {
     fixed <- rep(list(0), NCOL(fit$par$mu))
   } else {
     image <- new_image(fit, newdata)
+    if (!is.null(fit[["bias_scale"]])) {
+      shading <- unshaded_image(standardise_image(image), fit$bias_scale, nrow(fit$par))$shading
+      image <- c(divided_by(image, shading), list(shading = shading))
+    }
     fixed <- new_fixed_effect(fit, image, check_covariates(covariates, image))
     found <- with_progress(interactive(), "Labelling", function(report) {
       apply_training(trained, image, if (length(fit$covs) > 0L) fixed, known, report)
     })
   }
+  means <- cbind(fit$par$mu)
   with_geometry(geometry = image$geometry, switch(type,
     class = recoded(found, trained$coding)$labels,
-    response = shaped_like(class_means(found$labels, cbind(fit$par$mu), fixed), fit$Y),
+    response = shaped_like(class_means(found$labels, means, fixed, image$shading), fit$Y),
     prob = recoded(found, trained$coding)$probabilities
   ))
 }

@@ -18,6 +18,9 @@
 #'   Given 16 or more separate marks, nearness counts only as far as half of them predict the rest.
 #'   [predict.hmrfout()] has no known pixels in a new image, and goes by values and edges alone.
 #'
+#' A `trend` is fitted along with the classes. A `bias` is found first, without the known labels,
+#' and divided out.
+#'
 #' Whole numbers in `train` are the labels in `Z_pred`. Names are numbered from 0, and
 #' `levels(fit$Z_pred)` gives them back. `par` has a row for each class, with the mean and the
 #' standard deviation of the pixels that it was given. The element `trained` holds what was learnt.
@@ -45,6 +48,7 @@ segment_trained <- function(task, train) {
   mrfi <- task$mrfi %||% outline_structure(image)
   lattice_model(image$sides, positions_of(mrfi), 1L)
   if (!check_links(image, mrfi)) task$strength <- 0
+  if (!is.null(task$bias)) image <- unshaded_image(image, task$bias, length(coding$labels))
   image$design <- orthogonal_design(effect_terms(task$basis, list(), image$pixels, image$sides))
   trained <- list(
     coding = coding, mrfi = mrfi, method = task$method %||% "cut",
@@ -65,6 +69,7 @@ segment_trained <- function(task, train) {
     if (trained$method != "mcmc") found$iterations <- n_refits + 1
     fit <- trained_hmrfout(found, trained, task$Y, image, trend_layers(image, learnt$trend))
     fit$covs <- task$basis
+    fit$bias_scale <- task$bias
     fit
   })
 }

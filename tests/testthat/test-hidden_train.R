@@ -109,6 +109,18 @@ test_that("a trend is fitted with the classes", {
   expect_methods_work(fit)
 })
 
+test_that("a bias field is divided out, also from a new image", {
+  checks <- (row(diag(80)) %/% 8 + col(diag(80)) %/% 8) %% 2
+  light <- 0.55 + 0.9 * row(checks) / 80
+  lit <- function(light) light * (2 + checks + rnorm(6400, sd = 0.15))
+  fit <- segment_image(lit(light), train = some_labels(checks), bias = TRUE)
+  expect_gt(share_right(fit$Z_pred, checks), 0.98)
+  expect_gt(cor(c(fit$bias), c(light)), 0.98)
+  expect_lt(sd(residuals(fit)), 0.2)
+  expect_gt(share_right(predict(fit, lit(t(light))), checks), 0.98)
+  expect_methods_work(fit)
+})
+
 test_that("predict() labels a tile as it does the whole", {
   fit <- segment_image(Y, train = train)
   other <- Z + rnorm(length(Z), sd = 0.5)
