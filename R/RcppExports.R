@@ -81,8 +81,8 @@ cpp_hidden_posterior <- function(emission, model, labelling, chain_schedule) {
     .Call(`_mrf2d_cpp_hidden_posterior`, emission, model, labelling, chain_schedule)
 }
 
-cpp_mixture_densities <- function(values, means, whiteners, log_peaks, by_part) {
-    .Call(`_mrf2d_cpp_mixture_densities`, values, means, whiteners, log_peaks, by_part)
+cpp_mixture_densities <- function(values, means, whiteners, log_peaks) {
+    .Call(`_mrf2d_cpp_mixture_densities`, values, means, whiteners, log_peaks)
 }
 
 cpp_cut_mode <- function(labels, fixed, law, progress) {

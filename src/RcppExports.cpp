@@ -245,16 +245,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_mixture_densities
-SEXP cpp_mixture_densities(const Rcpp::NumericMatrix& values, const Rcpp::NumericMatrix& means, const Rcpp::NumericVector& whiteners, const Rcpp::NumericVector& log_peaks, const bool by_part);
-RcppExport SEXP _mrf2d_cpp_mixture_densities(SEXP valuesSEXP, SEXP meansSEXP, SEXP whitenersSEXP, SEXP log_peaksSEXP, SEXP by_partSEXP) {
+SEXP cpp_mixture_densities(const Rcpp::NumericMatrix& values, const Rcpp::NumericMatrix& means, const Rcpp::NumericVector& whiteners, const Rcpp::NumericVector& log_peaks);
+RcppExport SEXP _mrf2d_cpp_mixture_densities(SEXP valuesSEXP, SEXP meansSEXP, SEXP whitenersSEXP, SEXP log_peaksSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type means(meansSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type whiteners(whitenersSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_peaks(log_peaksSEXP);
-    Rcpp::traits::input_parameter< const bool >::type by_part(by_partSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_mixture_densities(values, means, whiteners, log_peaks, by_part));
+    rcpp_result_gen = Rcpp::wrap(cpp_mixture_densities(values, means, whiteners, log_peaks));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -592,7 +591,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},
     {"_mrf2d_cpp_exchange", (DL_FUNC) &_mrf2d_cpp_exchange, 6},
     {"_mrf2d_cpp_hidden_posterior", (DL_FUNC) &_mrf2d_cpp_hidden_posterior, 4},
-    {"_mrf2d_cpp_mixture_densities", (DL_FUNC) &_mrf2d_cpp_mixture_densities, 5},
+    {"_mrf2d_cpp_mixture_densities", (DL_FUNC) &_mrf2d_cpp_mixture_densities, 4},
     {"_mrf2d_cpp_cut_mode", (DL_FUNC) &_mrf2d_cpp_cut_mode, 4},
     {"_mrf2d_cpp_search_mode", (DL_FUNC) &_mrf2d_cpp_search_mode, 6},
     {"_mrf2d_cpp_sample_statistics", (DL_FUNC) &_mrf2d_cpp_sample_statistics, 3},
