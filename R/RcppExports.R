@@ -69,6 +69,10 @@ cpp_geodesic_distances <- function(region, lattice, lengths, seeds) {
     .Call(`_mrf2d_cpp_geodesic_distances`, region, lattice, lengths, seeds)
 }
 
+cpp_labeller_names <- function() {
+    .Call(`_mrf2d_cpp_labeller_names`)
+}
+
 cpp_em <- function(emission, model, labelling, em_schedule) {
     .Call(`_mrf2d_cpp_em`, emission, model, labelling, em_schedule)
 }

@@ -78,7 +78,7 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
   inputs <- list(
     Y = Y, mrfi = mrfi, theta = theta, covs = check_basis(fixed_fn),
     covariates = check_covariates(covariates, image),
-    method = check_choice(method, "method", labeller_names)
+    method = check_choice(method, "method", cpp_labeller_names())
   )
   given <- list(
     init_mus = init_mus, init_sigmas = init_sigmas, hold_mus = hold_mus, hold_sigmas = hold_sigmas

@@ -1,8 +1,5 @@
 # A labeller turns an emission's evidence and the labels' law into labels and probabilities.
 
-# The names that make_labeller() knows, in src/core/hidden/labeller.cpp.
-labeller_names <- c("icm", "meanfield", "cut", "mcmc")
-
 #' How to label: the list that `Labelling` reads in C++
 #' @param method `character(1)`. A checked name.
 #' @param region `double` array whose first layer is `NA` outside the region.

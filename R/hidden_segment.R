@@ -109,7 +109,7 @@ check_segment_options <- function(classes, strength, equal_vars, verbose, method
   list(
     classes = if (!is.null(classes)) check_classes(classes),
     strength = if (!is.null(strength)) check_number(strength, "strength", 0, max_strength),
-    method = if (!is.null(method)) check_choice(method, "method", labeller_names),
+    method = if (!is.null(method)) check_choice(method, "method", cpp_labeller_names()),
     equal_vars = check_flag(equal_vars, "equal_vars"), bias = check_bias_option(bias),
     contrast = if (!is.null(contrast)) check_flag(contrast, "contrast"),
     verbose = check_flag(verbose, "verbose")
@@ -147,7 +147,7 @@ segment_untrained <- function(task) {
     }
     found <- order_classes(found, image)
     if (method == "mcmc") found <- fit_from(found, image, method = method, drift_every = 0)
-    if (method %in% c("icm", "cut")) {
+    if (!method %in% c("meanfield", "mcmc")) {
       # Estimates from one labelling would push the means apart and the strength up.
       labelled <- fit_from(found, image, method = method, maxiter = 0, sweeps = 100)
       found[c("labels", "log_pl")] <- labelled[c("labels", "log_pl")]

@@ -51,7 +51,7 @@ smooth_labels <- function(prob, Y = NULL, strength = NULL, train = NULL, method 
     return(with_hidden_call(fit, match.call(), "smooth_labels"))
   }
   if (!is.null(strength)) strength <- check_number(strength, "strength", 0, max_strength)
-  method <- check_choice(method, "method", labeller_names)
+  method <- check_choice(method, "method", cpp_labeller_names())
   input <- smoothing_input(prob, Y)
   known <- if (!is.null(train)) known_layers(read_known(train, input$image), input$coding)
   fit <- with_progress(verbose, "Smoothing", function(report) {

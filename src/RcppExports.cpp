@@ -202,6 +202,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_labeller_names
+std::vector<std::string> cpp_labeller_names();
+RcppExport SEXP _mrf2d_cpp_labeller_names() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(cpp_labeller_names());
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_em
 Rcpp::List cpp_em(const Rcpp::List& emission, const Rcpp::List& model, const Rcpp::List& labelling, const Rcpp::List& em_schedule);
 RcppExport SEXP _mrf2d_cpp_em(SEXP emissionSEXP, SEXP modelSEXP, SEXP labellingSEXP, SEXP em_scheduleSEXP) {
@@ -588,6 +597,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_fit_drift", (DL_FUNC) &_mrf2d_cpp_fit_drift, 4},
     {"_mrf2d_cpp_squared_jumps", (DL_FUNC) &_mrf2d_cpp_squared_jumps, 4},
     {"_mrf2d_cpp_geodesic_distances", (DL_FUNC) &_mrf2d_cpp_geodesic_distances, 4},
+    {"_mrf2d_cpp_labeller_names", (DL_FUNC) &_mrf2d_cpp_labeller_names, 0},
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},
     {"_mrf2d_cpp_exchange", (DL_FUNC) &_mrf2d_cpp_exchange, 6},
     {"_mrf2d_cpp_hidden_posterior", (DL_FUNC) &_mrf2d_cpp_hidden_posterior, 4},

@@ -44,6 +44,13 @@ double ignore_neighbours(Batch& batch, const Site* /*sites*/, Index /*size*/) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
+std::vector<std::string> cpp_labeller_names() {
+  std::vector<std::string> names;
+  for (const auto& entry : labellers()) names.push_back(entry.first);
+  return names;
+}
+
+// [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_em(const Rcpp::List& emission, const Rcpp::List& model, const Rcpp::List& labelling,
                   const Rcpp::List& em_schedule) {
   HiddenRun run(emission, model, labelling);

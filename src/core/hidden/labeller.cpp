@@ -1,19 +1,30 @@
 #include "hidden/labeller.h"
 
 #include <cmath>
-#include <map>
+#include <stdexcept>
 
 #include "hidden/pair_sums.h"
 
 namespace mrf2d {
 
+// Each labeller's file defines its maker.
 MakeLabeller make_icm, make_mean_field, make_cut, make_mcmc;
+
+LabellerTable labellers() {
+  return {
+      {"icm", make_icm},
+      {"meanfield", make_mean_field},
+      {"cut", make_cut},
+      {"mcmc", make_mcmc},
+  };
+}
 
 std::unique_ptr<Labeller> make_labeller(const std::string& name, HiddenField& hidden,
                                         Emission& emission, const Effort& effort) {
-  const std::map<std::string, MakeLabeller*> makers{
-      {"icm", make_icm}, {"meanfield", make_mean_field}, {"cut", make_cut}, {"mcmc", make_mcmc}};
-  return makers.at(name)(hidden, emission, effort);
+  for (const auto& [known, make] : labellers()) {
+    if (known == name) return make(hidden, emission, effort);
+  }
+  throw std::invalid_argument("There is no labeller " + name + ".");
 }
 
 void Labeller::start(const bool has_labels) {

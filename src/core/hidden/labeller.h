@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "hidden/hidden_field.h"
 
@@ -61,11 +63,14 @@ class Labeller {
   Effort effort_;
 };
 
-// By the names of `labeller_names` in R.
 std::unique_ptr<Labeller> make_labeller(const std::string& name, HiddenField& hidden,
                                         Emission& emission, const Effort& effort);
 
 using MakeLabeller = std::unique_ptr<Labeller>(HiddenField&, Emission&, const Effort&);
+
+// Every labeller, under its name as a `method` in R.
+using LabellerTable = std::vector<std::pair<std::string, MakeLabeller*>>;
+LabellerTable labellers();
 
 }  // namespace mrf2d
 
