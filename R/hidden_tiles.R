@@ -4,6 +4,7 @@
 # Labellers sweep the pixels in a pattern that repeats. Tiles start at multiples of this, so that a
 # pattern with a period of up to 6 falls as it does on the whole.
 tile_step <- 60
+max_tiled_reach <- 20 # margins grow with it
 
 #' The most pixels that are labelled at once
 #' @param layers `numeric(1)`. Channels and classes together.
@@ -21,7 +22,14 @@ tile_pixels <- function(layers) {
 #' @param mrfi An `mrfi`, or `NULL` for the nearest neighbours.
 #' @noRd
 structure_reach <- function(mrfi) {
-  max(1, if (!is.null(mrfi)) abs(positions_of(mrfi)))
+  reach <- max(1, if (!is.null(mrfi)) abs(positions_of(mrfi)))
+  if (reach > max_tiled_reach) {
+    fail(
+      "`mrfi` reaches ", format_count(reach), " pixels, past the ", max_tiled_reach, " that tiles ",
+      "allow. Use nearer positions, or leave `filename` out."
+    )
+  }
+  reach
 }
 
 #' Cut a raster into tiles, in bands from the top

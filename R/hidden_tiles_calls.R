@@ -33,12 +33,15 @@
 #' the patches. Open the labels with `terra::rast(fit$filename)`.
 #'
 #' @section Where tiles differ from the whole:
-#' * Estimates from patches have sampling error, which moves pixels that lie between two classes.
-#'   A class that covers very little may be missed. More `mrf2d.tile_pixels` help with both.
+#' `predict()` gives the labels that it would in memory, on 99.9% of pixels or more. So do the other
+#' two if the classes are distinct and alike all over the raster. But:
+#' * Estimates from patches have sampling error. Where classes shade into one another, as in a
+#'   photograph, that can move a few per cent of the pixels. A class that covers very little may be
+#'   missed. More `mrf2d.tile_pixels` help with both.
 #' * Tiles do not lean to the nearest known pixels (see [trained_classes]). A warning says when the
 #'   whole would have.
 #' * `"mcmc"` draws afresh in each tile.
-#' * `bias` and hexagonal grids are refused.
+#' * `bias`, hexagonal grids and an `mrfi` that reaches past 20 pixels are refused.
 #' @name large_rasters
 #' @examples
 #' image <- write_field(brain_phantom, tempfile(fileext = ".tif"))

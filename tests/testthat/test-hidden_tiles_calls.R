@@ -66,6 +66,13 @@ test_that("probabilities are smoothed in tiles as in memory", {
   expect_named(read_field(out), names(prob))
 })
 
+test_that("many channels are reduced once, not in each tile", {
+  bands <- lapply(1:110, function(k) round(100 + scene$Z * k / 20 + rnorm(length(scene$Z), sd = 5)))
+  out <- scratch_file("out.tif")
+  expect_false(is.null(segment_image(tiff_of(bands), 3, filename = out)$projection))
+  expect_labels_in(out, scene$Z)
+})
+
 test_that("a small image or a volume is worked on whole, and written in any format", {
   Y <- scene$Y$a[301:340, 21:50]
   out <- scratch_file("out.tif")
@@ -87,6 +94,9 @@ test_that("what tiles cannot do is refused, and leaves no file", {
   out <- scratch_file("out.tif")
   segment <- function(Y, ...) segment_image(Y, 3, ..., filename = out)
   expect_refused(segment(path, bias = TRUE), "`bias` cannot be estimated tile by tile")
+  shaded <- segment_image(scene$Y$a[101:160, ] + 20, 3, bias = TRUE)
+  expect_refused(predict(shaded, path, filename = out), "has a `bias`, which cannot")
+  expect_refused(segment(path, mrfi = mrfi(1) + c(0, 21)), "reaches 21 pixels")
   expect_refused(segment(path, mask = is.na(scene$Z)), "no pixel with a value")
   expect_refused(segment(path, mask = (row(scene$Z) + col(scene$Z)) %% 2), "hexagonal")
   expect_refused(segment(path, train = path), "not whole numbers")
