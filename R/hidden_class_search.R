@@ -156,6 +156,7 @@ image_part <- function(image, indices) {
   part$sides <- lengths(indices)
   part$pixels <- region_pixels(part$channels[[1L]])
   if (!is.null(image$weights)) part$weights <- take_pixels(image$weights, c(indices, TRUE))
+  if (anyNA(part$weights)) part$weights[is.na(part$weights)] <- 0
   part$design <- matrix(0, length(part$pixels), 0L)
   if (length(image$design) > 0L) {
     row_of_pixel <- replace(array(0L, image$sides), image$pixels, seq_along(image$pixels))

@@ -53,8 +53,8 @@ neighbours only, so that the fit is conditional on them.}
 \code{"periodic"}, opposite edges are joined.}
 
 \item{prior_mean, prior_sd}{The means and standard deviations of the priors: one number for all
-coefficients, a vector in the order of \code{\link[=coef]{coef()}}, or a vector named by some of them, which leaves
-the others at their defaults. The default deviation is 10 for pair parameters and for an
+coefficients, a vector in the order of \code{\link[=coef]{coef()}}, or a vector named by some of them, which
+leaves the others at their defaults. The default deviation is 10 for pair parameters and for an
 intercept alone. For covariates it is scaled so that the prior is as weak in any units.}
 }
 \value{

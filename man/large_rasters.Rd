@@ -47,13 +47,16 @@ the patches. Open the labels with \code{terra::rast(fit$filename)}.
 
 \section{Where tiles differ from the whole}{
 
+\code{predict()} gives the labels that it would in memory, on 99.9\% of pixels or more. So do the other
+two if the classes are distinct and alike all over the raster. But:
 \itemize{
-\item Estimates from patches have sampling error, which moves pixels that lie between two classes.
-A class that covers very little may be missed. More \code{mrf2d.tile_pixels} help with both.
+\item Estimates from patches have sampling error. Where classes shade into one another, as in a
+photograph, that can move a few per cent of the pixels. A class that covers very little may be
+missed. More \code{mrf2d.tile_pixels} help with both.
 \item Tiles do not lean to the nearest known pixels (see \link{trained_classes}). A warning says when the
 whole would have.
 \item \code{"mcmc"} draws afresh in each tile.
-\item \code{bias} and hexagonal grids are refused.
+\item \code{bias}, hexagonal grids and an \code{mrfi} that reaches past 20 pixels are refused.
 }
 }
 

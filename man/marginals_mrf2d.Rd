@@ -61,7 +61,8 @@ free pixels must be narrow: up to 22 pixels across for two labels under \code{mr
 three, and 5 for fifteen. The lattice may be of any size.
 \item \code{"mcmc"} averages each pixel's law given its neighbours along four chains from different
 starts. They run until they agree to a standard error of about 0.01, or 0.002 on a small
-lattice, and warn if they stay far from that. \code{\link[=set.seed]{set.seed()}} fixes the result.
+lattice, and warn if they stay far from that. Where most pixels are fixed, the time depends
+mainly on the free ones. \code{\link[=set.seed]{set.seed()}} fixes the result.
 \item \code{"bp"} is loopy belief propagation. It is exact where the pairs form no cycle, and close where
 they are weak or \code{alpha} is strong. Elsewhere it is too sure, above all when a pixel's
 neighbours are neighbours of each other. It warns if its messages do not settle.

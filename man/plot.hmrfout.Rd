@@ -25,8 +25,9 @@ colours, the overlay shows the one that parts the classes best. The histogram sh
 \code{plot()} returns the fit, invisibly. \code{autoplot()} gives a ggplot.
 }
 \description{
-\code{plot()} draws the labels, the fixed effect and the predicted mean side by side; of several
-channels it shows the first, unless they are colours. \code{autoplot()} gives the one picture that \code{type} names.
+\code{plot()} draws the labels, the fixed effect or any bias, and the predicted mean; of several
+channels it shows the first, unless they are colours. \code{autoplot()} gives the one picture that
+\code{type} names.
 }
 \examples{
 fit <- segment_image(hfield1, 2, trend = 1)

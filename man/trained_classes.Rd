@@ -25,6 +25,9 @@ Given 16 or more separate marks, nearness counts only as far as half of them pre
 \code{\link[=predict.hmrfout]{predict.hmrfout()}} has no known pixels in a new image, and goes by values and edges alone.
 }
 
+A \code{trend} is fitted along with the classes. A \code{bias} is found first, without the known labels,
+and divided out.
+
 Whole numbers in \code{train} are the labels in \code{Z_pred}. Names are numbered from 0, and
 \code{levels(fit$Z_pred)} gives them back. \code{par} has a row for each class, with the mean and the
 standard deviation of the pixels that it was given. The element \code{trained} holds what was learnt.
