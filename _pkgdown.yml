@@ -12,15 +12,15 @@ reference:
   - title: Simulation
     contents: [rmrf2d, mrf2d_threads]
   - title: Statistics and probabilities
-    contents: [cohist, cp_mrf2d, pl_mrf2d, logz_mrf2d]
+    contents: [cohist, cp_mrf2d, pl_mrf2d, logz_mrf2d, map_mrf2d, marginals_mrf2d]
   - title: Fitting an observed field
     contents: [fit_pl, fit_ml, fit_sa, fit_bayes, select_mrfi, mrfout, mrfbayes]
   - title: Inference
-    contents: [vcov.mrfout, simulate.mrfout, gof_mrf2d, tidy.mrfout]
+    contents: [vcov.mrfout, anova.mrfout, predict.mrfout, simulate.mrfout, gof_mrf2d, tidy.mrfout]
   - title: Segmentation
     contents: [segment_image, segment_images, trained_classes, smooth_labels, large_rasters, fit_ghm, polynomial_2d, hmrfout, predict.hmrfout]
   - title: Files and conversion
-    contents: [read_field, write_field, as_field]
+    contents: [read_field, write_field, as_field, as_layers]
   - title: Plots
     contents: [dplot, plot.mrfi, plot.mrfout, plot.hmrfout]
   - title: Data
@@ -29,4 +29,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [mrf2d, families, inference, bayes, segmentation, migration]
+    contents: [mrf2d, families, inference, covariates, bayes, segmentation, migration]

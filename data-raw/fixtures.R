@@ -28,4 +28,29 @@ if (version >= "2.0") {
     volume = segment_image(array(Y, c(12, 5, 6)), 2)
   ))
 }
+if (version >= "2.1") {
+  soil <- array(sample(c("clay", "sand"), 360, TRUE), dim(Z))
+  layers <- list(x = array(rnorm(360), dim(Z)), soil = soil)
+  train <- replace(array(c("low", "high")[Z + 1], dim(Z)), -sample(length(Z), 40), NA)
+  lit <- (Y + 10) * (1 + col(Y) / 60)
+  with_terms <- list(
+    pl = fit_pl(Z, mrfi(1), alpha = ~ scale(x) + soil, interaction = ~x, data = layers),
+    ml = fit_ml(list(Z[, 1:12], Z[, 13:30]), mrfi(1), alpha = ~1, boundary = "periodic"),
+    bayes = fit_bayes(Z, mrfi(1), alpha = ~x, data = layers, fixed_region = row(Z) == 1)
+  )
+  segmented <- list(
+    trained = segment_image(Y, train = train),
+    smoothed = smooth_labels(list(1 - plogis(Y - 2), plogis(Y - 2)), Y),
+    biased = segment_image(lit, 2, bias = TRUE),
+    mcmc = segment_image(Y, 2, method = "mcmc", contrast = TRUE),
+    several = segment_images(list(Y[, 1:12], Y[, 13:30]), 2, method = "cut")[[2]]
+  )
+  # With what this version makes of them, for later ones to match.
+  objects$with_terms <- lapply(with_terms, function(fit) {
+    list(fit = fit, coef = coef(fit), fitted = fitted(fit))
+  })
+  objects$segmented <- lapply(segmented, function(fit) {
+    list(fit = fit, tidy = tidy(fit), probabilities = predict(fit, type = "prob"))
+  })
+}
 saveRDS(objects, path, compress = "xz")
