@@ -4,7 +4,7 @@
 #' @param maxiter `numeric(1)`.
 #' @param tolerance `numeric(1)`. On the change in the emission's parameters.
 #' @param independent_iterations `numeric(1)`. Of a mixture that ignores the neighbours, run first.
-#' @param curve A matrix from `agreement_curve()`, to estimate the strength; with no rows, it is held.
+#' @param curve A matrix from `agreement_curve()`, to estimate the strength; no rows hold it.
 #' @param cross_validate `logical(1)`. Whether `log_pl` is that of held-out pixels.
 #' @noRd
 em_schedule <- function(maxiter = 100, tolerance = 1e-3, independent_iterations = 0,

@@ -14,7 +14,7 @@ given_emission <- function(evidence) {
 #' @param held_means,held_sigmas `integer`. Per class, 1 where the start is kept.
 #' @param equal_vars `logical(1)`.
 #' @param least_share `numeric(1)`. Of the pooled variance, for any class in any direction.
-#' @param wild_distance `numeric(1)`. The squared Mahalanobis distance past which a pixel has no say.
+#' @param wild_distance `numeric(1)`. A pixel past this squared Mahalanobis distance has no say.
 #' @param drift_every `numeric(1)`. Every so many refits renew the image's drift; 0 holds it.
 #' @noRd
 gaussian_emission <- function(image, mixture, held_means = integer(ncol(mixture$means)),

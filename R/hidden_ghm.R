@@ -106,7 +106,9 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
     repeatably(cpp_sample(chain_run(NULL, "blocks", randomise = TRUE), model, 0))
   }
   found <- with_progress(verbose, "Fitting", function(report) {
-    fit_from <- function(start) run_em(image, model, c(start, list(labels = noise)), control, report)
+    fit_from <- function(start) {
+      run_em(image, model, c(start, list(labels = noise)), control, report)
+    }
     found <- fit_apart(image, given, fit_from)
     if (inputs$method == control$method) {
       return(found)

@@ -37,7 +37,7 @@ label_evidence <- function(evidence, model, method, known = NULL, start = NULL, 
 #' @param emission `list`, as from `given_emission()`.
 #' @param model `list` with potentials.
 #' @param how `list`, from `labelling()`.
-#' @param schedule `list`, from `em_schedule()`. MCMC reads from it only whether the strength is free.
+#' @param schedule `list`, from `em_schedule()`. MCMC reads only whether the strength is free.
 #' @return A `list` of the emission's parameters, and of what `label_evidence()` gives.
 #' @noRd
 run_hidden <- function(emission, model, how, schedule) {

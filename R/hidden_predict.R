@@ -156,6 +156,9 @@ label_image <- function(fit, image, fixed, labels, control, verbose = interactiv
     fit_from <- function(start, part, ...) {
       run_em(part, model, start, utils::modifyList(control, list(...)), report)
     }
-    if (is.null(image$bias)) fit_from(mixture, image) else label_under_drift(image, mixture, fit_from)
+    if (is.null(image$bias)) {
+      return(fit_from(mixture, image))
+    }
+    label_under_drift(image, mixture, fit_from)
   })
 }

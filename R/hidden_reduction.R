@@ -17,13 +17,15 @@ reduce_image <- function(image) {
   beside <- channel_values(image$channels, image$pixels[pmax(rows - 1L, 1L)])
   ends <- apply(values, 2L, central_range)
   widths <- ends[2L, ] - ends[1L, ]
+  if (all(widths == 0)) widths[1L] <- 1 # a flat image still needs one component
   tame <- function(x) pmin(pmax(t(x), ends[1L, ] - widths), ends[2L, ] + widths)
   values <- tame(values)
   noise <- ifelse(widths > 0, pmax(rowMeans(abs(values - tame(beside))), 1e-3 * widths), 1)
   means <- rowMeans(values)
   covariance <- tcrossprod((values - means) / noise) / length(rows)
   axes <- eigen(covariance, symmetric = TRUE)
-  kept <- seq_len(count_components(axes$values[seq_len(max(1L, sum(widths > 0)))], length(rows)))
+  if (axes$values[1L] == 0) axes$vectors <- diag(length(widths))
+  kept <- seq_len(count_components(axes$values[seq_len(sum(widths > 0))], length(rows)))
   vectors <- axes$vectors[, kept, drop = FALSE] * (widths > 0)
   vectors <- t(t(vectors) * ifelse(colSums(vectors) < 0, -1, 1)) # LAPACK may give either sign
 

@@ -2,7 +2,7 @@
 #'
 #' Finds classes of pixels that are alike in value and lie together. The model is that of
 #' [fit_ghm()] with a Potts prior, fitted by mean field. What `fit_ghm()` needs to be told is
-#' chosen from the data. The result does not depend on the random seed.
+#' chosen from the data. Only `method = "mcmc"` depends on the random seed.
 #'
 #' * **Start.** K-means, once on the pixels' values without their tails and once on local medians;
 #'   the better fit is kept. Pixels far from every class have no say in the estimates, and no class
@@ -25,9 +25,11 @@
 #' stained paper or in an MRI scanner. At each place it is the ratio of the pixels to their classes'
 #' means, within a Gaussian window. `TRUE` takes a fourteenth of the region's width for the window's
 #' standard deviation; give a smaller scale for stains, but one well above the width of a stroke.
-#' The values must have their true zero. So that a rare class stays rare, each class that stands apart
-#' also gets a site term: 0.4 times the log of its share, or 1.2 times with `equal_vars`. The field has a mean near 1 and is returned as `bias`;
-#' `par` describes the image divided by it.
+#' The values must have their true zero. So that a rare class stays rare, each class that stands
+#' apart also gets a site term: 0.4 times the log of its share, or 1.2 times with `equal_vars`. The
+#' field has a mean near 1 and is returned as `bias`; `par` describes the image divided by it.
+#' Where classes overlap much and the drift is larger than the gaps between them, the field can take
+#' up whole patches, so look at it.
 #'
 #' `trend` adds a polynomial, with its own coefficients for each channel. Prefer it where the drift
 #' is an offset. Either drift is started both flat and fitted to the image, and the better is kept.

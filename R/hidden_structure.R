@@ -4,7 +4,7 @@
 #' @param region `logical` array.
 #' @noRd
 is_hexagonal <- function(region) {
-  if (length(dim(region)) != 2L || min(dim(region)) < 2L || sum(region) > (length(region) + 1) / 2) {
+  if (!is.matrix(region) || min(dim(region)) < 2L || sum(region) > (length(region) + 1) / 2) {
     return(FALSE)
   }
   at <- which(region) - 1L

@@ -48,3 +48,9 @@ test_that("a mask holds where the first channel is constant", {
   fit <- segment_image(list(0 * hfield1, hfield1), 2, inside)
   expect_identical(is.na(fit$Z_pred), !inside)
 })
+
+test_that("many flat bands can be fitted and predicted", {
+  flat <- rep(list(matrix(2, 5, 5)), 101)
+  expect_caution(fit <- segment_image(flat, 1), "do not vary")
+  expect_identical(predict(fit, flat), matrix(0L, 5, 5))
+})

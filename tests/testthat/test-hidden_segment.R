@@ -125,3 +125,9 @@ test_that("a small class that the first few tiles miss is still found", {
   expect_identical(fit$search$classes[which.max(fit$search$plic)], 3L)
   expect_identical(fit$C, 2)
 })
+
+test_that("starts that a few tiles cannot tell apart are compared on more", {
+  set.seed(10)
+  Z <- 1 * outer((1:300 %% 60 - 30)^2, (1:300 %% 60 - 30)^2, function(a, b) a + b < 40)
+  expect_gt(mean(segment_image(2 * Z + rnorm(9e4), 2)$Z_pred == Z), 0.99)
+})
