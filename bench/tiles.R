@@ -2,7 +2,7 @@
 # memory. MRF2D_RASTER_SIDE sets its side. At 10,000 it needs 3 GB of disk and some minutes, and the
 # result in memory is worked out only if MRF2D_WHOLE_SIDE allows it too: that takes over 20 GB.
 source("bench/common.R")
-side <- as.numeric(Sys.getenv("MRF2D_RASTER_SIDE", "1800"))
+side <- as.numeric(Sys.getenv("MRF2D_RASTER_SIDE", "1700"))
 has_whole <- side <= as.numeric(Sys.getenv("MRF2D_WHOLE_SIDE", "4000"))
 Sys.setenv(OMP_NUM_THREADS = 1)
 
