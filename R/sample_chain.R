@@ -1,5 +1,5 @@
-# What the C++ routines need to run a Markov chain, beside its model. The samplers are listed in
-# src/core/samplers/table.cpp.
+# What the C++ routines need to run a Markov chain, beside its model. A table in the C++ core lists
+# the samplers.
 
 #' @param labels A checked field, or `NULL` for a whole lattice.
 #' @param sampler `character(1)`. A checked name.

@@ -48,27 +48,25 @@ what <- paste0(cases$sampler, ", ", cases$labels, " labels, ", cases$law)
 invisible(Map(report_ratio, what, times[, 1], times[, 2], cases$least, "ns"))
 
 # logLik() has a fixed seed, so its constant is repeated here through logz_mrf2d().
-repeat_constant <- function(field, n, steps = NULL) {
+repeat_constant <- function(field, n) {
   library(mrf2d)
   mrf2d_threads(1)
   set.seed(1)
   fit <- fit_pl(field, mrfi(1) + c(4, 4), "oneeach")
   time <- system.time(values <- replicate(n, {
-    value <- logz_mrf2d(dim(field), fit$mrfi, fit$theta, steps = steps)
+    value <- logz_mrf2d(dim(field), fit$mrfi, fit$theta)
     c(value, attr(value, "se"))
   }))
   list(time = sum(time[1:2]) / n, values = values[1, ], se = sqrt(mean(values[2, ]^2)))
 }
 
 heading("logLik() of the three-position fit, by time multiplied by squared error")
-theirs <- in_process(repeat_constant, paper$field1, repeats, library = release_library)
+theirs <- in_process(repeat_constant, paper$field1, ceiling(repeats / 2), library = release_library)
 ours <- in_process(repeat_constant, paper$field1, 2 * repeats)
-long <- in_process(repeat_constant, paper$field1, 1, steps = 2500 * repeats)
-error <- function(found) sqrt(mean((found$values - long$values)^2))
 report_ratio("time", theirs$time, ours$time, NULL)
 report_ratio("stated error", theirs$se, ours$se, NULL, "")
-report_ratio("distance from a long run", error(theirs), error(ours), NULL, "")
-report("stated error of the long run", long$se)
+report("standard deviation of our repeats", sd(ours$values))
+report("our mean less that of 2.0.0", mean(ours$values) - mean(theirs$values))
 report_ratio("by the stated error", theirs$time * theirs$se^2, ours$time * ours$se^2, 10)
 
 time_pseudo_likelihood <- function(Z) {

@@ -54,7 +54,7 @@ test_that("across a phase transition the standard error still covers the error",
     path <- suppressWarnings(estimate("path", steps = 40))
     expect_near(path, estimate(), 3 * attr(path, "se"))
   }
-  # Ten flat fields, and their lone pixels in corners, on edges and inside. The rest adds about 0.03.
+  # Ten flat fields, and lone pixels in corners, on edges and inside. The rest adds little.
   truth <- log(10) + 9 * sum(c(4, 152, 1444) * exp(-3 * 2:4))
   for (steps in c(20, 20, 20, 80)) {
     expect_caution(

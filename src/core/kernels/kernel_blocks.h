@@ -6,14 +6,18 @@ MRF2D_INLINE Ints flip_eagerly(const Ints old, const Floats zero, const Floats o
   return uniform * bound <= (old == 0 ? one : zero) ? 1 - old : old;
 }
 
-// The label whose share holds `uniform`. Spoils the weights.
-MRF2D_INLINE Ints pick_label(Floats* weights, const int n_labels, const Floats uniform) {
+// The label whose share holds a uniform draw. Spoils the weights.
+MRF2D_INLINE Ints pick_label(Floats* weights, const int n_labels, Streams& streams) {
 #pragma GCC unroll 3
   for (int k = 1; k < n_labels; ++k) weights[k] = weights[k - 1] + rounded(weights[k]);
-  const Floats target = uniform * weights[n_labels - 1];
+  const Floats target = streams.uniform() * weights[n_labels - 1];
   Ints drawn{};
 #pragma GCC unroll 3
-  for (int k = 0; k < n_labels - 1; ++k) drawn = weights[k] < target ? drawn + 1 : drawn;
+  for (int k = 0; k < n_labels - 1; ++k) {
+    // The widest set adds under a mask in one step; the others would blend, which is slow.
+    const Ints below = weights[k] < target;
+    drawn = width == n_lanes ? (below ? drawn + 1 : drawn) : drawn - below;
+  }
   return drawn;
 }
 
@@ -54,10 +58,9 @@ MRF2D_TARGET void update_lanes(const BlockJob job, const int lane, Streams strea
     }
 
     const Ints old = widen(at);
-    const Floats uniform = streams.uniform();
     assign(sites, site, old,
-           K == 2 && job.eager ? flip_eagerly(old, weights[0], weights[1], uniform)
-                               : pick_label(weights, n_labels, uniform));
+           K == 2 && job.eager ? flip_eagerly(old, weights[0], weights[1], streams.uniform())
+                               : pick_label(weights, n_labels, streams));
   }
 }
 

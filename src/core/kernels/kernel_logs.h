@@ -78,7 +78,7 @@ MRF2D_TARGET void update_log_lanes(const LogJob job, const int lane, Streams str
     }
 
     exponentiate_labels(logs, n_labels);
-    assign(sites, site, widen(at), pick_label(logs, n_labels, streams.uniform()));
+    assign(sites, site, widen(at), pick_label(logs, n_labels, streams));
   }
 }
 

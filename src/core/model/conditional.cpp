@@ -131,12 +131,12 @@ void Conditional::copy_weights() {
 }
 
 void Conditional::start_scaled(const Index site, double* out) const {
-  std::copy_n(own_logs_.begin(), n_labels_, out);
-  if (!has_pixel_terms()) return;
+  if (!has_pixel_terms()) return static_cast<void>(std::copy_n(own_logs_.begin(), n_labels_, out));
   const Index pixel = lattice_->pixel_of(site);
   const Index n_pixels = lattice_->n_pixels();
-  for (int k = 0; k < n_labels_ && pixel_alpha_ != nullptr; ++k) {
-    out[k] += log_scale * pixel_alpha_[pixel + k * n_pixels];
+  for (int k = 0; k < n_labels_; ++k) {
+    const double alpha = pixel_alpha_ == nullptr ? 0 : pixel_alpha_[pixel + k * n_pixels];
+    out[k] = own_logs_[k] + log_scale * alpha;
   }
   for (std::size_t loop = 0; loop * n_labels_ < loop_logs_.size(); ++loop) {
     const double weight = given_weights_[pixel + lattice_->loops()[loop] * n_pixels];

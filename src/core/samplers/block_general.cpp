@@ -7,6 +7,25 @@
 namespace mrf2d {
 namespace {
 
+// Floats that start on a cache line, so that no load of a kernel's table straddles two.
+class Table {
+ public:
+  float* assign(const Index size, const float value) {
+    room_.assign(size + line / sizeof(float), value);
+    void* first = room_.data();
+    std::size_t bytes = room_.size() * sizeof(float);
+    return first_ = static_cast<float*>(std::align(line, size * sizeof(float), first, bytes));
+  }
+
+  const float* data() const { return first_; }
+
+ private:
+  static constexpr std::size_t line = 64;
+
+  std::vector<float> room_;
+  float* first_ = nullptr;
+};
+
 // The sites' own weights, or their logs, by slot. They are renewed only when they have changed.
 class OwnRows {
  public:
@@ -65,10 +84,10 @@ class OwnRows {
 
 // BlockJob::odds, with convert(neighbour, log-odds) for each entry.
 template <class Convert>
-void tabulate_odds(const Conditional& law, std::vector<float>& odds, const Convert convert) {
+void tabulate_odds(const Conditional& law, Table& odds, const Convert convert) {
   const int n_labels = law.n_labels();
-  odds.assign(Index{law.n_neighbours()} * (n_labels - 1) * table_size, float(convert(0, 0.0)));
-  float* table = odds.data();
+  const Index size = Index{law.n_neighbours()} * (n_labels - 1) * table_size;
+  float* table = odds.assign(size, float(convert(0, 0.0)));
   for (int d = 0; d < law.n_neighbours(); ++d) {
     for (int k = 1; k < n_labels; ++k, table += table_size) {
       for (int b = 0; b < n_labels; ++b) {
@@ -98,7 +117,7 @@ class ProductRule final : public BlockRule {
 
  private:
   bool eager_ = false;
-  std::vector<float> odds_;
+  Table odds_;
   OwnRows own_{false};
 };
 
@@ -115,10 +134,10 @@ class LogRule final : public BlockRule {
         return log_odds == 0 ? 0 : log_odds * law.weight_summary(d / 2).heaviest();
       });
     } else {
-      potentials_.clear();
-      for (const double strength : *wanted.strengths) {
-        const int link = int(potentials_.size());
-        potentials_.push_back(float(strength * law.weight_summary(link).heaviest()));
+      const std::vector<double>& strengths = *wanted.strengths;
+      float* table = potentials_.assign(Index(strengths.size()), 0);
+      for (int link = 0; link < int(strengths.size()); ++link) {
+        table[link] = float(strengths[link] * law.weight_summary(link).heaviest());
       }
     }
     own_.renew(wanted);
@@ -154,7 +173,7 @@ class LogRule final : public BlockRule {
     edition_ = law.edition();
   }
 
-  std::vector<float> potentials_;
+  Table potentials_;
   OwnRows own_{true};
   LargeVector<float> weights_;  // [link][slot]
   Index stride_ = 0;

@@ -19,7 +19,7 @@ struct BlockLaw {
 
   const Conditional& law;
   std::optional<std::vector<double>> strengths;  // from potts_strengths()
-  bool eager;                                    // two labels may flip eagerly: see simd.h
+  bool eager = false;                            // two labels may flip eagerly: see simd.h
   const Planes& planes;
   Runtime& runtime;
 };

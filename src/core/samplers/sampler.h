@@ -27,8 +27,8 @@ class Sampler {
 
 // A row of the table in table.cpp.
 struct SamplerKind {
-  const char* name;  // as users give it
-  std::unique_ptr<Sampler> (*make)(Field& field, Runtime& runtime);
+  const char* name = nullptr;  // as users give it
+  std::unique_ptr<Sampler> (*make)(Field& field, Runtime& runtime) = nullptr;
   bool (*serves)(const Conditional& law) = nullptr;  // null if it serves any
   const char* refusal = "";                          // what users are told if it does not
 };
