@@ -28,18 +28,18 @@ share_right <- function(labels, Z) {
 }
 
 expect_methods_work <- function(fit) {
-  expect_output(print(fit), "Hidden MRF")
-  expect_output(summary(fit), "Interaction strength")
-  expect_identical(sum(tidy(fit)$size), nobs(fit) * NCOL(fit$par$mu))
-  expect_identical(glance(fit)$classes, nrow(fit$par))
-  expect_length(coef(fit), (2 * nrow(fit$par) + length(fit$covs)) * NCOL(fit$par$mu))
-  expect_equal(
+  testthat::expect_output(print(fit), "Hidden MRF")
+  testthat::expect_output(summary(fit), "Interaction strength")
+  testthat::expect_identical(sum(tidy(fit)$size), nobs(fit) * NCOL(fit$par$mu))
+  testthat::expect_identical(glance(fit)$classes, nrow(fit$par))
+  testthat::expect_length(coef(fit), (2 * nrow(fit$par) + length(fit$covs)) * NCOL(fit$par$mu))
+  testthat::expect_equal(
     unlist(residuals(fit)) + unlist(fitted(fit)), unlist(fit$Y) + 0 * as.vector(fit$Z_pred),
     ignore_attr = TRUE
   )
   totals <- rowSums(predict(fit, type = "prob"), dims = length(dim(fit$Z_pred)))
-  expect_equal(totals, 1 + 0 * fit$Z_pred, ignore_attr = TRUE)
+  testthat::expect_equal(totals, 1 + 0 * fit$Z_pred, ignore_attr = TRUE)
   for (type in c("labels", "overlay", "uncertainty", "histogram")) {
-    expect_no_condition(ggplot2::ggplot_build(autoplot(fit, type = type)))
+    testthat::expect_no_condition(ggplot2::ggplot_build(autoplot(fit, type = type)))
   }
 }
