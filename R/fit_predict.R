@@ -37,6 +37,7 @@ predict.mrfout <- function(object, newdata = NULL, Z = NULL, type = "conditional
                            sub_region = NULL, method = "auto", verbose = interactive(), ...) {
   design <- design_of_fit(object)
   fills_gaps <- check_choice(type, "type", c("conditional", "marginal")) == "marginal"
+  if (fills_gaps) warn_of_poor_pseudo_fit(design, object, "its filled gaps are too sure")
   has_layers <- any(vapply(design$sample$parts, function(part) length(part$layers[[1L]]) > 0L, NA))
   is_field <- is.array(newdata) || (is_field_list(newdata) && is.null(names(newdata)))
   if (is_field && !has_layers && is.null(Z)) {

@@ -6,6 +6,7 @@ test_that("a pseudo-likelihood fit far from the likelihood's maximum is flagged 
   fit <- fit_pl(Z, mrfi(1))
   expect_caution(simulate(fit), "fit_ml")
   expect_caution(AIC(fit), "AIC may mislead")
+  expect_caution(predict(fit, Z = replace(Z, 100, NA), type = "marginal"), "filled gaps")
   expect_no_warning(simulate(fit_ml(Z, mrfi(1))))
   fit$theta <- potts(-0.2)
   expect_no_warning(simulate(fit))
