@@ -89,6 +89,7 @@ Rcpp::RObject cpp_rotate_columns(SEXP columns, SEXP rotation) {
   const double* from = REAL(columns);
   const double* factors = REAL(rotation);
   double* to = REAL(result);
+  advise_huge_pages(to, sizeof(double) * n_rows * n_to);  // page faults were most of the time
   runtime.for_stretches(n_rows, double(n_from * n_to), [&](const Index begin, const Index end) {
     for (Index b = 0; b < n_to; ++b) {
       double* column = to + b * n_rows + begin;

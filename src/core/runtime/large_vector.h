@@ -13,6 +13,15 @@
 
 namespace mrf2d {
 
+inline void advise_huge_pages([[maybe_unused]] void* first, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = std::size_t{1} << 21U;
+  if (std::align(page, page, first, bytes) != nullptr) {
+    madvise(first, bytes / page * page, MADV_HUGEPAGE);
+  }
+#endif
+}
+
 template <class Value>
 struct HugePageAllocator {
   using value_type = Value;
@@ -23,13 +32,7 @@ struct HugePageAllocator {
 
   Value* allocate(const std::size_t n) {
     Value* values = std::allocator<Value>().allocate(n);
-#ifdef MADV_HUGEPAGE
-    constexpr std::size_t page = std::size_t{1} << 21U;
-    void* first = values;
-    std::size_t bytes = n * sizeof(Value);
-    if (std::align(page, page, first, bytes) != nullptr)
-      madvise(first, bytes / page * page, MADV_HUGEPAGE);
-#endif
+    advise_huge_pages(values, n * sizeof(Value));
     return values;
   }
 
