@@ -68,7 +68,7 @@ struct HiddenRun {
     hidden.set_strength(labelling.strength);
   }
 
-  void start() { labeller->start(labelling.labels != R_NilValue); }
+  void start() const { labeller->start(labelling.labels != R_NilValue); }
 
   // The final labels, their probabilities if wanted, the strength and the pseudo-likelihood.
   Rcpp::List finish(const bool held_out) {

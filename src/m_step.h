@@ -18,6 +18,7 @@ struct Constraints {
   double wild_distance = 0;  // squared Mahalanobis distance; infinite if no pixel is wild
 };
 
+// NOLINTNEXTLINE(bugprone-exception-escape): Armadillo may allocate when it moves a matrix
 struct Parameters {
   arma::mat means;         // channels x classes
   arma::cube covariances;  // channels x channels x classes
