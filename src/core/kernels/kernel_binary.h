@@ -5,7 +5,7 @@
 
 // A table of up to 16 N bytes.
 template <int N>
-class LongTable {
+class LongTable {  // NOLINT(*-member-init): fill() comes before any use
  public:
   MRF2D_INLINE void fill(const std::uint8_t* entries, const int n_entries) {
     entries_ = entries;
