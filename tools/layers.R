@@ -6,10 +6,12 @@ misplaced_includes <- function(file) {
   lines <- grep("^\\s*#\\s*include", readLines(file.path("src/core", file)), value = TRUE)
   allowed <- layers[seq_len(match(dirname(file), layers, nomatch = 0L))]
   is_ours <- grepl('"', lines, fixed = TRUE)
-  wrong <- ifelse(is_ours, !dirname(gsub('^[^"]*"|".*', "", lines)) %in% allowed, grepl("<R", lines))
+  folders <- dirname(gsub('^[^"]*"|".*', "", lines))
+  wrong <- ifelse(is_ours, !folders %in% allowed, grepl("<R", lines))
   sprintf("src/core/%s: %s", file, c(lines[wrong], if (length(allowed) == 0L) "is in no layer"))
 }
 
-faults <- unlist(lapply(list.files("src/core", "[.](h|cpp)$", recursive = TRUE), misplaced_includes))
+files <- list.files("src/core", "[.](h|cpp)$", recursive = TRUE)
+faults <- unlist(lapply(files, misplaced_includes))
 writeLines(faults)
 quit(status = as.integer(length(faults) > 0L))

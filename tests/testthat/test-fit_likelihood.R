@@ -20,14 +20,8 @@ test_that("the likelihood is the exact probability of the counted pixels, given 
 test_that("the likelihood takes many labels, offsets and missing covariates, by either method", {
   # The level of the comparison of the methods is 0.01%.
   set.seed(2)
-<<<<<<< HEAD
   noise <- function() matrix(rnorm(9), 3)
   layers <- replicate(15, list(x = replace(noise(), 2, NA), o = noise()), FALSE)
-=======
-  layers <- replicate(15, simplify = FALSE, {
-    list(x = replace(matrix(rnorm(9), 3), 2, NA), o = matrix(rnorm(9), 3))
-  })
->>>>>>> 8670ce0 (Keep the layer check within 100 columns)
   fields <- replicate(15, random_field(c(3, 3), 3), FALSE)
   fit <- fit_pl(fields, mrfi(1), "oneeach", alpha = ~ x + offset(o), data = layers)
   exact <- mapply(function(Z, own) {
