@@ -69,7 +69,7 @@ An \link{hmrfout}, with the further elements \code{strength} and \code{search}, 
 \description{
 Finds classes of pixels that are alike in value and lie together. The model is that of
 \code{\link[=fit_ghm]{fit_ghm()}} with a Potts prior, fitted by mean field. What \code{fit_ghm()} needs to be told is
-chosen from the data. The result does not depend on the random seed.
+chosen from the data. Only \code{method = "mcmc"} depends on the random seed.
 }
 \details{
 \itemize{
@@ -96,9 +96,11 @@ With \code{bias}, all channels are multiplied by one smooth positive field, as u
 stained paper or in an MRI scanner. At each place it is the ratio of the pixels to their classes'
 means, within a Gaussian window. \code{TRUE} takes a fourteenth of the region's width for the window's
 standard deviation; give a smaller scale for stains, but one well above the width of a stroke.
-The values must have their true zero. So that a rare class stays rare, each class that stands apart
-also gets a site term: 0.4 times the log of its share, or 1.2 times with \code{equal_vars}. The field has a mean near 1 and is returned as \code{bias};
-\code{par} describes the image divided by it.
+The values must have their true zero. So that a rare class stays rare, each class that stands
+apart also gets a site term: 0.4 times the log of its share, or 1.2 times with \code{equal_vars}. The
+field has a mean near 1 and is returned as \code{bias}; \code{par} describes the image divided by it.
+Where classes overlap much and the drift is larger than the gaps between them, the field can take
+up whole patches, so look at it.
 
 \code{trend} adds a polynomial, with its own coefficients for each channel. Prefer it where the drift
 is an offset. Either drift is started both flat and fitted to the image, and the better is kept.
