@@ -17,7 +17,8 @@ MRF2D_INLINE void count_cells(const Label* first, const Label* second, const Ind
   Bytes seen[N]{};
 #pragma GCC unroll 5
   for (int c = 0; c < N; ++c) {
-    wanted[c] = Bytes{} + Label((cell + c) % n_labels + (cell + c) / n_labels * 16);
+    const auto code = Label((cell + c) % n_labels + (cell + c) / n_labels * 16);
+    wanted[c] = Bytes{} + code;
   }
 #pragma GCC unroll 2
   for (Index i = 0; i < length; i += sizeof(Bytes)) {
