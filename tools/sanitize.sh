@@ -12,5 +12,6 @@ R_MAKEVARS_USER=$library/Makevars R CMD INSTALL --preclean --clean --no-test-loa
 
 # R itself is not instrumented, so the runtime must be loaded first; and R frees little at exit.
 export LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)"
-export ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
+# Some tests ask for more memory than there is, and need the refusal.
+export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1
 MRF2D_INSTRUMENTED=true R_LIBS=$library:$R_LIBS Rscript tools/test.R
