@@ -130,7 +130,7 @@ moved_by <- function(directions, slopes) {
   if (is.null(slopes)) {
     return(rowSums(directions^2) > 1e-10)
   }
-  slopes <- slopes / pmax(apply(cbind(abs(slopes), 0), 1L, max), .Machine$double.xmin)
+  slopes <- slopes / pmax(apply(abs(slopes), 1L, max, 0), .Machine$double.xmin)
   rowSums((slopes %*% directions)^2) > 1e-10
 }
 

@@ -73,7 +73,7 @@ map_simulations <- function(design, nsim, verbose, summarise, cycles = NULL, sam
   if (is.null(time)) n_chains <- nsim
   replicates <- unname(split(seq_len(nsim), (seq_len(nsim) - 1L) %% as.integer(max(1, n_chains))))
   # A pattern can outlast the statistics' autocorrelation, so default chains grow until it is gone.
-  longest <- if (is.null(time)) cycles else min(64 * cycles, 1e9 / count_pixels(design))
+  longest <- if (is.null(time)) -1 else min(64 * cycles, 1e9 / count_pixels(design))
   repeat {
     run_from <- chain_runner(design, laws, sampler, cycles)
     job <- simulation_job(design$sample$labels, run_from, summarise, ceiling(1.5 * max(2, time)))

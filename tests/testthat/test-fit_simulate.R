@@ -17,3 +17,10 @@ test_that("a seed rules one call and leaves the generator alone", {
   expect_identical(attr(simulate(fit, seed = 7), "seed"), structure(7, kind = as.list(RNGkind())))
   expect_identical(simulate(fit, 0), structure(list(), seed = before))
 })
+
+test_that("no cycles give the data back, with a warning", {
+  set.seed(40)
+  fit <- fit_pl(potts_field(c(30, 30), -0.5), mrfi(1))
+  expect_caution(fields <- simulate(fit, cycles = 0), "not forgotten")
+  expect_equal(fields[[1]], fit$Z)
+})
