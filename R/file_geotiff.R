@@ -21,8 +21,7 @@ is_georeferenced <- function(page, file) {
 #' @noRd
 describe_map <- function(file, n_pages) {
   need_package("terra", "to read GeoTIFF files")
-  report <- decode(file, terra::describe(file$path, options = c("-nomd", "-noct", "-norat")), "^$")
-  report <- iconv(report, "", "UTF-8", sub = "?")
+  report <- gdal_report(file$path, file)
   if (any(startsWith(report, "GeoTransform ="))) fail_rotated(file)
   raster <- decode(file, terra::rast(file$path, subds = as.integer(n_pages > 1L)), "^$")
   geometry <- raster_geometry(raster)
@@ -31,7 +30,7 @@ describe_map <- function(file, n_pages) {
   # terra assumes longitude and latitude wherever they would fit.
   if (!any(startsWith(report, "Coordinate System is:"))) geometry$crs <- ""
   says <- function(pattern) any(grepl(pattern, report))
-  sections <- split(report, cumsum(grepl("^Band [0-9]", report)))[-1L]
+  sections <- split(report, cumsum(grepl(band_heading, report)))[-1L]
   sections <- vapply(sections, paste, "", collapse = "\n", USE.NAMES = FALSE)
   number <- function(pattern, otherwise) {
     found <- suppressWarnings(as.numeric(first_match(sections, pattern)))
@@ -45,6 +44,17 @@ describe_map <- function(file, n_pages) {
       scale = number("\n  Offset: .*Scale:(\\S+)", 1), offset = number("\n  Offset: (\\S+),", 0)
     )
   )
+}
+
+band_heading <- "^Band [0-9]+ Block="
+
+#' The lines of gdalinfo
+#' @param source `character(1)`. A name that GDAL opens.
+#' @param file As for `describe_map()`.
+#' @noRd
+gdal_report <- function(source, file) {
+  # No `options`: terra 1.7 hands them to GDAL from memory that it has freed.
+  iconv(decode(file, terra::describe(source), "^$"), "", "UTF-8", sub = "?")
 }
 
 #' The resolution and control points of a TIFF that is not a map, or `NULL`

@@ -157,8 +157,8 @@ decode_with_gdal <- function(page, corner, sides, file) {
   prefix <- if (page$photometric %in% c(5, 8)) "GTIFF_RAW:" else ""
   source <- sprintf("%sGTIFF_DIR:off:%.0f:%s", prefix, page$at, enc2utf8(file$path))
   # A virtual raster may crash GDAL if its source is not what it says.
-  report <- decode(file, terra::describe(source, options = c("-nomd", "-noct", "-norat")), "^$")
-  n_bands <- sum(grepl("^Band [0-9]", report, useBytes = TRUE))
+  report <- gdal_report(source, file)
+  n_bands <- sum(grepl(band_heading, report))
   size <- sprintf("Size is %.0f, %.0f", page$width, page$height)
   if (!size %in% report || n_bands < page$samples) fail_damaged(file, "GDAL cannot open it")
   virtual <- tempfile(fileext = ".vrt")

@@ -41,7 +41,9 @@ Rcpp::NumericVector cpp_sample_statistics(const Rcpp::List& run, const Rcpp::Lis
   Rcpp::NumericVector out = allocate_matrix(plan.n_draws, family.n_parameters);
   Simulation sim(Run(run), model);
   sim.chain.set_potentials(sim.model.potentials);
-  const auto totals = [&] { return family.total(count_pairs(sim.chain.field(), sim.runtime).data()); };
+  const auto totals = [&] {
+    return family.total(count_pairs(sim.chain.field(), sim.runtime).data());
+  };
   draw_statistics(sim.chain, totals, plan, out.begin(), sim.runtime);
   return out;
 }
@@ -56,8 +58,9 @@ Rcpp::List cpp_draw_statistics(const Rcpp::List& run, const Rcpp::List& fields,
   sim.chains.set_parameters(parameters.data());
   draw_statistics(
       sim.chains, [&] { return sim.chains.statistics(); }, plan, out.begin(), sim.runtime);
-  return Rcpp::List::create(Rcpp::Named("statistics") = out, Rcpp::Named("labels") = sim.labels(fields),
- Rcpp::Named("cost") = sim.runtime.spent());
+  return Rcpp::List::create(Rcpp::Named("statistics") = out,
+                            Rcpp::Named("labels") = sim.labels(fields),
+                            Rcpp::Named("cost") = sim.runtime.spent());
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -19,7 +19,8 @@ struct Schedule {
 template <class Chains, class Statistics>
 void draw_statistics(Chains& chains, Statistics statistics, const Schedule& schedule, double* out,
                      Runtime& runtime) {
-  runtime.expect_steps(double(schedule.burnin) + double(schedule.n_draws) * double(schedule.cycles));
+  runtime.expect_steps(double(schedule.burnin) +
+                       double(schedule.n_draws) * double(schedule.cycles));
   chains.run(schedule.burnin, true);
   for (Index draw = 0; draw < schedule.n_draws; ++draw) {
     chains.run(schedule.cycles, true);
