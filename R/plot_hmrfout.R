@@ -31,6 +31,12 @@ plot.hmrfout <- function(x, slice = NULL, ...) {
     panels[[2L]] <- cplot(x[["bias"]], slice = slice)
     names(panels)[2L] <- "Bias"
   }
+  if (in_colour) {
+    # Panels line up only if each has a legend, so colours get a blank one.
+    blank <- ggplot2::geom_blank(ggplot2::aes(shape = ""), show.legend = TRUE)
+    panels[[3L]] <- panels[[3L]] + blank +
+      ggplot2::labs(shape = NULL) + ggplot2::theme(legend.key = ggplot2::element_blank())
+  }
   layout <- ggplot2::theme(
     legend.position = "bottom", legend.key.height = grid::unit(4, "mm"),
     plot.margin = ggplot2::margin(6, 12, 6, 6)

@@ -20,3 +20,12 @@ test_that("plot() draws and returns the fit invisibly", {
   on.exit(grDevices::dev.off())
   expect_identical(expect_invisible(plot(fit, slice = 2)), fit)
 })
+
+test_that("plot() draws the fit of a colour image", {
+  set.seed(20)
+  Z <- potts_field(c(20, 20), -0.8)
+  Y <- lapply(c(red = 0.2, green = 0.4, blue = 0.6), function(gain) gain * Z + runif(400, 0, 0.2))
+  withr::local_pdf(NULL)
+  plot(segment_image(Y, 2))
+  expect_identical(sum(grid::grid.get("layout")$layout$name == "panel"), 3L)
+})
