@@ -33,9 +33,12 @@ plot.hmrfout <- function(x, slice = NULL, ...) {
   }
   if (in_colour) {
     # Panels line up only if each has a legend, so colours get a blank one.
-    blank <- ggplot2::geom_blank(ggplot2::aes(shape = ""), show.legend = TRUE)
-    panels[[3L]] <- panels[[3L]] + blank +
-      ggplot2::labs(shape = NULL) + ggplot2::theme(legend.key = ggplot2::element_blank())
+    nowhere <- data.frame(x = NA_real_, y = NA_real_)
+    blank <- ggplot2::aes(.data$x, .data$y, shape = "")
+    panels[[3L]] <- panels[[3L]] +
+      ggplot2::geom_point(blank, nowhere, na.rm = TRUE, inherit.aes = FALSE) +
+      ggplot2::scale_shape_manual(NULL, values = 32L) +
+      ggplot2::theme(legend.key = ggplot2::element_blank())
   }
   layout <- ggplot2::theme(
     legend.position = "bottom", legend.key.height = grid::unit(4, "mm"),
