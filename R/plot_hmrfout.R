@@ -25,7 +25,11 @@ plot.hmrfout <- function(x, slice = NULL, ...) {
   panels <- list(
     "Labels" = dplot(x$Z_pred, legend = TRUE, slice = slice),
     "Fixed effect" = cplot(as_channels(x$fixed)[[1L]], slice = slice),
-    "Predicted mean" = cplot(if (in_colour) predicted else predicted[[1L]], TRUE, slice, in_colour)
+    "Predicted mean" = if (in_colour) {
+      picture_plot(predicted, slice, white = full_brightness(as_channels(x$Y)))
+    } else {
+      cplot(predicted[[1L]], slice = slice)
+    }
   )
   if (!is.null(x[["bias"]])) {
     panels[[2L]] <- cplot(x[["bias"]], slice = slice)
