@@ -9,9 +9,9 @@ measure <- function(field, surveys) {
   set.seed(1)
   if (is.null(field)) field <- field1
   texture <- mrfi(1) + c(4, 4)
-  timed <- function(call) seconds(function() suppressWarnings(call()))
+  timed <- function(call) seconds(function() suppressWarnings(call()), 0.7)
   # Monte Carlo work costs its time multiplied by its variance.
-  cost <- function(Z, R, family, n = 30) {
+  cost <- function(Z, R, family, n = 16) {
     time <- system.time(estimates <- replicate(n, coef(suppressWarnings(fit_ml(Z, R, family)))))
     time[["elapsed"]] / n * mean(apply(rbind(estimates), 1, var))
   }

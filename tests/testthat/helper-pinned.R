@@ -52,7 +52,9 @@ pinned_calls <- local({
       mixture(fit_ghm(Y(), far(), wavy(3, 3, 3) / 4, basis, init_mus = 0:2, method = "meanfield"))
     },
     mixture_start = function() mixture(fit_ghm(Y(), mrfi(1), potts(-1, 2))),
-    segment_image = function() mixture(segment_image(list(Y(), wavy(40, 30) - Z()), 2:4))
+    segment_image = function() {
+      mixture(suppressMessages(segment_image(list(Y(), wavy(40, 30) - Z()), 2:4)))
+    }
   ))
 })
 

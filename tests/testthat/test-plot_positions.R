@@ -9,7 +9,7 @@ test_that("a structure is drawn with unit tiles, and its opposites on request", 
 
 test_that("a goodness of fit is drawn by its scores, with crosses where it fails", {
   set.seed(1)
-  check <- gof_mrf2d(fit_pl(field1, mrfi(1)), rpositions(list(c(4, 4))), 19, cycles = 20)
+  check <- gof_mrf2d(fit_ml(field1, mrfi(1)), rpositions(list(c(4, 4))), 19, cycles = 20)
   expect_identical(plot(check)$data$value, check$counts$z[check$counts$pair == "equal"])
   expect_true(4 %in% drawn_layer(plot(check), 3)$x)
 })

@@ -152,7 +152,7 @@ Settling propagate(const Graph& graph, Runtime& runtime, double* probabilities) 
     std::copy_n(&own[node * count()], count(), belief.begin());
     for (Index arc = graph.first_arcs[node]; arc < graph.first_arcs[node + 1]; ++arc) {
 #pragma GCC unroll 4
-      for (int k = 0; k < count(); ++k) {
+      for (int k = 0, n = count(); k < n; ++k) {
         belief[k] = Rule::with(belief[k], messages[arc * count() + k]);
       }
     }
@@ -170,7 +170,7 @@ Settling propagate(const Graph& graph, Runtime& runtime, double* probabilities) 
     for (Index arc = graph.first_arcs[node], end = graph.first_arcs[node + 1]; arc < end; ++arc) {
       const double* in = all + arc * count();
 #pragma GCC unroll 4
-      for (int k = 0; k < count(); ++k) cavity[k] = Rule::without(belief[k], in[k]);
+      for (int k = 0, n = count(); k < n; ++k) cavity[k] = Rule::without(belief[k], in[k]);
       rule.send(arc, count(), cavity.data(), out.data());
       double* sent = all + Index{arcs[arc].back} * count();
       const bool is_news = differs<Rule>(sent, out.data(), count());
@@ -178,7 +178,7 @@ Settling propagate(const Graph& graph, Runtime& runtime, double* probabilities) 
         for (int k = 0; k < count(); ++k) out[k] = (sent[k] + out[k]) / 2;
       }
 #pragma GCC unroll 4
-      for (int k = 0; k < count(); ++k) sent[k] = out[k];
+      for (int k = 0, n = count(); k < n; ++k) sent[k] = out[k];
       // A branch here would be guessed wrong half the time.
       wake(node + (arcs[arc].to - node) * Index(is_news));
       has_news |= is_news;
