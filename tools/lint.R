@@ -1,5 +1,6 @@
 # Lints all R code, with the package installed.
 library(lintr)
+library(mrf2d)
 library(testthat)
 
 # The linter looks for functions on the search path, and does not follow source().

@@ -39,7 +39,7 @@ expect_caution <- function(code, pattern) {
 expect_near <- function(actual, expected, within) {
   sizes <- c(length(actual), length(expected), length(within))
   if (sizes[1] == 0 || !all(sizes %in% c(1, sizes[1]))) {
-    return(testthat::fail(paste("The value, its target and the margin have sizes", toString(sizes))))
+    return(testthat::fail(paste("The value, target and margin have sizes", toString(sizes))))
   }
   testthat::expect_lt(max(abs(actual - expected) / within), 1)
 }

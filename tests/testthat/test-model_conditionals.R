@@ -80,5 +80,6 @@ test_that("the private gradient that mrf2dbayes calls is an array of slopes", {
   Z <- random_field(c(6, 7), 3)
   at <- random_parameters("free", mrfi(1), 2)
   value <- function(par) pl_mrf2d(Z, mrfi(1), expand_array(par, "free", mrfi(1), 2))
-  expect_equal(grad_pl_free_nosub(at, Z, mrfi(1)), expand_array(slopes(value, at), "free", mrfi(1), 2))
+  wanted <- expand_array(slopes(value, at), "free", mrfi(1), 2)
+  expect_equal(grad_pl_free_nosub(at, Z, mrfi(1)), wanted)
 })
