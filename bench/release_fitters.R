@@ -1,41 +1,39 @@
 # The fitters beside release 2.0.0, and the waits that must stay short.
 source("bench/common.R")
-paper_field <- outside_data("mrf2d-1.0.rds")$field1
 surveys <- outside_data("field-surveys.rds")
 
-measure <- function(field, surveys) {
+measure <- function(surveys) {
   library(mrf2d)
   mrf2d_threads(1)
   set.seed(1)
-  if (is.null(field)) field <- field1
   texture <- mrfi(1) + c(4, 4)
   timed <- function(call) seconds(function() suppressWarnings(call()), 0.7)
   # Monte Carlo work costs its time multiplied by its variance.
-  cost <- function(Z, R, family, n = 16) {
+  cost <- function(Z, R, family, n = 24) {
     time <- system.time(estimates <- replicate(n, coef(suppressWarnings(fit_ml(Z, R, family)))))
     time[["elapsed"]] / n * mean(apply(rbind(estimates), 1, var))
   }
-  fit <- fit_pl(field, texture, "oneeach")
+  fit <- fit_pl(field1, texture, "oneeach")
   cover <- if (!is.null(surveys)) as_field(surveys$augusta[1:200, 1:200])
   c(
-    "fit_pl, 84 positions, oneeach" = timed(function() fit_pl(field, mrfi(6, "m"), "oneeach")),
-    "fit_pl, 84 positions, free" = timed(function() fit_pl(field, mrfi(6, "m"), "free")),
+    "fit_pl, 84 positions, oneeach" = timed(function() fit_pl(field1, mrfi(6, "m"), "oneeach")),
+    "fit_pl, 84 positions, free" = timed(function() fit_pl(field1, mrfi(6, "m"), "free")),
     "select_mrfi, land cover" = if (!is.null(cover)) {
       timed(function() select_mrfi(cover, mrfi(3, "m")))
     },
     "gof_mrf2d, 3 positions" = timed(function() gof_mrf2d(fit)),
     "fit_ml, heather" = if (!is.null(surveys)) cost(surveys$heather, mrfi(1), "onepar"),
-    "fit_ml, 3 positions" = cost(field, texture, "oneeach"),
-    "fit_pl, 3 positions" = timed(function() fit_pl(field, texture, "oneeach")),
+    "fit_ml, 3 positions" = cost(field1, texture, "oneeach"),
+    "fit_pl, 3 positions" = timed(function() fit_pl(field1, texture, "oneeach")),
     "fit_pl, Z_potts, free" = timed(function() fit_pl(Z_potts, mrfi(1), "free")),
     "vcov, 3 positions" = timed(function() vcov(fit)),
-    "fit_sa, 3 positions" = timed(function() fit_sa(field, texture, "oneeach", 50:1 / 50))
+    "fit_sa, 3 positions" = timed(function() fit_sa(field1, texture, "oneeach", 50:1 / 50))
   )
 }
 
 heading("Beside 2.0.0; fit_ml by time multiplied by variance")
-theirs <- in_process(measure, paper_field, surveys, library = release_library)
-ours <- in_process(measure, paper_field, surveys)
+theirs <- in_process(measure, surveys, library = release_library)
+ours <- in_process(measure, surveys)
 least <- c(
   "fit_pl, 84" = 15, select_mrfi = 20, gof_mrf2d = 5, fit_ml = 3, "fit_" = 0.95, vcov = 0.95
 )

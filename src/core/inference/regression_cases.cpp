@@ -39,7 +39,7 @@ class KeyIndex {
 // for each neighbour's.
 template <class Key, class Visit>
 void for_keys(const Field& field, Runtime& runtime, Visit visit) {
-  const auto base = static_cast<Key>(field.n_labels + 1);
+  const auto base = static_cast<Key>(Index{field.n_labels} + 1);
   std::array<Key, Runtime::stretch> keys{};
   const double cost = 5 + field.lattice.n_neighbours();
   runtime.for_stretches(field.lattice.n_pixels(), cost, [&](const Index begin, const Index end) {
