@@ -94,8 +94,9 @@ void add_marginals(const Transfer& problem, Recursion<Scale> recursion, double* 
     });
     later.swap(earlier);
     const double total = std::accumulate(marginal.begin(), marginal.end(), 0.0);
+    const Index pixel = recursion.pixel(t);
     for (Index k = 0; k < problem.law.n_labels(); ++k) {
-      probabilities[recursion.pixel(t) + k * problem.law.n_pixels()] = marginal[k] / total;
+      probabilities[pixel + k * problem.law.n_pixels()] = marginal[k] / total;
     }
   });
 }
@@ -110,10 +111,11 @@ void trace_paths(const Transfer& problem, Recursion<Scale>& recursion, First fir
   std::vector<Index> states;
   Weights weights{};
   const auto step = [&](const Index t, const double* before, const double* factors) {
+    const Index pixel = recursion.pixel(t);
     for (Index path = 0; path < Index(states.size()); ++path) {
       const Index newest = states[path] / n_rests;
       const Index rest = states[path] % n_rests;
-      labels[recursion.pixel(t) + path * problem.law.n_pixels()] = static_cast<int>(newest);
+      labels[pixel + path * problem.law.n_pixels()] = static_cast<int>(newest);
       weigh_oldest<Scale>(before, factors, n_labels, rest, newest, weights.data());
       states[path] = rest * n_labels + choose(weights.data());
     }
