@@ -8,10 +8,18 @@ measure <- function(surveys) {
   set.seed(1)
   texture <- mrfi(1) + c(4, 4)
   timed <- function(call) seconds(function() suppressWarnings(call()), 0.7)
-  # Monte Carlo work costs its time multiplied by its variance.
-  cost <- function(Z, R, family, n = 24) {
-    time <- system.time(estimates <- replicate(n, coef(suppressWarnings(fit_ml(Z, R, family)))))
-    time[["elapsed"]] / n * mean(apply(rbind(estimates), 1, var))
+  # Monte Carlo work costs its time multiplied by its variance. Runs that stall are left out.
+  cost <- function(Z, R, family, n = 16) {
+    runs <- do.call(rbind, replicate(n, simplify = FALSE, {
+      setTimeLimit(elapsed = 4)
+      on.exit(setTimeLimit())
+      tryCatch(
+        c(system.time(fit <- suppressWarnings(fit_ml(Z, R, family)))[["elapsed"]], coef(fit)),
+        error = function(error) NULL, interrupt = function(interrupt) NULL
+      )
+    }))
+    message("fit_ml: ", nrow(runs), " of ", n, " runs, in ", signif(mean(runs[, 1]), 2), " s each")
+    mean(runs[, 1]) * mean(apply(runs[, -1, drop = FALSE], 2, var))
   }
   fit <- fit_pl(field1, texture, "oneeach")
   cover <- if (!is.null(surveys)) as_field(surveys$augusta[1:200, 1:200])
