@@ -11,6 +11,12 @@ namespace {
 
 using Regressions = std::vector<std::unique_ptr<Regression>>;
 
+double largest(const arma::vec& values) {
+  double most = 0;
+  for (const double value : values) most = std::max(most, std::abs(value));
+  return most;
+}
+
 // A matrix in the active coefficients, as one in the parameters.
 arma::mat project_square(const arma::vec& by_active, const Space& space) {
   const arma::uword side = space.active.size();
@@ -30,6 +36,7 @@ struct Objective {
   Index thinning = 1;
 };
 
+// NOLINTNEXTLINE(bugprone-exception-escape): Armadillo's moves may allocate
 struct Estimate {
   Estimate(const Objective& objective, const arma::vec& at, const bool with_information)
       : parameters(at) {
@@ -74,12 +81,12 @@ struct Estimate {
 // Where a Hessian costs as much as many gradients, BFGS updates of it serve for a few steps. None
 // is longer than the first, lest it leap so far towards infinity that no slope is left to see.
 arma::vec after_secant_steps(const Objective& objective, Estimate here, int& evaluations) {
-  double longest = 3 + arma::abs(here.parameters).max();
+  double longest = 3 + largest(here.parameters);
   for (int i = 0; i < 10; ++i) {
     arma::vec step = here.newton_step();
     if (arma::dot(step, here.gradient) < 1e-9) break;
-    step *= std::min(1.0, longest / arma::abs(step).max());
-    if (i == 0) longest = arma::abs(step).max();
+    step *= std::min(1.0, longest / largest(step));
+    if (i == 0) longest = largest(step);
     Estimate next(objective, here.parameters + step, false);
     ++evaluations;
     const arma::vec fall = here.gradient - next.gradient;
@@ -93,6 +100,7 @@ arma::vec after_secant_steps(const Objective& objective, Estimate here, int& eva
   return here.parameters;
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): as for Estimate
 struct Maximum {
   Estimate here;
   arma::vec near;  // where the last large step ended
@@ -116,7 +124,7 @@ Maximum maximise(const Objective& objective, const arma::vec& start) {
   for (int iteration = 0; iteration < most_steps && !found.converged; ++iteration) {
     arma::vec step = here.newton_step();
     const double gain = arma::dot(step, here.gradient);
-    const double length = arma::abs(step).max();
+    const double length = largest(step);
     steady_steps = after_newton_step && gain > 0.3 * last_gain && gain < 0.45 * last_gain
                        ? steady_steps + 1
                        : 0;
@@ -133,7 +141,7 @@ Maximum maximise(const Objective& objective, const arma::vec& start) {
       here.log_pl += gain / 2;
       break;
     }
-    step *= std::min(1.0, (3 + arma::abs(here.parameters).max()) / length);
+    step *= std::min(1.0, (3 + largest(here.parameters)) / length);
     after_newton_step = true;
     if (is_wide && gain > (objective.ridge > 0 ? negligible_gain : 1e-2)) {
       const arma::vec further =
