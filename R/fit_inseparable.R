@@ -25,7 +25,26 @@ edge_directions <- function(model) {
     information[used, used] <- information[used, used] - additive
     main_effect[used, ] <- main_effect[used, ] + (by_row + by_column) / k
   }
-  inverse_root(information + tcrossprod(main_effect - rowMeans(main_effect)))$null
+  null_directions(information + tcrossprod(main_effect - rowMeans(main_effect)))
+}
+
+#' As `inverse_root()$null`, for a tenth of the work
+#' @param information `numeric` square matrix.
+#' @noRd
+null_directions <- function(information) {
+  n <- nrow(information)
+  floor <- 1e-11 * max(1, diag(information))
+  if (!any(diag(information) > floor)) {
+    return(diag(n))
+  }
+  root <- suppressWarnings(chol(information, pivot = TRUE, tol = floor))
+  is_kept <- seq_len(n) <= attr(root, "rank")
+  if (all(is_kept)) {
+    return(matrix(0, n, 0L))
+  }
+  solved <- backsolve(root, root[is_kept, !is_kept, drop = FALSE], sum(is_kept))
+  directions <- rbind(-solved, diag(sum(!is_kept)))[order(attr(root, "pivot")), , drop = FALSE]
+  qr.Q(qr(directions, LAPACK = TRUE))
 }
 
 #' @param design A design.
@@ -63,13 +82,27 @@ hold_inseparable <- function(design) {
   design$to_coef <- design$to_coef %||% diag(design$n_pairs)
   design <- hold_edge_directions(design)
   repeat {
-    slopes <- coefficient_slopes(design)
-    moved <- which(moved_by(uninformed_directions(design), slopes))
-    if (length(moved) == 0L) break
-    design$terms$held[max(moved)] <- TRUE
-    design$space <- constrain_space(design$space, design$to_coef[max(moved), ])
+    held <- last_moved(coefficient_moves(uninformed_directions(design), coefficient_slopes(design)))
+    if (length(held) == 0L) break
+    design$terms$held[held] <- TRUE
+    design$space <- constrain_space(design$space, t(design$to_coef[held, , drop = FALSE]))
   }
   design
+}
+
+#' The coefficients that must be held, from the last one back, until no direction moves any
+#' @param moves `numeric` matrix, from `coefficient_moves()`.
+#' @noRd
+last_moved <- function(moves) {
+  held <- integer()
+  for (row in rev(seq_len(nrow(moves)))) {
+    move <- moves[row, ]
+    if (sum(move^2) <= least_move) next
+    held <- c(held, row)
+    moves <- moves[seq_len(row - 1L), , drop = FALSE]
+    moves <- moves - outer(c(moves %*% move), move / sum(move^2))
+  }
+  held
 }
 
 #' Of the potentials that give one law away from the edge, keep those that vary least in each slice
@@ -95,10 +128,11 @@ hold_edge_directions <- function(design) {
 #' @param rules `numeric` matrix. Each column's product with the working coefficients is to be 0.
 #' @noRd
 constrain_space <- function(space, rules) {
-  basis <- space$basis %||% diag(space$size)
-  parts <- qr(crossprod(basis, as.matrix(rules)[space$active, , drop = FALSE]))
-  left <- qr.Q(parts, complete = TRUE)[, seq_len(space$size) > parts$rank, drop = FALSE]
-  parameter_space(space$origin, space$active, basis %*% left)
+  rules <- as.matrix(rules)[space$active, , drop = FALSE]
+  parts <- qr(if (is.null(space$basis)) rules else crossprod(space$basis, rules))
+  turned <- qr.qty(parts, t(space$basis %||% diag(space$size)))
+  left <- turned[seq_len(space$size) > parts$rank, , drop = FALSE]
+  parameter_space(space$origin, space$active, t(left))
 }
 
 #' The directions of the parameters that change no pixel's conditional law
@@ -107,7 +141,7 @@ constrain_space <- function(space, rules) {
 uninformed_directions <- function(design) {
   null_space <- function(design) {
     design$space$origin[] <- 0 # a large offset would hide information
-    inverse_root(pl_derivatives(design, numeric(design$space$size))$information)$null
+    null_directions(pl_derivatives(design, numeric(design$space$size))$information)
   }
   # A sample of the pixels settles it, unless the sample leaves some.
   thinned <- design
@@ -122,16 +156,24 @@ uninformed_directions <- function(design) {
   if (ncol(found) > 0L && step > 3) null_space(design) else found
 }
 
-#' Which coefficients take part in some directions of the parameters
+least_move <- 1e-10 # of a coefficient, squared; anything less is rounding
+
+#' How far each coefficient moves, in its own scale, along some directions of the parameters
 #' @param directions `numeric` matrix with orthonormal columns.
 #' @param slopes From `coefficient_slopes()`.
 #' @noRd
-moved_by <- function(directions, slopes) {
+coefficient_moves <- function(directions, slopes) {
   if (is.null(slopes)) {
-    return(rowSums(directions^2) > 1e-10)
+    return(directions)
   }
-  slopes <- slopes / pmax(apply(abs(slopes), 1L, max, 0), .Machine$double.xmin)
-  rowSums((slopes %*% directions)^2) > 1e-10
+  slopes %*% directions / pmax(apply(abs(slopes), 1L, max, 0), .Machine$double.xmin)
+}
+
+#' Which coefficients take part in some directions
+#' @param directions,slopes As above.
+#' @noRd
+moved_by <- function(directions, slopes) {
+  rowSums(coefficient_moves(directions, slopes)^2) > least_move
 }
 
 #' @param design A design.

@@ -43,3 +43,22 @@ test_that("on a torus, holding the edge directions loses no pseudo-likelihood", 
     expect_near(sqrt(diag(vcov(fit))), 0, 0.25)
   }
 })
+
+test_that("many terms are held at once, and they are those that lm() would drop", {
+  Z <- covariate_field(layers)
+  extra <- replicate(30, matrix(rnorm(1600), 40), simplify = FALSE)
+  for (i in c(4, 9, 10, 17:28)) extra[[i]] <- Reduce(`+`, Map(`*`, extra[sample(i - 1, 3)], 1:3))
+  names(extra) <- paste0("x", 1:30)
+  expect_caution(fit <- fit_pl(Z, mrfi(1), alpha = ~., data = extra), "cannot separate")
+  aliased <- is.na(coef(lm(c(Z) ~ sapply(extra, c))))
+  expect_identical(unname(coef(fit)[-1] == 0), unname(aliased))
+})
+
+test_that("null_directions() spans what the eigenvectors span", {
+  for (rank in c(0, 1, 7, 12)) {
+    information <- tcrossprod(matrix(rnorm(12 * rank), 12) * c(0, 100, rep(1, 10))^(rank < 12))
+    expect_equal(
+      tcrossprod(null_directions(information)), tcrossprod(inverse_root(information)$null)
+    )
+  }
+})
