@@ -1,12 +1,13 @@
 # The pseudo-likelihood of a design as a regression, which C++ holds while it is in use.
 
 #' @param design A design.
-#' @param work `function(regression)`, which takes a `list` with the `pointer` and the `space`.
+#' @param work `function(regression)`, which takes a `list` with the `pointer`, the `space` and the
+#'   `design`.
 #' @noRd
 with_regression <- function(design, work) {
   pointer <- cpp_regression(design$fields)
   on.exit(cpp_release_regression(pointer))
-  work(list(pointer = pointer, space = design$space))
+  work(list(pointer = pointer, space = design$space, design = design))
 }
 
 #' The log pseudo-likelihood (`value`), its `gradient`, and minus its Hessian (`information`)
@@ -44,7 +45,12 @@ score_covariance <- function(design, par) {
 #' @noRd
 maximise_by_newton <- function(regression, start = numeric(regression$space$size), report = NULL,
                                ridge = 1e-3) {
-  found <- cpp_pl_newton(regression$pointer, regression$space, start, 0, report)
+  # With hundreds of parameters, the way towards infinity takes dozens of costly steps.
+  found <- if (regression$space$size > 200L && lacks_a_pair(regression)) {
+    list(unbounded = TRUE, near = 0 * start)
+  } else {
+    cpp_pl_newton(regression$pointer, regression$space, start, 0, report)
+  }
   unbounded <- found$unbounded
   if (unbounded) {
     restart <- if (all(abs(found$near) < 20)) found$near else 0 * start
@@ -55,6 +61,20 @@ maximise_by_newton <- function(regression, start = numeric(regression$space$size
     counts = c("function" = found$evaluations, gradient = found$evaluations),
     convergence = as.integer(!found$converged), message = NULL, unbounded = unbounded
   )
+}
+
+#' Whether the data lack a kind of pair that they could have, whose potential then falls for ever
+#' @param regression `list`, from `with_regression()`.
+#' @noRd
+lacks_a_pair <- function(regression) {
+  design <- regression$design
+  unseen <- which(cpp_sample_totals(design$fields)[seq_len(design$n_pairs)] == 0)
+  unseen <- setdiff(intersect(unseen, regression$space$active), which(design$terms$held %||% FALSE))
+  if (length(unseen) == 0L) {
+    return(FALSE)
+  }
+  regression$space <- parameter_space(0 * regression$space$origin, unseen)
+  any(derivatives_at(regression, 0 * unseen, FALSE)$gradient < -1e-6)
 }
 
 #' The maximum pseudo-likelihood estimate, without checks or warnings

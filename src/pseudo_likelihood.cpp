@@ -2,6 +2,7 @@
 #include <RcppArmadillo/Lighter>  // Lightest does not compile with clang
 
 #include "design.h"
+#include "inference/products.h"
 #include "inference/regression.h"
 #include "inference/scores.h"
 
@@ -17,14 +18,16 @@ double largest(const arma::vec& values) {
   return most;
 }
 
-// A matrix in the active coefficients, as one in the parameters.
-arma::mat project_square(const arma::vec& by_active, const Space& space) {
-  const arma::uword side = space.active.size();
-  arma::mat square = arma::reshape(by_active, side, side);
-  if (space.basis.empty()) return space.size() == 0 ? arma::mat() : square;
-  const arma::mat basis(space.basis.data(), side, space.size());
-  const arma::mat half = square * basis;
-  return arma::symmatu(basis.t() * half);
+std::vector<double> plain(const arma::mat& values) { return {values.begin(), values.end()}; }
+
+// A symmetric matrix in the active coefficients, as one in the parameters.
+arma::mat project_square(const arma::vec& by_active, const Space& space, Runtime& runtime) {
+  const auto side = Index(space.active.size());
+  if (space.size() == 0) return {};
+  if (space.basis.empty()) return arma::reshape(by_active, side, side);
+  const std::vector<double> half = cross_product(plain(by_active), space.basis, side, runtime);
+  const std::vector<double> whole = cross_product(space.basis, half, side, runtime);
+  return arma::symmatu(arma::mat(whole.data(), space.size(), space.size()));
 }
 
 // The log pseudo-likelihood less ridge / 2 times the squared length of the parameters.
@@ -55,20 +58,8 @@ struct Estimate {
     value = log_pl - (objective.ridge > 0 ? objective.ridge * arma::dot(at, at) / 2 : 0);
     gradient = arma::vec(space.project(slopes.memptr())) - objective.ridge * at;
     if (!with_information) return;
-    information = project_square(curvatures, space);
+    information = project_square(curvatures, space, objective.runtime);
     information.diag() += objective.ridge;
-  }
-
-  // Damped just enough to get through directions that carry no information.
-  arma::vec newton_step() const {
-    const arma::mat identity = arma::eye(arma::size(information));
-    arma::mat root;
-    double damping = 1e-13 * (1 + information.diag().max());
-    while (!arma::chol(root, information + damping * identity) && std::isfinite(damping)) {
-      damping *= 100;
-    }
-    const arma::vec half = arma::solve(arma::trimatl(root.t()), gradient, arma::solve_opts::fast);
-    return arma::solve(arma::trimatu(root), half, arma::solve_opts::fast);
   }
 
   arma::vec parameters;
@@ -78,23 +69,63 @@ struct Estimate {
   arma::mat information;
 };
 
+// The inverse of an information matrix, with the BFGS updates from any steps taken since.
+class Inverse {
+ public:
+  // Damped just enough to get through directions that carry no information.
+  explicit Inverse(const arma::mat& information) {
+    const arma::mat identity = arma::eye(arma::size(information));
+    double damping = 1e-13 * (1 + information.diag().max());
+    while (!arma::chol(upper_, information + damping * identity) && std::isfinite(damping)) {
+      damping *= 100;
+    }
+    lower_ = upper_.t();
+  }
+
+  void update(const arma::vec& step, const arma::vec& fall) {
+    steps_.push_back(step / arma::dot(fall, step));
+    falls_.push_back(fall);
+    scales_.push_back(arma::dot(fall, step));
+  }
+
+  // Nocedal's two loops, which need no new factorisation.
+  arma::vec times(arma::vec slopes) const {
+    std::vector<double> shares(steps_.size());
+    for (std::size_t i = steps_.size(); i-- > 0;) {
+      shares[i] = arma::dot(steps_[i], slopes);
+      slopes -= shares[i] * falls_[i];
+    }
+    const arma::vec half = arma::solve(arma::trimatl(lower_), slopes, arma::solve_opts::fast);
+    arma::vec step = arma::solve(arma::trimatu(upper_), half, arma::solve_opts::fast);
+    for (std::size_t i = 0; i < steps_.size(); ++i) {
+      step += (shares[i] * scales_[i] - arma::dot(falls_[i], step)) * steps_[i];
+    }
+    return step;
+  }
+
+ private:
+  arma::mat upper_;
+  arma::mat lower_;
+  std::vector<arma::vec> steps_;  // each divided by its scale
+  std::vector<arma::vec> falls_;  // of the gradient
+  std::vector<double> scales_;
+};
+
 // Where a Hessian costs as much as many gradients, BFGS updates of it serve for a few steps. None
 // is longer than the first, lest it leap so far towards infinity that no slope is left to see.
-arma::vec after_secant_steps(const Objective& objective, Estimate here, int& evaluations) {
+arma::vec after_secant_steps(const Objective& objective, Estimate here, Inverse& inverse,
+                             int& evaluations) {
   double longest = 3 + largest(here.parameters);
   for (int i = 0; i < 10; ++i) {
-    arma::vec step = here.newton_step();
+    arma::vec step = inverse.times(here.gradient);
     if (arma::dot(step, here.gradient) < 1e-9) break;
     step *= std::min(1.0, longest / largest(step));
     if (i == 0) longest = largest(step);
-    Estimate next(objective, here.parameters + step, false);
+    const Estimate next(objective, here.parameters + step, false);
     ++evaluations;
     const arma::vec fall = here.gradient - next.gradient;
-    const arma::vec foreseen = here.information * step;
     if (!(next.value > here.value && arma::dot(fall, step) > 0)) break;
-    next.information = here.information + fall * fall.t() / arma::dot(fall, step) -
-                       foreseen * foreseen.t() / arma::dot(foreseen, step);
-    next.information = arma::symmatu(next.information);
+    inverse.update(step, fall);
     here = next;
   }
   return here.parameters;
@@ -122,7 +153,8 @@ Maximum maximise(const Objective& objective, const arma::vec& start) {
   int steady_steps = 0;
   bool after_newton_step = false;
   for (int iteration = 0; iteration < most_steps && !found.converged; ++iteration) {
-    arma::vec step = here.newton_step();
+    Inverse inverse(here.information);
+    arma::vec step = inverse.times(here.gradient);
     const double gain = arma::dot(step, here.gradient);
     const double length = largest(step);
     steady_steps = after_newton_step && gain > 0.3 * last_gain && gain < 0.45 * last_gain
@@ -145,7 +177,7 @@ Maximum maximise(const Objective& objective, const arma::vec& start) {
     after_newton_step = true;
     if (is_wide && gain > (objective.ridge > 0 ? negligible_gain : 1e-2)) {
       const arma::vec further =
-          after_secant_steps(objective, here, found.evaluations) - here.parameters;
+          after_secant_steps(objective, here, inverse, found.evaluations) - here.parameters;
       after_newton_step = further.is_zero();
       if (!after_newton_step) step = further;
     }
@@ -172,8 +204,6 @@ arma::vec nearer_start(Objective objective, const arma::vec& start) {
   const Maximum rough = maximise(objective, start);
   return rough.converged && !rough.unbounded ? rough.here.parameters : start;
 }
-
-std::vector<double> plain(const arma::mat& values) { return {values.begin(), values.end()}; }
 
 }  // namespace
 
@@ -215,7 +245,7 @@ std::vector<double> cpp_score_covariance(const Rcpp::List& fields, const Rcpp::L
     const Observed observed = observed_from_r(field, runtime);
     sum += arma::vec(score_covariance(observed, coefficients.data(), moving.active, runtime));
   }
-  return plain(project_square(sum, moving));
+  return plain(project_square(sum, moving, runtime));
 }
 
 // [[Rcpp::export(rng = false)]]

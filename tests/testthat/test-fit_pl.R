@@ -99,3 +99,20 @@ test_that("a wide model ends at its maximum, and one separated direction in it i
     expect_caution(fit_pl(Z, R, "oneeach", alpha = ~x, data = list(x = x)), "no finite maximum")
   }
 })
+
+test_that("a wide fit that lacks a kind of pair goes straight to the penalised maximum", {
+  set.seed(1)
+  Z <- matrix(sample(0:10, 3600, TRUE), 60)
+  lacks <- function(Z, R) {
+    design <- fitting_design(Z, R, "free", NULL, given_terms(NULL, NULL, NULL, NULL, "free"))
+    with_regression(design, lacks_a_pair)
+  }
+  expect_false(lacks(Z, mrfi(1)))
+  expect_false(lacks(Z, mrfi(1) + c(70, 0))) # no pair lies so far apart, whatever its labels
+  Z[-1, ][Z[-1, ] == 3 & Z[-60, ] == 5] <- 4
+  expect_true(lacks(Z, mrfi(1)))
+  expect_caution(fit <- fit_pl(Z, mrfi(1), "free"), "no finite maximum")
+  slopes <- pl_gradient(Z, mrfi(1), fit$theta, "free")
+  expect_near(slopes, 1e-3 * coef(fit), 1e-4)
+  expect_identical(names(which.min(coef(fit))), "(1,0):5,3")
+})

@@ -140,9 +140,11 @@ struct Kernels {
   void (*subtract_square)(const double* x, double* out);
   // Adds weights * rows[a] * rows[b], for b <= a, to eight running sums per (a, b).
   void (*add_moments)(const double* weights, const double* const* rows, int n_rows, double* sums);
-  // Adds row[a] * row[b] to sums[a * stride + b] for b <= a < length, and spoils entries above
-  // those. Rows have zeros from `length` up to a multiple of 16, and `sums` has three spare rows.
-  void (*add_products)(const double* rows, Index n_rows, Index length, Index stride, double* sums);
+  // Adds left[a] * right[b] of each row to sums[a * stride + b], for a and b below `length`. If the
+  // two are one, only entries with b <= a are right. Rows have zeros from `length` up to a multiple
+  // of 16, and `sums` has three spare rows.
+  void (*add_products)(const double* left, const double* right, Index n_rows, Index length,
+                       Index stride, double* sums);
 };
 
 enum class InstructionSet { baseline, avx2, avx512 };
