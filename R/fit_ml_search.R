@@ -40,17 +40,64 @@ approach_maximum <- function(par, chain, shape_at, report) {
   }
   here <- explore(par)
   radius <- 4 + 2 * sqrt(n)
+  # Under strong ties a small site term hands the whole field to one label, and steps from there
+  # only hand it to another. Without site terms the labels take turns, which shows the way.
+  if (here$distance > 4 * radius && length(data$space$origin) > data$n_pairs) {
+    first <- chain
+    chain$design <- data
+    even <- explore(pairs_alone(data, par))
+    if (chain$enough && even$distance < here$distance) {
+      here <- even
+    } else {
+      chain <- replace(first, "allowance", chain$allowance)
+    }
+  }
+  walls <- matrix(0, n, 0L)
   for (steps in seq_len(40L)) {
     is_close <- chain$enough && here$distance^2 < 4 + n / here$size
     if (is_close || !chain$enough) break
-    step <- here$step * min(1, radius / here$distance, 0.5 / max(abs(here$step), 0))
-    there <- explore(here$par + step)
-    # The mean slope along the step estimates the gain in log-likelihood.
-    improved <- sum(step * (here$gradient + there$gradient)) / 2 > -1
-    radius <- if (improved) 2 * radius else min(radius, here$distance) / 4
-    if (improved) here <- there else chain$design <- data
+    there <- explore(here$par + step_within(here, walls, radius))
+    wall <- wall_between(here, there)
+    walls <- if (is.null(wall)) walls / 2 else cbind(walls, wall)
+    radius <- if (is.null(wall)) 2 * radius else min(radius, here$distance) / 2
+    if (is.null(wall)) here <- there else chain$design <- data
   }
   list(here = here, chain = chain, is_close = is_close, steps = steps)
+}
+
+#' Newton's step, held back in the directions in which earlier ones overshot
+#' @param here `list`, from `local_likelihood()`.
+#' @param walls `numeric` matrix. Its outer product is curvature that those steps met.
+#' @param radius `numeric(1)`. The most standard errors to go.
+#' @noRd
+step_within <- function(here, walls, radius) {
+  scores <- crossprod(here$root, here$gradient)
+  if (ncol(walls) > 0L) {
+    met <- crossprod(here$root, walls)
+    scores <- scores - met %*% solve(diag(ncol(met)) + crossprod(met), crossprod(met, scores))
+  }
+  step <- as.vector(here$root %*% scores)
+  step * min(1, radius / sqrt(sum(scores^2)), 0.5 / max(abs(step), 0))
+}
+
+#' The curvature that a step met, if it lowered the likelihood; else `NULL`
+#' @param here,there `list`s, from `local_likelihood()`.
+#' @noRd
+wall_between <- function(here, there) {
+  step <- there$par - here$par
+  slopes <- c(sum(step * here$gradient), sum(step * there$gradient))
+  # The mean slope estimates the gain, unless the step crossed a ridge.
+  has_fallen <- mean(slopes) < -1 || (slopes[2L] < -1 && there$distance > 2 * here$distance)
+  if (has_fallen) (here$gradient - there$gradient) / sqrt(slopes[1L] - slopes[2L])
+}
+
+#' The parameters nearest to `par` with no other terms than the pairs'
+#' @param design A design.
+#' @param par `numeric`.
+#' @noRd
+pairs_alone <- function(design, par) {
+  moves <- working_at(design, par) - design$space$origin
+  as.vector(project_working(design, moves * (seq_along(moves) <= design$n_pairs)))
 }
 
 #' Pool the draws of ever shorter steps, each moved to the present point along the information
@@ -64,11 +111,12 @@ settle_at_maximum <- function(here, chain, shape_at, report) {
   patience <- patient_cycles(chain$design, wanted)
   least <- max(60, 10 * n)
   draws <- points <- matrix(0, 0L, n)
+  walls <- matrix(0, n, 0L)
   size <- 0
   for (steps in seq_len(40L)) {
     time <- chain$time * chain$spacing
     goal <- min(wanted, max(least, patience / time))
-    par <- here$par + here$step * min(1, 1.5 / here$distance, 0.5 / max(abs(here$step), 0))
+    par <- here$par + step_within(here, walls, 1.5)
     if (nrow(draws) == 0L) chain$spacing <- max(1, floor(time / 8))
     more <- max(goal / 8, min(goal - size, max(size, goal / 4))) * time / chain$spacing
     chain <- advance_chain(chain, par, ceiling(more), ceiling(time * min(2, here$distance)), report)
@@ -87,8 +135,11 @@ settle_at_maximum <- function(here, chain, shape_at, report) {
     points <- points[kept, , drop = FALSE]
     chain$draws <- draws + shifts[kept, , drop = FALSE]
     chain$time <- slowest_time(chain$draws)
-    here <- shape_at(par, chain)
-    size <- here$size
+    there <- shape_at(par, chain)
+    wall <- wall_between(here, there)
+    walls <- if (is.null(wall)) walls / 2 else cbind(walls, wall)
+    if (is.null(wall)) here <- there else draws <- points <- matrix(0, 0L, n)
+    size <- if (is.null(wall)) here$size else 0
     is_enough <- size >= if (nrow(draws) * chain$spacing >= patience) least else wanted
     converged <- is_enough && here$distance^2 <= reach
     if (converged || chain$allowance <= 0) break
@@ -117,7 +168,7 @@ local_likelihood <- function(par, chain, observed, ridge) {
   near <- abs(sweep(draws, 2L, observed)) <= spread / 2 + 2
   list(
     par = par, gradient = gradient, information = information, step = step, size = size,
-    distance = sqrt(sum(step * gradient)), mc_root = root / sqrt(size),
+    distance = sqrt(sum(step * gradient)), root = root, mc_root = root / sqrt(size),
     degenerate = any(colMeans(near) < 0.05)
   )
 }

@@ -62,7 +62,8 @@ nothing to tune.
 \details{
 From the pseudo-likelihood estimate, each iteration simulates the mean \eqn{m} and covariance
 \eqn{V} of the statistics \eqn{S}, and takes the Newton step \eqn{V^{-1}(S(Z) - m)}. The step is
-held within a trust region, and is retried shorter if the likelihood seems to have fallen.
+held within a trust region. If the likelihood seems to have fallen, it is retried shorter, above
+all in the direction that overshot.
 Samples are small until the estimate is close. From there on they are pooled, if they were
 drawn within about half a standard error of the estimate, until they are worth 400 independent
 fields or more. The Monte Carlo error is then about 5\% of the standard error. On a large field or

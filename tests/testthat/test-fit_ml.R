@@ -52,3 +52,15 @@ test_that("no finite maximum, degeneracy and failure give warnings", {
   expect_caution(warn_of_failed_likelihood(found), "not converge")
   expect_refused(fit_ml(field1, mrfi(1), "free", sampler = "cluster"), "blocks")
 })
+
+test_that("patches of unequal labels are fitted, though the start gives one label the field", {
+  set.seed(1)
+  at <- rep(1:12, each = 4)
+  patches <- matrix(sample(0:3, 144, TRUE, prob = 4:1), 12)[at, at]
+  Z <- replace(patches, sample(2304, 40), sample(0:3, 40, TRUE))
+  fit <- suppressWarnings(fit_ml(Z, mrfi(1), alpha = ~1))
+  expect_true(fit$converged)
+  design <- design_of_fit(fit)
+  draws <- draw_statistics(design, design$par, draw_schedule(2000, 200, 20))$statistics
+  expect_near(colMeans(draws), statistics_of(design), 0.35 * apply(draws, 2, sd))
+})
