@@ -15,7 +15,7 @@
 #'   and the flags `converged`, `is_slow` and `unbounded`.
 #' @noRd
 sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
-                             allowance = 1e11 * sqrt(max(1, count_pixels(design) / 1e4)),
+                             allowance = 2e11 * sqrt(max(1, count_pixels(design) / 1e4)),
                              least = 400) {
   tick <- if (!is.null(report)) function(fraction) report(0)
   start <- approximate_posterior(design, prior, sampler, tick)

@@ -47,7 +47,7 @@ independent_log_constant <- function(model, labels, fixed) {
 precise_trips <- function(path, trial, least, most, verbose) {
   n_trips <- 8L
   wanted_error <- 0.25
-  affordable <- 1e9 / (2 * n_trips * trial$step_cost)
+  affordable <- 2e9 / (2 * n_trips * trial$step_cost)
   steps <- ceiling(max(least, min(affordable, trial$steps * (trial$noise / wanted_error)^2)))
   found <- trial
   repeat {

@@ -76,27 +76,18 @@ chain_from <- function(design, sampler = "auto") {
 #' @return `chain`, with the new statistics as `drawn`.
 #' @noRd
 advance_chain <- function(chain, par, n, burnin, report) {
-  affordable <- max(0, chain$allowance) / max(1, chain$cost)
-  n <- min(n, max(8, floor(affordable / chain$spacing)))
-  burnin <- min(burnin, max(30, floor(affordable / 4)))
+  # Each draw is also handled several times here, in transforms and covariances.
+  handling <- length(par) * (1000 + 5 * length(par))
+  left <- max(0, chain$allowance)
+  n <- min(n, max(8, floor(left / max(1, chain$spacing * chain$cost + handling))))
+  burnin <- min(burnin, max(30, floor(left / max(1, chain$cost) / 4)))
   schedule <- draw_schedule(n, burnin, chain$spacing)
   found <- draw_statistics(chain$design, par, schedule, chain$sampler, report)
   chain$design <- with_labels(chain$design, found$labels)
   chain$drawn <- found$statistics
-  cycles <- burnin + n * chain$spacing
-  chain$cost <- max(found$cost / cycles, least_cycle_cost(chain$design))
-  # Each draw is also handled several times here, in transforms and covariances.
-  handling <- n * length(par) * (1000 + 5 * length(par))
-  chain$allowance <- chain$allowance - cycles * chain$cost - handling
+  chain$cost <- found$cost / (burnin + n * chain$spacing)
+  chain$allowance <- chain$allowance - found$cost - n * handling
   chain
-}
-
-#' Kernels report their cost on long rows. Small fields with many neighbours cost far more
-#' @param design A design.
-#' @noRd
-least_cycle_cost <- function(design) {
-  links <- count_pixels(design) * length(design$mrfi)
-  2000 * length(design$fields) + links * min(5, design$sample$n_labels - 1)
 }
 
 #' The rows of a series that stay when its spacing is doubled

@@ -50,7 +50,7 @@ MRF2D_TARGET void update_lanes(const BlockJob job, const int lane, Streams strea
     for (int d = 0; d < n_neighbours; d += 2) {
       const Ints ahead = widen(at + offsets[d]);
       const Ints behind = widen(at + offsets[d + 1]);
-#pragma GCC unroll 3
+#pragma GCC unroll 6
       for (int k = 1; k < n_labels; ++k) {
         const float* odds = job.odds + d * table + Index{k - 1} * table_size;
         weights[k] *= look_up<K>(odds, ahead) * look_up<K>(odds + table, behind);
@@ -66,13 +66,14 @@ MRF2D_TARGET void update_lanes(const BlockJob job, const int lane, Streams strea
 
 template <int K>
 MRF2D_TARGET void update_labels(const BlockJob& job) {
+  constexpr bool is_few = K != 0 && K <= 4;
   const Seeds seeds(job.sites.seed);
   for (int lane = 0; lane < n_lanes; lane += width) {
     const Streams streams = seeds.streams_from(lane);
-    if (K != 0 && job.sites.n_neighbours == 4) {
-      update_lanes<K, K == 0 ? 0 : 4>(job, lane, streams);
-    } else if (K != 0 && job.sites.n_neighbours == 6) {
-      update_lanes<K, K == 0 ? 0 : 6>(job, lane, streams);
+    if (is_few && job.sites.n_neighbours == 4) {
+      update_lanes<K, is_few ? 4 : 0>(job, lane, streams);
+    } else if (is_few && job.sites.n_neighbours == 6) {
+      update_lanes<K, is_few ? 6 : 0>(job, lane, streams);
     } else {
       update_lanes<K, 0>(job, lane, streams);
     }
@@ -83,5 +84,8 @@ MRF2D_TARGET inline void update_block(const BlockJob& job) {
   if (job.sites.n_labels == 2) return update_labels<2>(job);
   if (job.sites.n_labels == 3) return update_labels<3>(job);
   if (job.sites.n_labels == 4) return update_labels<4>(job);
+  if (job.sites.n_labels == 5) return update_labels<5>(job);
+  if (job.sites.n_labels == 6) return update_labels<6>(job);
+  if (job.sites.n_labels == 7) return update_labels<7>(job);
   update_labels<0>(job);
 }

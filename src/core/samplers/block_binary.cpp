@@ -39,7 +39,7 @@ class BinaryRule final : public BlockRule {
     return true;
   }
 
-  double cost(const Conditional& law) const override { return 0.08 + 0.01 * law.n_neighbours(); }
+  double cost(const Conditional& law) const override { return 0.1 + 0.03 * law.n_neighbours(); }
 
   void update(const BlockSites& sites, Index /*slot*/) const override {
     kernels().update_binary(

@@ -97,6 +97,11 @@ void tabulate_odds(const Conditional& law, Table& odds, const Convert convert) {
   }
 }
 
+// Rough nanoseconds for a site to read its odds. From eight labels on, a row takes two registers.
+double look_up_cost(const Conditional& law) {
+  return 0.3 + (law.n_labels() < 8 ? 0.15 : 0.35) * law.n_neighbours() * (law.n_labels() - 1);
+}
+
 // Few labels and no pair weights: a product of tabulated factors.
 class ProductRule final : public BlockRule {
  public:
@@ -109,7 +114,7 @@ class ProductRule final : public BlockRule {
     return true;
   }
 
-  double cost(const Conditional& law) const override { return product_cost(law); }
+  double cost(const Conditional& law) const override { return look_up_cost(law); }
 
   void update(const BlockSites& sites, const Index slot) const override {
     kernels().update_block({sites, odds_.data(), own_.from(slot), eager_});
@@ -146,7 +151,9 @@ class LogRule final : public BlockRule {
   }
 
   double cost(const Conditional& law) const override {
-    return product_cost(law) + 0.3 * law.n_labels();
+    const double sums = law.n_labels() < table_size ? 1.5 * look_up_cost(law)
+                                                    : 0.15 * law.n_neighbours() * law.n_labels();
+    return sums + 1.2 * law.n_labels();
   }
 
   void update(const BlockSites& sites, const Index slot) const override {

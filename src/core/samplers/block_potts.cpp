@@ -25,7 +25,9 @@ class PottsRule final : public BlockRule {
     return true;
   }
 
-  double cost(const Conditional& law) const override { return product_cost(law) / 2; }
+  double cost(const Conditional& law) const override {
+    return 0.2 + 0.04 * law.n_neighbours() * law.n_labels();
+  }
 
   void update(const BlockSites& sites, Index /*slot*/) const override {
     const auto draw_exactly = [this, &sites](const Index i, const std::uint32_t leading_bits) {
@@ -83,7 +85,7 @@ class NeighbourRule final : public BlockRule {
   }
 
   double cost(const Conditional& law) const override {
-    return 0.4 + 0.03 * law.n_neighbours() * law.n_neighbours();
+    return 1.5 + 0.08 * law.n_neighbours() * law.n_neighbours();
   }
 
   void update(const BlockSites& sites, Index /*slot*/) const override {

@@ -38,11 +38,6 @@ class BlockRule {
   virtual void update(const BlockSites& sites, Index slot) const = 0;
 };
 
-// That of multiplying a factor per label and neighbour on float lanes.
-inline double product_cost(const Conditional& law) {
-  return 0.1 + 0.02 * law.n_neighbours() * (law.n_labels() - 1);
-}
-
 std::unique_ptr<BlockRule> make_binary_rule();
 std::unique_ptr<BlockRule> make_neighbour_rule();
 std::unique_ptr<BlockRule> make_potts_rule();

@@ -1,5 +1,6 @@
 // The block sampler: all sites of one colour at once, with vectors and threads.
 // Colours take no account of periodic edges, so the seam's sites are left out and updated in turn.
+#include <algorithm>
 #include <array>
 
 #include "model/potts.h"
@@ -56,8 +57,8 @@ class Blocks final : public Sampler {
 
   void cycle(Random& random) override {
     const double cost = rule_->cost(*law_);
-    // Pieces a sixth of the usual cost give two threads even shares of a small lattice.
-    Pieces pieces(planes_.length(), 6 * cost);
+    // The quickest rules get no longer pieces, so that two threads can share a small lattice.
+    Pieces pieces(planes_.length(), std::max(cost, 1.0));
     pieces.item_cost = cost;
     for (Index colour = 0; colour < planes_.n_colours(); ++colour) {
       planes_.find_offsets(colour, offsets_);
@@ -75,6 +76,8 @@ class Blocks final : public Sampler {
         rule_->update(sites, slot);
       });
     }
+    // On a small field with many colours, setting each one up is most of the work.
+    runtime_.spend(double(planes_.n_colours()) * (250 + 2 * law_->n_neighbours()));
     update_seam(random);
   }
 

@@ -116,7 +116,7 @@ Index Bonds::draw(Random& random) {
       draw_words(kinds_[k], begin, end, random);
       join_runs(kinds_[k].offset, begin, end);
     }
-    runtime_.spend(double((end - begin) * word_sites) * (0.5 + 1.5 * double(kinds_.size())));
+    runtime_.spend(double((end - begin) * word_sites) * (3 + 1.5 * double(kinds_.size())));
   }
   for (const Ghost& ghost : field_.ghosts) {
     join(parents_.data(), run_of_[ghost.site], run_of_[ghost.source]);

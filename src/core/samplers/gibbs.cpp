@@ -65,7 +65,7 @@ class Gibbs final : public Sampler {
       }
       if (field_.lattice.n_sites() >= fits_in_cache) prefetch(next);
       with_label_count(law_->n_labels(), [&](auto k) { update<decltype(k)::value>(next); });
-      runtime_.spend(double(next.size) * (law_->cost() + 5));
+      runtime_.spend(double(next.size) * 3 * law_->cost());
     }
     shared_random = random;
   }

@@ -40,13 +40,19 @@ Planes::Planes(const Lattice& lattice)
       n_colours_(lattice.n_colours()),
       plane_size_(whole_vectors(lattice.n_sites() / n_colours_ + 1) + 2 * guard),
       first_(lattice.first_site() / n_colours_ / n_lanes * n_lanes),
-      length_(whole_vectors((lattice.end_site() - 1) / n_colours_ + 1 - first_)) {}
+      length_(whole_vectors((lattice.end_site() - 1) / n_colours_ + 1 - first_)) {
+  for (const Index offset : lattice.offsets()) {
+    const Index colours = (offset % n_colours_ + n_colours_) % n_colours_;
+    moves_.push_back({colours, colours * plane_size_ + (offset - colours) / n_colours_});
+  }
+}
 
 void Planes::find_offsets(const Index colour, std::vector<Index>& out) const {
-  const Index site = colour + lattice_.first_site() * n_colours_;
-  out.clear();
-  for (const Index offset : lattice_.offsets()) {
-    out.push_back(slot_of(site + offset) - slot_of(site));
+  // Past the last colour comes the first one's next site.
+  const Index wrap = 1 - n_slots();
+  out.resize(moves_.size());
+  for (std::size_t d = 0; d < moves_.size(); ++d) {
+    out[d] = moves_[d].slots + (colour + moves_[d].colours < n_colours_ ? 0 : wrap);
   }
 }
 

@@ -56,6 +56,12 @@ class Planes {
   // Room for the vectors that overhang each end of a plane.
   static constexpr Index guard = 96;
 
+  // A neighbour's offset from a site of colour 0.
+  struct Move {
+    Index colours;
+    Index slots;
+  };
+
   void merge_singly(const std::uint8_t* by_slot, std::uint8_t* by_site, Index begin,
                     Index end) const;
   void merge_rows(const std::uint8_t* by_slot, std::uint8_t* by_site, Index row) const;
@@ -65,6 +71,7 @@ class Planes {
   Index plane_size_;
   Index first_;
   Index length_;
+  std::vector<Move> moves_;
 };
 
 }  // namespace mrf2d
