@@ -28,13 +28,16 @@ valid_calls <- function(folder) {
   terms <- c(data, list(alpha = ~x, interaction = ~x, data = list(x = sin(row(Z) * col(Z)))))
   with_terms <- do.call(fit_pl, terms)
   hidden <- fit_ghm(Y, mrfi(1), potts(-0.3))
+  posterior <- fit_bayes(Z, mrfi(1))
   list(
     as_layers = list(x = expand.grid(i = 1:3, j = 1:2), coords = c("i", "j")),
     as_field = list(x = Z), cohist = data, cp_mrf2d = on_field, cplot = list(Y = Y),
     dplot = list(Z = Z),
     expand_array = list(theta_vec = 1, family = "onepar", mrfi = mrfi(1), C = 1),
     fit_ghm = c(list(Y = Y), law), fit_ml = data, fit_pl = terms,
-    fit_bayes = data, fit_sa = c(data, list(gamma_seq = c(1, 0.5))),
+    # In this family 255 labels are refused. With one potential they take a minute to sample.
+    fit_bayes = c(data, family = "absdif"),
+    fit_sa = c(data, list(gamma_seq = c(1, 0.5))),
     fourier_2d = list(max_freqs = c(1, 1), lattice_dim = c(6, 5)),
     gof_mrf2d = list(fit = fit, positions = mrfi(1), nsim = 11),
     map_mrf2d = c(list(init_Z = Z), law),
@@ -56,6 +59,8 @@ valid_calls <- function(folder) {
     tidy.mrfout = list(x = fit), autoplot.mrfout = list(object = fit),
     predict.mrfout = list(object = with_terms), residuals.mrfout = list(object = with_terms),
     anova.mrfout = list(object = with_terms), plot.mrfi = list(x = mrfi(1)),
+    confint.mrfbayes = list(object = posterior), tidy.mrfbayes = list(x = posterior),
+    autoplot.mrfbayes = list(object = posterior), update.mrfout = list(object = with_terms),
     predict.hmrfout = list(object = hidden), autoplot.hmrfout = list(object = hidden)
   )
 }
@@ -102,8 +107,6 @@ for (name in names(calls)) {
     # A method's first argument has its class, or dispatch would not have come here.
     is_method <- grepl(".", name, fixed = TRUE)
     targets <- setdiff(names(formals(f)), c("...", if (is_method) names(valid)))
-    # Its others are checked by the code that checks those of fit_ml(), and take long to sample.
-    if (name == "fit_bayes") targets <- c("sampler", "verbose", "prior_mean", "prior_sd")
     singles <- merge(data.frame(target = targets), data.frame(value = seq_along(odd_values)))
     n_pairs <- as.numeric(Sys.getenv("MRF2D_ODD_PAIRS", "30"))
     trials <- c(seq_len(nrow(singles)), replicate(n_pairs, sample(nrow(singles), 2), FALSE))
