@@ -15,6 +15,8 @@ seconds <- function(call, budget = 1) {
   if (first > budget) first else median(replicate(min(2000, max(3, budget / first)), once()))
 }
 
+cpu_seconds <- function(code) sum(system.time(code)[1:2])
+
 # Calls `job` in a new R process that sees `library` first. It may use `seconds()`.
 in_process <- function(job, ..., library = NULL) {
   files <- tempfile(c("job", "result"), fileext = ".rds")

@@ -4,7 +4,7 @@ source("bench/common.R")
 library(mrf2d)
 set.seed(1)
 
-# The cheapest of some calls. The first also pays for what a session sets up once.
+# The cheapest of some calls. The first also pays for what R sets up once.
 cost <- function(Y, ..., times = 1, library = NULL) {
   file <- tempfile()
   on.exit(unlink(file))

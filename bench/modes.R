@@ -30,11 +30,10 @@ measure <- function(alpha, strength, peer = NULL) {
       }
       mrf2d::map_mrf2d(dim(alpha)[1:2], mrf2d::mrfi(1), theta, alpha = alpha)
     }
-    cpu_time <- function(call) sum(system.time(call)[1:2])
     before <- peak_memory()
-    time <- cpu_time(Z <- solve())
+    time <- cpu_seconds(Z <- solve())
     memory <- peak_memory() - before
-    if (time < 1) time <- median(replicate(5, cpu_time(solve())))
+    if (time < 1) time <- median(replicate(5, cpu_seconds(solve())))
     unequal <- sum(diff(Z) != 0) + sum(diff(t(Z)) != 0)
     energy <- sum(alpha[seq_along(Z) + length(Z) * c(Z)]) - strength * unequal
     list(time = time, memory = memory / 1e6, energy = energy)

@@ -6,8 +6,6 @@ library(mrf2d)
 invisible(mrf2d_threads(1))
 set.seed(1)
 
-cpu_seconds <- function(code) sum(system.time(code)[1:2])
-
 lattice_edges <- function(side) {
   at <- matrix(seq_len(side^2), side)
   rbind(cbind(c(at[-side, ]), c(at[-1, ])), cbind(c(at[, -side]), c(at[, -1])))

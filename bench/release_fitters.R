@@ -56,8 +56,17 @@ set.seed(1)
 six_labels <- rmrf2d(c(48, 48), mrfi(1), potts(-1.2, 5), 200)
 hard <- list(
   "84 positions, 64 x 64" = function() fit_ml(field1[1:64, 1:64], mrfi(6, "m"), "oneeach"),
-  "6 labels, free, 48 x 48" = function() fit_ml(six_labels, mrfi(1), "free")
+  "6 labels, free, 48 x 48" = function() fit_ml(six_labels, mrfi(1), "free"),
+  "The same, by the Gibbs sampler" = function() {
+    fit_ml(six_labels, mrfi(1), "free", sampler = "gibbs")
+  },
+  "84 positions, 20 x 20" = function() fit_ml(field1[1:20, 1:20], mrfi(6, "m"), "oneeach")
 )
+if (!is.null(surveys)) {
+  cover <- as_field(surveys$augusta[201:264, 201:264])
+  hard[["land cover, intercepts, 64 x 64"]] <- function() fit_ml(cover, mrfi(1), alpha = ~1)
+  hard[["The same, free, 12 positions"]] <- function() fit_ml(cover, mrfi(2, "m"), "free")
+}
 for (what in names(hard)) {
   time <- system.time(fit <- suppressWarnings(hard[[what]]()))[["elapsed"]]
   report(what, time, "s", "< 60", if (fit$converged) "converged" else "stopped with a warning")
