@@ -73,8 +73,8 @@ approach_maximum <- function(par, chain, shape_at, report) {
 step_within <- function(here, walls, radius) {
   scores <- crossprod(here$root, here$gradient)
   if (ncol(walls) > 0L) {
-    met <- crossprod(here$root, walls)
-    scores <- scores - met %*% solve(diag(ncol(met)) + crossprod(met), crossprod(met, scores))
+    met <- svd(crossprod(here$root, walls), nv = 0L)
+    scores <- scores - met$u %*% (crossprod(met$u, scores) * met$d^2 / (1 + met$d^2))
   }
   step <- as.vector(here$root %*% scores)
   step * min(1, radius / sqrt(sum(scores^2)), 0.5 / max(abs(step), 0))
