@@ -85,3 +85,12 @@ noisy_potts <- function(sides, n_classes, phi = -1, gap = 3, cycles = 60) {
   Z <- mrf2d::rmrf2d(sides, R, potts(phi, n_classes - 1, R), cycles, sampler = "blocks")
   list(Z = Z, Y = gap * Z + rnorm(length(Z)))
 }
+
+# A channel of a picture at another size, by linear interpolation and with a camera's noise.
+enlarged <- function(x, sides) {
+  stretch <- function(x, side) {
+    at <- seq(1, nrow(x), length.out = side)
+    t(x[floor(at), ] * (1 - at %% 1) + x[ceiling(at), ] * (at %% 1))
+  }
+  pmin(pmax(round(stretch(stretch(x, sides[1]), sides[2]) + rnorm(prod(sides), sd = 2)), 0), 255)
+}

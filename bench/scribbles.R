@@ -5,15 +5,13 @@ source("bench/common.R")
 library(mrf2d)
 set.seed(1)
 
-# Linear interpolation, with a camera's noise. Labels take their nearest pixel.
+# Labels take their nearest pixel.
 resized <- function(photo, sides) {
   if (nrow(photo$truth) < ncol(photo$truth)) sides <- rev(sides)
-  at <- Map(function(from, to) seq(1, from, length.out = to), dim(photo$truth), sides)
-  stretch <- function(x, at) t(x[floor(at), ] * (1 - at %% 1) + x[ceiling(at), ] * (at %% 1))
-  channels <- lapply(asplit(photo$Y, 3), function(x) {
-    pmin(pmax(round(stretch(stretch(x, at[[1]]), at[[2]]) + rnorm(prod(sides), sd = 2)), 0), 255)
-  })
-  nearest <- function(x) x[round(at[[1]]), round(at[[2]])]
+  nearest <- function(x) {
+    x[round(seq(1, nrow(x), length.out = sides[1])), round(seq(1, ncol(x), length.out = sides[2]))]
+  }
+  channels <- lapply(asplit(photo$Y, 3), enlarged, sides)
   list(Y = channels, truth = nearest(photo$truth), train = nearest(photo$sparse))
 }
 

@@ -91,3 +91,22 @@ if (nzchar(Sys.getenv("MRF2D_RASTER_SIDE"))) {
     report("  agreement", agreement(files$smooth, files$smooth_whole), "%", ">= 99.9")
   }
 }
+
+# Where classes shade into one another, the fit in memory is not firm either. A mirror shows that.
+compare_real <- function(what, channels, sides, classes) {
+  set.seed(1)
+  Y <- lapply(channels, enlarged, sides)
+  labels <- function(Y, ...) mrf2d::segment_image(Y, classes, ...)$Z_pred
+  mirrored <- function(x) x[rev(seq_len(nrow(x))), ]
+  whole <- labels(Y)
+  labels(mrf2d::write_field(Y, files$scene, overwrite = TRUE),
+    filename = files$tiles, overwrite = TRUE
+  )
+  heading(paste(what, "against the result in memory"))
+  report("tiles", 100 * mean(mrf2d::read_field(files$tiles) == whole), "%", ">= 99.9")
+  report("in memory, mirrored", 100 * mean(mirrored(labels(lapply(Y, mirrored))) == whole), "%")
+}
+photos <- outside_data("grabcut.rds")
+if (!is.null(photos)) compare_real("A photograph", asplit(photos[[1]]$Y, 3), c(2600, 2000), 4)
+pages <- outside_data("dibco.rds")
+if (!is.null(pages)) compare_real("A page", list(pages[[3]]$Y), c(3600, 2400), 2)
