@@ -36,8 +36,8 @@
 #' `predict()` gives the labels that it would in memory, on 99.9% of pixels or more. So do the other
 #' two if the classes are distinct and alike all over the raster. But:
 #' * Estimates from patches have sampling error. Where classes shade into one another, as in a
-#'   photograph, that can move a few per cent of the pixels; mirroring the whole moves about as
-#'   many. A class that covers very little may be missed, which more `mrf2d.tile_pixels` prevent.
+#'   photograph, that can move a few per cent of the pixels. A class that covers very little may be
+#'   missed. More `mrf2d.tile_pixels` help with both.
 #' * Tiles do not lean to the nearest known pixels (see [trained_classes]). A warning says when the
 #'   whole would have.
 #' * `"mcmc"` draws afresh in each tile.

@@ -51,8 +51,8 @@ the patches. Open the labels with \code{terra::rast(fit$filename)}.
 two if the classes are distinct and alike all over the raster. But:
 \itemize{
 \item Estimates from patches have sampling error. Where classes shade into one another, as in a
-photograph, that can move a few per cent of the pixels; mirroring the whole moves about as
-many. A class that covers very little may be missed, which more \code{mrf2d.tile_pixels} prevent.
+photograph, that can move a few per cent of the pixels. A class that covers very little may be
+missed. More \code{mrf2d.tile_pixels} help with both.
 \item Tiles do not lean to the nearest known pixels (see \link{trained_classes}). A warning says when the
 whole would have.
 \item \code{"mcmc"} draws afresh in each tile.
