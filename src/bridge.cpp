@@ -1,6 +1,9 @@
 #include "bridge.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstring>
 #include <string>
 
 namespace mrf2d {
@@ -141,6 +144,25 @@ double highest_label(const Value* values, const Index length) {
   return invalid != 0 ? NA_REAL : double(highest);
 }
 
+// Integers without NA are the commonest field, and their bytes can be compared sixteen at a time.
+double highest_integer(const int* values, const Index length) {
+  using Bytes = std::uint8_t __attribute__((vector_size(16)));
+  constexpr Index step = sizeof(Bytes) / sizeof(int);
+  const Index whole = length / step * step;
+  Bytes most{};
+  for (Index i = 0; i < whole; i += step) {
+    Bytes next;
+    std::memcpy(&next, values + i, sizeof next);
+    most = most > next ? most : next;
+  }
+  std::array<int, 2 * step> left{};
+  std::memcpy(left.data(), &most, sizeof most);
+  const auto is_byte = [](const int value) { return value >= 0 && value <= 255; };
+  if (!std::all_of(left.begin(), left.end(), is_byte)) return highest_label(values, length);
+  std::copy(values + whole, values + length, left.begin() + step);
+  return highest_label(left.data(), Index(left.size()));
+}
+
 }  // namespace
 }  // namespace mrf2d
 
@@ -148,7 +170,7 @@ double highest_label(const Value* values, const Index length) {
 // [[Rcpp::export(rng = false)]]
 double cpp_highest_label(SEXP labels) {
   if (TYPEOF(labels) == REALSXP) return mrf2d::highest_label(REAL(labels), Rf_xlength(labels));
-  return mrf2d::highest_label(INTEGER(labels), Rf_xlength(labels));
+  return mrf2d::highest_integer(INTEGER(labels), Rf_xlength(labels));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -83,3 +83,12 @@ test_that("the private gradient that mrf2dbayes calls is an array of slopes", {
   wanted <- expand_array(slopes(value, at), "free", mrfi(1), 2)
   expect_equal(grad_pl_free_nosub(at, Z, mrfi(1)), wanted)
 })
+
+test_that("a long run of unlikely labels does not underflow", {
+  checks <- outer(1:90, 1:90, "+") %% 2
+  neighbours <- 4 - (row(checks) %in% c(1, 90)) - (col(checks) %in% c(1, 90))
+  for (strength in c(1, 14, 15, 100)) {
+    expected <- sum(plogis(-strength * neighbours, log.p = TRUE))
+    expect_equal(pl_mrf2d(checks, mrfi(1), potts(-strength)), expected)
+  }
+})

@@ -30,3 +30,12 @@ test_that("logical, integer and double fields are read alike", {
   expect_identical(cohist(Z == 1, mrfi(1)), cohist(Z, mrfi(1)))
   expect_identical(cohist(replace(Z + 0, 5, NaN), mrfi(1)), cohist(Z, mrfi(1)))
 })
+
+test_that("the highest label, or a bad one, is found wherever it lies", {
+  for (at in 1:11) {
+    with_value <- function(value) replace(matrix(1L, 11), at, value)
+    expect_identical(check_field(with_value(254L)), 254L)
+    expect_identical(check_field(with_value(NA)), 1L)
+    for (bad in c(-1L, 256L, 65536L)) expect_refused(check_field(with_value(bad)), "as_field")
+  }
+})

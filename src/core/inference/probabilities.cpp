@@ -1,5 +1,6 @@
 #include "inference/probabilities.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstring>
 
@@ -29,21 +30,25 @@ double sum_logs_of_products(const Field& field, const Conditional& law, const In
   return sum;
 }
 
-// The log-probability of each label under each pattern, and 0 for "outside".
-std::vector<double> tabulate_logs(const Conditional& law) {
-  std::vector<double> logs;
+// The probability of each label under each pattern, and 1 for "outside". Empty if there are too
+// many patterns, or if the product of a few entries could underflow.
+std::vector<double> tabulate_chances(const Conditional& law, const Index n_pixels) {
+  std::vector<double> chances;
+  if (!law.has_products() || !has_few_patterns(law, n_pixels)) return chances;
   for_patterns(law, [&](const Weights& weights, const double total) {
-    for (int k = 0; k < law.n_labels(); ++k) logs.push_back(std::log(weights[k] / total));
-    logs.push_back(0);
+    for (int k = 0; k < law.n_labels(); ++k) chances.push_back(weights[k] / total);
+    chances.push_back(1);
   });
-  return logs;
+  if (*std::min_element(chances.begin(), chances.end()) < 1e-25) chances.clear();
+  return chances;
 }
 
-double sum_tabulated_logs(const Field& field, const double* logs, const Index begin,
+double sum_tabulated_logs(const Field& field, const double* chances, const Index begin,
                           const Index end) {
   using Entries = std::uint16_t __attribute__((vector_size(16)));
   const auto base = static_cast<std::uint16_t>(field.n_labels + 1);
-  Pair sum{};
+  double sum = 0;
+  Pair product{1, 1};
   Index site = begin;
   // Sixteen sites at a time: those in the low bytes of 16-bit lanes, and those in the high ones.
   for (; site + 16 <= end; site += 16) {
@@ -57,18 +62,19 @@ double sum_tabulated_logs(const Field& field, const double* logs, const Index be
     };
     for (const Index offset : field.lattice.offsets()) append(offset);
     append(0);
-    Pair part{};
-#pragma GCC unroll 8
-    for (int i = 0; i < 8; ++i) part += Pair{logs[low[i]], logs[high[i]]};
-    sum += part;
+    const auto at = [&](const int i) { return Pair{chances[low[i]], chances[high[i]]}; };
+    product *= ((at(0) * at(1)) * (at(2) * at(3))) * ((at(4) * at(5)) * (at(6) * at(7)));
+    if (product[0] > 1e-100 && product[1] > 1e-100) continue;
+    sum += std::log(product[0]) + std::log(product[1]);
+    product = Pair{1, 1};
   }
   for (; site < end; ++site) {
     Index pattern = 0;
     for (const Index offset : field.lattice.offsets())
       pattern = pattern * base + field.labels[site + offset];
-    sum[0] += logs[pattern * base + field.labels[site]];
+    sum += std::log(chances[pattern * base + field.labels[site]]);
   }
-  return sum[0] + sum[1];
+  return sum + std::log(product[0] * product[1]);
 }
 
 }  // namespace
@@ -109,15 +115,15 @@ void all_probabilities(const Field& field, const Conditional& law, const double 
 }
 
 double log_pseudo_likelihood(const Field& field, const Conditional& law, Runtime& runtime) {
-  const bool few = law.has_products() && has_few_patterns(law, field.lattice.n_pixels());
-  const std::vector<double> logs = few ? tabulate_logs(law) : std::vector<double>();
+  const std::vector<double> chances = tabulate_chances(law, field.lattice.n_pixels());
+  const bool few = !chances.empty();
   const Lattice& lattice = field.lattice;
   if (few && !lattice.periodic()) {
     // Padding adds nothing, so columns need not be taken one by one.
     const Index first = lattice.first_site();
     return runtime.sum_pieces(Pieces(lattice.end_site() - first, 0.6), 1,
                               [&](const Index begin, const Index end, double* sum) {
-                                *sum = sum_tabulated_logs(field, logs.data(), first + begin,
+                                *sum = sum_tabulated_logs(field, chances.data(), first + begin,
                                                           first + end);
                               })[0];
   }
@@ -125,7 +131,7 @@ double log_pseudo_likelihood(const Field& field, const Conditional& law, Runtime
     Weights unused{};
     field.lattice.for_runs(begin, end, [&](Index, const Index first, const Index length) {
       if (few) {
-        *sum += sum_tabulated_logs(field, logs.data(), first, first + length);
+        *sum += sum_tabulated_logs(field, chances.data(), first, first + length);
         return;
       }
       if (law.has_products()) {
