@@ -11,7 +11,7 @@
 #' the overall one compare with each field's largest score, so they allow for the number of counts.
 #'
 #' Unless `cycles` is given, the fields come from four chains. Each runs as in [simulate.mrfout()],
-#' and then gives a field every 1.5 autocorrelation times.
+#' and then gives a field every three autocorrelation times, or every 30 cycles if that is more.
 #'
 #' @section Where it fails:
 #' No p-value is below `1 / (nsim + 1)`. The regression is linear, so the level is approximate on

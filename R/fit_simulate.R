@@ -54,7 +54,8 @@ simulate.mrfout <- function(object, nsim = 1, seed = NULL, cycles = NULL, sample
 #' @param verbose,cycles,sampler The user's values.
 #' @param summarise `function(labels)`, which takes a `list` with a field per field of the data.
 #' @param n_chains `numeric(1)`. If fewer than `nsim`, and `cycles` is `NULL`, the replicates of a
-#'   chain lie 1.5 autocorrelation times apart, which leaves a correlation of about 0.05.
+#'   chain lie three autocorrelation times apart, and at least 30 cycles: the time is that of the
+#'   model's statistics, and large patterns last longer.
 #' @noRd
 map_simulations <- function(design, nsim, verbose, summarise, cycles = NULL, sampler = "auto",
                             n_chains = nsim) {
@@ -76,7 +77,7 @@ map_simulations <- function(design, nsim, verbose, summarise, cycles = NULL, sam
   longest <- if (is.null(time)) -1 else min(64 * cycles, 1e9 / count_pixels(design))
   repeat {
     run_from <- chain_runner(design, laws, sampler, cycles)
-    job <- simulation_job(design$sample$labels, run_from, summarise, ceiling(1.5 * max(2, time)))
+    job <- simulation_job(design$sample$labels, run_from, summarise, ceiling(3 * max(10, time)))
     chains <- map_jobs(replicates, job, label = "Simulating", verbose = verbose)
     remembers <- nsim > 0 && remembers_data(design, chains[[1L]]$first, run_from)
     cycles <- 4 * cycles

@@ -61,7 +61,7 @@ count is the share of all these fields with a score as far from 0. The adjusted 
 the overall one compare with each field's largest score, so they allow for the number of counts.
 
 Unless \code{cycles} is given, the fields come from four chains. Each runs as in \code{\link[=simulate.mrfout]{simulate.mrfout()}},
-and then gives a field every 1.5 autocorrelation times.
+and then gives a field every three autocorrelation times, or every 30 cycles if that is more.
 }
 \section{Where it fails}{
 
