@@ -6,7 +6,7 @@
 # With pair terms alone, the three are the same.
 
 # The kinds of term beside the pairs, in the order of their coefficients. Each is named after its
-# argument, and has an entry of that name in src/core/inference/terms.cpp. Its formula's columns get
+# argument, and has an entry of that name in src/core/terms/terms.cpp. Its formula's columns get
 # a coefficient in each of the `groups`. If it `follows_pairs`, the pair parameters are the groups'
 # intercepts. `unknown` stands for a missing covariate.
 term_kinds <- list(

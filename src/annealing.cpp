@@ -1,5 +1,5 @@
 // Energies along a path of potentials.
-#include "inference/annealing.h"
+#include "solvers/annealing.h"
 
 #include "simulation.h"
 

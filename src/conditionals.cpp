@@ -1,7 +1,7 @@
 // Conditional probabilities, and sums of their logs and scores.
 #include "bridge.h"
-#include "inference/probabilities.h"
-#include "inference/scores.h"
+#include "estimators/scores.h"
+#include "solvers/probabilities.h"
 
 using namespace mrf2d;
 

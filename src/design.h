@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "bridge.h"
-#include "inference/terms.h"
+#include "terms/terms.h"
 
 namespace mrf2d {
 

@@ -3,7 +3,7 @@
 #define MRF2D_DRIFT_LIST_H
 
 #include "bridge.h"
-#include "hidden/drift.h"
+#include "image/drift.h"
 
 namespace mrf2d {
 

@@ -1,6 +1,6 @@
 // Jumps between neighbours in an image, and distances along it.
 #include "bridge.h"
-#include "hidden/geodesic.h"
+#include "image/geodesic.h"
 
 using namespace mrf2d;
 

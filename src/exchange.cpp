@@ -1,5 +1,5 @@
 // Draws from the posterior of a model's parameters.
-#include "inference/exchange.h"
+#include "estimators/exchange.h"
 
 #include "sample_simulation.h"
 

@@ -1,7 +1,7 @@
 // The likeliest field, by a minimum cut or by a search.
 #include "bridge.h"
-#include "inference/cuts.h"
-#include "inference/mode.h"
+#include "solvers/cuts.h"
+#include "solvers/mode.h"
 
 using namespace mrf2d;
 

@@ -1,5 +1,5 @@
 // Routines that take statistics along chains.
-#include "inference/monte_carlo.h"
+#include "estimators/monte_carlo.h"
 
 #include "kernels/counts.h"
 #include "sample_simulation.h"

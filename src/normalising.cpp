@@ -1,8 +1,8 @@
 // Exact answers by the transfer recursion.
 #include <cmath>
 
-#include "inference/transfer.h"
 #include "query.h"
+#include "solvers/transfer.h"
 
 using namespace mrf2d;
 

@@ -2,9 +2,9 @@
 #include <RcppArmadillo/Lighter>  // Lightest does not compile with clang
 
 #include "design.h"
-#include "inference/products.h"
-#include "inference/regression.h"
-#include "inference/scores.h"
+#include "estimators/products.h"
+#include "estimators/regression.h"
+#include "estimators/scores.h"
 
 using namespace mrf2d;
 

@@ -1,8 +1,8 @@
 // Approximate marginals, and exact draws by coupling.
-#include "inference/coupling.h"
-#include "inference/marginals.h"
 #include "query.h"
 #include "simulation.h"
+#include "solvers/coupling.h"
+#include "solvers/marginals.h"
 
 using namespace mrf2d;
 

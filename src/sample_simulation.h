@@ -3,7 +3,7 @@
 #define MRF2D_SAMPLE_SIMULATION_H
 
 #include "design.h"
-#include "inference/ensemble.h"
+#include "estimators/ensemble.h"
 #include "simulation.h"
 
 namespace mrf2d {

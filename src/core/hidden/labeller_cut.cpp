@@ -1,8 +1,8 @@
 // Minimum cuts: the likeliest field given the evidence, or one that no expansion improves.
 #include "hidden/labeller.h"
-#include "inference/cuts.h"
-#include "inference/mode.h"
 #include "model/potts.h"
+#include "solvers/cuts.h"
+#include "solvers/mode.h"
 
 namespace mrf2d {
 namespace {

@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "hidden/drift.h"
 #include "hidden/hidden_field.h"
+#include "image/drift.h"
 
 namespace mrf2d {
 

@@ -1,0 +1,264 @@
+#include "solvers/max_flow.h"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+#include "runtime/pair.h"
+
+namespace mrf2d {
+
+// `Degree` is the number of arcs of a site if the lattice has free edges, or 0 for any lattice.
+template <int Degree>
+class MaxFlow::Search {
+ public:
+  Search(MaxFlow& graph, Runtime& runtime)
+      : graph_(graph),
+        runtime_(runtime),
+        nodes_(graph.nodes_.data()),
+        stocks_(graph.stocks_.data()),
+        residuals_(graph.residuals_.data()) {
+    std::copy_n(graph.offsets_.begin(), Degree, offsets_.begin());
+  }
+
+  void run() {
+    const Index few = graph_.field_.lattice.n_pixels() / 10;
+    for (int sweep = 0; sweep < 8; ++sweep) {
+      if (level() <= few) break;
+    }
+    for_columns([&](const Index begin, const Index end) {
+      for (Index site = begin; site < end; ++site) plant(site);
+    });
+    // The cut is found once the source's tree cannot grow. So the sink's roots may stay idle.
+    for_columns([&](const Index begin, const Index end) {
+      for (Index site = begin; site < end; ++site) {
+        if (nodes_[site].tree == Tree::source) grow<Tree::source>(site);
+      }
+    });
+    while (!active_.empty()) {
+      const Index site = active_.front();
+      active_.pop_front();
+      nodes_[site].queued = false;
+      if (nodes_[site].tree == Tree::source) grow<Tree::source>(site);
+      if (nodes_[site].tree == Tree::sink) grow<Tree::sink>(site);
+      runtime_.spend(5.0 * degree());
+    }
+  }
+
+ private:
+  static constexpr std::uint16_t root = 0xFFFF;
+  static constexpr std::uint16_t orphan = 0xFFFE;
+  static constexpr Index unrooted = std::numeric_limits<Index>::max();
+
+  int degree() const { return Degree == 0 ? graph_.degree_ : Degree; }
+  Index neighbour(const Index site, const int d) const {
+    return Degree == 0 ? graph_.neighbour(site, d) : site + offsets_[d];
+  }
+  double& residual(const Index site, const int d) { return residuals_[site * degree() + d]; }
+
+  // What more can flow if `child`, which is neighbour d of `parent`, hangs from it in the tree.
+  template <Tree Side>
+  double& room(const Index parent, const int d, const Index child) {
+    return Side == Tree::source ? residual(parent, d) : residual(child, d ^ 1);
+  }
+
+  // Calls visit(begin, end) on runs of sites. Those outside the region have no gain and no ties.
+  template <class Visit>
+  void for_columns(Visit visit) {
+    const Lattice& lattice = graph_.field_.lattice;
+    runtime_.for_stretches(lattice.n_pixels(), degree(), [&](const Index begin, const Index end) {
+      lattice.for_runs(begin, end, [&](Index, Index site, Index n) { visit(site, site + n); });
+    });
+  }
+
+  // Lets excess seep along every tie. Noise cancels out, with none of the unpredictable branches
+  // of a search. Returns how many ties still join a source to a sink.
+  Index level() {
+    constexpr double share = 0.75;  // half would level one pair; more carries further
+    Index open = 0;
+    for_columns([&](const Index begin, const Index end) {
+      Index count = 0;
+      // Alternate sites, so that no step waits for the one before.
+      for (int pass = 0; pass < degree(); ++pass) {
+        const int d = pass & ~1;
+        for (Index site = begin + pass % 2; site < end; site += 2) {
+          const Index other = neighbour(site, d);
+          const Pair excess{stocks_[site].excess, stocks_[other].excess};
+          const Pair room{residual(site, d), residual(other, d + 1)};
+          const double wanted = share * (excess[0] - excess[1]);
+          const double below = wanted < room[0] ? wanted : room[0];
+          const double flow = unfused(below) > -room[1] ? below : -room[1];
+          stocks_[site].excess = excess[0] - flow;
+          stocks_[other].excess = excess[1] + flow;
+          residual(site, d) = room[0] - flow;
+          residual(other, d + 1) = room[1] + flow;
+          count += int(flow == wanted) & int((excess[0] > 0) != (excess[1] > 0));
+        }
+      }
+      open += count;
+    });
+    return open;
+  }
+
+  void plant(const Index site) {
+    const double excess = stocks_[site].excess;
+    nodes_[site] = {root, static_cast<Tree>(int(excess > 0) + 2 * int(excess < 0)), false};
+  }
+
+  void activate(const Index site) {
+    if (nodes_[site].queued) return;
+    nodes_[site].queued = true;
+    active_.push_back(static_cast<Site>(site));
+  }
+
+  template <Tree Side>
+  void grow(const Index site) {
+    for (int d = 0; d < degree(); ++d) {
+      const Index other = neighbour(site, d);
+      while (nodes_[other].tree != Side && room<Side>(site, d, other) > 0) {
+        if (nodes_[other].tree == Tree::none) {
+          nodes_[other].tree = Side;
+          nodes_[other].parent = static_cast<std::uint16_t>(d ^ 1);
+          stocks_[other].trace = {0, 0};
+          activate(other);
+          break;
+        }
+        Side == Tree::source ? augment(site, d, other) : augment(other, d ^ 1, site);
+        if (nodes_[site].tree != Side) return;
+      }
+    }
+  }
+
+  // Fills the path through arc d, from `from` in the source's tree to `to` in the sink's.
+  void augment(const Index from, const int d, const Index to) {
+    const double flow =
+        std::min({residual(from, d), bottleneck<Tree::source>(from), bottleneck<Tree::sink>(to)});
+    residual(from, d) -= flow;
+    residual(to, d ^ 1) += flow;
+    ++time_;
+    push<Tree::source>(from, flow);
+    push<Tree::sink>(to, flow);
+    runtime_.spend(10.0 * double(std::exchange(steps_, 0) + degree()));
+  }
+
+  template <Tree Side>
+  double bottleneck(Index site) {
+    double least = std::numeric_limits<double>::infinity();
+    for (int up = nodes_[site].parent; up != root; up = nodes_[site].parent) {
+      const Index parent = neighbour(site, up);
+      least = std::min(least, room<Side>(parent, up ^ 1, site));
+      site = parent;
+      ++steps_;
+    }
+    return std::min(least, std::abs(stocks_[site].excess));
+  }
+
+  // Sends `flow` between a site and its root, and mends the tree where that fills an arc.
+  template <Tree Side>
+  void push(Index site, const double flow) {
+    for (int up = nodes_[site].parent; up != root; up = nodes_[site].parent) {
+      const Index parent = neighbour(site, up);
+      room<Side>(site, up, parent) += flow;
+      if ((room<Side>(parent, up ^ 1, site) -= flow) == 0) abandon(site);
+      site = parent;
+    }
+    if ((stocks_[site].excess -= Side == Tree::source ? flow : -flow) == 0) abandon(site);
+    // Orphans near the root go first, since the others may then hang from them.
+    std::reverse(orphans_.begin(), orphans_.end());
+    for (std::size_t i = 0; i < orphans_.size(); ++i) {  // NOLINT(*-loop-convert): it grows
+      if (!adopt<Side>(orphans_[i])) release<Side>(orphans_[i]);
+    }
+    steps_ += Index(orphans_.size()) * degree();
+    orphans_.clear();
+  }
+
+  void abandon(const Index site) {
+    nodes_[site].parent = orphan;
+    orphans_.push_back(static_cast<Site>(site));
+  }
+
+  // Hangs an orphan from the neighbour that is nearest to a root, if any has one.
+  template <Tree Side>
+  bool adopt(const Index site) {
+    Index least = unrooted;
+    int best = 0;
+    for (int d = 0; d < degree() && least > 0; ++d) {
+      const Index other = neighbour(site, d);
+      if (nodes_[other].tree != Side || room<Side>(other, d ^ 1, site) == 0) continue;
+      const Index depth = depth_of(other);
+      if (depth < least) best = d;
+      least = std::min(least, depth);
+    }
+    if (least == unrooted) return false;
+    nodes_[site].parent = static_cast<std::uint16_t>(best);
+    note_depth(site, least + 1);
+    return true;
+  }
+
+  Index depth_of(const Index start) {
+    Index length = 0;
+    Index site = start;
+    for (; nodes_[site].parent != root; site = neighbour(site, nodes_[site].parent), ++length) {
+      if (nodes_[site].parent == orphan) return unrooted;
+      if (stocks_[site].trace.time == time_) break;
+    }
+    const Index depth = length + (nodes_[site].parent == root ? 0 : stocks_[site].trace.depth);
+    site = start;
+    for (Index i = 0; i < length; ++i, site = neighbour(site, nodes_[site].parent)) {
+      note_depth(site, depth - i);
+    }
+    steps_ += length;
+    return depth;
+  }
+
+  // A depth that wraps round only makes for a poorer choice of parent.
+  void note_depth(const Index site, const Index depth) {
+    stocks_[site].trace = {time_, static_cast<std::uint64_t>(depth)};
+  }
+
+  // Takes an orphan out of its tree. Its children are orphans, and its neighbours may claim it.
+  template <Tree Side>
+  void release(const Index site) {
+    nodes_[site].tree = Tree::none;
+    for (int d = 0; d < degree(); ++d) {
+      const Index other = neighbour(site, d);
+      if (nodes_[other].tree != Side) continue;
+      if (room<Side>(other, d ^ 1, site) > 0) activate(other);
+      if (nodes_[other].parent == (d ^ 1)) abandon(other);
+    }
+  }
+
+  MaxFlow& graph_;
+  Runtime& runtime_;
+  Node* nodes_;
+  Stock* stocks_;
+  double* residuals_;
+  std::array<Index, Degree> offsets_{};
+  std::deque<Site> active_;
+  std::vector<Site> orphans_;
+  std::uint64_t time_ = 0;
+  Index steps_ = 0;
+};
+
+MaxFlow::MaxFlow(const Field& field)
+    : field_(field),
+      offsets_(field.lattice.offsets()),
+      degree_(field.lattice.n_neighbours()),
+      homes_(field.ghosts.empty() ? 0 : field.lattice.n_sites()),
+      nodes_(field.lattice.n_sites()),
+      stocks_(field.lattice.n_sites()),
+      residuals_(field.lattice.n_sites() * degree_) {
+  std::iota(homes_.begin(), homes_.end(), 0);
+  for (const Ghost& ghost : field.ghosts) homes_[ghost.site] = ghost.source;
+}
+
+void MaxFlow::solve(Runtime& runtime) {
+  if (homes_.empty() && degree_ == 4) return Search<4>(*this, runtime).run();
+  if (homes_.empty() && degree_ == 8) return Search<8>(*this, runtime).run();
+  Search<0>(*this, runtime).run();
+}
+
+}  // namespace mrf2d

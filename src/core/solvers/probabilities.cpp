@@ -1,0 +1,152 @@
+#include "solvers/probabilities.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "model/patterns.h"
+
+namespace mrf2d {
+namespace {
+
+// Multiplies probabilities while that is safe, to take few logarithms.
+template <int K>
+double sum_logs_of_products(const Field& field, const Conditional& law, const Index begin,
+                            const Index end) {
+  const Index* offsets = field.lattice.offsets().data();
+  std::array<double, K == 0 ? 256 : K + 1> weights{};
+  double sum = 0;
+  double product = 1;
+  for (Index site = begin; site < end;) {
+    for (; site < end && product > 1e-40; ++site) {
+      const Label* at = &field.labels[site];
+      if (*at == field.outside) continue;
+      const double total = law.weights<K>(at, offsets, site, weights.data());
+      product *= weights[*at] / total;
+    }
+    sum += std::log(product);
+    product = 1;
+  }
+  return sum;
+}
+
+// The probability of each label under each pattern, and 1 for "outside". Empty if there are too
+// many patterns, or if the product of a few entries could underflow.
+std::vector<double> tabulate_chances(const Conditional& law, const Index n_pixels) {
+  std::vector<double> chances;
+  if (!law.has_products() || !has_few_patterns(law, n_pixels)) return chances;
+  for_patterns(law, [&](const Weights& weights, const double total) {
+    for (int k = 0; k < law.n_labels(); ++k) chances.push_back(weights[k] / total);
+    chances.push_back(1);
+  });
+  if (*std::min_element(chances.begin(), chances.end()) < 1e-25) chances.clear();
+  return chances;
+}
+
+double sum_tabulated_logs(const Field& field, const double* chances, const Index begin,
+                          const Index end) {
+  using Entries = std::uint16_t __attribute__((vector_size(16)));
+  const auto base = static_cast<std::uint16_t>(field.n_labels + 1);
+  double sum = 0;
+  Pair product{1, 1};
+  Index site = begin;
+  // Sixteen sites at a time: those in the low bytes of 16-bit lanes, and those in the high ones.
+  for (; site + 16 <= end; site += 16) {
+    Entries low{};
+    Entries high{};
+    const auto append = [&](const Index offset) {
+      Entries both;
+      std::memcpy(&both, &field.labels[site + offset], sizeof both);
+      low = low * base + (both & 0xffU);
+      high = high * base + (both >> 8U);
+    };
+    for (const Index offset : field.lattice.offsets()) append(offset);
+    append(0);
+    const auto at = [&](const int i) { return Pair{chances[low[i]], chances[high[i]]}; };
+    product *= ((at(0) * at(1)) * (at(2) * at(3))) * ((at(4) * at(5)) * (at(6) * at(7)));
+    if (product[0] > 1e-100 && product[1] > 1e-100) continue;
+    sum += std::log(product[0]) + std::log(product[1]);
+    product = Pair{1, 1};
+  }
+  for (; site < end; ++site) {
+    Index pattern = 0;
+    for (const Index offset : field.lattice.offsets())
+      pattern = pattern * base + field.labels[site + offset];
+    sum += std::log(chances[pattern * base + field.labels[site]]);
+  }
+  return sum + std::log(product[0] * product[1]);
+}
+
+}  // namespace
+
+double site_probabilities(const Field& field, const Conditional& law, const Index site,
+                          double* out) {
+  const Label* at = &field.labels[site];
+  const Index* offsets = field.lattice.offsets().data();
+  const bool inside = *at != field.outside;
+  double total = 0;
+  double log_probability = 0;
+  if (law.has_products()) {
+    total = law.weights(at, offsets, site, out);
+    if (inside) log_probability = std::log(out[*at] / total);
+  } else {
+    law.log_weights(at, offsets, site, out);
+    const double own = inside ? out[*at] : 0;
+    total = exponentiate(out, field.n_labels);
+    if (inside) log_probability = own - std::log(total);
+  }
+  for (int k = 0; k < field.n_labels; ++k) out[k] /= total;
+  return log_probability;
+}
+
+void all_probabilities(const Field& field, const Conditional& law, const double missing,
+                       double* out, Runtime& runtime) {
+  const Index n_pixels = field.lattice.n_pixels();
+  runtime.for_pieces(Pieces(n_pixels, law.cost() + 5), [&](const Index begin, const Index end) {
+    Weights probabilities{};
+    field.lattice.for_pixels(begin, end, [&](const Index pixel, const Index site) {
+      const bool inside = field.labels[site] != field.outside;
+      if (inside) site_probabilities(field, law, site, probabilities.data());
+      for (int k = 0; k < field.n_labels; ++k) {
+        out[pixel + k * n_pixels] = inside ? probabilities[k] : missing;
+      }
+    });
+  });
+}
+
+double log_pseudo_likelihood(const Field& field, const Conditional& law, Runtime& runtime) {
+  const std::vector<double> chances = tabulate_chances(law, field.lattice.n_pixels());
+  const bool few = !chances.empty();
+  const Lattice& lattice = field.lattice;
+  if (few && !lattice.periodic()) {
+    // Padding adds nothing, so columns need not be taken one by one.
+    const Index first = lattice.first_site();
+    return runtime.sum_pieces(Pieces(lattice.end_site() - first, 0.6), 1,
+                              [&](const Index begin, const Index end, double* sum) {
+                                *sum = sum_tabulated_logs(field, chances.data(), first + begin,
+                                                          first + end);
+                              })[0];
+  }
+  const auto sum_piece = [&](const Index begin, const Index end, double* sum) {
+    Weights unused{};
+    field.lattice.for_runs(begin, end, [&](Index, const Index first, const Index length) {
+      if (few) {
+        *sum += sum_tabulated_logs(field, chances.data(), first, first + length);
+        return;
+      }
+      if (law.has_products()) {
+        return with_label_count(field.n_labels, [&](auto k) {
+          *sum += sum_logs_of_products<decltype(k)::value>(field, law, first, first + length);
+        });
+      }
+      for (Index site = first; site < first + length; ++site) {
+        if (field.labels[site] == field.outside) continue;
+        *sum += site_probabilities(field, law, site, unused.data());
+      }
+    });
+  };
+  return runtime.sum_pieces(Pieces(field.lattice.n_pixels(), few ? 0.6 : law.cost()), 1,
+                            sum_piece)[0];
+}
+
+}  // namespace mrf2d
