@@ -93,3 +93,20 @@ check_mask <- function(x, name, sides) {
   }
   if (is.logical(x)) x else x == 1
 }
+
+#' Warn of arguments that a method's `...` took in, and that nothing uses
+#' @param ... The method's own. They are not evaluated.
+#' @noRd
+report_unused <- function(...) {
+  if (...length() == 0L) {
+    return(invisible())
+  }
+  given <- as.list(substitute(list(...)))[-1L]
+  names <- rlang::names2(given)
+  names[!nzchar(names)] <- vapply(given[!nzchar(names)], rlang::as_label, "")
+  known <- setdiff(names(formals(sys.function(-1L))), "...")
+  caution(
+    list_values(paste0("`", names, "`"), 10L), if (length(names) > 1L) " are" else " is",
+    " not used. Check the spelling: this method takes ", toString(paste0("`", known, "`")), "."
+  )
+}

@@ -57,3 +57,48 @@ warning_once <- function(code) {
     seen <<- c(seen, conditionMessage(warning))
   })
 }
+
+#' The user's value in a few words, for a message
+#' @param x Any object.
+#' @noRd
+describe_value <- function(x) {
+  if (is.null(x)) {
+    return("NULL")
+  }
+  if (!is.null(dim(x))) {
+    kind <- if (is.object(x)) class(x)[1L] else paste(mode(x), "array")
+    return(paste("a", kind, "of", format_sides(dim(x))))
+  }
+  if (!is.atomic(x) || is.object(x)) {
+    return(paste0("a ", class(x)[1L], if (is.list(x)) paste(" of length", length(x))))
+  }
+  if (length(x) == 0L) {
+    return(paste("an empty", mode(x), "vector"))
+  }
+  shown <- utils::head(x, 6L)
+  if (is.character(x)) shown <- encodeString(strtrim(encodeString(shown), 60L), quote = "\"")
+  if (length(x) == 1L) as.character(shown) else paste0("c(", list_values(shown), ")")
+}
+
+#' Put the user's elements in the order of those that they belong to, where both have names
+#' @param x `list` or vector.
+#' @param wanted `character` or `NULL`. The names on the other side.
+#' @param name,other `character(1)`. The argument, and the other side, for the message.
+#' @noRd
+match_by_name <- function(x, wanted, name, other) {
+  given <- names(x)
+  are_names <- function(names) length(names) > 0L && all(nzchar(names)) && !anyDuplicated(names)
+  if (!are_names(given) || !are_names(wanted) || identical(given, wanted)) {
+    return(x)
+  }
+  if (all(wanted %in% given) && length(given) == length(wanted)) {
+    return(x[wanted])
+  }
+  told <- paste0(
+    "`", name, "` has the names ", list_values(given, 8L), ", but ", other, " has ",
+    list_values(wanted, 8L), ". "
+  )
+  if (length(given) != length(wanted)) fail(told, "Give one element for each of those.")
+  caution(told, "They are matched by position. Give the same names, or `unname()` it.")
+  x
+}
