@@ -145,3 +145,30 @@ check_geometry_size <- function(expected, sides, name) {
     format_sides(expected), " pixels. ", remedy
   )
 }
+
+#' One slice of a volume, as a matrix
+#' @param x A matrix or a three-dimensional array.
+#' @param slice The user's value; `NULL` for the middle one.
+#' @noRd
+take_slice <- function(x, slice) {
+  depth <- c(dim(x), 1L)[3L]
+  slice <- check_count(slice %||% ceiling(depth / 2), "slice", 1, depth)
+  if (is.matrix(x)) {
+    return(x)
+  }
+  with_geometry(`dim<-`(x[, , slice], dim(x)[1:2]), slice_geometry(fitting_geometry(x), slice))
+}
+
+#' @param x An array.
+#' @return A `list` of its layers, with its geometry.
+#' @noRd
+last_side_layers <- function(x) {
+  last <- length(dim(x))
+  size <- prod(dim(x)[-last])
+  layers <- lapply(seq_len(dim(x)[last]) - 1, function(k) {
+    array(x[k * size + seq_len(size)], dim(x)[-last])
+  })
+  names(layers) <- dimnames(x)[[last]]
+  geometry <- fitting_geometry(x)
+  with_geometry(layers, if (length(geometry$dim) < last) geometry)
+}

@@ -143,3 +143,25 @@ residuals.hmrfout <- function(object, ...) {
 nobs.hmrfout <- function(object, ...) {
   sum(!is.na(object$Z_pred))
 }
+
+#' The label of each class of a fit
+#' @param fit An `hmrfout`.
+#' @noRd
+class_labels <- function(fit) {
+  fit[["trained"]]$coding$labels %||% (seq_len(nrow(fit$par)) - 1L)
+}
+
+#' What each class of a fit is called: its name, or else its label
+#' @param fit An `hmrfout`.
+#' @noRd
+class_names <- function(fit) {
+  fit[["trained"]]$coding$levels[class_labels(fit) + 1L] %||% class_labels(fit)
+}
+
+#' The number of pixels in each class of a fit, by name
+#' @param fit An `hmrfout`.
+#' @noRd
+class_sizes <- function(fit) {
+  labels <- class_labels(fit)
+  stats::setNames(tabulate(match(fit$Z_pred, labels), length(labels)), class_names(fit))
+}

@@ -35,20 +35,6 @@ smoothing_input <- function(prob, Y = NULL, names = c("prob", "Y")) {
   c(input, list(Y = Y, guide = guide))
 }
 
-#' @param x An array.
-#' @return A `list` of its layers, with its geometry.
-#' @noRd
-last_side_layers <- function(x) {
-  last <- length(dim(x))
-  size <- prod(dim(x)[-last])
-  layers <- lapply(seq_len(dim(x)[last]) - 1, function(k) {
-    array(x[k * size + seq_len(size)], dim(x)[-last])
-  })
-  names(layers) <- dimnames(x)[[last]]
-  geometry <- fitting_geometry(x)
-  with_geometry(layers, if (length(geometry$dim) < last) geometry)
-}
-
 #' @param prob The user's value.
 #' @param name `character(1)`.
 #' @return A `list` of two or more arrays.

@@ -229,22 +229,6 @@ label_as_learnt <- function(fit, rasters, train, basis, output) {
   fit
 }
 
-#' Refuse to pass off the patches of a raster as its image
-#' @param fit An `hmrfout`.
-#' @param name `character(1)`. The argument that it came from.
-#' @param newdata The user's value, or `NULL`.
-#' @noRd
-check_not_patches <- function(fit, name, newdata = NULL) {
-  if (is.null(fit[["patches"]]) || (!is.null(newdata) && length(fit$covs) == 0L)) {
-    return(invisible())
-  }
-  fail(
-    "`", name, "` was learnt from patches of a raster, whose labels are in ",
-    encodeString(fit$filename, quote = "\""), ". Read that file, or give `predict()` the raster ",
-    "as `newdata`, with a `filename`."
-  )
-}
-
 #' A line to print for a fit that was learnt from patches, and else none
 #' @param fit An `hmrfout`.
 #' @noRd

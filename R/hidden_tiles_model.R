@@ -68,31 +68,6 @@ predict_tile <- function(tile, model) {
   if (model$type == "prob") last_side_layers(result) else as_channels(result)
 }
 
-#' Open `train` as a raster of whole numbers, with their `levels` if they have names
-#' @param train The user's value.
-#' @param reference A raster.
-#' @param slice `numeric(1)` or `NULL`.
-#' @noRd
-open_known <- function(train, reference, slice = NULL) {
-  if (is.null(train)) {
-    return(NULL)
-  }
-  raster <- if (is_image_source(train)) open_raster(train, "train")
-  if (is.null(raster) || raster$count > 1L) {
-    everywhere <- c(reference[c("sides", "geometry")], list(pixels = TRUE, channels = list(0)))
-    known <- read_known(train, everywhere, slice)
-    return(c(held_raster(known, reference, "train"), list(levels = levels(known))))
-  }
-  check_lies_on(raster, reference, "train")
-  if (!inherits(train, "SpatRaster") || !terra::is.factor(train)) {
-    return(raster)
-  }
-  categories <- terra::levels(train)[[1L]]
-  list(count = 1, levels = levels(as_categories(NA, categories)), read = function(window) {
-    unclass(as_categories(raster$read(window), categories)) - 1L
-  })
-}
-
 #' The distinct `values` of known labels, and the `classes` of a fit that they stand for
 #' @param train `matrix`, perhaps with `levels`.
 #' @param trained `list`. That element of the fit.

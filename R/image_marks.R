@@ -115,24 +115,27 @@ recoded <- function(found, coding) {
   found
 }
 
-#' The label of each class of a fit
-#' @param fit An `hmrfout`.
+#' Open `train` as a raster of whole numbers, with their `levels` if they have names
+#' @param train The user's value.
+#' @param reference A raster.
+#' @param slice `numeric(1)` or `NULL`.
 #' @noRd
-class_labels <- function(fit) {
-  fit[["trained"]]$coding$labels %||% (seq_len(nrow(fit$par)) - 1L)
-}
-
-#' What each class of a fit is called: its name, or else its label
-#' @param fit An `hmrfout`.
-#' @noRd
-class_names <- function(fit) {
-  fit[["trained"]]$coding$levels[class_labels(fit) + 1L] %||% class_labels(fit)
-}
-
-#' The number of pixels in each class of a fit, by name
-#' @param fit An `hmrfout`.
-#' @noRd
-class_sizes <- function(fit) {
-  labels <- class_labels(fit)
-  stats::setNames(tabulate(match(fit$Z_pred, labels), length(labels)), class_names(fit))
+open_known <- function(train, reference, slice = NULL) {
+  if (is.null(train)) {
+    return(NULL)
+  }
+  raster <- if (is_image_source(train)) open_raster(train, "train")
+  if (is.null(raster) || raster$count > 1L) {
+    everywhere <- c(reference[c("sides", "geometry")], list(pixels = TRUE, channels = list(0)))
+    known <- read_known(train, everywhere, slice)
+    return(c(held_raster(known, reference, "train"), list(levels = levels(known))))
+  }
+  check_lies_on(raster, reference, "train")
+  if (!inherits(train, "SpatRaster") || !terra::is.factor(train)) {
+    return(raster)
+  }
+  categories <- terra::levels(train)[[1L]]
+  list(count = 1, levels = levels(as_categories(NA, categories)), read = function(window) {
+    unclass(as_categories(raster$read(window), categories)) - 1L
+  })
 }

@@ -150,16 +150,3 @@ channel_dependence <- function(image) {
 standard_values <- function(image, pixels) {
   t((t(channel_values(image$channels, pixels)) - image$centres) / image$scales)
 }
-
-#' @param x An array, or a `list` of them.
-#' @noRd
-as_channels <- function(x) {
-  if (is.list(x)) x else list(x)
-}
-
-#' @param channels `list` of arrays.
-#' @param Y The data, whose form the result takes: one array, or a named list.
-#' @noRd
-shaped_like <- function(channels, Y) {
-  if (is.list(Y)) stats::setNames(channels, names(Y)) else channels[[1L]]
-}

@@ -126,24 +126,3 @@ label_counts <- function(Z, n_labels) {
 blank_field <- function(inside) {
   if (!is.null(inside)) replace(array(0L, dim(inside)), !inside, NA)
 }
-
-#' Index every side of an array
-#' @param x An array.
-#' @param indices `list` with an index vector per side.
-#' @noRd
-take_pixels <- function(x, indices) {
-  do.call(`[`, c(list(quote(x)), indices, drop = FALSE))
-}
-
-#' One slice of a volume, as a matrix
-#' @param x A matrix or a three-dimensional array.
-#' @param slice The user's value; `NULL` for the middle one.
-#' @noRd
-take_slice <- function(x, slice) {
-  depth <- c(dim(x), 1L)[3L]
-  slice <- check_count(slice %||% ceiling(depth / 2), "slice", 1, depth)
-  if (is.matrix(x)) {
-    return(x)
-  }
-  with_geometry(`dim<-`(x[, , slice], dim(x)[1:2]), slice_geometry(fitting_geometry(x), slice))
-}
