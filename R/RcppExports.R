@@ -129,6 +129,14 @@ cpp_transfer_mode <- function(asked, most_states) {
     .Call(`_mrf2d_cpp_transfer_mode`, asked, most_states)
 }
 
+cpp_patch_numbers <- function(labels, lattice) {
+    .Call(`_mrf2d_cpp_patch_numbers`, labels, lattice)
+}
+
+cpp_sieve <- function(labels, lattice, least, probabilities, fixed) {
+    .Call(`_mrf2d_cpp_sieve`, labels, lattice, least, probabilities, fixed)
+}
+
 cpp_regression <- function(fields) {
     .Call(`_mrf2d_cpp_regression`, fields)
 }

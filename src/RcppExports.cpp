@@ -390,6 +390,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_patch_numbers
+SEXP cpp_patch_numbers(SEXP labels, const Rcpp::List& lattice);
+RcppExport SEXP _mrf2d_cpp_patch_numbers(SEXP labelsSEXP, SEXP latticeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type lattice(latticeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_patch_numbers(labels, lattice));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sieve
+SEXP cpp_sieve(SEXP labels, const Rcpp::List& lattice, const double least, SEXP probabilities, SEXP fixed);
+RcppExport SEXP _mrf2d_cpp_sieve(SEXP labelsSEXP, SEXP latticeSEXP, SEXP leastSEXP, SEXP probabilitiesSEXP, SEXP fixedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type lattice(latticeSEXP);
+    Rcpp::traits::input_parameter< const double >::type least(leastSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type probabilities(probabilitiesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type fixed(fixedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sieve(labels, lattice, least, probabilities, fixed));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_regression
 SEXP cpp_regression(const Rcpp::List& fields);
 RcppExport SEXP _mrf2d_cpp_regression(SEXP fieldsSEXP) {
@@ -612,6 +637,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_transfer_marginals", (DL_FUNC) &_mrf2d_cpp_transfer_marginals, 2},
     {"_mrf2d_cpp_transfer_draws", (DL_FUNC) &_mrf2d_cpp_transfer_draws, 4},
     {"_mrf2d_cpp_transfer_mode", (DL_FUNC) &_mrf2d_cpp_transfer_mode, 2},
+    {"_mrf2d_cpp_patch_numbers", (DL_FUNC) &_mrf2d_cpp_patch_numbers, 2},
+    {"_mrf2d_cpp_sieve", (DL_FUNC) &_mrf2d_cpp_sieve, 5},
     {"_mrf2d_cpp_regression", (DL_FUNC) &_mrf2d_cpp_regression, 1},
     {"_mrf2d_cpp_release_regression", (DL_FUNC) &_mrf2d_cpp_release_regression, 1},
     {"_mrf2d_cpp_pl_derivatives", (DL_FUNC) &_mrf2d_cpp_pl_derivatives, 4},
