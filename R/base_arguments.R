@@ -1,101 +1,107 @@
-# Checks of plain arguments. Each returns the value in the form that the code works with.
+# Checks of plain arguments. Each takes the user's value `x`, and its argument's `name`,
+# character(1), and returns the value in the form that the code works with.
 # Users call the package inside their own loops, so these keep to R's primitives where they can.
 
-#' @param x The user's value.
-#' @param name `character(1)`. The argument's name.
+#' Gives logical(1). The numbers 0 and 1 will do.
 #' @noRd
 check_flag <- function(x, name) {
   if (!(is.logical(x) || is.numeric(x)) || length(x) != 1L || is.na(x) || (x != 0 && x != 1)) {
-    fail("`", name, "` is not TRUE or FALSE. Give one of the two.")
+    fail_with(x, name, "is not TRUE or FALSE", "Give one of the two.")
   }
   x == 1
 }
 
-#' @param x Any object.
+#' `x` any object.
 #' @noRd
 is_whole <- function(x) {
   is.numeric(x) && all(is.finite(x)) && all(x == trunc(x))
 }
 
-#' @param x,name As above.
-#' @param least,most `numeric(1)`. The bounds, included.
+#' `least`, `most` numeric(1), the bounds, included. Gives double(1).
 #' @noRd
 check_count <- function(x, name, least = 0, most = max_count) {
   is_number <- is.numeric(x) && length(x) == 1L && !is.na(x)
   if (!is_number || x != trunc(x) || x < least || x > most) {
-    fail(
-      "`", name, "` is out of range or not a count. Give one whole number from ", least, " to ",
-      format_count(most), "."
+    fail_with(
+      x, name, "is out of range or not a count", "Give one whole number from ", least,
+      if (most < max_count || (is_number && x > most)) paste(" to", format_count(most)) else " up",
+      "."
     )
   }
   as.double(x)
 }
 
-#' @param x,name,least,most As above.
+#' `least`, `most` numeric(1), the bounds, included. Gives double(1).
 #' @noRd
 check_number <- function(x, name, least = 0, most = Inf) {
   if (!is.numeric(x) || length(x) != 1L || !isTRUE(x >= least && x <= most)) {
-    fail("`", name, "` is out of range or not a number. Give one from ", least, " to ", most, ".")
+    fail_with(
+      x, name, "is out of range or not a number", "Give one from ", least, " to ", most, "."
+    )
   }
   as.double(x)
 }
 
 #' Like `all(is.finite(x))`, which would allocate half as much again as `x` holds
-#' @param x `numeric`.
+#' `x` numeric.
 #' @noRd
 all_finite <- function(x) {
   !anyNA(x) && (is.integer(x) || is.finite(sum(x)) || all(is.finite(x)))
 }
 
-#' @param x,name As above.
+#' Gives doubles, in the shape of `x`.
 #' @noRd
 check_finite <- function(x, name) {
-  if (!is.numeric(x) || !all_finite(x)) {
-    fail("`", name, "` is not numeric, or has NA or infinite values. Give finite numbers.")
+  if (!is.numeric(x)) fail_with(x, name, "is not numeric", "Give finite numbers.")
+  if (!all_finite(x)) {
+    odd <- list_values(unique(x[!is.finite(x)]))
+    fail("`", name, "` has NA or infinite values: it holds ", odd, ". Give finite numbers.")
   }
   if (!is.double(x)) storage.mode(x) <- "double"
   x
 }
 
-#' @param x,name As above.
-#' @param choices `character`.
+#' `choices` character. Gives one of them.
 #' @noRd
 check_choice <- function(x, name, choices) {
   is_string <- is.character(x) && length(x) == 1L && !is.na(x)
   if (!is_string || !any(choices == x[[1L]])) {
-    fail("`", name, "` is not one of its choices. Use ", toString(dQuote(choices, FALSE)), ".")
+    fail_with(x, name, "is not one of its choices", "Use ", toString(dQuote(choices, FALSE)), ".")
   }
   x[[1L]]
 }
 
-#' The sides of a lattice
-#' @param x,name As above.
-#' @return `integer` of length 2 or 3.
+#' The sides of a lattice, as an integer vector of length 2 or 3
 #' @noRd
 check_sides <- function(x, name) {
   if (!length(x) %in% 2:3 || !is_whole(x) || any(x < 1)) {
-    fail("`", name, "` is not a lattice size. Give two or three whole numbers, as in c(100, 100).")
+    fail_with(x, name, "is not a lattice size", "Give two or three whole numbers, as in c(80, 60).")
   }
   check_pixel_count(x, name)
   as.integer(x)
 }
 
 #' A logical or 0/1 array that marks pixels
-#' @param x,name As above.
-#' @param sides `integer`. The size that it must have.
+#' `sides` integer, the size that it must have. Gives a logical array.
 #' @noRd
 check_mask <- function(x, name, sides) {
   if (!identical(unname(dim(x)), sides)) {
-    fail("`", name, "` has the wrong size. Give a logical array of ", format_sides(sides), ".")
+    fail_with(x, name, "has the wrong size", "Give a logical array of ", format_sides(sides), ".")
   }
-  if (anyNA(x) || !(is.logical(x) || (is.numeric(x) && all(x == 0 | x == 1)))) {
-    fail("`", name, "` has values other than TRUE and FALSE, or 1 and 0. Recode them.")
+  if (!is.logical(x) && !is.numeric(x)) {
+    fail_with(x, name, "has values other than TRUE and FALSE, or 1 and 0", "Recode them.")
+  }
+  if (anyNA(x) || (is.numeric(x) && !all(x == 0 | x == 1))) {
+    fail(
+      "`", name, "` has values other than TRUE and FALSE, or 1 and 0: it holds ",
+      list_values(setdiff(x, 0:1)), ". Recode them."
+    )
   }
   if (is.logical(x)) x else x == 1
 }
 
 #' Warn of arguments that a method's `...` took in, and that nothing uses
-#' @param ... The method's own. They are not evaluated.
+#' `...` the method's own, which are not evaluated.
 #' @noRd
 report_unused <- function(...) {
   if (...length() == 0L) {

@@ -12,6 +12,13 @@ caution <- function(..., class = NULL) {
   warning(warningCondition(paste0(...), class = c(class, "mrf2d_warning")))
 }
 
+#' Refuse an argument, and show its value
+#' `x` the user's value; `name`, `fault` character(1); `...` pieces of the remedy.
+#' @noRd
+fail_with <- function(x, name, fault, ...) {
+  fail("`", name, "` ", fault, ": it is ", describe_value(x), ". ", ...)
+}
+
 #' The first few values, for a message
 #' @param values An atomic vector.
 #' @param most `integer(1)`. How many to show.
@@ -25,7 +32,8 @@ list_values <- function(values, most = 5L) {
 #' @param n `numeric(1)`.
 #' @noRd
 format_count <- function(n) {
-  format(n, big.mark = ",", scientific = n >= 1e15, trim = TRUE)
+  mark <- if (getOption("OutDec") == ",") " " else ","
+  format(n, big.mark = mark, scientific = n >= 1e15, trim = TRUE)
 }
 
 #' Stop unless a suggested package is installed
@@ -67,17 +75,27 @@ describe_value <- function(x) {
   }
   if (!is.null(dim(x))) {
     kind <- if (is.object(x)) class(x)[1L] else paste(mode(x), "array")
-    return(paste("a", kind, "of", format_sides(dim(x))))
+    return(paste(with_article(kind), "of", format_sides(dim(x))))
   }
   if (!is.atomic(x) || is.object(x)) {
-    return(paste0("a ", class(x)[1L], if (is.list(x)) paste(" of length", length(x))))
+    return(paste0(with_article(class(x)[1L]), if (is.list(x)) paste(" of length", length(x))))
   }
   if (length(x) == 0L) {
     return(paste("an empty", mode(x), "vector"))
   }
   shown <- utils::head(x, 6L)
-  if (is.character(x)) shown <- encodeString(strtrim(encodeString(shown), 60L), quote = "\"")
-  if (length(x) == 1L) as.character(shown) else paste0("c(", list_values(shown), ")")
+  if (is.character(x)) {
+    shown <- sub('^(.{61}).+"$', '\\1..."', encodeString(shown, quote = '"'))
+  } else {
+    shown <- chartr(",", ".", paste(shown)) # as it would be typed, under any `OutDec`
+  }
+  if (length(x) == 1L) shown else paste0("c(", list_values(shown), ")")
+}
+
+#' `noun` character(1).
+#' @noRd
+with_article <- function(noun) {
+  paste(if (grepl("^([aeiou]|mrf|hmrf|sf)", noun)) "an" else "a", noun)
 }
 
 #' Put the user's elements in the order of those that they belong to, where both have names

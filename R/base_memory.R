@@ -1,17 +1,10 @@
-# Memory can run out anywhere, in R or in C++, so every public function has one handler for it.
+# Memory runs out in the core, or where R makes arrays of the lattice's size.
 
-#' Put the handler round the body of each export and S3 method
-#' @param namespace The package's namespace, while its code is being read.
+#' Evaluate work that needs much memory, so that a lack of it is an `mrf2d_memory_error`
+#' `code` an expression. `with_progress()` does this for its own work.
 #' @noRd
-guard_public_functions <- function(namespace) {
-  path <- getNamespaceInfo(namespace, "path")
-  declared <- parseNamespaceFile(basename(path), dirname(path))
-  methods <- paste(declared$S3methods[, 1L], declared$S3methods[, 2L], sep = ".")
-  for (name in intersect(c(declared$exports, methods), names(namespace))) {
-    if (!is.function(namespace[[name]]) || isS4(namespace[[name]])) next
-    guarded <- call("withCallingHandlers", body(namespace[[name]]), error = quote(explain_memory))
-    body(namespace[[name]]) <- guarded
-  }
+with_memory <- function(code) {
+  withCallingHandlers(code, error = explain_memory)
 }
 
 #' Turn a failed allocation into the package's error, and let any other pass

@@ -1,6 +1,6 @@
 progress_state <- new.env(parent = emptyenv())
 
-#' Run long work with a progress bar
+#' Run long work with a progress bar, and explain a lack of memory
 #'
 #' The bar is made at the first report, so short calls pay nothing for it.
 #' @param verbose The user's value.
@@ -21,7 +21,7 @@ with_progress <- function(verbose, label, work) {
       cli::cli_progress_update(set = floor(1000 * fraction), id = bar)
     }
   }
-  work(report)
+  with_memory(work(report))
 }
 
 #' Evaluate a step of work that has a bar of its own, without the step's bars

@@ -50,7 +50,8 @@
 logz_mrf2d <- function(dim, mrfi, theta, method = "auto", sub_region = NULL, steps = NULL,
                        verbose = interactive(), alpha = NULL, boundary = "free", weights = NULL) {
   sides <- check_sides(dim, "dim")
-  labels <- if (!is.null(sub_region)) blank_field(check_mask(sub_region, "sub_region", sides))
+  inside <- if (!is.null(sub_region)) check_mask(sub_region, "sub_region", sides)
+  labels <- with_memory(blank_field(inside))
   model <- law_model(sides, mrfi, theta, alpha, boundary, labels, weights = weights)
   log_constant(model, labels, NULL, method, steps, verbose)
 }
@@ -78,7 +79,7 @@ log_constant <- function(model, labels = NULL, fixed = NULL, method = "auto", st
     check_transfer(model, labels, fixed, "path")
   } else if (model$n_labels > 1L) {
     if (method == "path" || transfer_states(model, labels, fixed) > max_states) {
-      return(path_log_constant(model, labels %||% array(0L, model$dim), fixed, steps, verbose))
+      return(with_memory(path_log_constant(model, labels, fixed, steps, verbose)))
     }
   }
   with_progress(verbose, "Summing", function(report) {

@@ -1,12 +1,13 @@
 # The log normalising constant by path sampling. ?logz_mrf2d gives the method.
 
 #' @param model `list` with potentials.
-#' @param labels A checked field.
+#' @param labels A checked field or `NULL`.
 #' @param fixed `logical` array or `NULL`.
 #' @param steps `numeric(1)` or `NULL`.
 #' @param verbose The user's value.
 #' @noRd
 path_log_constant <- function(model, labels, fixed, steps, verbose) {
+  if (is.null(labels)) labels <- array(0L, model$dim)
   path <- list(model = model, start = likely_field(model, labels, fixed), fixed = fixed)
   size <- prod(model$dim)
   least <- 4 * (steps %||% min(500, max(100, round(5e6 / size))))

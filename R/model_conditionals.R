@@ -24,13 +24,13 @@ cp_mrf2d <- function(Z, mrfi, theta, pos = NULL, alpha = NULL, boundary = "free"
   sides <- model$dim
   if (is.null(pos)) {
     check_result_size(prod(sides, model$n_labels), "Give `pos`, or work on smaller tiles.")
-    return(cpp_all_probabilities(Z, model))
+    return(with_memory(cpp_all_probabilities(Z, model)))
   }
   if (length(pos) != length(sides) || !is_whole(pos) || any(pos < 1 | pos > sides)) {
-    fail("`pos` is not a pixel. Give its coordinates within ", format_sides(sides), ".")
+    fail_with(pos, "pos", "is not a pixel", "Give its indices within ", format_sides(sides), ".")
   }
   pixel <- sum((pos - 1) * cumprod(c(1, sides[-length(sides)])))
-  probabilities <- cpp_pixel_probabilities(Z, model, pixel)
+  probabilities <- with_memory(cpp_pixel_probabilities(Z, model, pixel))
   names(probabilities) <- seq_len(model$n_labels) - 1L
   probabilities
 }
@@ -58,14 +58,16 @@ cp_mrf2d <- function(Z, mrfi, theta, pos = NULL, alpha = NULL, boundary = "free"
 pl_mrf2d <- function(Z, mrfi, theta, log_scale = TRUE, alpha = NULL, boundary = "free",
                      weights = NULL) {
   log_scale <- check_flag(log_scale, "log_scale")
-  value <- cpp_log_pl(Z, field_model(Z, mrfi, theta, alpha, boundary, weights))
+  model <- field_model(Z, mrfi, theta, alpha, boundary, weights)
+  value <- with_memory(cpp_log_pl(Z, model))
   if (log_scale) value else exp(value)
 }
 
 #' @rdname pl_mrf2d
 #' @export
 pl_gradient <- function(Z, mrfi, theta, family, alpha = NULL, boundary = "free", weights = NULL) {
-  cpp_pl_gradient(Z, with_family(field_model(Z, mrfi, theta, alpha, boundary, weights), family))
+  model <- with_family(field_model(Z, mrfi, theta, alpha, boundary, weights), family)
+  with_memory(cpp_pl_gradient(Z, model))
 }
 
 #' The gradient of the log pseudo-likelihood in the family "free", as an array of potentials

@@ -20,7 +20,7 @@
 cohist <- function(Z, mrfi, C = NULL, boundary = "free") {
   n_labels <- count_labels(Z, C)
   model <- lattice_model(dim(Z), positions_of(mrfi), n_labels, boundary)
-  pair_array(cpp_count_pairs(Z, model), n_labels, model$positions)
+  pair_array(with_memory(cpp_count_pairs(Z, model)), n_labels, model$positions)
 }
 
 #' @rdname cohist
@@ -28,5 +28,5 @@ cohist <- function(Z, mrfi, C = NULL, boundary = "free") {
 smr_stat <- function(Z, mrfi, family, C = NULL, boundary = "free") {
   n_labels <- count_labels(Z, C)
   model <- lattice_model(dim(Z), positions_of(mrfi), n_labels, boundary)
-  cpp_statistics(Z, with_family(model, family))
+  with_memory(cpp_statistics(Z, with_family(model, family)))
 }

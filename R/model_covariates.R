@@ -27,7 +27,7 @@ read_covariates <- function(formula, name, data, labels) {
 #' @param code An expression.
 #' @noRd
 evaluating <- function(name, code) {
-  tryCatch(code, simpleError = function(error) {
+  tryCatch(with_memory(code), simpleError = function(error) {
     fail(
       "`", name, "` cannot be evaluated (", conditionMessage(error), "). Write it as for `glm()`, ",
       "in the names of the layers in `data`."

@@ -97,15 +97,17 @@ extract_parameters <- function(theta, layout, name = "theta") {
 #' @param theta,layout As for `extract_parameters()`.
 #' @noRd
 is_in_family <- function(theta, layout) {
-  all(abs(c(0, first_cells(theta, layout))[layout$table + 1L] - theta) <= 1e-9 * abs(theta) + 1e-12)
+  rebuilt <- c(0, first_cells(theta, layout))[layout$table + 1L]
+  all(is.na(rebuilt) == is.na(theta)) &&
+    all(abs(rebuilt - theta) <= 1e-9 * abs(theta) + 1e-12, na.rm = TRUE)
 }
 
 #' The potential in the first cell of each parameter, or 0 if it has none
 #' @param theta,layout As for `extract_parameters()`.
 #' @noRd
 first_cells <- function(theta, layout) {
-  parameters <- as.vector(theta)[match(seq_len(layout$n_parameters), layout$table)]
-  replace(parameters, is.na(parameters), 0)
+  cells <- match(seq_len(layout$n_parameters), layout$table)
+  replace(as.vector(theta)[cells], is.na(cells), 0)
 }
 
 #' Families of potentials
@@ -131,7 +133,8 @@ first_cells <- function(theta, layout) {
 #' The last three have directions that change the law only through the lattice's edge, so their
 #' single parameters are poorly determined. See `vignette("families")`.
 #'
-#' @param theta_vec A numeric vector of free parameters.
+#' @param theta_vec A numeric vector of free parameters. An `NA` passes to its cells, and
+#'   `smr_array()` gives it back. Such an array defines no law, so other functions refuse it.
 #' @param family A string: `"onepar"`, `"oneeach"`, `"absdif"`, `"dif"`, `"symmetric"` or
 #'   `"free"`. See [expand_array()].
 #' @param mrfi An [mrfi] object: the interacting positions.
@@ -149,21 +152,42 @@ first_cells <- function(theta, layout) {
 #' smr_array(theta, "absdif")
 #' vec_description(mrfi(1), "absdif", C = 2)
 expand_array <- function(theta_vec, family, mrfi, C) {
-  model <- list(positions = positions_of(mrfi), n_labels = check_highest_label(C) + 1L)
-  model <- c(model, family_table(family, model$n_labels, nrow(model$positions)))
-  if (length(check_finite(theta_vec, "theta_vec")) != model$n_parameters) {
+  rows <- positions_of(mrfi)
+  pair_array(vec_to_array(theta_vec, family, C, nrow(rows)), C + 1L, rows)
+}
+
+#' `expand_array()` for any `n_R` positions. The package mrf2dbayes calls this private function
+#' `vec`, `family`, `C`, `n_R` as given.
+#' @noRd
+vec_to_array <- function(vec, family, C, n_R) {
+  n_labels <- check_highest_label(C) + 1L
+  layout <- family_table(family, n_labels, check_count(n_R, "n_R", 0, max_positions))
+  if (length(check_potentials(vec, "theta_vec")) != layout$n_parameters) {
     fail(
-      "`theta_vec` has ", length(theta_vec), " values, but the model has ", model$n_parameters,
+      "`theta_vec` has ", length(vec), " values, but the model has ", layout$n_parameters,
       " parameters. `vec_description()` lists them."
     )
   }
-  expand_parameters(theta_vec, model)
+  labels <- as.character(seq_len(n_labels) - 1L)
+  cells <- c(0, vec, use.names = FALSE)[layout$table + 1L]
+  array(cells, c(n_labels, n_labels, n_R), list(labels, labels, NULL))
+}
+
+#' Finite numbers, or `NA` for potentials that are not in use. Only a law needs them all
+#' `x` as given; `name` character(1).
+#' @noRd
+check_potentials <- function(x, name) {
+  if (!is.numeric(x) && !is.logical(x) || !anyNA(x)) {
+    return(check_finite(x, name))
+  }
+  if (!all(is.na(x))) check_finite(x[!is.na(x)], name)
+  `storage.mode<-`(x, "double")
 }
 
 #' @rdname expand_array
 #' @export
 smr_array <- function(theta, family) {
-  theta <- check_theta(theta)
+  theta <- check_potentials(check_slices(theta, NULL, "theta"), "theta")
   parameters <- extract_parameters(theta, family_table(family, nrow(theta), dim(theta)[3L]))
   rules <- family_rules(family)
   if (isTRUE(rules$potts) && !isTRUE(rules$shared)) names(parameters) <- dimnames(theta)[[3L]]

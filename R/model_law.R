@@ -46,8 +46,8 @@ law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = N
   }
   model <- lattice_model(sides, rows, n_labels, boundary)
   model$theta <- theta
-  if (!is.null(alpha)) model$alpha <- check_alpha(alpha, model, Z)
-  if (!is.null(weights)) model$weights <- check_weights(weights, model, Z)
+  if (!is.null(alpha)) model$alpha <- with_memory(check_alpha(alpha, model, Z))
+  if (!is.null(weights)) model$weights <- with_memory(check_weights(weights, model, Z))
   model
 }
 
@@ -72,11 +72,18 @@ with_family <- function(model, family) {
 #' @return A `double` array with three dimensions.
 #' @noRd
 check_theta <- function(theta, n_positions = NULL, name = "theta") {
+  check_finite(check_slices(theta, n_positions, name), name)
+}
+
+#' The shape of `theta` alone, with the arguments of `check_theta()`
+#' @noRd
+check_slices <- function(theta, n_positions, name) {
+  given <- theta
   if (is.matrix(theta)) dim(theta) <- c(dim(theta), 1L)
   shape <- dim(theta)
   if (length(shape) != 3L || shape[1L] != shape[2L] || shape[1L] < 1L || shape[1L] > max_labels) {
-    fail(
-      "`", name, "` is not an array of square slices for 1 to ", max_labels, " labels. ",
+    fail_with(
+      given, name, paste("is not an array of square slices for 1 to", max_labels, "labels"),
       "Build it with `expand_array()`."
     )
   }
@@ -86,7 +93,7 @@ check_theta <- function(theta, n_positions = NULL, name = "theta") {
       "Build it for this structure with `expand_array()`."
     )
   }
-  check_finite(theta, name)
+  theta
 }
 
 #' @param alpha The user's value.
@@ -96,9 +103,9 @@ check_theta <- function(theta, n_positions = NULL, name = "theta") {
 check_alpha <- function(alpha, model, Z) {
   layered <- identical(as.vector(dim(alpha)), c(model$dim, model$n_labels))
   if (!layered && length(alpha) != model$n_labels) {
-    fail(
-      "`alpha` has the wrong size. Give ", model$n_labels, " values, one per label, or an array ",
-      "of ", format_sides(c(model$dim, model$n_labels)), "."
+    fail_with(
+      alpha, "alpha", "has the wrong size", "Give ", model$n_labels, " values, one per label, or ",
+      "an array of ", format_sides(c(model$dim, model$n_labels)), "."
     )
   }
   if (layered && is.numeric(alpha) && anyNA(Z)) alpha[as.vector(is.na(Z))] <- 0

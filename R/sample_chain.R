@@ -61,9 +61,9 @@ chain_start <- function(init_Z, sub_region, fixed_region) {
     if (anyNA(start$labels)) {
       caution("'init_Z' has NA values, which set the region, so `sub_region` is ignored.")
     } else if (start$randomise) {
-      start$labels <- blank_field(inside)
+      start$labels <- with_memory(blank_field(inside))
     } else {
-      start$labels[!inside] <- NA
+      start$labels <- with_memory(replace(init_Z, !inside, NA))
     }
   }
   if (!is.null(fixed_region)) {

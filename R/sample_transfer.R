@@ -23,7 +23,7 @@ field_query <- function(model, labels = NULL, fixed = NULL, report = NULL) {
 #'   for the constant, which depends on the input alone.
 #' @noRd
 transfer_states <- function(model, labels = NULL, fixed = NULL) {
-  cost <- cpp_transfer_cost(field_query(model, labels, fixed), max_states)
+  cost <- with_memory(cpp_transfer_cost(field_query(model, labels, fixed), max_states))
   structure(cost[1L], seconds = cost[2L] / 1e9)
 }
 

@@ -3,7 +3,7 @@ test_that("R's failed allocations name the size, in any language", {
     skip_if_not_installed("withr")
     withr::local_envvar(LANGUAGE = language)
     bindtextdomain(NULL)
-    failure <- tryCatch(dplot(raw(2^51)), error = identity)
+    failure <- tryCatch(with_memory(raw(2^51)), error = identity)
     expect_s3_class(failure, "mrf2d_memory_error")
     expect_match(conditionMessage(failure), "not enough memory.*2097152")
   }
@@ -11,13 +11,14 @@ test_that("R's failed allocations name the size, in any language", {
 })
 
 test_that("other errors pass unchanged", {
-  expect_error(cohist(stop("no memory of that"), mrfi(1)), class = "simpleError")
+  expect_error(with_memory(stop("no memory of that")), class = "simpleError")
 })
 
-test_that("every public function is guarded", {
-  for (f in list(rmrf2d, as_field, segment_image, getS3method("simulate", "mrfout"))) {
-    expect_true("explain_memory" %in% all.names(body(f)))
-  }
+test_that("long work is guarded, once however deep it lies", {
+  work <- function(report) with_memory(raw(2^51))
+  failure <- tryCatch(with_progress(FALSE, "Working", work), error = identity)
+  expect_s3_class(failure, "mrf2d_memory_error")
+  expect_length(gregexpr("not enough memory", conditionMessage(failure))[[1]], 1)
 })
 
 test_that("a failed allocation names the lattice, and leaves R usable", {

@@ -38,3 +38,24 @@ test_that("what does not fit a family is refused", {
   expect_refused(expand_array(1, "potts", mrfi(1), 1), "`family`.*\"onepar\"")
   expect_refused(smr_array(array(0, 2:4), "free"), "square slices")
 })
+
+test_that("NA passes between parameters and potentials, but defines no law", {
+  theta <- expand_array(c(NA, -1), "oneeach", mrfi(1), 1)
+  expect_identical(c(theta), c(0, NA, NA, 0, 0, -1, -1, 0))
+  expect_identical(smr_array(theta, "oneeach"), c("(1,0)" = NA, "(0,1)" = -1))
+  for (family in all_families) {
+    unused <- rep(NA, nrow(vec_description(mrfi(1), family, 2)))
+    expect_identical(unname(smr_array(expand_array(unused, family, mrfi(1), 2), family)), unused + 0)
+  }
+  expect_refused(smr_array(replace(theta, 2, 1), "oneeach"), "not in this `family`")
+  expect_refused(smr_array(replace(theta, 1, NA), "oneeach"), "not in this `family`")
+  expect_refused(expand_array(c(NA, Inf), "oneeach", mrfi(1), 1), "infinite")
+  expect_refused(expand_array(c(NA, TRUE), "oneeach", mrfi(1), 1), "not numeric")
+  expect_refused(rmrf2d(c(3, 3), mrfi(1), theta), "`theta` has NA")
+})
+
+test_that("vec_to_array() expands for a number of positions", {
+  expected <- expand_array(1:8, "absdif", mrfi(1.5, "2"), 2)
+  dimnames(expected)[3] <- list(NULL)
+  expect_identical(vec_to_array(1:8, "absdif", 2, 4), expected)
+})
