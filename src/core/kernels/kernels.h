@@ -26,13 +26,26 @@ MRF2D_INLINE Vector rounded(Vector product) {
 #include "kernels/kernel_binary.h"
 #include "kernels/kernel_bonds.h"
 #include "kernels/kernel_counts.h"
+#include "kernels/kernel_filter.h"
 #include "kernels/kernel_logs.h"
 #include "kernels/kernel_mixture.h"
 #include "kernels/kernel_neighbours.h"
 #include "kernels/kernel_potts.h"
 #include "kernels/kernel_products.h"
 
-constexpr Kernels kernels{
-    sizeof(Bytes), update_block, update_potts, update_binary, update_by_logs, update_by_neighbours,
-    draw_bonds,    exponentiate, count_pairs,  normalise,     combine,        subtract_square,
-    add_moments,   add_products};
+constexpr Kernels kernels{sizeof(Bytes),
+                          update_block,
+                          update_potts,
+                          update_binary,
+                          update_by_logs,
+                          update_by_neighbours,
+                          draw_bonds,
+                          exponentiate,
+                          count_pairs,
+                          normalise,
+                          combine,
+                          subtract_square,
+                          add_moments,
+                          add_products,
+                          convolve<Floats, float>,
+                          convolve<Doubles, double>};

@@ -114,6 +114,17 @@ struct BondJob {
   BondWord* drawn;
 };
 
+// out[i] = the sum over j < n_taps of taps[j] * first[i + j * stride], for i < length.
+template <class Real>
+struct FilterJob {
+  const Real* first;
+  Index stride;
+  const Real* taps;
+  Index n_taps;
+  Index length;
+  Real* out;  // apart from the input
+};
+
 // Real-valued work goes in batches of this many sites, with a row per quantity.
 constexpr Index batch_size = 64;
 
@@ -145,6 +156,8 @@ struct Kernels {
   // of 16, and `sums` has three spare rows.
   void (*add_products)(const double* left, const double* right, Index n_rows, Index length,
                        Index stride, double* sums);
+  void (*convolve_floats)(const FilterJob<float>& job);
+  void (*convolve_doubles)(const FilterJob<double>& job);
 };
 
 enum class InstructionSet { baseline, avx2, avx512 };
