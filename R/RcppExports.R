@@ -9,6 +9,10 @@ cpp_pair_energy <- function(labels, law) {
     .Call(`_mrf2d_cpp_pair_energy`, labels, law)
 }
 
+cpp_blurred_sums <- function(x, sides, scales) {
+    .Call(`_mrf2d_cpp_blurred_sums`, x, sides, scales)
+}
+
 cpp_highest_label <- function(labels) {
     .Call(`_mrf2d_cpp_highest_label`, labels)
 }

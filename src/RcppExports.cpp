@@ -34,6 +34,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_blurred_sums
+SEXP cpp_blurred_sums(const Rcpp::NumericVector& x, const Rcpp::IntegerVector& sides, const Rcpp::NumericVector& scales);
+RcppExport SEXP _mrf2d_cpp_blurred_sums(SEXP xSEXP, SEXP sidesSEXP, SEXP scalesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type sides(sidesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type scales(scalesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_blurred_sums(x, sides, scales));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_highest_label
 double cpp_highest_label(SEXP labels);
 RcppExport SEXP _mrf2d_cpp_highest_label(SEXP labelsSEXP) {
@@ -607,6 +619,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_anneal", (DL_FUNC) &_mrf2d_cpp_anneal, 3},
     {"_mrf2d_cpp_pair_energy", (DL_FUNC) &_mrf2d_cpp_pair_energy, 2},
+    {"_mrf2d_cpp_blurred_sums", (DL_FUNC) &_mrf2d_cpp_blurred_sums, 3},
     {"_mrf2d_cpp_highest_label", (DL_FUNC) &_mrf2d_cpp_highest_label, 1},
     {"_mrf2d_cpp_padded_size", (DL_FUNC) &_mrf2d_cpp_padded_size, 1},
     {"_mrf2d_cpp_pixel_probabilities", (DL_FUNC) &_mrf2d_cpp_pixel_probabilities, 3},
