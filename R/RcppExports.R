@@ -205,6 +205,10 @@ cpp_use_instruction_set <- function(most) {
     .Call(`_mrf2d_cpp_use_instruction_set`, most)
 }
 
+cpp_match_texture <- function(data, data_model, start, draw_model, fixed, plan, progress) {
+    .Call(`_mrf2d_cpp_match_texture`, data, data_model, start, draw_model, fixed, plan, progress)
+}
+
 cpp_decode_tiff <- function(blocks, corners, coding, sides) {
     .Call(`_mrf2d_cpp_decode_tiff`, blocks, corners, coding, sides)
 }

@@ -602,6 +602,22 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_match_texture
+Rcpp::List cpp_match_texture(SEXP data, const Rcpp::List& data_model, SEXP start, const Rcpp::List& draw_model, SEXP fixed, const Rcpp::List& plan, SEXP progress);
+RcppExport SEXP _mrf2d_cpp_match_texture(SEXP dataSEXP, SEXP data_modelSEXP, SEXP startSEXP, SEXP draw_modelSEXP, SEXP fixedSEXP, SEXP planSEXP, SEXP progressSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data_model(data_modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type draw_model(draw_modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type fixed(fixedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_match_texture(data, data_model, start, draw_model, fixed, plan, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_decode_tiff
 SEXP cpp_decode_tiff(const Rcpp::List& blocks, const Rcpp::IntegerMatrix& corners, const Rcpp::List& coding, const Rcpp::IntegerVector& sides);
 RcppExport SEXP _mrf2d_cpp_decode_tiff(SEXP blocksSEXP, SEXP cornersSEXP, SEXP codingSEXP, SEXP sidesSEXP) {
@@ -668,6 +684,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_requested_threads", (DL_FUNC) &_mrf2d_cpp_requested_threads, 0},
     {"_mrf2d_cpp_request_threads", (DL_FUNC) &_mrf2d_cpp_request_threads, 1},
     {"_mrf2d_cpp_use_instruction_set", (DL_FUNC) &_mrf2d_cpp_use_instruction_set, 1},
+    {"_mrf2d_cpp_match_texture", (DL_FUNC) &_mrf2d_cpp_match_texture, 7},
     {"_mrf2d_cpp_decode_tiff", (DL_FUNC) &_mrf2d_cpp_decode_tiff, 4},
     {NULL, NULL, 0}
 };
