@@ -27,9 +27,17 @@
 #' anova(large)
 anova.mrfout <- function(object, ..., test = "Chisq") {
   check_choice(test, "test", c("Chisq", "LRT"))
-  fits <- list(object, ...)
+  others <- list(...)
+  is_option <- nzchar(rlang::names2(others)) & !vapply(others, is.object, NA)
+  if (any(is_option)) {
+    caution(
+      "`anova()` does not use ", list_values(paste0("`", names(others)[is_option], "`"), 10L),
+      ". Check the spelling: it takes fits, and `test`."
+    )
+  }
+  fits <- warning_once(lapply(c(list(object), others[!is_option]), check_converged))
   if (length(fits) == 1L) {
-    return(wald_table(object))
+    return(wald_table(fits[[1L]]))
   }
   designs <- lapply(unname(fits), design_of_fit, "...")
   estimators <- vapply(designs, `[[`, "", "estimator")
@@ -155,6 +163,7 @@ adjusted_ratio <- function(large, nesting) {
 
 #' Twice the integral of the log-likelihood's slope between two estimates, by Gauss-Legendre
 #' @param large,nesting As for `adjusted_ratio()`.
+#' @return `numeric(1)`, with its Monte Carlo error as `se`.
 #' @noRd
 likelihood_ratio <- function(large, nesting) {
   step <- large$par - nesting$par
@@ -166,8 +175,10 @@ likelihood_ratio <- function(large, nesting) {
       if (!chain$enough) {
         caution("The chain mixes slowly, so the ratio is rough. Compare fits by `fit_pl()`.")
       }
-      sum(step * (observed - colMeans(chain$draws)))
-    }, 0)
+      along <- chain$draws %*% step
+      c(sum(step * observed) - mean(along), stats::var(along) * chain$time / length(along))
+    }, c(mean = 0, variance = 0))
   })
-  2 * sum(slopes * c(5, 8, 5) / 18)
+  weights <- c(5, 8, 5) / 9
+  structure(sum(weights * slopes["mean", ]), se = sqrt(sum(weights^2 * slopes["variance", ])))
 }

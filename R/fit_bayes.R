@@ -1,3 +1,6 @@
+default_prior_sd <- 10 # of a working coefficient; wider is slower under separation
+max_sampled <- 500L # coefficients; the time of a step grows with their square
+
 #' Draw from the posterior of a model's coefficients
 #'
 #' A Bayesian fit of any model that [fit_ml()] takes, under independent normal priors, with nothing
@@ -19,6 +22,7 @@
 #' The time grows in proportion to the pixels, the coefficients, and the autocorrelation time. The
 #' chains give up, with a warning, after a fixed amount of work: about three minutes for up to
 #' 10,000 pixels, and ten times that for a million. At most 500 coefficients are taken.
+#' They stop early if the data leave a coefficient unbounded under a `prior_sd` above 1,000.
 #'
 #' With strong interactions that the cluster sampler cannot serve, the fields may never leave the
 #' phase that `Z` is in. The posterior is then conditional on that phase.
@@ -75,13 +79,12 @@ fit_bayes <- function(Z, mrfi, family = "onepar", C = NULL, sampler = "auto",
 #' @param n `numeric(1)`. The number of parameters.
 #' @noRd
 check_posterior_size <- function(n) {
-  most <- 500L
   if (n == 0L) {
     fail("This model has no coefficient to sample. Give `mrfi` a position, or `alpha` a term.")
   }
-  if (n > most) {
+  if (n > max_sampled) {
     fail(
-      "`family` and `mrfi` make ", format_count(n), " parameters, past the limit of ", most,
+      "`family` and `mrfi` make ", format_count(n), " parameters, past the limit of ", max_sampled,
       " for `fit_bayes()`. Use a smaller family, fewer positions, or `fit_pl()`."
     )
   }
@@ -92,13 +95,11 @@ check_posterior_size <- function(n) {
 #' @return A matrix with a row per coefficient, and the columns `mean` and `sd`.
 #' @noRd
 check_prior <- function(prior_mean, prior_sd, design) {
-  terms <- terms_of(design)$term
-  # The working coefficients are those of covariates of unit size.
-  scales <- if (is.null(design$to_coef)) 1 else sqrt(rowSums(design$to_coef^2))
-  scales <- stats::setNames(rep_len(replace(scales, scales == 0, 1), length(terms)), terms)
+  scales <- coefficient_scales(design)
+  wide <- default_prior_sd * scales
   prior <- cbind(
-    mean = by_coefficient(prior_mean, "prior_mean", 0 * scales),
-    sd = by_coefficient(prior_sd %||% (10 * scales), "prior_sd", 10 * scales)
+    mean = by_coefficient(check_finite(prior_mean, "prior_mean"), "prior_mean", 0 * scales),
+    sd = by_coefficient(check_finite(prior_sd %||% wide, "prior_sd"), "prior_sd", wide)
   )
   if (!all(abs(prior[, "mean"]) <= 1e6 * scales)) {
     fail("`prior_mean` has values beyond a million. Centre the prior nearer to 0.")
@@ -107,24 +108,6 @@ check_prior <- function(prior_mean, prior_sd, design) {
     fail("`prior_sd` is out of range. Give numbers from 1e-10 to 1e10, in a covariate's own scale.")
   }
   prior
-}
-
-#' @param x The user's value.
-#' @param name `character(1)`.
-#' @param defaults `numeric`, named by coefficient.
-#' @noRd
-by_coefficient <- function(x, name, defaults) {
-  x <- c(check_finite(x, name))
-  terms <- names(defaults)
-  is_plain <- is.null(names(x)) || identical(names(x), terms)
-  at <- if (is_plain) seq_along(terms) else match(names(x), terms)
-  if (!length(x) %in% c(1L, length(at)) || anyNA(at) || anyDuplicated(at)) {
-    fail(
-      "`", name, "` does not match the coefficients. Give one number, or ", length(terms),
-      ", or name them from ", list_values(dQuote(terms, FALSE), 8L), "."
-    )
-  }
-  replace(defaults, at, x)
 }
 
 #' @param found `list`, from `sample_posterior()`.
@@ -137,7 +120,14 @@ warn_of_doubtful_posterior <- function(found, has_default_prior) {
       "alone may bound some coefficients. Choose `prior_sd`."
     )
   }
-  if (!found$converged) {
+  if (length(found$adrift) > 0L) {
+    caution(
+      "`fit_bayes()` did not converge, and was stopped: the data do not bound ",
+      list_values(found$adrift), " (as under separation), so its posterior is as wide as ",
+      "`prior_sd`. Give a `prior_sd` that says what is plausible, such as the default.",
+      class = "mrf2d_short_chains"
+    )
+  } else if (!found$converged) {
     caution(
       "`fit_bayes()` did not converge within its limit of work: ",
       describe_diagnostics(found$diagnostics), ", where it needs ", highest_rhat, " and ",

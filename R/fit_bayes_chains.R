@@ -5,6 +5,10 @@
 # `draws`; the `cost` of a step; and the work that is `left` of its `allowance`, both in the
 # units of `chain_from()`.
 
+# In working units. The chains widen a few times a stage, so they would never fill a flat prior.
+flat_prior_sd <- 1000 # below it they do so in seconds
+adrift_sd <- 10 # of the draws; data that bound a coefficient hold it far closer
+
 #' @param design A design.
 #' @param prior A matrix from `check_prior()`.
 #' @param sampler `character(1)`.
@@ -12,7 +16,7 @@
 #' @param allowance `numeric(1)`.
 #' @param least `numeric(1)`. The fewest draws to keep of each chain.
 #' @return A `list` with the mean `par`; the `draws` of the coefficients and their `diagnostics`;
-#'   and the flags `converged`, `is_slow` and `unbounded`.
+#'   the names of those that are `adrift`; and the flags `converged`, `is_slow` and `unbounded`.
 #' @noRd
 sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
                              allowance = 2e11 * sqrt(max(1, count_pixels(design) / 1e4)),
@@ -20,6 +24,8 @@ sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
   tick <- if (!is.null(report)) function(fraction) report(0)
   start <- approximate_posterior(design, prior, sampler, tick)
   run <- start_chains(start, allowance)
+  scales <- coefficient_scales(design)
+  is_flat <- prior[, "sd"] > flat_prior_sd * scales
   is_warm <- FALSE
   more <- 60
   repeat {
@@ -29,7 +35,8 @@ sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
     n <- nrow(draws)
     short <- max(shortfall(diagnostics), least / n)
     is_spent <- run$left < 8 * length(run$chains) * run$cost || n >= max(least, 5e4)
-    if ((is_warm && short <= 1) || is_spent) break
+    adrift <- names(which(is_flat & apply(draws, 3L, stats::sd) > adrift_sd * scales))
+    if ((is_warm && short <= 1) || is_spent || length(adrift) > 0L) break
     run <- retune(run)
     more <- ceiling(n * min(0.6, max(0.15, short - 1)))
     # Draws go if they were made on the way to the posterior, unless too little work is left.
@@ -42,7 +49,7 @@ sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
   list(
     par = as.vector(run$target$centre + run$target$root %*% colMeans(pooled_draws(run))),
     draws = draws, diagnostics = diagnostics, is_slow = !run$is_known, unbounded = start$unbounded,
-    converged = run$is_known && have_converged(diagnostics)
+    adrift = adrift, converged = length(adrift) == 0L && run$is_known && have_converged(diagnostics)
   )
 }
 

@@ -16,6 +16,8 @@
 #' @param conf.int `TRUE` or `FALSE`: whether to add intervals.
 #' @param type A string: `"draws"` for each chain's trace and density, side by side; `"trace"` or
 #'   `"density"` for one of them; or a type of [autoplot.mrfout()].
+#' @inheritParams mrfout
+#' @inheritParams tidy.mrfout
 #' @param ... For `autoplot()`, passed to [autoplot.mrfout()].
 #' @return `summary()` prints, and invisibly returns the list of [summary.mrfout()], in which
 #'   `coefficients` is the printed table. `tidy()` gives a data frame with `term`, `position`,
@@ -45,11 +47,12 @@ draws_of <- function(fit, name = "object") {
 
 #' @rdname mrfbayes
 #' @export
-print.mrfbayes <- function(x, ...) {
-  NextMethod()
+print.mrfbayes <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  report_unused(...)
+  print.mrfout(x, digits)
   if (length(kept_with(x, "x")$others) == 0L) {
     cat("\nPosterior means:\n")
-    print(coef(x), digits = max(3L, getOption("digits") - 3L))
+    print(coef(as_reported(x)), digits = digits)
   }
   cat("\n", describe_chains(x), "\n", sep = "")
   invisible(x)
@@ -67,7 +70,11 @@ describe_chains <- function(fit) {
 
 #' @rdname mrfbayes
 #' @export
-summary.mrfbayes <- function(object, level = 0.95, ...) {
+summary.mrfbayes <- function(object, level = 0.95, digits = max(2L, getOption("digits") - 4L),
+                             ...) {
+  report_unused(...)
+  digits <- check_count(digits %||% 3L, "digits", 0, 22)
+  object <- as_reported(object) # by `describe_chains()`
   design <- design_of_fit(object)
   table <- cbind(
     Mean = coef(object), SD = sqrt(diag(vcov(object))), confint(object, level = level),
@@ -77,7 +84,7 @@ summary.mrfbayes <- function(object, level = 0.95, ...) {
   cat(describe_design(design), "\n", format_count(nobs(object)), " pixels counted\n", sep = "")
   cat("\nPosterior:\n")
   shown <- cbind(
-    format(table[, 1:4, drop = FALSE], digits = max(2L, getOption("digits") - 4L)),
+    format(table[, 1:4, drop = FALSE], digits = digits),
     "R-hat" = sprintf("%.3f", object$rhat), ESS = sprintf("%.0f", object$ess)
   )
   print(shown, quote = FALSE, right = TRUE)
@@ -88,18 +95,18 @@ summary.mrfbayes <- function(object, level = 0.95, ...) {
 
 #' @rdname mrfbayes
 #' @export
-vcov.mrfbayes <- function(object, ...) {
-  covariance <- stats::cov(draws_of(object))
-  held <- kept_with(object)$terms$held
-  covariance[held, ] <- NA
-  covariance[, held] <- NA
-  covariance
+vcov.mrfbayes <- function(object, complete = TRUE, ...) {
+  report_unused(...)
+  object <- check_converged(object)
+  without_held(stats::cov(draws_of(object)), kept_with(object)$terms$held, complete)
 }
 
 #' @rdname mrfbayes
 #' @export
 confint.mrfbayes <- function(object, parm, level = 0.95, method = "quantile", ...) {
+  report_unused(...)
   check_choice(method, "method", "quantile")
+  object <- check_converged(object)
   draws <- draws_of(object)
   tails <- interval_tails(level, "level")
   bounds <- t(apply(draws, 2L, stats::quantile, tails, names = FALSE))
@@ -109,7 +116,10 @@ confint.mrfbayes <- function(object, parm, level = 0.95, method = "quantile", ..
 #' @rdname mrfbayes
 #' @export
 tidy.mrfbayes <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name_linter.
-                          ...) {
+                          exponentiate = FALSE, ...) {
+  report_unused(...)
+  report_idle(c(conf.level = !missing(conf.level) && missing(conf.int)), "`conf.int = TRUE`")
+  x <- check_converged(x)
   interval_tails(conf.level, "conf.level")
   terms <- coefficient_table(x)
   terms <- data.frame(
@@ -119,7 +129,7 @@ tidy.mrfbayes <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: obje
   if (check_flag(conf.int, "conf.int")) {
     terms[c("conf.low", "conf.high")] <- as.data.frame(confint(x, level = conf.level))
   }
-  terms
+  exponentiated(terms, exponentiate)
 }
 
 #' @rdname mrfbayes
@@ -134,7 +144,8 @@ anova.mrfbayes <- function(object, ...) {
 #' @rdname mrfbayes
 #' @exportS3Method posterior::as_draws
 as_draws.mrfbayes <- function(x, ...) { # nolint: object_name_linter.
-  draws_of(x, "x")
+  report_unused(...)
+  draws_of(check_converged(x), "x")
   posterior::as_draws_array(x$draws)
 }
 

@@ -2,14 +2,19 @@
 #' @importFrom stats confint
 #' @export
 confint.mrfout <- function(object, parm, level = 0.95, method = "wald", nsim = 199,
-                           verbose = interactive(), ...) {
+                           verbose = interactive(), cycles = NULL, sampler = "auto", ...) {
+  report_unused(...)
+  object <- check_converged(object)
   estimates <- coef(object)
   tails <- interval_tails(level, "level")
   chosen <- chosen_parameters(parm, names(estimates))
   bounds <- if (check_choice(method, "method", c("wald", "bootstrap")) == "wald") {
+    given <- c(nsim = !missing(nsim), cycles = !missing(cycles), sampler = !missing(sampler))
+    report_idle(given, "`method = \"bootstrap\"`")
     estimates + outer(sqrt(diag(vcov(object))), stats::qnorm(tails))
   } else {
-    refits <- bootstrap_estimates(object, check_count(nsim, "nsim", 2, max_jobs), verbose, ...)
+    nsim <- check_count(nsim, "nsim", 2, max_jobs)
+    refits <- bootstrap_estimates(object, nsim, verbose, cycles, sampler)
     quantiles <- function(p) stats::quantile(refits[p, ], tails, names = FALSE, type = 6L)
     t(vapply(seq_along(estimates), quantiles, numeric(2L)))
   }
@@ -33,10 +38,11 @@ chosen_parameters <- function(parm, names) {
   if (missing(parm)) {
     return(seq_along(names))
   }
+  given <- parm
   if (is.character(parm)) parm <- match(parm, names)
   if (is.logical(parm) && length(parm) == length(names) && !anyNA(parm)) parm <- which(parm)
   if (!is_whole(parm) || !all(abs(parm) %in% seq_along(names)) || length(unique(sign(parm))) > 1L) {
-    fail("`parm` is not a set of parameters. Give names or numbers from `coef()`.")
+    fail_with(given, "parm", "is not a set of parameters", "Give names or numbers from `coef()`.")
   }
   seq_along(names)[as.vector(parm)]
 }
@@ -50,15 +56,15 @@ interval_tails <- function(level, name) {
 
 #' @param fit An `mrfout`.
 #' @param nsim `numeric(1)`.
-#' @param verbose,... The user's values, for `map_simulations()`.
+#' @param verbose,cycles,sampler The user's values.
 #' @return A matrix with a column of estimates per replicate.
 #' @noRd
-bootstrap_estimates <- function(fit, nsim, verbose, ...) {
+bootstrap_estimates <- function(fit, nsim, verbose, cycles, sampler) {
   design <- design_of_fit(fit)
   check_parameter_count(design$space$size)
   estimate <- if (design$estimator == "pl") estimate_by_newton else maximise_likelihood
   refit <- function(labels) estimate(with_labels(design, labels))
-  refits <- map_simulations(design, nsim, verbose, refit, ...)
+  refits <- map_simulations(design, nsim, verbose, refit, cycles, sampler)
   warn_of_poor_pseudo_fit(design, fit, "the bootstrap's fields are unlike the data")
   troubled <- vapply(refits, function(refit) refit$unbounded || isFALSE(refit$converged), NA)
   if (any(troubled)) {

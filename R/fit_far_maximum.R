@@ -54,11 +54,12 @@ warn_of_poor_pseudo_fit <- function(design, fit, consequence) {
   }
 }
 
-#' @param design A design, with the `par` at which `fit_sa()` has ended.
+#' Whether `fit_sa()` has ended near the maximum, with a warning if not
+#' @param design A design, with its last `par`.
 #' @noRd
-warn_of_unsettled_steps <- function(design) {
+check_settled <- function(design) {
   if (!design$space$size %in% seq_len(max_parameters)) {
-    return()
+    return(TRUE)
   }
   found <- pl_derivatives(design, design$par)
   # Pairs count twice in the Hessian. The 1 bounds the steps in directions without information.
@@ -67,11 +68,13 @@ warn_of_unsettled_steps <- function(design) {
   distance <- sum(found$gradient * covariance %*% found$gradient) / 4
   share <- function(ratio) 1 / sqrt(max(1, ratio))
   is_suspect <- distance > stats::qchisq(0.9, design$space$size)
-  if (is_suspect && repeatably(is_far_from_maximum(design, covariance, share))) {
+  is_far <- is_suspect && repeatably(is_far_from_maximum(design, covariance, share))
+  if (is_far) {
     caution(
       "`fit_sa()` has not settled: its estimate is several standard errors from the maximum. Use ",
       "`fit_ml()`, or a longer `gamma_seq` with `sampler = \"auto\"`.",
       class = "mrf2d_far_from_maximum"
     )
   }
+  !is_far
 }

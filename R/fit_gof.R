@@ -24,6 +24,7 @@
 #'   parameters by 10 or more.
 #' @inheritParams simulate.mrfout
 #' @param x,object A result of `gof_mrf2d()`.
+#' @param digits A whole number: the significant digits to print.
 #' @param ... Not used.
 #' @return A list of class `mrfgof` with the overall `p_value`, `nsim`, and `counts`: a data frame
 #'   with `position`, its coordinates, `in_model`, `pair`, `observed`, `expected` (the mean of the
@@ -39,6 +40,7 @@
 gof_mrf2d <- function(fit, positions = NULL, nsim = 199, cycles = NULL, sampler = "auto",
                       verbose = interactive()) {
   design <- design_of_fit(fit, "fit")
+  check_converged(fit)
   model <- design$fields[[1L]]$model
   nsim <- check_count(nsim, "nsim", design$space$size + 10, max_jobs)
   if (is.null(positions)) {
@@ -103,11 +105,14 @@ test_counts <- function(counts, statistics) {
 
 #' @rdname gof_mrf2d
 #' @export
-print.mrfgof <- function(x, ...) {
+print.mrfgof <- function(x, digits = 3L, ...) {
+  report_unused(...)
+  digits <- check_count(digits %||% 3L, "digits", 0, 22)
   cat("Goodness of fit at", length(unique(x$counts$position)), "positions, from", x$nsim)
-  cat(" simulated fields\nOverall p-value:", format(x$p_value, digits = 3L), "\n\n")
+  cat(" simulated fields\nOverall p-value:", format(x$p_value, digits = digits), "\n\n")
   cat("Largest departures:\n")
   shown <- c("position", "pair", "observed", "expected", "z", "p_adjusted")
-  print(utils::head(x$counts[order(-abs(x$counts$z)), shown], 5L), digits = 3L, row.names = FALSE)
+  largest <- utils::head(x$counts[order(-abs(x$counts$z)), shown], 5L)
+  print(largest, digits = digits, row.names = FALSE)
   invisible(x)
 }

@@ -1,11 +1,13 @@
 #' @rdname logz_mrf2d
 #' @importFrom stats logLik
 #' @export
-logLik.mrfout <- function(object, ...) {
+logLik.mrfout <- function(object, method = "auto", steps = NULL, verbose = interactive(), ...) {
+  report_unused(...)
+  object <- check_converged(object)
   design <- design_of_fit(object)
   model <- design$fields[[1L]]$model
   constants <- repeatably(Map(function(law, field) {
-    log_constant(law, field$labels, field$fixed, ...)
+    log_constant(law, field$labels, field$fixed, method, steps, verbose)
   }, laws_at(design, design$par), design$fields))
   warn_of_poor_pseudo_fit(design, object, "its log-likelihood is too low, and AIC may mislead")
   errors <- unlist(lapply(constants, attr, "se"))

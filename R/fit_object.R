@@ -10,7 +10,16 @@ initial_parameters <- function(init, design) {
   n_coefficients <- nrow(design$to_coef) %||% design$n_pairs
   init <- check_finite(init, "init")
   if (identical(as.vector(init), 0)) {
-    return(numeric(design$space$size))
+    return(default_start(design))
+  }
+  if (!is.null(names(init))) {
+    terms <- terms_of(design)$term
+    # Names that are no coefficient's, such as those of another fit, leave the order as it is.
+    init <- if (all(names(init) %in% terms)) {
+      by_coefficient(init, "init", stats::setNames(numeric(length(terms)), terms))
+    } else {
+      match_by_name(init, utils::head(terms, length(init)), "init", "the model")
+    }
   }
   is_array <- length(dim(init)) >= 2L && nrow(init) == model$n_labels && ncol(init) == nrow(init)
   if (is_array) {
@@ -18,8 +27,8 @@ initial_parameters <- function(init, design) {
   }
   if (!length(init) %in% c(design$n_pairs, n_coefficients)) {
     fail(
-      "`init` has the wrong size. Give 0, a vector of ", n_coefficients, " parameters, or an ",
-      "array of potentials for ", model$n_labels, " labels."
+      "`init` has the wrong size: it is ", describe_value(init), ". Give 0, a vector of ",
+      n_coefficients, " parameters, or an array of potentials for ", model$n_labels, " labels."
     )
   }
   par <- as.vector(parameters_at(design, c(init, numeric(n_coefficients - length(init)))))
@@ -82,6 +91,9 @@ design_of_fit <- function(fit, name = "object") {
     family <- "free"
     theta <- theta - rep(theta[1L, 1L, ], each = nrow(theta)^2)
     kept$estimator <- "none"
+  }
+  if (!is.null(kept$terms)) {
+    sample$labels <- match_by_name(sample$labels, sample$names, paste0(name, "$Z"), "the fit")
   }
   check_kept_sizes(sample, kept, layout$n_parameters, name)
   design <- new_design(sample, fit$mrfi, family)

@@ -92,6 +92,7 @@ fit_design_by_pl <- function(design, origin, start, optim_args = list(method = "
       replace(own %||% newton, "unbounded", isTRUE(newton$unbounded))
     })
     warn_of_failed_maximum(found)
+    origin$converged <- found$unbounded || found$convergence == 0L
     fit <- new_mrfout(
       found$par, design, origin, "Pseudolikelihood",
       value = found$value, Z = as_given(design$sample$labels, design)

@@ -1,3 +1,5 @@
+slope_step <- 1e-6 # of a standard error; longer meets curvature, shorter rounding
+
 #' Fitted values, predictions and residuals
 #'
 #' `fitted()` gives the probability of each label at each pixel, given all other pixels, as
@@ -12,17 +14,20 @@
 #' @param object An [mrfout].
 #' @param newdata A named list of layers, like `data` in [fit_pl()]. `NULL` takes those of the fit.
 #'   For a model without covariates, a field or a list of fields may stand here for `Z`.
-#' @param Z A field, or a list of fields. `NULL` takes the data of the fit.
+#' @param Z A field, or a list of fields. `NULL` takes the data of the fit. Lists of fields, layers
+#'   and masks are matched by name, if they have names.
 #' @param type A string. For `predict()`, `"conditional"` or `"marginal"`. For `residuals()`,
 #'   `"response"` or `"pearson"`.
 #' @param sub_region For `type = "marginal"`: a logical array, or a list of them, of the `NA` pixels
 #'   that are gaps. The others are outside the region. `NULL` takes all.
 #' @param method A string, as for [marginals_mrf2d()].
+#' @param se.fit `TRUE` or `FALSE`: whether to add the standard errors of conditional probabilities,
+#'   by the delta method from [vcov.mrfout()].
 #' @inheritParams rmrf2d
 #' @param ... Not used.
 #' @return An array with a layer per label, or a list of them for a list of fields. It is `NA`
 #'   outside the region and where a covariate is missing; residuals are also `NA` in
-#'   `fixed_region`.
+#'   `fixed_region`. With `se.fit`, a list of two such: `fit` and `se.fit`.
 #' @importFrom stats predict
 #' @export
 #' @examples
@@ -34,31 +39,91 @@
 #' clouded[10:15, 10:20] <- NA
 #' cplot(predict(fit, Z = clouded, type = "marginal")[, , "0"])
 predict.mrfout <- function(object, newdata = NULL, Z = NULL, type = "conditional",
-                           sub_region = NULL, method = "auto", verbose = interactive(), ...) {
+                           sub_region = NULL, method = "auto", verbose = interactive(),
+                           se.fit = FALSE, ...) { # nolint: object_name_linter.
+  report_unused(...)
+  object <- check_converged(object)
   design <- design_of_fit(object)
-  fills_gaps <- check_choice(type, "type", c("conditional", "marginal")) == "marginal"
-  if (fills_gaps) warn_of_poor_pseudo_fit(design, object, "its filled gaps are too sure")
-  has_layers <- any(vapply(design$sample$parts, function(part) length(part$layers[[1L]]) > 0L, NA))
-  is_field <- is.array(newdata) || (is_field_list(newdata) && is.null(names(newdata)))
-  if (is_field && !has_layers && is.null(Z)) {
+  type <- check_choice(type, "type", c("conditional", "marginal"))
+  fills_gaps <- type != "conditional"
+  with_errors <- check_flag(se.fit, "se.fit")
+  report_idle(c(se.fit = with_errors && fills_gaps), "`type = \"conditional\"`")
+  report_idle(c(sub_region = !is.null(sub_region) && !fills_gaps), "a `type` that fills gaps")
+  report_idle(c(method = !missing(method) && type != "marginal"), "`type = \"marginal\"`")
+  if (type == "marginal") warn_of_poor_pseudo_fit(design, object, "its filled gaps are too sure")
+  root <- if (with_errors && !fills_gaps) covariance_root(design, object)$root
+  if (is.null(Z) && stands_for_fields(newdata, design)) {
     Z <- newdata
     newdata <- NULL
   }
   if (fills_gaps || !is.null(newdata) || !is.null(Z)) {
     design <- design_for_new_data(design, Z, newdata, fills_gaps, sub_region)
   }
-  known <- lapply(design$sample$parts, `[[`, "known")
-  unknown <- uncounted_pixels(NULL, known, length(design$fields))
-  as_given(Map(function(Z, law, unknown, wanted) {
-    check_result_size(length(Z) * law$n_labels, "Work on smaller tiles.")
-    probabilities <- if (fills_gaps) {
-      gaps <- is.na(Z) & wanted & !(unknown %||% FALSE)
-      gap_probabilities(replace(Z, gaps, 0L), law, !is.na(Z), method, verbose)
-    } else {
-      replace(cpp_all_probabilities(Z, law), as.vector(unknown), NA)
+  check_result_size(max(lengths(design$sample$labels)) * design$sample$n_labels, "Use tiles.")
+  placed <- function(layers) {
+    geometries <- lapply(design$sample$labels, attr, "geometry")
+    as_given(Map(with_geometry, layers, geometries), design)
+  }
+  if (fills_gaps) {
+    return(placed(gap_layers(design, method, verbose)))
+  }
+  fitted <- conditional_layers(design, design$par)
+  if (is.null(root)) {
+    return(placed(fitted))
+  }
+  list(fit = placed(fitted), se.fit = placed(conditional_errors(design, fitted, root, verbose)))
+}
+
+#' Whether `newdata` holds labels, as it may for a model without covariates
+#' `newdata` as given; `design` a design.
+#' @noRd
+stands_for_fields <- function(newdata, design) {
+  is_labels <- function(x) is.array(x) && all(x %in% c(seq_len(design$sample$n_labels) - 1L, NA))
+  is_fields <- is_field_list(newdata) &&
+    (is.null(names(newdata)) || all(vapply(newdata, is_labels, NA)))
+  (is.array(newdata) || is_fields) && length(layer_names(design)) == 0L
+}
+
+#' The pixels of each field that lack a covariate, or NULL
+#' `design` a design.
+#' @noRd
+unknown_pixels <- function(design) {
+  uncounted_pixels(NULL, lapply(design$sample$parts, `[[`, "known"), length(design$fields))
+}
+
+#' Each pixel's law given all the others, as an array per field
+#' `design` a design; `par` numeric.
+#' @noRd
+conditional_layers <- function(design, par) {
+  Map(function(Z, law, unknown) {
+    replace(cpp_all_probabilities(Z, law), as.vector(unknown), NA)
+  }, design$sample$labels, laws_at(design, par), unknown_pixels(design))
+}
+
+#' Their standard errors by the delta method, from the slope along each column of `root`
+#' `design` a design; `fitted` from `conditional_layers()`; `root` from `covariance_root()`;
+#' `verbose` as given.
+#' @noRd
+conditional_errors <- function(design, fitted, root, verbose) {
+  variances <- lapply(fitted, `*`, 0)
+  with_progress(verbose, "Predicting", function(report) {
+    for (j in seq_len(ncol(root))) {
+      moved <- conditional_layers(design, design$par + slope_step * root[, j])
+      variances <- Map(function(sum, p, q) sum + ((q - p) / slope_step)^2, variances, fitted, moved)
+      if (!is.null(report)) report(j / ncol(root))
     }
-    with_geometry(probabilities, attr(Z, "geometry"))
-  }, design$sample$labels, laws_at(design, design$par), unknown, design$wanted %||% TRUE), design)
+    lapply(variances, sqrt)
+  })
+}
+
+#' Each gap's law given the observed pixels, as an array per field
+#' `design` from `design_for_new_data()`; `method`, `verbose` as given.
+#' @noRd
+gap_layers <- function(design, method, verbose) {
+  Map(function(Z, law, unknown, wanted) {
+    gaps <- is.na(Z) & wanted & !(unknown %||% FALSE)
+    gap_probabilities(replace(Z, gaps, 0L), law, !is.na(Z), method, verbose)
+  }, design$sample$labels, laws_at(design, design$par), unknown_pixels(design), design$wanted)
 }
 
 #' A fitted design on other fields or covariates
@@ -72,8 +137,9 @@ design_for_new_data <- function(design, Z, newdata, fills_gaps, sub_region) {
   if (!is.null(Z)) {
     sample$is_list <- is_field_list(Z)
     sample$labels <- if (sample$is_list) Z else list(Z)
-    if (max(vapply(sample$labels, check_field, 0L)) >= sample$n_labels) {
-      fail("`Z` has labels that the fit lacks. Code it as the data of the fit were.")
+    highest <- max(vapply(sample$labels, check_field, 0L))
+    if (highest >= sample$n_labels) {
+      fail("`Z` has labels that the fit lacks, up to ", highest, ". Code it as the fit's data were.")
     }
     check_codings(c(design$sample$labels, sample$labels))
   }
@@ -82,15 +148,18 @@ design_for_new_data <- function(design, Z, newdata, fills_gaps, sub_region) {
   wanted <- lapply(seq_along(labels), function(i) {
     !is.na(labels[[i]]) | (fills_gaps & as.vector(regions[[i]] %||% TRUE))
   })
+  report_idle(
+    c(newdata = !is.null(newdata) && length(layer_names(design)) == 0L), "a model with covariates"
+  )
   given <- if (!is.null(newdata)) check_data(newdata, "newdata", sample)
   sample$parts <- lapply(sample$parts, function(part) {
     variables <- names(part$layers[[1L]])
-    if (is.null(given) && length(variables) > 0L && length(part$layers) != length(labels)) {
-      fail("`Z` has other fields than the fit. Give their covariates in `newdata`.")
+    data <- if (!is.null(given)) {
+      Map(used_layers, given, labels, list(variables), "newdata")
+    } else if (length(variables) > 0L) {
+      own_layers(stats::setNames(part$layers, names(design$sample$labels)), labels)
     }
     layers <- rep(list(list()), length(labels))
-    data <- part$layers
-    if (!is.null(given)) data <- Map(used_layers, given, labels, list(variables), "newdata")
     for (variable in variables) layers <- take_layer(layers, variable, data, labels, "newdata")
     read <- model_rows(part$recipe, layers, labels, wanted)
     values <- working_values(read, part$whitening, lengths(labels))
@@ -101,10 +170,22 @@ design_for_new_data <- function(design, Z, newdata, fills_gaps, sub_region) {
   replace(design, c("sample", "wanted"), list(sample, wanted))
 }
 
+#' The covariates of a fit, for other labels
+#' `layers` list, named by the fit's fields; `labels` list of fields.
+#' @noRd
+own_layers <- function(layers, labels) {
+  is_named <- !is.null(names(labels)) && all(names(labels) %in% names(layers))
+  if (!is_named && length(layers) != length(labels)) {
+    fail("`Z` has other fields than the fit. Give their covariates in `newdata`.")
+  }
+  by_field(layers, labels, "data")
+}
+
 #' @rdname predict.mrfout
 #' @importFrom stats fitted
 #' @export
 fitted.mrfout <- function(object, ...) {
+  report_unused(...)
   predict.mrfout(object)
 }
 
@@ -112,6 +193,7 @@ fitted.mrfout <- function(object, ...) {
 #' @importFrom stats residuals
 #' @export
 residuals.mrfout <- function(object, type = "response", ...) {
+  report_unused(...)
   is_pearson <- check_choice(type, "type", c("response", "pearson")) == "pearson"
   design <- design_of_fit(object)
   fitted <- if (design$sample$is_list) fitted.mrfout(object) else list(fitted.mrfout(object))

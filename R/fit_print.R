@@ -4,6 +4,9 @@
 #' the estimated potentials `theta`, with `mrfi`, `family`, `method` and the data `Z`. Every method
 #' also works on fits saved by mrf2d 1.0.
 #'
+#' If a fit did not converge, `print()` and `summary()` say so, and every method that uses its
+#' estimates warns.
+#'
 #' For a model with `alpha` or `interaction`, `print()` shows the estimates, and `summary()` a table
 #' with their standard errors and Wald tests.
 #'
@@ -12,7 +15,10 @@
 #' `***` are the quarters of that scale. They are not tests of significance: see [confint.mrfout()].
 #'
 #' @param x,object An `mrfout`.
-#' @param ... Not used.
+#' @param digits A whole number: the significant digits of any table of coefficients.
+#' @param complete `TRUE` or `FALSE`: whether to keep the coefficients that are held at 0.
+#' @param use.fallback Taken for the sake of [step()]. The count is always known.
+#' @param ... Not used. Here and in every method, a warning names what is given.
 #' @return `print()` returns the fit, invisibly. `summary()` prints, and invisibly returns a list
 #'   with `method`, `dim`, `counts` (of labels), `coefficients` and `positions` (a data frame of
 #'   each one's equal and different pairs, and contribution). With a formula, `coefficients` is the
@@ -33,16 +39,19 @@ NULL
 
 #' @rdname mrfout
 #' @export
-print.mrfout <- function(x, ...) {
+print.mrfout <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  report_unused(...)
+  digits <- check_count(digits %||% 4L, "digits", 0, 22)
   labels <- position_labels(positions_of(x$mrfi))
   cat("Model fitted via", x$method, "\n")
   cat(length(labels), "interacting positions:", labels, "\n")
   cat("family:", x$family, "\n")
   kept <- kept_with(x, "x")
   writeLines(describe_formulas(kept$sample))
+  fit <- print_convergence(x)
   if (length(kept$others) > 0L) {
     cat("\nCoefficients:\n")
-    shown <- format(coef(x), digits = max(3L, getOption("digits") - 3L))
+    shown <- format(coef(fit), digits = digits)
     print(shown, quote = FALSE, print.gap = 2L)
   }
   print_held_terms(kept$terms)
@@ -68,25 +77,34 @@ print_held_terms <- function(terms) {
 #' @rdname mrfout
 #' @importFrom stats coef
 #' @export
-coef.mrfout <- function(object, ...) {
+coef.mrfout <- function(object, complete = TRUE, ...) {
+  report_unused(...)
+  check_converged(object)
   names <- parameter_names(object$mrfi, object$family, nrow(object$theta) - 1L)
-  c(stats::setNames(smr_array(object$theta, object$family), names), attr(object, "design")$others)
+  kept <- attr(object, "design")
+  estimates <- c(stats::setNames(smr_array(object$theta, object$family), names), kept$others)
+  keeps_all <- check_flag(complete, "complete") || is.null(kept$terms)
+  if (keeps_all) estimates else estimates[!kept$terms$held]
 }
 
 #' @rdname mrfout
 #' @importFrom stats nobs
 #' @export
-nobs.mrfout <- function(object, ...) {
+nobs.mrfout <- function(object, use.fallback = FALSE, ...) { # nolint: object_name_linter.
+  report_unused(...)
   Z <- object[["Z"]]
   count_free(if (is_field_list(Z)) Z else list(Z), kept_with(object)$sample$fixed)
 }
 
 #' @rdname mrfout
 #' @export
-summary.mrfout <- function(object, ...) {
+summary.mrfout <- function(object, digits = max(3L, getOption("digits") - 3L), ...) {
+  report_unused(...)
+  digits <- check_count(digits %||% 4L, "digits", 0, 22)
   design <- design_of_fit(object)
-  figures <- summary_figures(object, design)
   cat("Model adjusted via", object$method, "\n")
+  object <- print_convergence(object)
+  figures <- summary_figures(object, design)
   if (design$sample$is_list) {
     cat(length(design$fields), "fields:", list_values(vapply(figures$dim, format_sides, "")), "\n")
   } else {
@@ -96,7 +114,7 @@ summary.mrfout <- function(object, ...) {
   print_label_counts(figures$counts)
   rules <- family_rules(object$family)
   if (length(figures$coefficients) > design$n_pairs) {
-    figures$coefficients <- print_coefficient_table(object, design)
+    figures$coefficients <- print_coefficient_table(object, design, digits)
   } else {
     cat("\n", rules$heading, ":\n", sep = "")
     if (isTRUE(rules$shared)) print_shared_parameter(figures) else print_parameters(figures, rules)
@@ -129,9 +147,10 @@ summary_figures <- function(fit, design) {
 }
 
 #' @param fit,design As for `summary_figures()`.
+#' @param digits `numeric(1)`.
 #' @return The table.
 #' @noRd
-print_coefficient_table <- function(fit, design) {
+print_coefficient_table <- function(fit, design, digits) {
   terms <- coefficient_table(fit)
   table <- as.matrix(terms[c("estimate", "std.error", "statistic", "p.value")])
   dimnames(table) <- list(terms$term, c("Estimate", "Std. Error", "z value", "Pr(>|z|)"))
@@ -141,7 +160,7 @@ print_coefficient_table <- function(fit, design) {
     cat("Labels:", list_values(paste(seq_along(classes) - 1L, "=", classes), 12L), "\n")
   }
   cat("\nCoefficients:\n")
-  stats::printCoefmat(table, digits = max(3L, getOption("digits") - 3L))
+  stats::printCoefmat(table, digits = digits)
   table
 }
 

@@ -45,6 +45,12 @@ score_covariance <- function(design, par) {
 #' @noRd
 maximise_by_newton <- function(regression, start = numeric(regression$space$size), report = NULL,
                                ridge = 1e-3) {
+  outliers <- regression$design$sample$outliers
+  if (isTRUE(outliers$are_harmless)) {
+    rest <- estimate_by_newton(without_outliers(regression$design), start, report, ridge)
+    start <- rest$par
+    outliers$is_bounded <- !rest$unbounded
+  }
   # With hundreds of parameters, the way towards infinity takes dozens of costly steps.
   found <- if (regression$space$size > 200L && lacks_a_pair(regression)) {
     list(unbounded = TRUE, near = 0 * start)
@@ -59,7 +65,8 @@ maximise_by_newton <- function(regression, start = numeric(regression$space$size
   list(
     par = found$par, value = found$value,
     counts = c("function" = found$evaluations, gradient = found$evaluations),
-    convergence = as.integer(!found$converged), message = NULL, unbounded = unbounded
+    convergence = as.integer(!found$converged), message = NULL,
+    unbounded = unbounded && !isTRUE(outliers$is_bounded)
   )
 }
 
@@ -98,6 +105,12 @@ maximise_by_optim <- function(regression, start, optim_args, design) {
   slopes <- if (any(c("lower", "upper") %in% names(optim_args))) coefficient_slopes(design)
   if (!is.null(slopes) && nrow(slopes) != ncol(slopes)) {
     fail("`optim_args` has bounds, but some terms are held. Drop the bounds, or those terms.")
+  }
+  for (bound in intersect(c("lower", "upper"), names(optim_args))) {
+    if (is.null(names(optim_args[[bound]]))) next
+    terms <- terms_of(design)$term
+    open <- stats::setNames(rep(if (bound == "lower") -Inf else Inf, length(terms)), terms)
+    optim_args[[bound]] <- by_coefficient(optim_args[[bound]], paste0("optim_args$", bound), open)
   }
   to_par <- function(x) if (is.null(slopes)) x else as.vector(parameters_at(design, x))
   last <- NULL

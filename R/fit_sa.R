@@ -55,7 +55,7 @@ fit_sa <- function(Z, mrfi, family = "onepar", gamma_seq, init = 0, cycles = 5,
   n_steps <- length(gamma_seq)
   design$par <- steps$parameters[n_steps, ]
   if (length(with_idle_intercepts(design)$tested) > 0L) tested_estimate(design)
-  warn_of_unsettled_steps(design)
+  is_settled <- check_settled(design)
 
   gaps <- coefficient_statistics(design, sweep(steps$statistics, 2L, statistics_of(design)))
   origin <- fit_origin(
@@ -63,6 +63,7 @@ fit_sa <- function(Z, mrfi, family = "onepar", gamma_seq, init = 0, cycles = 5,
     gamma_seq = gamma_seq, cycles = cycles, refresh_cycles = refresh_cycles, verbose = verbose,
     C = C, sampler = sampler
   )
+  origin$converged <- is_settled
   if (!missing(refresh_each)) origin$settings$refresh_each <- refresh_each
   if (!missing(init)) origin$settings$init <- init
   new_mrfout(

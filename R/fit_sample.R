@@ -6,7 +6,7 @@
 #' @return A design.
 #' @noRd
 fitting_design <- function(Z, mrfi, family, C, given) {
-  design <- hold_inseparable(new_design(check_sample(Z, family, C, given), mrfi, family))
+  design <- hold_inseparable(new_design(check_sample(Z, mrfi, family, C, given), mrfi, family))
   warn_of_held_terms(design)
   design
 }
@@ -21,22 +21,24 @@ given_terms <- function(alpha, data, interaction, fixed_region, boundary) {
   )
 }
 
-#' @param Z,family,C,given As for `fitting_design()`.
+#' @param Z,mrfi,family,C,given As for `fitting_design()`.
+#' @param name `character(1)`, the argument that gave `mrfi`.
 #' @return A `list` with, per field, `labels` and `fixed` (pixels that do not count, or `NULL`);
 #'   `is_list`, `n_labels`, `boundary`, `fixed_region`; and `parts`, an entry for each formula.
 #' @noRd
-check_sample <- function(Z, family, C, given) {
+check_sample <- function(Z, mrfi, family, C, given, name = "mrfi") {
+  rows <- positions_of(mrfi, name)
   is_list <- is_field_list(Z)
   labels <- if (is_list) Z else list(Z)
   sample <- list(
     labels = labels, is_list = is_list, n_labels = count_sample_labels(labels, C),
     boundary = check_choice(given$boundary, "boundary", boundary_names),
-    fixed_region = check_regions(given$fixed_region, "fixed_region", labels)
+    fixed_region = check_regions(given$fixed_region, "fixed_region", labels), names = names(labels)
   )
   formulas <- Filter(Negate(is.null), given$formulas)
-  for (name in names(formulas)) {
-    if (term_kinds[[name]]$follows_pairs && !isTRUE(family_rules(family)$potts)) {
-      fail("`", name, "` needs a Potts model. Use the `family` \"onepar\" or \"oneeach\".")
+  for (kind in names(formulas)) {
+    if (term_kinds[[kind]]$follows_pairs && !isTRUE(family_rules(family)$potts)) {
+      fail("`", kind, "` needs a Potts model. Use the `family` \"onepar\" or \"oneeach\".")
     }
   }
   variables <- unlist(lapply(Filter(is.language, formulas), all.vars))
@@ -50,8 +52,9 @@ check_sample <- function(Z, family, C, given) {
   if (count_free(labels, sample$fixed) == 0L) {
     fail("No pixel of `Z` is left to fit. Shrink `fixed_region`, or fill the gaps in `data`.")
   }
-  sample$parts <- Map(function(own, known) new_part(own, known, sample), read, known)
-  sample
+  warn_of_no_links(sample, rows, name)
+  # Among candidates, the nearest few stand for whatever will be chosen.
+  with_parts(sample, read, if (name == "mrfi") mrfi else mrfi[seq_len(min(2L, nrow(rows)))], family)
 }
 
 #' @param Z The user's value.
@@ -109,9 +112,7 @@ check_regions <- function(regions, name, labels) {
     return(NULL)
   }
   if (!is_field_list(regions)) regions <- rep(list(regions), length(labels))
-  if (length(regions) != length(labels)) {
-    fail("`", name, "` has ", length(regions), " masks. Give one for each field of `Z`.")
-  }
+  regions <- by_field(regions, labels, name)
   unname(Map(function(mask, Z) {
     if (!is.null(mask)) check_mask(read_mask(mask, Z, name = name), name, unname(dim(Z)))
   }, regions, labels))
@@ -138,12 +139,25 @@ check_data <- function(data, name, sample) {
   if (!is_nested) {
     return(rep(list(data), n_fields))
   }
-  reordered <- !identical(names(data), names(sample$labels)) &&
-    setequal(names(data), names(sample$labels))
-  if (length(data) != n_fields || reordered) {
-    fail("`", name, "` does not match `Z`. Give a list of layers for each field, in their order.")
+  by_field(data, sample$labels, name)
+}
+
+#' The elements of a list in the order of the fields, by name if both have names
+#' `x` list; `labels` list of fields; `name` character(1).
+#' @noRd
+by_field <- function(x, labels, name) {
+  fields <- names(labels)
+  if (length(fields) > 0L && !anyDuplicated(fields) && all(nzchar(fields) & fields %in% names(x))) {
+    return(unname(x[fields]))
   }
-  unname(data)
+  x <- match_by_name(x, fields, name, "`Z`")
+  if (length(x) != length(labels)) {
+    fail(
+      "`", name, "` does not match `Z`: it is ", describe_value(x), ". Give an element for each of ",
+      "its fields, which number ", length(labels), "."
+    )
+  }
+  unname(x)
 }
 
 #' Read the layers that some formulas use, and lay them on their field
@@ -173,13 +187,18 @@ used_layers <- function(layers, Z, variables, name) {
 #' @return A `list` with a `logical` array per field, or `NULL` if it has them everywhere.
 #' @noRd
 known_pixels <- function(read, labels) {
-  sizes <- lengths(labels)
-  if (is.null(read$rows) || length(read$rows) == sum(sizes)) {
-    return(NULL)
+  if (!is.null(read$rows) && length(read$rows) < sum(lengths(labels))) {
+    pixel_masks(read$rows, labels)
   }
-  known <- replace(logical(sum(sizes)), read$rows, TRUE)
+}
+
+#' `pixels` integer, counted through all fields; `labels` list of fields. Gives a mask per field.
+#' @noRd
+pixel_masks <- function(pixels, labels) {
+  sizes <- lengths(labels)
+  marked <- replace(logical(sum(sizes)), pixels, TRUE)
   unname(Map(function(Z, before) {
-    array(known[before + seq_along(Z)], dim(Z))
+    array(marked[before + seq_along(Z)], dim(Z))
   }, labels, cumsum(sizes) - sizes))
 }
 
@@ -194,19 +213,25 @@ uncounted_pixels <- function(fixed_region, known, n_fields) {
   })
 }
 
-#' What a sample keeps of one formula
-#' @param read `list`, from `read_covariates()`.
-#' @param known `list` or `NULL`, from `known_pixels()`.
-#' @param sample `list` with `labels` and `fixed`.
+#' The rows of a formula's columns that inform the fit
+#' `read` from `read_covariates()`; `sample` list with `labels` and `fixed`.
 #' @noRd
-new_part <- function(read, known, sample) {
-  counted <- seq_len(nrow(read$columns))
-  if (!is.null(read$rows) && any(lengths(sample$fixed) > 0L)) {
-    counted <- which(unlist(Map(free_pixels, sample$labels, sample$fixed))[read$rows])
+counted_rows <- function(read, sample) {
+  if (is.null(read$rows) || all(lengths(sample$fixed) == 0L)) {
+    return(seq_len(nrow(read$columns)))
   }
-  whitening <- find_whitening(read$columns, counted, attr(read$recipe$terms, "intercept") == 1L)
+  which(unlist(Map(free_pixels, sample$labels, sample$fixed))[read$rows])
+}
+
+#' What a sample keeps of one formula
+#' `read` from `read_covariates()`; `counted`, `needed` integer, as for `find_whitening()`; `labels`
+#' list of checked fields.
+#' @noRd
+new_part <- function(read, counted, needed, labels) {
+  has_intercept <- attr(read$recipe$terms, "intercept") == 1L
+  whitening <- find_whitening(read$columns, counted, has_intercept, needed)
   list(
-    recipe = read$recipe, layers = read$layers, known = known, whitening = whitening,
-    values = working_values(read, whitening, lengths(sample$labels))
+    recipe = read$recipe, layers = read$layers, known = known_pixels(read, labels),
+    whitening = whitening, values = working_values(read, whitening, lengths(labels))
   )
 }

@@ -36,8 +36,8 @@ select_mrfi <- function(Z, candidates, family = "oneeach", C = NULL, verbose = i
   labels <- position_labels(positions_of(candidates, "candidates"))
   given <- given_terms(alpha, data, interaction, fixed_region, boundary)
   search <- list(
-    sample = check_sample(Z, family, C, given), candidates = candidates, family = family,
-    verbose = check_flag(verbose, "verbose")
+    sample = check_sample(Z, candidates, family, C, given, "candidates"),
+    candidates = candidates, family = family, verbose = check_flag(verbose, "verbose")
   )
   lattice_model(dim(search$sample$labels[[1L]]), positions_of(candidates), search$sample$n_labels)
   path <- NULL

@@ -17,9 +17,14 @@
 #' @param nsim A whole number: how many fields.
 #' @param seed A whole number that seeds this call alone, or `NULL` to use R's generator as it is.
 #' @param cycles A whole number: the length of each chain. `NULL` chooses it.
+#' @param newdata A named list of layers, like `data` in [fit_pl()], or `NULL` for those of the fit.
+#'   Layers of another size give fields of that size.
+#' @param fixed_region A logical array, or a list of them: further pixels that keep the data's
+#'   labels, so that the others are drawn given them.
 #' @inheritParams rmrf2d
 #' @param ... Not used.
-#' @return A list of `nsim` integer arrays, or of lists of them for a fit to several fields. Its
+#' @return A list of `nsim` integer arrays, or of lists of them for a fit to several fields. They
+#'   have the geometry and the classes of the data. The list's
 #'   attribute `seed` is as [stats::simulate()] describes.
 #' @importFrom stats simulate
 #' @export
@@ -28,14 +33,18 @@
 #' fields <- simulate(fit, nsim = 2, seed = 1)
 #' dplot(fields[[1]])
 simulate.mrfout <- function(object, nsim = 1, seed = NULL, cycles = NULL, sampler = "auto",
-                            verbose = interactive(), ...) {
+                            verbose = interactive(), newdata = NULL, fixed_region = NULL, ...) {
+  report_unused(...)
+  object <- check_converged(object)
   nsim <- check_count(nsim, "nsim", 0, max_jobs)
-  design <- design_of_fit(object)
+  fitted <- design_of_fit(object)
+  design <- simulated_design(fitted, newdata, fixed_region)
   check_result_size(nsim * count_pixels(design), "Lower `nsim`.")
   draw <- function(state) {
     force(state)
     fields <- map_simulations(design, nsim, verbose, identity, cycles, sampler)
-    if (nsim > 0) warn_of_poor_pseudo_fit(design, object, "its simulations are unlike the data")
+    if (nsim > 0) warn_of_poor_pseudo_fit(fitted, object, "its simulations are unlike the data")
+    fields <- lapply(fields, function(labels) Map(dressed_like, labels, design$sample$labels))
     structure(lapply(fields, as_given, design), seed = state)
   }
   if (is.null(seed)) {
@@ -46,6 +55,58 @@ simulate.mrfout <- function(object, nsim = 1, seed = NULL, cycles = NULL, sample
     set.seed(check_count(seed, "seed", -.Machine$integer.max, .Machine$integer.max))
     draw(structure(seed, kind = as.list(RNGkind())))
   })
+}
+
+#' The design under other covariates, and with more pixels that keep their labels
+#' `design` from `design_of_fit()`; `newdata`, `fixed_region` as given.
+#' @noRd
+simulated_design <- function(design, newdata, fixed_region) {
+  sample <- design$sample
+  fixed <- sample$fixed
+  regions <- check_regions(fixed_region, "fixed_region", sample$labels)
+  if (!is.null(newdata)) {
+    Z <- start_for_layers(design, newdata)
+    if (!is.null(Z) && !is.null(regions)) {
+      fail("`fixed_region` has no labels to keep on the lattice of `newdata`. Give one of the two.")
+    }
+    design <- design_for_new_data(design, Z, newdata, FALSE, NULL)
+    fixed <- unknown_pixels(design)
+    if (is.null(Z)) {
+      fixed <- Map(either_mask, fixed, sample$fixed_region %||% list(NULL))
+    } else {
+      labels <- Map(function(Z, unknown) replace(Z, unknown, NA), design$sample$labels, fixed)
+      design <- with_labels(design, labels)
+    }
+  }
+  with_fixed(design, Map(either_mask, fixed %||% list(NULL), regions %||% list(NULL)))
+}
+
+#' Where `newdata` is for other lattices than the data's: the data repeated over those. Else NULL
+#' `design` from `design_of_fit()`; `newdata` as given.
+#' @noRd
+start_for_layers <- function(design, newdata) {
+  labels <- design$sample$labels
+  given <- check_data(newdata, "newdata", design$sample)
+  starts <- Map(function(layers, Z) {
+    layers <- used_layers(layers, NULL, layer_names(design), "newdata")
+    layer <- Find(function(layer) length(dim(layer)) == length(dim(Z)), layers)
+    if (is.null(layer) || identical(unname(dim(layer)), unname(dim(Z)))) {
+      return(Z)
+    }
+    whole <- replace(Z, is.na(Z), rep_len(Z[!is.na(Z)], sum(is.na(Z))))
+    start <- take_pixels(whole, Map(rep_len, lapply(dim(Z), seq_len), dim(layer)))
+    dressed_like(unname(start), `attr<-`(Z, "geometry", attr(layer, "geometry", exact = TRUE)))
+  }, given, labels)
+  if (!identical(starts, unname(labels))) as_given(starts, design)
+}
+
+#' Labels with the place, the classes and the row and column names of a field
+#' `labels`, `Z` arrays.
+#' @noRd
+dressed_like <- function(labels, Z) {
+  kept <- c("levels", "legend", "geometry", if (identical(dim(labels), dim(Z))) "dimnames")
+  for (name in kept) attr(labels, name) <- attr(Z, name, exact = TRUE)
+  labels
 }
 
 #' Simulate from a fit, and keep a summary of each replicate

@@ -13,6 +13,8 @@ generics::glance
 #' @param x An [mrfout] or an [hmrfout].
 #' @param conf.int `TRUE` or `FALSE`: whether to add Wald intervals.
 #' @param conf.level A number between 0 and 1: their level.
+#' @param exponentiate `TRUE` or `FALSE`: whether to give estimates and intervals as odds ratios. As
+#'   for [glm()], `std.error` stays as it is.
 #' @param ... For `glance()` of an `mrfout`, passed to [logLik.mrfout()].
 #' @return A data frame.
 #'
@@ -32,13 +34,27 @@ generics::glance
 #' glance(fit)
 #'
 #' tidy(segment_image(brain_phantom, 4))
-tidy.mrfout <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nolint: object_name_linter.
-  conf_int <- check_flag(conf.int, "conf.int")
+tidy.mrfout <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name_linter.
+                        exponentiate = FALSE, ...) {
+  report_unused(...)
+  report_idle(c(conf.level = !missing(conf.level) && missing(conf.int)), "`conf.int = TRUE`")
+  x <- check_converged(x)
   quantiles <- stats::qnorm(interval_tails(conf.level, "conf.level"))
   terms <- coefficient_table(x)
-  if (conf_int) {
+  if (check_flag(conf.int, "conf.int")) {
     terms$conf.low <- terms$estimate + quantiles[1L] * terms$std.error
     terms$conf.high <- terms$estimate + quantiles[2L] * terms$std.error
+  }
+  exponentiated(terms, exponentiate)
+}
+
+#' Estimates and their bounds as odds ratios, if asked. Errors stay on the scale of the potentials
+#' `terms` data.frame; `exponentiate` as given.
+#' @noRd
+exponentiated <- function(terms, exponentiate) {
+  if (check_flag(exponentiate, "exponentiate")) {
+    columns <- intersect(c("estimate", "conf.low", "conf.high"), names(terms))
+    terms[columns] <- lapply(terms[columns], exp)
   }
   terms
 }
@@ -58,6 +74,7 @@ coefficient_table <- function(fit) {
 #' @rdname tidy.mrfout
 #' @export
 glance.mrfout <- function(x, ...) {
+  x <- check_converged(x)
   likelihood <- logLik(x, ...)
   design <- design_of_fit(x)
   data.frame(

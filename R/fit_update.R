@@ -21,10 +21,20 @@ update.mrfout <- function(object, ..., evaluate = TRUE) {
   written <- as.list(substitute(list(...)))[-1L]
   names <- rlang::names2(changes)
   names[names %in% c("", "formula.") & vapply(changes, inherits, NA, "formula")] <- "alpha"
-  if (!all(names %in% names(formals(fitter))) || anyDuplicated(names)) {
-    fail("`...` has unknown or repeated names. Name arguments of `", kept$call[[1L]], "()`.")
+  is_known <- names %in% names(formals(fitter))
+  if (!all(is_known)) {
+    shown <- ifelse(nzchar(names), names, vapply(written, rlang::as_label, ""))[!is_known]
+    caution(
+      "`update()` does not use ", list_values(paste0("`", shown, "`"), 10L), ". Name arguments of `",
+      kept$call[[1L]], "()`."
+    )
   }
-  names(changes) <- names(written) <- names
+  names <- names[is_known]
+  if (anyDuplicated(names)) {
+    fail("`...` has `", names[duplicated(names)][1L], "` twice. Give it once.")
+  }
+  changes <- stats::setNames(changes[is_known], names)
+  written <- stats::setNames(written[is_known], names)
   arguments <- kept_arguments(object, kept)
   arguments <- arguments[names(arguments) %in% names(formals(fitter))]
   for (name in intersect(names, names(term_kinds))) {
@@ -49,6 +59,7 @@ update.mrfout <- function(object, ..., evaluate = TRUE) {
 #' @importFrom stats getCall
 #' @export
 getCall.mrfout <- function(x, ...) {
+  report_unused(...)
   kept_with(x, "x")$call
 }
 
@@ -60,8 +71,17 @@ kept_arguments <- function(fit, kept) {
   c(
     unclass(fit)[c("Z", "mrfi", "family")], kept$settings,
     lapply(kept$sample$parts, function(part) stats::formula(part$recipe$terms)),
-    list(fixed_region = kept$sample$fixed_region, boundary = kept$sample$boundary)
+    list(
+      fixed_region = named_by_field(kept$sample$fixed_region, kept$sample),
+      boundary = kept$sample$boundary
+    )
   )
+}
+
+#' `values` list with an element per field, or NULL; `sample` from `check_sample()`.
+#' @noRd
+named_by_field <- function(values, sample) {
+  if (is.list(values)) stats::setNames(values, sample$names) else values
 }
 
 #' @param old A formula or `NULL`.
@@ -89,7 +109,7 @@ kept_data <- function(kept, formulas, caller) {
   layers <- lapply(seq_along(sample$fixed), function(i) {
     do.call(c, unname(lapply(sample$parts, function(part) part$layers[[i]])))
   })
-  if (length(layers) == 0L) layers <- list(NULL)
+  layers <- if (length(layers) == 0L) list(NULL) else named_by_field(layers, sample)
   lacking <- setdiff(unlist(lapply(formulas, all.vars)), names(layers[[1L]]))
   original <- if (length(lacking) > 0L) tryCatch(eval(kept$call$data, caller), error = identity)
   if (!is.null(original) && !inherits(original, "error") && !is.function(original)) {

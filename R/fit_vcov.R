@@ -30,8 +30,9 @@
 #' @param level A number between 0 and 1: the confidence level.
 #' @param method A string: `"wald"` or `"bootstrap"`.
 #' @param nsim A whole number: the bootstrap's replicates. They follow any [future::plan()].
+#' @param cycles,sampler For the bootstrap, as in [simulate.mrfout()].
 #' @inheritParams rmrf2d
-#' @param ... For the bootstrap, `cycles` and `sampler` as in [simulate.mrfout()].
+#' @inheritParams mrfout
 #' @return `vcov()` gives a square matrix. `confint()` gives a matrix with a row per parameter.
 #' @importFrom stats vcov
 #' @export
@@ -42,16 +43,12 @@
 #'
 #' set.seed(1)
 #' confint(fit, method = "bootstrap", nsim = 39)
-vcov.mrfout <- function(object, ...) {
+vcov.mrfout <- function(object, complete = TRUE, ...) {
+  report_unused(...)
+  object <- check_converged(object)
   design <- design_of_fit(object)
-  check_parameter_count(design$space$size)
+  inverse <- covariance_root(design, object)
   names <- names(coef(object))
-  inverse <- if (design$estimator == "pl") {
-    information <- pl_derivatives(design, design$par)$information
-    sandwich_root(information, score_covariance(design, design$par))
-  } else {
-    inverse_root(design$information %||% repeatably(simulate_information(design)))
-  }
   warn_of_edge_directions(design)
   if (isTRUE(inverse$lost)) {
     caution(
@@ -68,11 +65,34 @@ vcov.mrfout <- function(object, ...) {
     )
     diag(covariance)[blind] <- Inf
   }
-  held <- design[["terms"]]$held
+  if (length(names) > 0L) dimnames(covariance) <- list(names, names)
+  without_held(covariance, design[["terms"]]$held, complete)
+}
+
+#' `covariance` numeric matrix; `held` logical or NULL; `complete` as given. Gives it with NA for
+#' the held coefficients, or without them.
+#' @noRd
+without_held <- function(covariance, held, complete) {
+  if (!check_flag(complete, "complete") && any(held)) {
+    return(covariance[!held, !held, drop = FALSE])
+  }
   covariance[held, ] <- NA
   covariance[, held] <- NA
-  if (length(names) > 0L) dimnames(covariance) <- list(names, names)
   covariance
+}
+
+#' The covariance of a fit's parameters, as from `inverse_root()`
+#' `design` from `design_of_fit()`; `fit` the mrfout that it came from.
+#' @noRd
+covariance_root <- function(design, fit) {
+  check_parameter_count(design$space$size)
+  switch(design$estimator,
+    pl = sandwich_root(
+      pl_derivatives(design, design$par)$information, score_covariance(design, design$par)
+    ),
+    bayes = list(root = t(chol(stats::cov(t(parameters_at(design, t(draws_of(fit)))))))),
+    inverse_root(design$information %||% repeatably(simulate_information(design)))
+  )
 }
 
 #' @param design `list`, from `design_of_fit()`.

@@ -136,3 +136,54 @@ count_pixels <- function(design) {
 coefficient_information <- function(design, information) {
   coefficient_statistics(design, t(coefficient_statistics(design, information)))
 }
+
+#' The size of each coefficient that stands for a working one of 1, named by coefficient
+#' `design` a design.
+#' @noRd
+coefficient_scales <- function(design) {
+  terms <- terms_of(design)$term
+  scales <- if (is.null(design$to_coef)) 1 else sqrt(rowSums(design$to_coef^2))
+  stats::setNames(rep_len(replace(scales, scales == 0, 1), length(terms)), terms)
+}
+
+#' A value for each coefficient, from one for all, one for each, or some by name
+#' `x` numeric, as given; `name` character(1); `defaults` numeric, named by coefficient.
+#' @noRd
+by_coefficient <- function(x, name, defaults) {
+  x <- c(x)
+  terms <- names(defaults)
+  is_plain <- is.null(names(x)) || identical(names(x), terms)
+  at <- if (is_plain) seq_along(terms) else match(names(x), terms)
+  if (!length(x) %in% c(1L, length(at)) || anyNA(at) || anyDuplicated(at)) {
+    fail(
+      "`", name, "` does not match the coefficients: it ",
+      if (is_plain) "is " else "has the names ", describe_value(if (is_plain) x else names(x)),
+      ". Give one number, or ", length(terms), ", or name them from ",
+      list_values(dQuote(terms, FALSE), 8L), "."
+    )
+  }
+  replace(defaults, at, x)
+}
+
+#' The names of the layers that a design's formulas use
+#' `design` a design.
+#' @noRd
+layer_names <- function(design) {
+  unique(unlist(lapply(design$sample$parts, function(part) names(part$layers[[1L]]))))
+}
+
+#' The same design with other pixels that are neighbours only
+#' `design` a design; `fixed` list with a logical array or NULL per field, or one for all.
+#' @noRd
+with_fixed <- function(design, fixed) {
+  fixed <- rep_len(fixed, length(design$fields))
+  for (i in seq_along(fixed)) design$fields[[i]]["fixed"] <- fixed[i]
+  design$sample$fixed <- fixed
+  design
+}
+
+#' `a`, `b` logical arrays or NULL. Gives their union, or NULL.
+#' @noRd
+either_mask <- function(a, b) {
+  if (is.null(a) || is.null(b)) a %||% b else a | b
+}

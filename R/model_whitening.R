@@ -1,19 +1,29 @@
 # Fitters work with covariates that are uncorrelated and of unit size, so that neither their units
 # nor their origins matter.
 
+#' Up to `size` of some indices. The golden ratio spreads them over any lattice
+#' `indices` integer; `size` numeric(1).
+#' @noRd
+spread_indices <- function(indices, size) {
+  if (length(indices) <= size) {
+    return(indices)
+  }
+  indices[1 + floor(length(indices) * ((seq_len(size) * (sqrt(5) - 1) / 2) %% 1))]
+}
+
 #' Find the combinations of columns that are white, in the order of the columns
 #' @param columns `numeric` matrix.
 #' @param counted `integer`. The rows that inform the fit.
 #' @param has_intercept `logical(1)`. Whether the first column is one.
+#' @param needed `integer`, rows that a sample of those must not miss.
 #' @return A `list` with the columns `kept`, which the earlier ones do not explain, and triangular
 #'   matrices: `rotation` makes those white, and `inverse` undoes it.
 #' @noRd
-find_whitening <- function(columns, counted, has_intercept) {
-  # A sample will do, unless it lacks something. The golden ratio spreads it over any lattice.
+find_whitening <- function(columns, counted, has_intercept, needed = NULL) {
+  # A sample will do, unless it lacks something.
   size <- 2000 + 20 * ncol(columns)
   if (length(counted) > 2 * size) {
-    spread <- counted[1 + floor(length(counted) * ((seq_len(size) * (sqrt(5) - 1) / 2) %% 1))]
-    found <- find_whitening(columns, spread, has_intercept)
+    found <- find_whitening(columns, c(spread_indices(counted, size), needed), has_intercept)
     if (length(found$kept) == ncol(columns)) {
       return(found)
     }

@@ -4,8 +4,13 @@ autoplot.mrfbayes <- function(object, type = "draws", level = 0.95, ..., parm = 
   own <- c("draws", "trace", "density")
   type <- check_choice(type, "type", c(own, "estimates", "fitted", "residuals"))
   if (!type %in% own) {
-    return(autoplot.mrfout(object, type, level, ...))
+    report_idle(c(parm = !is.null(parm)), "a `type` that shows the draws")
+    given <- c(list(object, type), if (!missing(level)) list(level), list(...))
+    return(do.call(autoplot.mrfout, given, quote = TRUE))
   }
+  report_unused(...)
+  report_idle(c(level = !missing(level)), "`type = \"estimates\"`")
+  object <- as_reported(object) # the draws are how a failure is looked into
   terms <- colnames(draws_of(object))
   chosen <- if (is.null(parm)) which(!is.na(object$ess)) else chosen_parameters(parm, terms)
   most <- 12L

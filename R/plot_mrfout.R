@@ -22,6 +22,8 @@ ggplot2::autoplot
 #' plot(fit)
 #' autoplot(fit_pl(Z_potts, mrfi(2), "absdif"))
 plot.mrfout <- function(x, ...) {
+  report_unused(...)
+  x <- check_converged(x)
   design <- design_of_fit(x, "x")
   model <- design$fields[[1L]]$model
   rules <- family_rules(x$family)
@@ -37,7 +39,13 @@ plot.mrfout <- function(x, ...) {
 #' @export
 autoplot.mrfout <- function(object, type = "estimates", level = 0.95, ..., slice = NULL) {
   types <- c("estimates", "trace", "path", "fitted", "residuals")
-  switch(check_choice(type, "type", types),
+  type <- check_choice(type, "type", types)
+  report_unused(...)
+  report_idle(c(level = !missing(level) && type != "estimates"), "`type = \"estimates\"`")
+  report_idle(c(slice = !is.null(slice) && type %in% types[1:3]), "a `type` that is a map")
+  # A trace is how a failure is looked into.
+  object <- if (type == "trace") as_reported(object) else check_converged(object)
+  switch(type,
     estimates = plot_estimates(object, level) + ggplot2::theme_bw(),
     trace = plot_trace(object) + ggplot2::theme_bw(),
     path = plot_path(object) + ggplot2::theme_bw(),

@@ -85,6 +85,7 @@ standard deviation.
 The time grows in proportion to the pixels, the coefficients, and the autocorrelation time. The
 chains give up, with a warning, after a fixed amount of work: about three minutes for up to
 10,000 pixels, and ten times that for a million. At most 500 coefficients are taken.
+They stop early if the data leave a coefficient unbounded under a \code{prior_sd} above 1,000.
 
 With strong interactions that the cluster sampler cannot serve, the fields may never leave the
 phase that \code{Z} is in. The posterior is then conditional on that phase.

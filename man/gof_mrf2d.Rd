@@ -16,7 +16,7 @@ gof_mrf2d(
   verbose = interactive()
 )
 
-\method{print}{mrfgof}(x, ...)
+\method{print}{mrfgof}(x, digits = 3L, ...)
 
 \method{autoplot}{mrfgof}(object, ...)
 
@@ -39,6 +39,8 @@ parameters by 10 or more.}
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
 
 \item{x, object}{A result of \code{gof_mrf2d()}.}
+
+\item{digits}{A whole number: the significant digits to print.}
 
 \item{...}{Not used.}
 }

@@ -5,7 +5,7 @@
 \alias{logz_mrf2d}
 \title{The normalising constant and the likelihood}
 \usage{
-\method{logLik}{mrfout}(object, ...)
+\method{logLik}{mrfout}(object, method = "auto", steps = NULL, verbose = interactive(), ...)
 
 logz_mrf2d(
   dim,
@@ -23,6 +23,14 @@ logz_mrf2d(
 \arguments{
 \item{object}{An \link{mrfout}.}
 
+\item{method}{A string: \code{"exact"}, \code{"path"}, or \code{"auto"} for the exact method where it fits.}
+
+\item{steps}{A whole number: the cycles in each direction, for 32 pairs of chains. The standard
+error falls with its square root. \code{NULL} takes 8 pairs of longer chains, which lag less. They
+aim at an error of 0.25 or less, within a few seconds' work, or more on a large lattice.}
+
+\item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
+
 \item{...}{\code{method}, \code{steps} and \code{verbose}, for \code{logz_mrf2d()}.}
 
 \item{dim}{A vector of two or three whole numbers: the sides of the lattice.}
@@ -32,15 +40,7 @@ logz_mrf2d(
 \item{theta}{A numeric array of potentials, with a square slice per position, as from
 \code{\link[=expand_array]{expand_array()}}. Its size sets the number of labels. A matrix serves for one position.}
 
-\item{method}{A string: \code{"exact"}, \code{"path"}, or \code{"auto"} for the exact method where it fits.}
-
 \item{sub_region}{A logical or 0/1 array: the pixels that are in the region. \code{NULL} for all.}
-
-\item{steps}{A whole number: the cycles in each direction, for 32 pairs of chains. The standard
-error falls with its square root. \code{NULL} takes 8 pairs of longer chains, which lag less. They
-aim at an error of 0.25 or less, within a few seconds' work, or more on a large lattice.}
-
-\item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
 
 \item{alpha}{Single-site potentials, added to the energy: a numeric vector with one per label,
 an array of the field's size with a further dimension for the labels, or \code{NULL} for none.}

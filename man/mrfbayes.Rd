@@ -12,15 +12,15 @@
 \alias{autoplot.mrfbayes}
 \title{Bayesian fits of an observed field}
 \usage{
-\method{print}{mrfbayes}(x, ...)
+\method{print}{mrfbayes}(x, digits = max(3L, getOption("digits") - 3L), ...)
 
-\method{summary}{mrfbayes}(object, level = 0.95, ...)
+\method{summary}{mrfbayes}(object, level = 0.95, digits = max(2L, getOption("digits") - 4L), ...)
 
-\method{vcov}{mrfbayes}(object, ...)
+\method{vcov}{mrfbayes}(object, complete = TRUE, ...)
 
 \method{confint}{mrfbayes}(object, parm, level = 0.95, method = "quantile", ...)
 
-\method{tidy}{mrfbayes}(x, conf.int = FALSE, conf.level = 0.95, ...)
+\method{tidy}{mrfbayes}(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...)
 
 \method{anova}{mrfbayes}(object, ...)
 
@@ -31,9 +31,13 @@ as_draws.mrfbayes(x, ...)
 \arguments{
 \item{x, object}{An \code{mrfbayes}.}
 
+\item{digits}{A whole number: the significant digits of any table of coefficients.}
+
 \item{...}{For \code{autoplot()}, passed to \code{\link[=autoplot.mrfout]{autoplot.mrfout()}}.}
 
 \item{level, conf.level}{A number between 0 and 1: the probability of the intervals.}
+
+\item{complete}{\code{TRUE} or \code{FALSE}: whether to keep the coefficients that are held at 0.}
 
 \item{parm}{A vector of names or numbers of coefficients; negative numbers leave them out. All by
 default.}
@@ -41,6 +45,9 @@ default.}
 \item{method}{A string: \code{"quantile"} is the only one.}
 
 \item{conf.int}{\code{TRUE} or \code{FALSE}: whether to add intervals.}
+
+\item{exponentiate}{\code{TRUE} or \code{FALSE}: whether to give estimates and intervals as odds ratios. As
+for \code{\link[=glm]{glm()}}, \code{std.error} stays as it is.}
 
 \item{type}{A string: \code{"draws"} for each chain's trace and density, side by side; \code{"trace"} or
 \code{"density"} for one of them; or a type of \code{\link[=autoplot.mrfout]{autoplot.mrfout()}}.}

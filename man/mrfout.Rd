@@ -8,18 +8,24 @@
 \alias{summary.mrfout}
 \title{Fits of an observed field}
 \usage{
-\method{print}{mrfout}(x, ...)
+\method{print}{mrfout}(x, digits = max(3L, getOption("digits") - 3L), ...)
 
-\method{coef}{mrfout}(object, ...)
+\method{coef}{mrfout}(object, complete = TRUE, ...)
 
-\method{nobs}{mrfout}(object, ...)
+\method{nobs}{mrfout}(object, use.fallback = FALSE, ...)
 
-\method{summary}{mrfout}(object, ...)
+\method{summary}{mrfout}(object, digits = max(3L, getOption("digits") - 3L), ...)
 }
 \arguments{
 \item{x, object}{An \code{mrfout}.}
 
-\item{...}{Not used.}
+\item{digits}{A whole number: the significant digits of any table of coefficients.}
+
+\item{...}{Not used. Here and in every method, a warning names what is given.}
+
+\item{complete}{\code{TRUE} or \code{FALSE}: whether to keep the coefficients that are held at 0.}
+
+\item{use.fallback}{Taken for the sake of \code{\link[=step]{step()}}. The count is always known.}
 }
 \value{
 \code{print()} returns the fit, invisibly. \code{summary()} prints, and invisibly returns a list
@@ -37,6 +43,9 @@ the estimated potentials \code{theta}, with \code{mrfi}, \code{family}, \code{me
 also works on fits saved by mrf2d 1.0.
 }
 \details{
+If a fit did not converge, \code{print()} and \code{summary()} say so, and every method that uses its
+estimates warns.
+
 For a model with \code{alpha} or \code{interaction}, \code{print()} shows the estimates, and \code{summary()} a table
 with their standard errors and Wald tests.
 

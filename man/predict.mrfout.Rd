@@ -14,6 +14,7 @@
   sub_region = NULL,
   method = "auto",
   verbose = interactive(),
+  se.fit = FALSE,
   ...
 )
 
@@ -27,7 +28,8 @@
 \item{newdata}{A named list of layers, like \code{data} in \code{\link[=fit_pl]{fit_pl()}}. \code{NULL} takes those of the fit.
 For a model without covariates, a field or a list of fields may stand here for \code{Z}.}
 
-\item{Z}{A field, or a list of fields. \code{NULL} takes the data of the fit.}
+\item{Z}{A field, or a list of fields. \code{NULL} takes the data of the fit. Lists of fields, layers
+and masks are matched by name, if they have names.}
 
 \item{type}{A string. For \code{predict()}, \code{"conditional"} or \code{"marginal"}. For \code{residuals()},
 \code{"response"} or \code{"pearson"}.}
@@ -39,12 +41,15 @@ that are gaps. The others are outside the region. \code{NULL} takes all.}
 
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
 
+\item{se.fit}{\code{TRUE} or \code{FALSE}: whether to add the standard errors of conditional probabilities,
+by the delta method from \code{\link[=vcov.mrfout]{vcov.mrfout()}}.}
+
 \item{...}{Not used.}
 }
 \value{
 An array with a layer per label, or a list of them for a list of fields. It is \code{NA}
 outside the region and where a covariate is missing; residuals are also \code{NA} in
-\code{fixed_region}.
+\code{fixed_region}. With \code{se.fit}, a list of two such: \code{fit} and \code{se.fit}.
 }
 \description{
 \code{fitted()} gives the probability of each label at each pixel, given all other pixels, as

@@ -11,6 +11,8 @@
   cycles = NULL,
   sampler = "auto",
   verbose = interactive(),
+  newdata = NULL,
+  fixed_region = NULL,
   ...
 )
 }
@@ -28,10 +30,17 @@
 
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
 
+\item{newdata}{A named list of layers, like \code{data} in \code{\link[=fit_pl]{fit_pl()}}, or \code{NULL} for those of the fit.
+Layers of another size give fields of that size.}
+
+\item{fixed_region}{A logical array, or a list of them: further pixels that keep the data's
+labels, so that the others are drawn given them.}
+
 \item{...}{Not used.}
 }
 \value{
-A list of \code{nsim} integer arrays, or of lists of them for a fit to several fields. Its
+A list of \code{nsim} integer arrays, or of lists of them for a fit to several fields. They
+have the geometry and the classes of the data. The list's
 attribute \code{seed} is as \code{\link[stats:simulate]{stats::simulate()}} describes.
 }
 \description{

@@ -7,7 +7,7 @@
 \alias{glance.hmrfout}
 \title{Fits as data frames}
 \usage{
-\method{tidy}{mrfout}(x, conf.int = FALSE, conf.level = 0.95, ...)
+\method{tidy}{mrfout}(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...)
 
 \method{glance}{mrfout}(x, ...)
 
@@ -21,6 +21,9 @@
 \item{conf.int}{\code{TRUE} or \code{FALSE}: whether to add Wald intervals.}
 
 \item{conf.level}{A number between 0 and 1: their level.}
+
+\item{exponentiate}{\code{TRUE} or \code{FALSE}: whether to give estimates and intervals as odds ratios. As
+for \code{\link[=glm]{glm()}}, \code{std.error} stays as it is.}
 
 \item{...}{For \code{glance()} of an \code{mrfout}, passed to \code{\link[=logLik.mrfout]{logLik.mrfout()}}.}
 }

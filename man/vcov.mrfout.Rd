@@ -12,10 +12,12 @@
   method = "wald",
   nsim = 199,
   verbose = interactive(),
+  cycles = NULL,
+  sampler = "auto",
   ...
 )
 
-\method{vcov}{mrfout}(object, ...)
+\method{vcov}{mrfout}(object, complete = TRUE, ...)
 }
 \arguments{
 \item{object}{An \link{mrfout}, with at most 2,000 parameters.}
@@ -31,7 +33,11 @@ default.}
 
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether long work shows a progress bar.}
 
-\item{...}{For the bootstrap, \code{cycles} and \code{sampler} as in \code{\link[=simulate.mrfout]{simulate.mrfout()}}.}
+\item{cycles, sampler}{For the bootstrap, as in \code{\link[=simulate.mrfout]{simulate.mrfout()}}.}
+
+\item{...}{Not used. Here and in every method, a warning names what is given.}
+
+\item{complete}{\code{TRUE} or \code{FALSE}: whether to keep the coefficients that are held at 0.}
 }
 \value{
 \code{vcov()} gives a square matrix. \code{confint()} gives a matrix with a row per parameter.

@@ -49,3 +49,23 @@ test_that("gaps get their exact law given the observed pixels", {
     expect_equal(c(filled[, , 2]), c(exact$p %*% exact$fields))
   }
 })
+
+test_that("standard errors of probabilities follow the delta method, and odds ratios the estimates", {
+  set.seed(32)
+  layers <- smooth_layers(c(20, 20))
+  Z <- replace(covariate_field(layers), 1:3, NA)
+  X <- cbind(plain_autocovariate(Z), 1, c(layers$x))
+  for (fitter in c(fit_pl, fit_ml, fit_bayes)) {
+    fit <- fitter(Z, mrfi(1), alpha = ~x, data = layers)
+    found <- predict(fit, se.fit = TRUE)
+    expect_identical(found$fit, fitted(fit))
+    slopes <- c(found$fit[, , "1"] * found$fit[, , "0"]) * X
+    errors <- sqrt(rowSums(slopes %*% vcov(fit) * slopes))
+    expect_equal(c(found$se.fit), rep(errors, 2), tolerance = 1e-5)
+    odds <- tidy(fit, TRUE, 0.8, exponentiate = TRUE)
+    expect_equal(
+      unname(as.matrix(odds[c("estimate", "conf.low", "conf.high")])),
+      unname(exp(cbind(coef(fit), confint(fit, level = 0.8))))
+    )
+  }
+})

@@ -23,8 +23,7 @@ test_that("a list of fields is one sample, as if gaps lay between them", {
   exact <- fit_ml(Z, mrfi(1), alpha = formula, data = layers)
   fit <- fit_ml(fields, mrfi(1), alpha = formula, data = data)
   expect_near(coef(fit), coef(exact), 6 * exact$mc_error)
-  expect_refused(fit_pl(fields, mrfi(1), alpha = ~x, data = rev(data)), "in their order")
-  expect_refused(fit_pl(fields, mrfi(1), alpha = ~x, data = data[1]), "each field")
+  expect_refused(fit_pl(fields, mrfi(1), alpha = ~x, data = data[1]), "Give one element for each")
 })
 
 test_that("one field of a list may lack a label, but all must be coded alike", {
@@ -45,7 +44,7 @@ test_that("fixed pixels are neighbours only, in fits and in simulations", {
   exact <- fit_ml(Z, mrfi(1), alpha = ~x, data = layers, fixed_region = col(Z) %% 2 == 0)
   expect_near(coef(steps), coef(exact), sqrt(diag(vcov(exact))))
   expect_refused(fit_pl(Z, mrfi(1), fixed_region = Z < 2), "No pixel")
-  expect_refused(fit_pl(Z, mrfi(1), fixed_region = list(border, border)), "one for each field")
+  expect_refused(fit_pl(Z, mrfi(1), fixed_region = list(border, border)), "does not match `Z`")
 })
 
 test_that("a periodic fit and its sandwich are those of the torus", {
@@ -63,4 +62,32 @@ test_that("separation by a covariate warns", {
   data <- list(rare = Z == 1 & layers$x > 0.7)
   expect_caution(fit_pl(Z, mrfi(1), alpha = ~rare, data = data), "separation")
   expect_caution(fit_ml(Z, mrfi(1), alpha = ~rare, data = data), "separation")
+})
+
+test_that("masks, layers, fields and starts are matched by name", {
+  set.seed(31)
+  data <- list(east = smooth_layers(c(14, 14)), west = smooth_layers(c(14, 14)))
+  fields <- lapply(data, covariate_field)
+  masks <- list(east = row(fields$east) < 6, west = row(fields$west) < 0)
+  fit_with <- function(data, masks, ...) {
+    fit_pl(fields, mrfi(1), alpha = ~x, data = data, fixed_region = masks, ...)
+  }
+  fit <- fit_with(data, masks)
+  expect_equal(coef(fit_with(rev(data), rev(masks))), coef(fit))
+  expect_caution(fit_with(data, setNames(masks, c("a", "b"))), "matched by position")
+  expect_equal(coef(update(fit, Z = rev(fields))), coef(fit))
+  expect_equal(
+    coef(update(fit, Z = fields["west"])),
+    coef(fit_pl(fields$west, mrfi(1), alpha = ~x, data = data$west))
+  )
+  expect_equal(predict(fit, Z = rev(fields)), rev(fitted(fit)))
+  expect_equal(predict(fit, Z = fields["west"]), fitted(fit)["west"])
+  expect_equal(predict(fit, rev(data)), fitted(fit))
+
+  plain <- fit_pl(fields$east, mrfi(1))
+  expect_equal(predict(plain, fields["west"]), list(west = predict(plain, Z = fields$west)))
+  design <- design_of_fit(fit)
+  expect_equal(initial_parameters(rev(coef(fit)), design), design$par)
+  bounded <- fit_with(data, masks, optim_args = list(method = "L-BFGS-B", upper = c("1:x" = -1)))
+  expect_equal(coef(bounded)[["1:x"]], -1)
 })

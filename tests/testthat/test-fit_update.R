@@ -17,7 +17,7 @@ test_that("update() changes what it is told to, and keeps the rest", {
   expect_identical(deparse(call$alpha), "~x + y")
   expect_equal(coef(eval(call)), direct(alpha = ~ x + y))
   expect_identical(getCall(update(fit, family = "oneeach"))$Z, quote(Z))
-  expect_refused(update(fit, famly = "free"), "arguments of `fit_pl\\(\\)`")
+  expect_caution(update(fit, famly = "free"), "arguments of `fit_pl\\(\\)`")
 })
 
 test_that("every fitter's result is updated, wherever it was made", {

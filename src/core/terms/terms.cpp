@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 namespace mrf2d {
 
@@ -15,7 +16,10 @@ Terms::Terms(const Field& field, const Family& family) : family_(family) {
 void Terms::add(const std::string& kind, const Field& field, const Columns& columns) {
   static const std::map<std::string, Maker*> kinds{
       {"pairs", make_pair_term}, {"interaction", make_interaction_term}, {"alpha", make_site_term}};
-  terms_.push_back(kinds.at(kind)({field, family_, columns, int(size_)}));
+  std::unique_ptr<Term> term = kinds.at(kind)({field, family_, columns, int(size_)});
+  // A formula without columns adds nothing. The pairs stay, since they make theta.
+  if (term->size() == 0 && !terms_.empty()) return;
+  terms_.push_back(std::move(term));
   size_ += terms_.back()->size();
   most_gains_ += terms_.back()->most_gains();
 }
