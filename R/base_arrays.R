@@ -1,21 +1,19 @@
 # Arrays of any number of sides, and lists of them.
 
-#' @param x An array, or a `list` of them.
+#' `x` an array, or a list of them.
 #' @noRd
 as_channels <- function(x) {
   if (is.list(x)) x else list(x)
 }
 
-#' @param channels `list` of arrays.
-#' @param Y The data, whose form the result takes: one array, or a named list.
+#' `channels` list of arrays; `Y` the data, whose form the result takes: one array, or a named list.
 #' @noRd
 shaped_like <- function(channels, Y) {
   if (is.list(Y)) stats::setNames(channels, names(Y)) else channels[[1L]]
 }
 
 #' Index every side of an array
-#' @param x An array.
-#' @param indices `list` with an index vector per side.
+#' `x` an array; `indices` list with an index vector per side.
 #' @noRd
 take_pixels <- function(x, indices) {
   do.call(`[`, c(list(quote(x)), indices, drop = FALSE))

@@ -4,12 +4,11 @@
 place_tolerance <- 0.05
 
 #' Turn an image so that it lies on another
-#' @param x An array, perhaps with a last side of layers; a `list` of arrays; or anything that
-#'   `read_field()` takes.
-#' @param reference An array, a `list` of them, a checked image, a fit, or a geometry.
-#' @param name `character(1)`. The argument that `x` came from.
-#' @return `x`, read if need be, with its axes flipped or swapped and the geometry of `reference`.
-#'   A volume gives the slice on which `reference` lies. If either has no place, `x` is not turned.
+#' `x` an array, perhaps with a last side of layers; a list of arrays; or anything that
+#' `read_field()` takes; `reference` an array, a list of them, a checked image, a fit, or a
+#' geometry; `name` character(1), the argument that `x` came from. Gives `x`, read if need be, with
+#' its axes flipped or swapped and the geometry of `reference`. A volume gives the slice on which
+#' `reference` lies. If either has no place, `x` is not turned.
 #' @noRd
 aligned_to <- function(x, reference, name) {
   if (is_image_source(x)) x <- import_image(x, name)
@@ -31,9 +30,8 @@ aligned_to <- function(x, reference, name) {
 }
 
 #' How to lay one geometry on another, if that can be done
-#' @param own,target `list`, from `placed_geometry()`.
-#' @param name `character(1)`. The argument that `own` came from.
-#' @return As `scan_turn()`, or `NULL` if they already lie alike.
+#' `own`, `target` from `placed_geometry()`; `name` character(1), the argument that `own` came from.
+#' Gives as `scan_turn()`, or NULL if they already lie alike.
 #' @noRd
 turn_between <- function(own, target, name) {
   refuse <- function(fault, remedy) {
@@ -54,8 +52,7 @@ turn_between <- function(own, target, name) {
 }
 
 #' Read the elements of a list of channels, and lay them all on the first that has a place
-#' @param x `list`.
-#' @param name `character(1)`.
+#' `x` list; `name` character(1).
 #' @noRd
 import_channels <- function(x, name) {
   sources <- vapply(x, function(v) is_image_source(v) && !(is_file_name(v) && length(v) != 1L), NA)
@@ -69,7 +66,7 @@ import_channels <- function(x, name) {
 }
 
 #' The geometry of an object, if it says where the pixels lie and still fits them
-#' @param x Any object.
+#' `x` any object.
 #' @noRd
 placed_geometry <- function(x) {
   if (is_channel_list(x) && !is_geometry(x) && !is_geometry(x[["geometry"]])) {
@@ -84,8 +81,7 @@ placed_geometry <- function(x) {
 }
 
 #' Refuse two rasters that are not on one grid. Both stand upright, so no turn can help.
-#' @param own,target `list`, from `raster_geometry()`.
-#' @param refuse `function(fault, remedy)`.
+#' `own`, `target` from `raster_geometry()`; `refuse` function(fault, remedy).
 #' @noRd
 check_same_raster <- function(own, target, refuse) {
   if (!same_crs(own$crs, target$crs)) {
@@ -105,7 +101,7 @@ check_same_raster <- function(own, target, refuse) {
 }
 
 #' Whether two coordinate systems are one, however they are spelled; none matches any
-#' @param a,b `character(1)`.
+#' `a`, `b` character(1).
 #' @noRd
 same_crs <- function(a, b) {
   if (identical(a, b) || !nzchar(a) || !nzchar(b)) {
@@ -119,9 +115,8 @@ same_crs <- function(a, b) {
 }
 
 #' How to lay the voxels of one scan on those of another
-#' @param own,target `list`, from `nifti_geometry()`.
-#' @param refuse `function(fault, remedy)`.
-#' @return A `list`: the `indices` to take along each own axis, the order of `axes`, and `sides`.
+#' `own`, `target` from `nifti_geometry()`; `refuse` function(fault, remedy). Gives a list: the
+#' `indices` to take along each own axis, the order of `axes`, and `sides`.
 #' @noRd
 scan_turn <- function(own, target, refuse) {
   from <- scan_transforms(own)
@@ -153,9 +148,7 @@ scan_turn <- function(own, target, refuse) {
 }
 
 #' Flip and swap the axes of an array, keeping its levels and any last side of layers
-#' @param x An array.
-#' @param sides `integer`. Those of its sides that lie in space.
-#' @param turn `list`, from `scan_turn()`.
+#' `x` an array; `sides` integer, those of its sides that lie in space; `turn` from `scan_turn()`.
 #' @noRd
 turn_array <- function(x, sides, turn) {
   layers <- dim(x)[-seq_along(sides)]

@@ -4,10 +4,9 @@ file_formats <- c(
 )
 
 #' Check a file name and tell its format from the extension
-#' @param path The user's value, which should be `character(1)`.
-#' @param name `character(1)`. The argument that it came from.
-#' @param remedy `function(file)`. What to do about an unknown extension.
-#' @return A `list` with `path`, `name`, `label` (for messages), `extension` and `format`.
+#' `path` the user's value, which should be character(1); `name` character(1), the argument that it
+#' came from; `remedy` function(file), what to do about an unknown extension. Gives a list with
+#' `path`, `name`, `label` (for messages), `extension` and `format`.
 #' @noRd
 describe_file <- function(path, name, remedy = known_extensions) {
   if (!is.character(path) || length(path) != 1L || is.na(path) || !nzchar(path)) {
@@ -28,14 +27,14 @@ describe_file <- function(path, name, remedy = known_extensions) {
   c(file, extension = names(file_formats)[known], format = file_formats[[which(known)]])
 }
 
-#' @param file `list`. Not used.
+#' `file` list, not used.
 #' @noRd
 known_extensions <- function(file) {
   paste0("Use one of ", toString(paste0(".", names(file_formats))), ".")
 }
 
 #' How to read a file that is not what its extension says, or has an unknown one
-#' @param file `list` with a `path` and a `label`.
+#' `file` list with a `path` and a `label`.
 #' @noRd
 other_format_remedy <- function(file) {
   if (!file.exists(file$path)) {
@@ -54,8 +53,7 @@ other_format_remedy <- function(file) {
 }
 
 #' Check that a file can be read and holds what its extension says
-#' @param path,name As for `describe_file()`.
-#' @return Its description, with `size` in bytes.
+#' `path`, `name` as for `describe_file()`. Gives its description, with `size` in bytes.
 #' @noRd
 describe_input <- function(path, name) {
   file <- describe_file(path, name, other_format_remedy)
@@ -81,7 +79,7 @@ describe_input <- function(path, name) {
 }
 
 #' The format that a file's first bytes announce, or `NA`
-#' @param bytes `raw`.
+#' `bytes` raw.
 #' @noRd
 sniff_format <- function(bytes) {
   signatures <- c(
@@ -93,16 +91,15 @@ sniff_format <- function(bytes) {
 }
 
 #' Signal an error about a file or an image object
-#' @param file `list` with a `label`, as from `describe_file()`.
-#' @param ... `character` or `numeric`. The rest of the message.
+#' `file` list with a `label`, as from `describe_file()`; `...` character or numeric, the rest of
+#' the message.
 #' @noRd
 fail_file <- function(file, ...) {
   fail(file$label, " ", ...)
 }
 
 #' Signal that a file is damaged
-#' @param file `list` with a `label`.
-#' @param ... `character` or `numeric`. The evidence.
+#' `file` list with a `label`; `...` character or numeric, the evidence.
 #' @noRd
 fail_damaged <- function(file, ...) {
   fail_file(file, "is cut short or damaged (", ..., "). Save or download it again.")
@@ -111,9 +108,8 @@ fail_damaged <- function(file, ...) {
 #' Evaluate a call to another package and catch all that it reports
 #'
 #' Warnings are muffled, not caught: a jump out of C code would leak its file handles.
-#' @param code An expression.
-#' @param on_fault `function(message)`. Signals the error.
-#' @param fatal `character(1)`. A pattern for the warnings that mean lost data.
+#' `code` an expression; `on_fault` function(message), signals the error; `fatal` character(1), a
+#' pattern for the warnings that mean lost data.
 #' @noRd
 watch_library <- function(code, on_fault, fatal = ".") {
   faults <- character()
@@ -129,7 +125,7 @@ watch_library <- function(code, on_fault, fatal = ".") {
 }
 
 #' Whether an error is a library's, not ours or R's for want of memory or time
-#' @param error A condition.
+#' `error` a condition.
 #' @noRd
 is_library_fault <- function(error) {
   limits <- gettext(paste("reached", c("elapsed", "CPU"), "time limit"), domain = "R")
@@ -137,16 +133,14 @@ is_library_fault <- function(error) {
 }
 
 #' Evaluate a decoder, and blame its faults on the file
-#' @param file `list` with a `label`.
-#' @param code,fatal As for `watch_library()`.
+#' `file` list with a `label`; `code`, `fatal` as for `watch_library()`.
 #' @noRd
 decode <- function(file, code, fatal = ".") {
   watch_library(code, function(message) fail_damaged(file, message), fatal)
 }
 
 #' The first bytes of a file
-#' @param file `list`, from `describe_input()`.
-#' @param n `numeric(1)`. How many.
+#' `file` from `describe_input()`; `n` numeric(1), how many.
 #' @noRd
 read_bytes <- function(file, n = file$size) {
   watch_library(readBin(file$path, "raw", n), function(message) {
@@ -155,9 +149,7 @@ read_bytes <- function(file, n = file$size) {
 }
 
 #' Unsigned integers from bytes, as doubles since they may pass 2^31
-#' @param bytes `raw`.
-#' @param size `numeric(1)`. Bytes per integer.
-#' @param endian `character(1)`. `"big"` or `"little"`.
+#' `bytes` raw; `size` numeric(1), bytes per integer; `endian` character(1). `"big"` or `"little"`.
 #' @noRd
 as_unsigned <- function(bytes, size = length(bytes), endian = "big") {
   weights <- 256^(seq_len(size) - 1L)
@@ -165,10 +157,9 @@ as_unsigned <- function(bytes, size = length(bytes), endian = "big") {
 }
 
 #' Refuse an image by its declared size, before a decoder allocates for it
-#' @param file `list` with `name` and `label`, and `size` if it is on disk.
-#' @param dim `numeric`. Its sides.
-#' @param channels `numeric(1)`. Values per pixel.
-#' @param least_bytes `numeric(1)`. The smallest file that could hold such an image.
+#' `file` list with `name` and `label`, and `size` if it is on disk; `dim` numeric, its sides;
+#' `channels` numeric(1), values per pixel; `least_bytes` numeric(1), the smallest file that could
+#' hold such an image.
 #' @noRd
 check_declared_size <- function(file, dim, channels, least_bytes = 0) {
   if (any(c(dim, channels) < 1)) {

@@ -1,7 +1,6 @@
 #' The geometry that a file should get, or `NULL`
-#' @param x,like The user's values, as for `write_field()`.
-#' @param sides `integer`. The size of the image to write.
-#' @param file `list`, from `describe_file()`.
+#' `x`, `like` the user's values, as for `write_field()`; `sides` integer, the size of the image to
+#' write; `file` from `describe_file()`.
 #' @noRd
 geometry_to_write <- function(x, like, sides, file) {
   name <- if (is.null(like)) "x" else "like"
@@ -29,7 +28,7 @@ geometry_to_write <- function(x, like, sides, file) {
 }
 
 #' The geometry of a fit, an image or the first of its channels to have one, or `NULL`
-#' @param x Any object.
+#' `x` any object.
 #' @noRd
 carried_geometry <- function(x) {
   if (inherits(x, "hmrfout")) {
@@ -40,7 +39,7 @@ carried_geometry <- function(x) {
 }
 
 #' The geometry of an array, unless it has been reshaped since; it may have a last side of layers
-#' @param x Any object.
+#' `x` any object.
 #' @noRd
 fitting_geometry <- function(x) {
   geometry <- attr(x, "geometry", exact = TRUE)
@@ -49,8 +48,7 @@ fitting_geometry <- function(x) {
 }
 
 #' Give a geometry to an array or a list of channels
-#' @param x An array or a `list`.
-#' @param geometry `list`, or `NULL` to leave `x` as it is.
+#' `x` an array or a list; `geometry` list, or NULL to leave `x` as it is.
 #' @noRd
 with_geometry <- function(x, geometry) {
   if (!is.null(geometry)) attr(x, "geometry") <- geometry
@@ -58,7 +56,7 @@ with_geometry <- function(x, geometry) {
 }
 
 #' Hand the geometry of a list to those of its arrays that have none
-#' @param x Any object.
+#' `x` any object.
 #' @noRd
 spread_geometry <- function(x) {
   geometry <- attr(x, "geometry", exact = TRUE)
@@ -70,8 +68,7 @@ spread_geometry <- function(x) {
 }
 
 #' The geometry of one slice of a volume
-#' @param geometry `list` or `NULL`.
-#' @param slice `numeric(1)`.
+#' `geometry` list or NULL; `slice` numeric(1).
 #' @noRd
 slice_geometry <- function(geometry, slice) {
   if (length(geometry$dim) < 3L) {
@@ -84,14 +81,14 @@ slice_geometry <- function(geometry, slice) {
 }
 
 #' Whether an object is a plain list, as of channels
-#' @param x Any object.
+#' `x` any object.
 #' @noRd
 is_channel_list <- function(x) {
   is.list(x) && !is.object(x)
 }
 
 #' The geometry of `like`, which must have one
-#' @param like The user's value.
+#' `like` as given.
 #' @noRd
 borrowed_geometry <- function(like) {
   geometry <- if (inherits(like, "SpatRaster")) {
@@ -110,7 +107,7 @@ borrowed_geometry <- function(like) {
 }
 
 #' Whether an object has the shape of a geometry
-#' @param x Any object.
+#' `x` any object.
 #' @noRd
 is_geometry <- function(x) {
   if (!is.list(x) || !is.numeric(x[["dim"]]) || anyNA(x[["dim"]])) {
@@ -126,8 +123,8 @@ is_geometry <- function(x) {
 }
 
 #' Refuse a geometry that is for another size of image
-#' @param expected,sides `integer`. The sizes of the geometry and of the image.
-#' @param name `character(1)`. The argument that the geometry came from.
+#' `expected`, `sides` integer, the sizes of the geometry and of the image; `name` character(1), the
+#' argument that the geometry came from.
 #' @noRd
 check_geometry_size <- function(expected, sides, name) {
   if (identical(as.integer(expected), sides)) {
@@ -147,8 +144,7 @@ check_geometry_size <- function(expected, sides, name) {
 }
 
 #' One slice of a volume, as a matrix
-#' @param x A matrix or a three-dimensional array.
-#' @param slice The user's value; `NULL` for the middle one.
+#' `x` a matrix or a three-dimensional array; `slice` the user's value; NULL for the middle one.
 #' @noRd
 take_slice <- function(x, slice) {
   depth <- c(dim(x), 1L)[3L]
@@ -159,8 +155,7 @@ take_slice <- function(x, slice) {
   with_geometry(`dim<-`(x[, , slice], dim(x)[1:2]), slice_geometry(fitting_geometry(x), slice))
 }
 
-#' @param x An array.
-#' @return A `list` of its layers, with its geometry.
+#' `x` an array. Gives a list of its layers, with its geometry.
 #' @noRd
 last_side_layers <- function(x) {
   last <- length(dim(x))

@@ -1,8 +1,7 @@
 # Where a TIFF lies. GDAL, through terra, knows the coordinate systems and the files beside it.
 
 #' Whether a TIFF has map coordinates, in its tags or in a file beside it
-#' @param page `list`, from `tiff_pages()`.
-#' @param file `list`, from `describe_input()`.
+#' `page` from `tiff_pages()`; `file` from `describe_input()`.
 #' @noRd
 is_georeferenced <- function(page, file) {
   world_files <- paste0(sub("[^.]*$", "", file$path), c("tfw", "TFW", "tifw", "tiffw", "wld"))
@@ -14,10 +13,9 @@ is_georeferenced <- function(page, file) {
 }
 
 #' What GDAL knows of a GeoTIFF, apart from its pixels
-#' @param file `list`, from `describe_input()`.
-#' @param n_pages `integer(1)`.
-#' @return A `list`: the `geometry`, the `orientation` code of the stored lines, and `bands`, with
-#'   the `name`, `no_data`, `scale` and `offset` of each.
+#' `file` from `describe_input()`; `n_pages` integer(1). Gives a list: the `geometry`, the
+#' `orientation` code of the stored lines, and `bands`, with the `name`, `no_data`, `scale` and
+#' `offset` of each.
 #' @noRd
 describe_map <- function(file, n_pages) {
   need_package("terra", "to read GeoTIFF files")
@@ -49,8 +47,7 @@ describe_map <- function(file, n_pages) {
 band_heading <- "^Band [0-9]+ Block="
 
 #' The lines of gdalinfo
-#' @param source `character(1)`. A name that GDAL opens.
-#' @param file As for `describe_map()`.
+#' `source` character(1), a name that GDAL opens; `file` as for `describe_map()`.
 #' @noRd
 gdal_report <- function(source, file) {
   # No `options`: terra 1.7 hands them to GDAL from memory that it has freed.
@@ -58,8 +55,7 @@ gdal_report <- function(source, file) {
 }
 
 #' The resolution and control points of a TIFF that is not a map, or `NULL`
-#' @param page `list`, from `tiff_pages()`.
-#' @param sides `integer`. The image's size.
+#' `page` from `tiff_pages()`; `sides` integer, the image's size.
 #' @noRd
 tag_geometry <- function(page, sides) {
   resolution <- c(page$x_resolution[1L], page$y_resolution[1L])
@@ -90,9 +86,7 @@ tag_geometry <- function(page, sides) {
 geotiff_options <- c("COMPRESS=LZW", "PHOTOMETRIC=MINISBLACK", "BIGTIFF=IF_SAFER")
 
 #' Write a GeoTIFF file with a band for each channel
-#' @param channels `list` of numeric matrices.
-#' @param path `character(1)`.
-#' @param geometry `list`, from `raster_geometry()`.
+#' `channels` list of numeric matrices; `path` character(1); `geometry` from `raster_geometry()`.
 #' @noRd
 write_geotiff <- function(channels, path, geometry) {
   layers <- if (rlang::is_named(channels)) names(channels)
@@ -107,9 +101,8 @@ write_geotiff <- function(channels, path, geometry) {
 }
 
 #' Name the labels of a TIFF, in the notes that GDAL keeps beside it
-#' @param path `character(1)`. The TIFF.
-#' @param classes `character`, the names of the labels from 0 up; or `NULL`.
-#' @param refuse `function(message)`. Signals the error.
+#' `path` character(1), the TIFF; `classes` character, the names of the labels from 0 up; or NULL;
+#' `refuse` function(message), signals the error.
 #' @noRd
 write_class_names <- function(path, classes, refuse) {
   if (is.null(classes)) {

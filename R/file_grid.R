@@ -1,6 +1,5 @@
 #' Read a CSV or TSV grid
-#' @param file `list`, from `describe_input()`.
-#' @param options `list` of the grid options of `read_field()`.
+#' `file` from `describe_input()`; `options` list of the grid options of `read_field()`.
 #' @noRd
 read_grid <- function(file, options) {
   lines <- grid_lines(file)
@@ -29,9 +28,7 @@ read_grid <- function(file, options) {
 }
 
 #' The decimal mark of a grid
-#' @param body `character`. Its lines of values.
-#' @param sep `character(1)`.
-#' @param file `list` with a `label`.
+#' `body` character, its lines of values; `sep` character(1); `file` list with a `label`.
 #' @noRd
 grid_decimal_mark <- function(body, sep, file) {
   has <- function(pattern) any(grepl(pattern, body, perl = TRUE))
@@ -53,10 +50,8 @@ grid_decimal_mark <- function(body, sep, file) {
 }
 
 #' The numbers of a grid
-#' @param layout `list`, from `grid_layout()`.
-#' @param sep `character(1)`.
-#' @param file `list` with a `label`.
-#' @param dec `character(1)` or `NULL`. The decimal mark, if the user gave it.
+#' `layout` from `grid_layout()`; `sep` character(1); `file` list with a `label`; `dec` character(1)
+#' or NULL, the decimal mark, if the user gave it.
 #' @noRd
 grid_values <- function(layout, sep, file, dec) {
   body <- layout$body
@@ -89,10 +84,8 @@ grid_values <- function(layout, sep, file, dec) {
 }
 
 #' Turn cells into numbers, or say which one is not a number
-#' @param cells `character`. The grid, column by column.
-#' @param dec `character(1)`. The decimal mark.
-#' @param grouped `logical(1)`. Whether to accept marks between thousands.
-#' @param layout,file As for `grid_values()`.
+#' `cells` character, the grid, column by column; `dec` character(1), the decimal mark; `grouped`
+#' logical(1), whether to accept marks between thousands; `layout`, `file` as for `grid_values()`.
 #' @noRd
 parse_cells <- function(cells, dec, grouped, layout, file) {
   text <- unquote_cells(cells)
@@ -121,9 +114,8 @@ parse_cells <- function(cells, dec, grouped, layout, file) {
 #' Keep or drop the rows, and the columns at the sides, that have only empty cells
 #'
 #' They may be masked pixels, or a spreadsheet's padding. A name shows that they are pixels.
-#' @param values `matrix`, from `grid_values()`.
-#' @param layout,sep,file As for `grid_values()`.
-#' @param empty `"keep"`, `"drop"` or `NULL`.
+#' `values` matrix, from `grid_values()`; `layout`, `sep`, `file` as for `grid_values()`; `empty`
+#' `"keep"`, `"drop"` or NULL.
 #' @noRd
 settle_empty <- function(values, layout, sep, file, empty) {
   body <- layout$body
@@ -149,9 +141,7 @@ settle_empty <- function(values, layout, sep, file, empty) {
 }
 
 #' Write a matrix as a bare grid
-#' @param channels `list` of numeric arrays.
-#' @param path `character(1)`.
-#' @param sep `character(1)`.
+#' `channels` list of numeric arrays; `path`, `sep` character(1).
 #' @noRd
 write_grid <- function(channels, path, sep) {
   need_package("data.table", "to check a written CSV or TSV file")

@@ -1,10 +1,8 @@
 #' Set a grid's title, header and row names apart from its values
-#' @param lines `character`, from `grid_lines()`.
-#' @param sep `character(1)`.
-#' @param file `list`, from `describe_input()`.
-#' @param options `list` of the grid options of `read_field()`.
-#' @return A `list`: `body` (the lines of values, without row names), `width` (their cells),
-#'   `names` (the header's cells above them, or `NULL`) and `named` (whether rows had names).
+#' `lines` character, from `grid_lines()`; `sep` character(1); `file` from `describe_input()`;
+#' `options` list of the grid options of `read_field()`. Gives a list: `body` (the lines of values,
+#' without row names), `width` (their cells), `names` (the header's cells above them, or NULL) and
+#' `named` (whether rows had names).
 #' @noRd
 grid_layout <- function(lines, sep, file, options) {
   counts <- count_cells(lines, sep)
@@ -35,17 +33,15 @@ grid_layout <- function(lines, sep, file, options) {
 }
 
 #' Whether each line has only separators
-#' @param lines `character`.
+#' `lines` character.
 #' @noRd
 is_empty_line <- function(lines) {
   !grepl("[^,;|\t \"]", lines, perl = TRUE)
 }
 
 #' Refuse lines of unequal length
-#' @param counts `integer`. The cells in each line.
-#' @param numbers `character`. The lines' numbers.
-#' @param width `integer(1)`. The count that they should have.
-#' @param file `list` with a `label`.
+#' `counts` integer, the cells in each line; `numbers` character, the lines' numbers; `width`
+#' integer(1), the count that they should have; `file` list with a `label`.
 #' @noRd
 check_grid_width <- function(counts, numbers, width, file) {
   odd <- which(counts != width)[1L]
@@ -59,12 +55,10 @@ check_grid_width <- function(counts, numbers, width, file) {
 }
 
 #' Find the titles and the header above a grid's values
-#' @param lines,sep,file As for `grid_layout()`.
-#' @param width `integer(1)`. The cells in a line of values.
-#' @param header `logical(1)` or `NULL`. The user's word on it.
-#' @return A `list`: `size` (their lines), `names` (the header's cells, or `NULL`), `stacked`
-#'   (`TRUE` if there are several headers, as with a line of units), and `doubtful` (whether
-#'   the last title could be a row with a name).
+#' `lines`, `sep`, `file` as for `grid_layout()`; `width` integer(1), the cells in a line of values;
+#' `header` logical(1) or NULL, the user's word on it. Gives a list: `size` (their lines), `names`
+#' (the header's cells, or NULL), `stacked` (`TRUE` if there are several headers, as with a line of
+#' units), and `doubtful` (whether the last title could be a row with a name).
 #' @noRd
 grid_top <- function(lines, sep, width, file, header) {
   top <- list(size = 0L, names = NULL, doubtful = FALSE)
@@ -98,9 +92,8 @@ grid_top <- function(lines, sep, width, file, header) {
 }
 
 #' Whether the first line of numbers counts the columns, as the next does not
-#' @param lines `character`. That line and those below it.
-#' @param top `list`. What stands above, as from `grid_top()`.
-#' @param sep,file,header As for `grid_top()`.
+#' `lines` character, that line and those below it; `top` list, what stands above, as from
+#' `grid_top()`; `sep`, `file`, `header` as for `grid_top()`.
 #' @noRd
 numbers_columns <- function(lines, sep, top, file, header) {
   rows <- lapply(c(lines, "")[1:2], split_cells, sep)
@@ -127,8 +120,7 @@ numbers_columns <- function(lines, sep, top, file, header) {
 }
 
 #' Whether a line near the top is `"empty"`, a `"title"`, a `"header"` or `"values"`
-#' @param cells `character`. Its cells.
-#' @param width `integer(1)`. The cells in a line of values.
+#' `cells` character, its cells; `width` integer(1), the cells in a line of values.
 #' @noRd
 line_role <- function(cells, width) {
   kinds <- cell_kinds(cells)
@@ -148,8 +140,7 @@ line_role <- function(cells, width) {
 }
 
 #' Whether a first line of numbers is a header
-#' @param lines `character`. That line and those below it.
-#' @param sep,file As for `grid_layout()`.
+#' `lines` character, that line and those below it; `sep`, `file` as for `grid_layout()`.
 #' @noRd
 has_number_header <- function(lines, sep, file) {
   if (length(lines) < 2L) {
@@ -176,7 +167,7 @@ has_number_header <- function(lines, sep, file) {
 }
 
 #' Whether cells are numbers that only rise or only fall, as indices and coordinates do
-#' @param cells `character`.
+#' `cells` character.
 #' @noRd
 is_monotone <- function(cells) {
   values <- suppressWarnings(as.numeric(chartr(",", ".", unquote_cells(cells))))
@@ -184,11 +175,8 @@ is_monotone <- function(cells) {
 }
 
 #' Whether the first column holds row names
-#' @param firsts `character`. Its cells.
-#' @param rest `character`. The lines without them.
-#' @param top `list`, from `grid_top()`.
-#' @param width `integer(1)`. The cells in a line.
-#' @param file `list` with a `label`.
+#' `firsts` character, its cells; `rest` character, the lines without them; `top` from `grid_top()`;
+#' `width` integer(1), the cells in a line; `file` list with a `label`.
 #' @noRd
 has_row_names <- function(firsts, rest, top, width, file) {
   if (width == 1L) {

@@ -7,7 +7,7 @@ coordinate_names <- list(
 )
 
 #' The positions of the two coordinate columns in a header that has others too, or `NULL`
-#' @param cells `character` or `NULL`.
+#' `cells` character or NULL.
 #' @noRd
 coordinate_columns <- function(cells) {
   names <- tolower(unquote_cells(cells))
@@ -18,9 +18,8 @@ coordinate_columns <- function(cells) {
 }
 
 #' The channels that a long table lists
-#' @param values `matrix`. Its cells.
-#' @param header `character`. The names of its columns, two of them coordinates.
-#' @param file `list` with a `label`.
+#' `values` matrix, its cells; `header` character, the names of its columns, two of them
+#' coordinates; `file` list with a `label`.
 #' @noRd
 table_channels <- function(values, header, file) {
   values <- values[rowSums(!is.na(values)) > 0L, , drop = FALSE]
@@ -41,8 +40,7 @@ table_channels <- function(values, header, file) {
 }
 
 #' Refuse three columns of which the first two, under other names or none, run over a lattice
-#' @param values `matrix`. The cells of a grid.
-#' @param file `list` with a `label`.
+#' `values` matrix, the cells of a grid; `file` list with a `label`.
 #' @noRd
 check_not_table <- function(values, file) {
   if (ncol(values) != 3L || nrow(values) < 12L || anyNA(values[, 1:2])) {
@@ -60,15 +58,14 @@ check_not_table <- function(values, file) {
 }
 
 #' Whether lines of text start as an ESRI ASCII grid does
-#' @param lines `character`.
+#' `lines` character.
 #' @noRd
 is_esri_grid <- function(lines) {
   sum(grepl("^\\s*n(cols|rows)\\s+[0-9]+\\s*$", utils::head(lines, 8L), ignore.case = TRUE)) == 2L
 }
 
 #' Read an ESRI ASCII grid
-#' @param lines `character`, from `grid_lines()`.
-#' @param file `list`, from `describe_input()`.
+#' `lines` character, from `grid_lines()`; `file` from `describe_input()`.
 #' @noRd
 read_esri_grid <- function(lines, file) {
   words <- strsplit(trimws(chartr(",", ".", lines)), "\\s+", perl = TRUE)

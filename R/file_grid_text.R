@@ -1,8 +1,7 @@
 max_grid_bytes <- 2^30
 
 #' Decode a text file by its byte-order mark
-#' @param file `list`, from `describe_input()`.
-#' @return `character(1)`, in UTF-8.
+#' `file` from `describe_input()`. Gives `character(1)`, in UTF-8.
 #' @noRd
 read_text <- function(file) {
   if (file$size > max_grid_bytes) {
@@ -29,7 +28,7 @@ read_text <- function(file) {
 }
 
 #' Bytes as text. Numbers are ASCII in every code page, so a wrong guess can only garble a label.
-#' @param bytes `raw`, none of them zero.
+#' `bytes` raw, none of them zero.
 #' @noRd
 as_utf8 <- function(bytes) {
   text <- rawToChar(bytes)
@@ -38,7 +37,7 @@ as_utf8 <- function(bytes) {
 }
 
 #' The lines of a text grid that hold something, named by their numbers
-#' @param file `list`, from `describe_input()`.
+#' `file` from `describe_input()`.
 #' @noRd
 grid_lines <- function(file) {
   text <- read_text(file)
@@ -55,17 +54,15 @@ grid_lines <- function(file) {
 }
 
 #' Signal that a grid has no values
-#' @param file `list` with a `label`.
+#' `file` list with a `label`.
 #' @noRd
 fail_no_numbers <- function(file) {
   fail_file(file, "holds no row of numbers. Save the grid with one number in each cell.")
 }
 
 #' Signal that a grid can be read in two ways
-#' @param file `list` with a `label`.
-#' @param doubt `character`. What is unclear, pasted together.
-#' @param option `character(1)`. The argument that settles it.
-#' @param values `character(2)`. Its values, as code.
+#' `file` list with a `label`; `doubt` character, what is unclear, pasted together; `option`
+#' character(1), the argument that settles it; `values` character(2), its values, as code.
 #' @noRd
 fail_ambiguous <- function(file, doubt, option, values = c("TRUE", "FALSE")) {
   fail_file(
@@ -75,16 +72,15 @@ fail_ambiguous <- function(file, doubt, option, values = c("TRUE", "FALSE")) {
 }
 
 #' Replace each quoted cell by a letter, since it may hold separators
-#' @param lines `character`.
+#' `lines` character.
 #' @noRd
 hide_quoted <- function(lines) {
   gsub("\"[^\"]*\"", "q", lines, perl = TRUE)
 }
 
 #' The character between cells, judged by the last lines, which are not titles
-#' @param lines `character`.
-#' @param file `list`, from `describe_input()`.
-#' @param dec `character(1)` or `NULL`. The decimal mark, if the user gave it.
+#' `lines` character; `file` from `describe_input()`; `dec` character(1) or NULL, the decimal mark,
+#' if the user gave it.
 #' @noRd
 grid_separator <- function(lines, file, dec) {
   filled <- hide_quoted(utils::tail(grep("[0-9]|NA|Inf", lines, value = TRUE, perl = TRUE), 25L))
@@ -105,8 +101,7 @@ grid_separator <- function(lines, file, dec) {
 }
 
 #' The number of cells in each line
-#' @param lines `character`.
-#' @param sep `character(1)`.
+#' `lines` character; `sep` character(1).
 #' @noRd
 count_cells <- function(lines, sep) {
   lines <- hide_quoted(lines)
@@ -114,7 +109,7 @@ count_cells <- function(lines, sep) {
 }
 
 #' The cells of one line, with their quotes
-#' @param line,sep `character(1)`.
+#' `line`, `sep` character(1).
 #' @noRd
 split_cells <- function(line, sep) {
   outside_quotes <- paste0("\"[^\"]*\"(*SKIP)(*FAIL)|[", sep, "]")
@@ -126,14 +121,14 @@ split_cells <- function(line, sep) {
 missing_cells <- c("NA", "NaN", "nan", "NAN", "N/A", "n/a", "#N/A", "NULL", "null", "None")
 
 #' Strip the spaces and quotes around cells
-#' @param cells `character`.
+#' `cells` character.
 #' @noRd
 unquote_cells <- function(cells) {
   gsub("^[\" \t]+|[\" \t]+$", "", cells, perl = TRUE)
 }
 
 #' Whether each cell is `"empty"`, a `"value"` (a number in any style, or missing) or `"text"`
-#' @param cells `character`.
+#' `cells` character.
 #' @noRd
 cell_kinds <- function(cells) {
   cells <- unquote_cells(cells)

@@ -1,5 +1,5 @@
 #' Read a JPEG file
-#' @param file `list`, from `describe_input()`.
+#' `file` from `describe_input()`.
 #' @noRd
 read_jpeg <- function(file) {
   need_package("jpeg", "to read JPEG files")
@@ -23,9 +23,8 @@ read_jpeg <- function(file) {
 }
 
 #' Walk a JPEG's segments up to its closing marker, passing over stray bytes between them
-#' @param bytes `raw`.
-#' @param file `list` with a `label`.
-#' @return A `list`: each segment's `marker`, `start` and `end`. That of a scan has its pixels.
+#' `bytes` raw; `file` list with a `label`. Gives a list: each segment's `marker`, `start` and
+#' `end`. That of a scan has its pixels.
 #' @noRd
 jpeg_segments <- function(bytes, file) {
   starts <- which(bytes[-length(bytes)] == as.raw(0xff))
@@ -49,10 +48,8 @@ jpeg_segments <- function(bytes, file) {
 #'
 #' libjpeg makes up pixels that a scan lacks, and reports only its first doubt, by printing it. So
 #' it gets the segments that matter, in their regular form, and any doubt is then about the pixels.
-#' @param bytes `raw`.
-#' @param segments `list`, from `jpeg_segments()`.
-#' @param is_sequential `logical(1)`. `FALSE` for a progressive picture.
-#' @param file `list` with a `label`.
+#' `bytes` raw; `segments` from `jpeg_segments()`; `is_sequential` logical(1). `FALSE` for a
+#' progressive picture; `file` list with a `label`.
 #' @noRd
 decode_jpeg <- function(bytes, segments, is_sequential, file) {
   scans <- segments$start[segments$marker == 0xda]
@@ -75,9 +72,8 @@ decode_jpeg <- function(bytes, segments, is_sequential, file) {
 }
 
 #' The starts of the application segments of one kind
-#' @param bytes,segments As for `decode_jpeg()`.
-#' @param marker `numeric(1)`.
-#' @param name `character(1)`. The four letters that they begin with.
+#' `bytes`, `segments` as for `decode_jpeg()`; `marker` numeric(1); `name` character(1), the four
+#' letters that they begin with.
 #' @noRd
 jpeg_notes <- function(bytes, segments, marker, name) {
   starts <- segments$start[segments$marker == marker & segments$end - segments$start > 12]
@@ -87,7 +83,7 @@ jpeg_notes <- function(bytes, segments, marker, name) {
 #' The orientation code in the Exif block, which is laid out as a TIFF file
 #'
 #' Viewers show a picture with broken Exif data as it is stored, and so do we.
-#' @param bytes,segments As for `decode_jpeg()`.
+#' `bytes`, `segments` as for `decode_jpeg()`.
 #' @noRd
 exif_orientation <- function(bytes, segments) {
   start <- jpeg_notes(bytes, segments, 0xe1, "Exif")[1L]
@@ -107,7 +103,7 @@ exif_orientation <- function(bytes, segments) {
 }
 
 #' What C code prints on the error stream while an expression runs
-#' @param code An expression.
+#' `code` an expression.
 #' @noRd
 printed_messages <- function(code) {
   # Message sinks do not stack, so the caller's own must be put back.

@@ -1,11 +1,9 @@
 # Masks and covariates: images that go with another.
 
 #' A mask as an array that lies on its image
-#' @param mask The user's value. If it is something to read, pixels that are not 0 count.
-#' @param reference The image, as for `aligned_to()`, after any slice was taken from it.
-#' @param slice `numeric(1)` or `NULL`. That slice.
-#' @param name `character(1)`.
-#' @return What `check_mask()` should check, or `NULL`.
+#' `mask` the user's value, if it is something to read, pixels that are not 0 count; `reference` the
+#' image, as for `aligned_to()`, after any slice was taken from it; `slice` numeric(1) or NULL, that
+#' slice; `name` character(1). Gives what `check_mask()` should check, or NULL.
 #' @noRd
 read_mask <- function(mask, reference, slice = NULL, name = "mask") {
   if (is_image_source(mask)) mask <- marked_pixels(mask, name)
@@ -14,8 +12,7 @@ read_mask <- function(mask, reference, slice = NULL, name = "mask") {
 }
 
 #' The pixels that a mask's file or raster marks: those that are neither 0 nor missing
-#' @param source Anything that `read_field()` takes.
-#' @param name `character(1)`.
+#' `source` anything that `read_field()` takes; `name` character(1).
 #' @noRd
 marked_pixels <- function(source, name) {
   file <- describe_source(source, name)
@@ -44,8 +41,7 @@ marked_pixels <- function(source, name) {
 }
 
 #' The bright side of a two-level picture whose edges JPEG has blurred
-#' @param channels `list` of numeric matrices.
-#' @param file `list` with a `label`.
+#' `channels` list of numeric matrices; `file` list with a `label`.
 #' @noRd
 bright_pixels <- function(channels, file) {
   level <- Reduce(`+`, channels) / length(channels)
@@ -61,12 +57,10 @@ bright_pixels <- function(channels, file) {
 }
 
 #' Layers as a flat, named list of plain arrays that lie on a field
-#' @param data A `list` of arrays and of things that `read_field()` takes, or one such thing.
-#'   Elements of other kinds pass unchanged.
-#' @param reference The field, as for `aligned_to()`. If it has no place, the layers are laid on
-#'   the first of them that has one.
-#' @param name `character(1)`.
-#' @return A `list`. A raster's layer of categories is a factor with `dim`.
+#' `data` a list of arrays and of things that `read_field()` takes, or one such thing, elements of
+#' other kinds pass unchanged; `reference` the field, as for `aligned_to()`, if it has no place, the
+#' layers are laid on the first of them that has one; `name` character(1). Gives a list. A raster's
+#' layer of categories is a factor with `dim`.
 #' @noRd
 read_layers <- function(data, reference, name) {
   read <- function(x) {
@@ -90,8 +84,7 @@ read_layers <- function(data, reference, name) {
 }
 
 #' The layers of a raster by name, with categories as factors
-#' @param raster A `SpatRaster`.
-#' @param name `character(1)`.
+#' `raster` a `SpatRaster`; `name` character(1).
 #' @noRd
 raster_layers <- function(raster, name) {
   layers <- spread_geometry(as_channels(import_image(raster, name)))
@@ -104,8 +97,7 @@ raster_layers <- function(raster, name) {
 }
 
 #' A raster's codes as a factor with `dim`
-#' @param codes `numeric` array.
-#' @param table `data.frame` of codes and their names, from `terra::levels()`.
+#' `codes` numeric array; `table` data.frame of codes and their names, from `terra::levels()`.
 #' @noRd
 as_categories <- function(codes, table) {
   names <- as.character(table[[2L]])

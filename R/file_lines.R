@@ -3,10 +3,9 @@
 # which 255 marks `NA`, or 4 for floats.
 
 #' Write a file that is too large to hold, and check that it reads back
-#' @param draft,refuse As `write_safely()` gives them.
-#' @param shape A shape.
-#' @param produce `function(put)`. It passes each run of lines to `put()`, as a matrix with a row
-#'   for each layer and a column for each pixel.
+#' `draft`, `refuse` as `write_safely()` gives them; `shape` a shape; `produce` function(put), it
+#' passes each run of lines to `put()`, as a matrix with a row for each layer and a column for each
+#' pixel.
 #' @noRd
 write_by_lines <- function(draft, refuse, shape, produce) {
   watch <- function(code) watch_library(code, refuse, fatal = paste0(gdal_faults, "|writing"))
@@ -28,8 +27,7 @@ write_by_lines <- function(draft, refuse, shape, produce) {
 }
 
 #' The sum of the values in each run of a file's lines, with 1 added to each so that 0 counts
-#' @param path `character(1)`.
-#' @param counts `numeric`. The lines in each run, from the top.
+#' `path` character(1); `counts` numeric, the lines in each run, from the top.
 #' @noRd
 sum_runs <- function(path, counts) {
   raster <- open_tiff(describe_input(path, "filename"), NULL)
@@ -40,9 +38,8 @@ sum_runs <- function(path, counts) {
   }, 0)
 }
 
-#' @param path `character(1)`.
-#' @param shape A shape.
-#' @return A `list` of the functions `put(values, first, count)` and `close()`.
+#' `path` character(1); `shape` a shape. Gives a list of the functions `put(values, first, count)`
+#' and `close()`.
 #' @noRd
 map_line_writer <- function(path, shape) {
   geometry <- shape$geometry
@@ -69,7 +66,7 @@ map_line_writer <- function(path, shape) {
   )
 }
 
-#' @param path,shape As above.
+#' `path` character(1); `shape` a shape.
 #' @noRd
 plain_line_writer <- function(path, shape) {
   tags <- c(pixel_tags(shape$sides, length(shape$layers), shape$size), shape$geometry$tags)
@@ -88,9 +85,7 @@ plain_line_writer <- function(path, shape) {
 }
 
 #' Labels or numbers as the bytes of a shape, and back
-#' @param values `numeric`.
-#' @param bytes `raw`.
-#' @param size `numeric(1)`. As in a shape.
+#' `values` numeric; `bytes` raw; `size` numeric(1), as in a shape.
 #' @noRd
 pack_values <- function(values, size) {
   values <- replace(as.vector(values), is.na(values), if (size == 1) 255L else NaN)

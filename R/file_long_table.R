@@ -41,7 +41,7 @@ as_layers <- function(x, coords) {
   lapply(columns, lay_out, rows)
 }
 
-#' @param frame `data.frame`. The user's `x`.
+#' `frame` data.frame, the user's `x`.
 #' @noRd
 check_plain_columns <- function(frame) {
   if (!all(vapply(frame, function(column) is.atomic(column) && is.null(dim(column)), NA))) {
@@ -50,17 +50,15 @@ check_plain_columns <- function(frame) {
 }
 
 #' A column of a long table as an array
-#' @param column An atomic vector.
-#' @param rows `integer` array, from `rows_on_lattice()`.
+#' `column` an atomic vector; `rows` integer array, from `rows_on_lattice()`.
 #' @noRd
 lay_out <- function(column, rows) {
   `dim<-`(column[as.vector(rows)], dim(rows))
 }
 
 #' The row of a long table that each pixel has, or `NA`
-#' @param indices `list` with each row's position along each side, counted from 1.
-#' @param coordinates Named `list` of the columns that they came from, for messages.
-#' @param label `character(1)`. The table, for messages.
+#' `indices` list with each row's position along each side, counted from 1; `coordinates` named list
+#' of the columns that they came from, for messages; `label` character(1), the table, for messages.
 #' @noRd
 rows_on_lattice <- function(indices, coordinates, label = "`x`") {
   sides <- vapply(indices, max, 0, USE.NAMES = FALSE)
@@ -84,8 +82,8 @@ rows_on_lattice <- function(indices, coordinates, label = "`x`") {
 }
 
 #' Positions along one side of a lattice, counted from 1
-#' @param at The user's column of coordinates.
-#' @param column,label `character(1)`. Its name and its table, for messages.
+#' `at` the user's column of coordinates; `column`, `label` character(1), its name and its table,
+#' for messages.
 #' @noRd
 lattice_index <- function(at, column, label) {
   if (is.factor(at) || is.character(at)) {
@@ -124,7 +122,7 @@ lattice_index <- function(at, column, label) {
 }
 
 #' The commonest of some distances, allowing for rounding; the smallest if several are
-#' @param gaps `numeric`, all positive.
+#' `gaps` numeric, all positive.
 #' @noRd
 commonest_gap <- function(gaps) {
   gaps <- sort(gaps)

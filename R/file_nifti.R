@@ -2,8 +2,7 @@
 nifti_wide_types <- c(768L, 1024L, 1280L)
 
 #' Read a NIfTI file
-#' @param file `list`, from `describe_input()`.
-#' @param slice `numeric(1)` or `NULL`. An index along the third axis.
+#' `file` from `describe_input()`; `slice` numeric(1) or NULL, an index along the third axis.
 #' @noRd
 read_nifti <- function(file, slice) {
   need_package("RNifti", "to read NIfTI files")
@@ -31,8 +30,7 @@ read_nifti <- function(file, slice) {
 }
 
 #' Copy a NIfTI file uncompressed, with the true offset of its voxels in the header
-#' @param file,stored As for `read_wide_voxels()`.
-#' @param path `character(1)`. Where to.
+#' `file`, `stored` as for `read_wide_voxels()`; `path` character(1), where to.
 #' @noRd
 copy_nifti <- function(file, stored, path) {
   input <- gzfile(file$path, "rb")
@@ -54,9 +52,8 @@ copy_nifti <- function(file, stored, path) {
 }
 
 #' Read voxels that are too wide for R's integers
-#' @param file `list`, from `describe_input()`.
-#' @param stored `list`, from `check_nifti_file()`.
-#' @param header The file's `niftiHeader`.
+#' `file` from `describe_input()`; `stored` from `check_nifti_file()`; `header` the file's
+#' `niftiHeader`.
 #' @noRd
 read_wide_voxels <- function(file, stored, header) {
   connection <- gzfile(file$path, "rb")
@@ -75,9 +72,8 @@ read_wide_voxels <- function(file, stored, header) {
 }
 
 #' Read a `niftiImage`
-#' @param image A `niftiImage`.
-#' @param file `list` with `name` and `label`.
-#' @param slice `numeric(1)` or `NULL`. An index along the third axis.
+#' `image` a `niftiImage`; `file` list with `name` and `label`; `slice` numeric(1) or NULL, an index
+#' along the third axis.
 #' @noRd
 import_nifti <- function(image, file, slice) {
   need_package("RNifti", "to read NIfTI images")
@@ -93,10 +89,8 @@ import_nifti <- function(image, file, slice) {
 }
 
 #' Cut voxels into channels, and add their geometry
-#' @param planes `list`, as from `nifti_planes()`.
-#' @param sides `integer`. The image's size, along up to seven axes.
-#' @param header Its `niftiHeader`.
-#' @param slice `numeric(1)` or `NULL`.
+#' `planes` list, as from `nifti_planes()`; `sides` integer, the image's size, along up to seven
+#' axes; `header` its `niftiHeader`; `slice` numeric(1) or NULL.
 #' @noRd
 assemble_nifti <- function(planes, sides, header, slice) {
   count <- prod(sides[-(1:3)])
@@ -114,8 +108,7 @@ assemble_nifti <- function(planes, sides, header, slice) {
 }
 
 #' The voxels as a list of one vector, or of three for colour
-#' @param image A `niftiImage`.
-#' @param header Its `niftiHeader`.
+#' `image` a `niftiImage`; `header` its `niftiHeader`.
 #' @noRd
 nifti_planes <- function(image, header) {
   voxels <- as.array(image)

@@ -5,10 +5,9 @@ nifti_type_sizes <- c(
 )
 
 #' Check a NIfTI header against the file, before niftilib allocates what it declares
-#' @param file,slice As for `read_nifti()`.
-#' @param zipped `logical(1)`. Whether the file is compressed.
-#' @return A `list`: the voxels' `type`, `offset`, `endian` and count (`voxels`), the slices'
-#'   `thickness`, and whether the header gives too `early` an offset.
+#' `file`, `slice` as for `read_nifti()`; `zipped` logical(1), whether the file is compressed. Gives
+#' a list: the voxels' `type`, `offset`, `endian` and count (`voxels`), the slices' `thickness`, and
+#' whether the header gives too `early` an offset.
 #' @noRd
 check_nifti_file <- function(file, zipped, slice) {
   connection <- gzfile(file$path, "rb")
@@ -50,9 +49,8 @@ check_nifti_file <- function(file, zipped, slice) {
 }
 
 #' Read a gzip stream to its end, where its checksum is: niftilib stops short of that
-#' @param connection An open `gzfile` connection.
-#' @param needed `numeric(1)`. The bytes that it should still hold.
-#' @param file `list`, from `describe_input()`.
+#' `connection` an open `gzfile` connection; `needed` numeric(1), the bytes that it should still
+#' hold; `file` from `describe_input()`.
 #' @noRd
 check_gzip_stream <- function(connection, needed, file) {
   while (needed > -2^24) {
@@ -64,8 +62,7 @@ check_gzip_stream <- function(connection, needed, file) {
 }
 
 #' Bytes per voxel of a data type that can be read
-#' @param type `numeric(1)`. Its NIfTI code.
-#' @param file `list` with a `label`.
+#' `type` numeric(1), its NIfTI code; `file` list with a `label`.
 #' @noRd
 nifti_voxel_size <- function(type, file) {
   size <- unname(nifti_type_sizes[as.character(type)])

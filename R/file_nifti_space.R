@@ -5,9 +5,8 @@ nifti_space_fields <- c(
 )
 
 #' Where a volume, or one slice of it, lies in space, as plain data
-#' @param header A `niftiHeader`, or a `list` of its `nifti_space_fields`.
-#' @param sides `integer(3)`. The volume's size.
-#' @param slice `numeric(1)` or `NULL`.
+#' `header` a `niftiHeader`, or a list of its `nifti_space_fields`; `sides` integer(3), the volume's
+#' size; `slice` numeric(1) or NULL.
 #' @noRd
 nifti_geometry <- function(header, sides, slice) {
   space <- unclass(header)[nifti_space_fields]
@@ -25,7 +24,7 @@ nifti_geometry <- function(header, sides, slice) {
 }
 
 #' The top three rows of the transform that the quaternion of the NIfTI standard gives
-#' @param space `list` of the `nifti_space_fields`.
+#' `space` list of the `nifti_space_fields`.
 #' @noRd
 qform_matrix <- function(space) {
   q <- c(space$quatern_b, space$quatern_c, space$quatern_d)
@@ -40,8 +39,8 @@ qform_matrix <- function(space) {
 }
 
 #' The usable transforms from voxel indices, counted from 0, to millimetres
-#' @param geometry `list`. One that is not of a scan has none.
-#' @return A named `list` of 4 x 4 matrices, the preferred one first.
+#' `geometry` list, one that is not of a scan has none. Gives a named list of 4 x 4 matrices, the
+#' preferred one first.
 #' @noRd
 scan_transforms <- function(geometry) {
   if (geometry$type != "nifti") {

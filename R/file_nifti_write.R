@@ -1,7 +1,6 @@
 #' Write a NIfTI file, with channels along the fourth axis
-#' @param channels `list` of numeric arrays.
-#' @param path `character(1)`.
-#' @param geometry `list` from `nifti_geometry()`, or `NULL`.
+#' `channels` list of numeric arrays; `path` character(1); `geometry` list from `nifti_geometry()`,
+#' or NULL.
 #' @noRd
 write_nifti <- function(channels, path, geometry) {
   need_package("RNifti", "to write NIfTI files")
@@ -22,10 +21,8 @@ write_nifti <- function(channels, path, geometry) {
 #' Put back the voxel size of a single slice
 #'
 #' RNifti drops a last axis of length one, and with it the thickness that the qform needs.
-#' @param path `character(1)`. A NIfTI file in this machine's byte order.
-#' @param pixdim `numeric(3)`.
-#' @param version `integer(1)`. 1 or 2.
-#' @param count `numeric(1)`. The number of voxels.
+#' `path` character(1), a NIfTI file in this machine's byte order; `pixdim` numeric(3); `version`
+#' integer(1). 1 or 2; `count` numeric(1), the number of voxels.
 #' @noRd
 restore_voxel_size <- function(path, pixdim, version, count) {
   input <- gzfile(path, "rb")

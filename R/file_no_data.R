@@ -2,9 +2,8 @@
 #'
 #' The extremes of the float types cannot be measurements, so they become `NA`. In a map, -9999 far
 #' below all else hardly can be, but it is only pointed out.
-#' @param image An array or a `list` of them, as from `assemble_image()`.
-#' @param file `list` with a `label`.
-#' @param geometry `list` or `NULL`. That of the image, or of the whole that it is part of.
+#' `image` an array or a list of them, as from `assemble_image()`; `file` list with a `label`;
+#' `geometry` list or NULL, that of the image, or of the whole that it is part of.
 #' @noRd
 settle_no_data <- function(image, file, geometry = attr(image, "geometry")) {
   is_map <- identical(geometry$type, "raster")

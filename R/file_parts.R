@@ -6,9 +6,8 @@ max_chunk_values <- 2^22
 max_buffer_values <- 2^25
 
 #' Open an argument as a raster
-#' @param x Any object.
-#' @param name,slice As for `import_image()`.
-#' @return `NULL`, unless `x` is a flat TIFF, a `SpatRaster` or a list of those.
+#' `x` any object; `name`, `slice` as for `import_image()`. Gives NULL, unless `x` is a flat TIFF, a
+#' `SpatRaster` or a list of those.
 #' @noRd
 open_raster <- function(x, name, slice = NULL) {
   if (is_channel_list(x) && length(x) > 0L && is.null(slice)) {
@@ -33,9 +32,9 @@ open_raster <- function(x, name, slice = NULL) {
   })
 }
 
-#' @param file,slice As for `read_tiff()`.
-#' @return `NULL` for a volume. Else a raster's `sides`, `count` and `geometry`, the sides of a
-#'   stored `block`, and `decode(window)`, which gives a `list` of upright channels.
+#' `file`, `slice` as for `read_tiff()`. Gives NULL for a volume. Else a raster's `sides`, `count`
+#' and `geometry`, the sides of a stored `block`, and `decode(window)`, which gives a list of
+#' upright channels.
 #' @noRd
 open_tiff <- function(file, slice) {
   tiff <- describe_tiff(file, slice)
@@ -53,7 +52,7 @@ open_tiff <- function(file, slice) {
 }
 
 #' List each line of uncompressed strips as a strip, since one strip may be the whole image
-#' @param page `list`, which has passed `check_tiff_page()`.
+#' `page` list, which has passed `check_tiff_page()`.
 #' @noRd
 with_single_lines <- function(page) {
   if (page$compression != 1 || page$tile_width > 0 || page$photometric == 6 || 0 %in% page$counts) {
@@ -66,9 +65,7 @@ with_single_lines <- function(page) {
   replace(page, "strip_rows", 1)
 }
 
-#' @param x A `SpatRaster`.
-#' @param file `list` with `name` and `label`.
-#' @return As for `open_tiff()`.
+#' `x` a `SpatRaster`; `file` list with `name` and `label`. Gives as for `open_tiff()`.
 #' @noRd
 open_terra <- function(x, file) {
   check_raster_values(x, file)
@@ -82,8 +79,7 @@ open_terra <- function(x, file) {
 }
 
 #' Decode further along the lines than is asked, since any part of a strip costs all of it
-#' @param raster `list`, as from `open_tiff()`.
-#' @return `function(window)`.
+#' `raster` list, as from `open_tiff()`. Gives `function(window)`.
 #' @noRd
 buffered_reader <- function(raster) {
   held <- channels <- NULL
@@ -104,8 +100,7 @@ buffered_reader <- function(raster) {
 }
 
 #' Decode a window a few lines at a time, so that the decoder's copies stay small
-#' @param raster `list`, as from `open_tiff()`.
-#' @param window A window.
+#' `raster` list, as from `open_tiff()`; `window` a window.
 #' @noRd
 decode_in_chunks <- function(raster, window) {
   height <- max(raster$block[2L], max_chunk_values %/% prod(raster$sides[1L], raster$count), 1)
@@ -120,8 +115,7 @@ decode_in_chunks <- function(raster, window) {
 }
 
 #' One raster with the channels of several, or `NULL` if any is `NULL`
-#' @param rasters `list`.
-#' @param name `character(1)`.
+#' `rasters` list; `name` character(1).
 #' @noRd
 join_rasters <- function(rasters, name) {
   if (any(lengths(rasters) == 0L)) {
@@ -137,8 +131,7 @@ join_rasters <- function(rasters, name) {
 }
 
 #' Refuse a raster that is not on the grid of another
-#' @param raster,reference Rasters.
-#' @param name `character(1)`. The argument that `raster` came from.
+#' `raster`, `reference` rasters; `name` character(1), the argument that `raster` came from.
 #' @noRd
 check_lies_on <- function(raster, reference, name) {
   places <- lapply(list(raster, reference), placed_geometry)
@@ -149,10 +142,8 @@ check_lies_on <- function(raster, reference, name) {
 }
 
 #' Open an argument that goes with a raster
-#' @param x The user's value.
-#' @param reference A raster.
-#' @param name `character(1)`.
-#' @return A raster, or `NULL` if `x` is. What cannot be read in parts is held in memory.
+#' `x` as given; `reference` a raster; `name` character(1). Gives a raster, or NULL if `x` is. What
+#' cannot be read in parts is held in memory.
 #' @noRd
 open_beside <- function(x, reference, name) {
   if (is.null(x)) {
@@ -168,9 +159,7 @@ open_beside <- function(x, reference, name) {
 }
 
 #' Open a mask. Its parts are logical matrices.
-#' @param mask The user's value.
-#' @param reference A raster.
-#' @param slice `numeric(1)` or `NULL`.
+#' `mask` as given; `reference` a raster; `slice` numeric(1) or NULL.
 #' @noRd
 open_mask <- function(mask, reference, slice) {
   if (is.null(mask)) {
@@ -189,9 +178,8 @@ open_mask <- function(mask, reference, slice) {
 }
 
 #' An image in memory, as a raster
-#' @param x Any object. It should be a matrix or a `list` of them.
-#' @param reference A raster of the same size.
-#' @param name `character(1)`.
+#' `x` any object, it should be a matrix or a list of them; `reference` a raster of the same size;
+#' `name` character(1).
 #' @noRd
 held_raster <- function(x, reference, name) {
   channels <- as_channels(x)
@@ -203,8 +191,7 @@ held_raster <- function(x, reference, name) {
 }
 
 #' A raster that is `NA` outside a mask
-#' @param raster A raster.
-#' @param mask From `open_mask()`.
+#' `raster` a raster; `mask` from `open_mask()`.
 #' @noRd
 masked_raster <- function(raster, mask) {
   if (is.null(mask)) {

@@ -1,6 +1,5 @@
 #' Put channels in the form that `read_field()` returns
-#' @param channels `list` of numeric arrays of one size.
-#' @param geometry `list` or `NULL`.
+#' `channels` list of numeric arrays of one size; `geometry` list or NULL.
 #' @noRd
 assemble_image <- function(channels, geometry = NULL) {
   channels <- lapply(channels, function(values) {
@@ -17,15 +16,15 @@ assemble_image <- function(channels, geometry = NULL) {
 }
 
 #' The sides of an image, a volume of one slice counting as a matrix
-#' @param sides `numeric`, of length 2 or 3.
+#' `sides` numeric, of length 2 or 3.
 #' @noRd
 drop_flat_side <- function(sides) {
   as.integer(if (length(sides) == 3L && sides[3L] == 1L) sides[1:2] else sides)
 }
 
 #' Turn scan lines so that x runs rightwards and y upwards
-#' @param scan `matrix` with a stored line of pixels in each column.
-#' @param orientation `numeric(1)`. The TIFF and Exif code; 1 starts at the top left.
+#' `scan` matrix with a stored line of pixels in each column; `orientation` numeric(1), the TIFF and
+#' Exif code; 1 starts at the top left.
 #' @noRd
 stand_upright <- function(scan, orientation = 1L) {
   if (orientation %in% 5:8) scan <- t(scan)
@@ -34,15 +33,15 @@ stand_upright <- function(scan, orientation = 1L) {
 }
 
 #' Whether x and y are stored backwards
-#' @param orientation As for `stand_upright()`.
+#' `orientation` as for `stand_upright()`.
 #' @noRd
 backward_axes <- function(orientation) {
   c(orientation %in% c(2L, 3L, 6L, 7L), !orientation %in% c(3L, 4L, 7L, 8L))
 }
 
 #' Split what png and jpeg return into scan lines for each channel
-#' @param pixels `array`. Height by width, by channels if there are several.
-#' @param top `numeric(1)`. The stored value that they scaled to 1.
+#' `pixels` array, height by width, by channels if there are several; `top` numeric(1), the stored
+#' value that they scaled to 1.
 #' @noRd
 split_planes <- function(pixels, top) {
   sides <- c(dim(pixels), 1L)[1:3]
@@ -51,8 +50,8 @@ split_planes <- function(pixels, top) {
 }
 
 #' Drop an alpha channel, leaving `NA` where it is wholly transparent
-#' @param channels `list` of numeric arrays.
-#' @param alpha `integer`. The alpha channel's position, or empty for none.
+#' `channels` list of numeric arrays; `alpha` integer, the alpha channel's position, or empty for
+#' none.
 #' @noRd
 apply_alpha <- function(channels, alpha) {
   if (length(alpha) == 0L) {
@@ -62,7 +61,7 @@ apply_alpha <- function(channels, alpha) {
 }
 
 #' Name the channels of a colour picture
-#' @param channels `list` of numeric arrays.
+#' `channels` list of numeric arrays.
 #' @noRd
 name_colours <- function(channels) {
   if (length(channels) == 3L) names(channels) <- c("red", "green", "blue")
@@ -70,9 +69,8 @@ name_colours <- function(channels) {
 }
 
 #' Refuse a slice that an image does not have
-#' @param slice `numeric(1)` or `NULL`. Known to be a positive whole number.
-#' @param depth `numeric(1)`. The number of slices.
-#' @param file `list` with a `label`.
+#' `slice` numeric(1) or NULL, known to be a positive whole number; `depth` numeric(1), the number
+#' of slices; `file` list with a `label`.
 #' @noRd
 check_slice_exists <- function(slice, depth, file) {
   if (!is.null(slice) && slice > depth) {
@@ -85,17 +83,16 @@ check_slice_exists <- function(slice, depth, file) {
 }
 
 #' Round numbers to single precision
-#' @param values `numeric`.
+#' `values` numeric.
 #' @noRd
 as_single <- function(values) {
   readBin(writeBin(as.double(values), raw(), size = 4L), "double", length(values), size = 4L)
 }
 
 #' The narrowest sample type that holds every value exactly
-#' @param channels `list` of numeric arrays.
-#' @param no_data `logical(1)`. Whether an integer type gives up its top value to mark `NA`.
-#'   If not, `NA` needs a floating type's NaN.
-#' @return `"uint8"`, `"uint16"`, `"float32"` or `"float64"`.
+#' `channels` list of numeric arrays; `no_data` logical(1), whether an integer type gives up its top
+#' value to mark `NA`, if not, `NA` needs a floating type's NaN. Gives `"uint8"`, `"uint16"`,
+#' `"float32"` or `"float64"`.
 #' @noRd
 sample_type <- function(channels, no_data = FALSE) {
   holds <- function(test) all(vapply(channels, function(v) all(test(v), na.rm = TRUE), NA))

@@ -1,5 +1,5 @@
 #' Read a PNG file
-#' @param file `list`, from `describe_input()`.
+#' `file` from `describe_input()`.
 #' @noRd
 read_png <- function(file) {
   need_package("png", "to read PNG files")
@@ -26,7 +26,7 @@ read_png <- function(file) {
 }
 
 #' The colour with the index 0, or `NULL` if a PNG has no palette
-#' @param file `list`, from `describe_input()`. A sound PNG.
+#' `file` from `describe_input()`, a sound PNG.
 #' @noRd
 first_palette_colour <- function(file) {
   if (read_bytes(file, 26L)[26L] != 3L) {
@@ -41,7 +41,7 @@ first_palette_colour <- function(file) {
 }
 
 #' Refuse what an 8-bit PNG cannot hold
-#' @param channels `list` of numeric arrays.
+#' `channels` list of numeric arrays.
 #' @noRd
 check_fits_png <- function(channels) {
   refuse <- function(...) fail("`x` ", ..., ". Write a .tif or .nii file instead.")
@@ -66,8 +66,7 @@ check_fits_png <- function(channels) {
 }
 
 #' Write a PNG file, with `NA` as transparent
-#' @param channels `list` of numeric matrices.
-#' @param path `character(1)`.
+#' `channels` list of numeric matrices; `path` character(1).
 #' @noRd
 write_png <- function(channels, path) {
   need_package("png", "to write PNG files")

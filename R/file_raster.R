@@ -2,15 +2,14 @@
 gdal_faults <- "GDAL error|Premature|Corrupt"
 
 #' Read a `SpatRaster`
-#' @param raster A `SpatRaster`.
-#' @param file `list` with `name` and `label`.
+#' `raster` a `SpatRaster`; `file` list with `name` and `label`.
 #' @noRd
 import_raster <- function(raster, file) {
   check_raster_values(raster, file)
   assemble_image(lapply(raster_scans(raster, file), stand_upright), raster_geometry(raster))
 }
 
-#' @param raster,file As above.
+#' `raster` a `SpatRaster`; `file` list with `name` and `label`.
 #' @noRd
 check_raster_values <- function(raster, file) {
   check_live_raster(raster, file)
@@ -27,7 +26,7 @@ check_raster_values <- function(raster, file) {
 }
 
 #' What terra gets wrong about a TIFF, or `NULL`
-#' @param path `character(1)`.
+#' `path` character(1).
 #' @noRd
 missed_by_terra <- function(path) {
   file <- describe_input(path, "path")
@@ -41,8 +40,7 @@ missed_by_terra <- function(path) {
 }
 
 #' Refuse a raster whose pointer to its data is lost
-#' @param raster A `SpatRaster`.
-#' @param file `list` with a `label`.
+#' `raster` a `SpatRaster`; `file` list with a `label`.
 #' @noRd
 check_live_raster <- function(raster, file) {
   need_package("terra", "to read rasters")
@@ -52,9 +50,7 @@ check_live_raster <- function(raster, file) {
 }
 
 #' Scan lines for each layer of a raster
-#' @param raster A `SpatRaster`.
-#' @param file `list` with `name` and `label`.
-#' @param window The part to read.
+#' `raster` a `SpatRaster`; `file` list with `name` and `label`; `window` the part to read.
 #' @noRd
 raster_scans <- function(raster, file, window = whole_window(dim(raster)[2:1])) {
   sides <- window_sides(window)
@@ -72,14 +68,14 @@ raster_scans <- function(raster, file, window = whole_window(dim(raster)[2:1])) 
   scans
 }
 
-#' @param file `list` with a `label`.
+#' `file` list with a `label`.
 #' @noRd
 fail_rotated <- function(file) {
   fail_file(file, "is a rotated raster. Turn it north up with `terra::rectify()`, and pass that.")
 }
 
 #' Where a raster lies, as plain data
-#' @param raster A `SpatRaster`.
+#' `raster` a `SpatRaster`.
 #' @noRd
 raster_geometry <- function(raster) {
   extent <- c(
@@ -91,8 +87,7 @@ raster_geometry <- function(raster) {
 }
 
 #' A raster without values
-#' @param geometry `list`, as from `raster_geometry()`.
-#' @param layers `character`. Their names.
+#' `geometry` list, as from `raster_geometry()`; `layers` character, their names.
 #' @noRd
 empty_raster <- function(geometry, layers) {
   need_package("terra", "to write GeoTIFF files")

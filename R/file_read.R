@@ -118,9 +118,8 @@ read_field <- function(path, slice = NULL, header = NULL, row_names = NULL, dec 
 }
 
 #' Read an argument that may be a file name, a `SpatRaster`, a `niftiImage` or a list of channels
-#' @param x Any object. One of another kind is returned as it is. Only what is read gets sliced.
-#' @param name `character(1)`. The argument's name.
-#' @param slice `numeric(1)` or `NULL`.
+#' `x` any object, one of another kind is returned as it is, only what is read gets sliced; `name`
+#' character(1), the argument's name; `slice` numeric(1) or NULL.
 #' @noRd
 import_image <- function(x, name, slice = NULL) {
   if (is_channel_list(x)) {
@@ -130,23 +129,22 @@ import_image <- function(x, name, slice = NULL) {
 }
 
 #' Whether an object is something to read
-#' @param x Any object.
+#' `x` any object.
 #' @noRd
 is_image_source <- function(x) {
   inherits(x, c("SpatRaster", "niftiImage")) || is_file_name(x)
 }
 
 #' A character matrix holds labels, and RNifti's internal images are strings too
-#' @param x Any object.
+#' `x` any object.
 #' @noRd
 is_file_name <- function(x) {
   is.character(x) && is.null(dim(x)) && !inherits(x, "niftiImage")
 }
 
 #' Check a source and its options, and read it
-#' @param x `character(1)`, a `SpatRaster` or a `niftiImage`.
-#' @param name,slice As for `import_image()`.
-#' @param options `list` of the grid options of `read_field()`.
+#' `x` character(1), a `SpatRaster` or a `niftiImage`; `name`, `slice` as for `import_image()`;
+#' `options` list of the grid options of `read_field()`.
 #' @noRd
 read_source <- function(x, name, slice = NULL, options = list()) {
   slice <- check_slice(slice)
@@ -159,7 +157,7 @@ read_source <- function(x, name, slice = NULL, options = list()) {
   settle_no_data(read_format(x, file, slice, options), file)
 }
 
-#' @param slice The user's value.
+#' `slice` as given.
 #' @noRd
 check_slice <- function(slice) {
   if (!is.null(slice) && !(length(slice) == 1L && is_whole(slice) && slice >= 1)) {
@@ -168,8 +166,8 @@ check_slice <- function(slice) {
   as.vector(slice)
 }
 
-#' @param x,name As for `read_source()`.
-#' @return A `list` with `name`, `label` and `format`; for a file, as from `describe_input()`.
+#' `x`, `name` as for `read_source()`. Gives a list with `name`, `label` and `format`; for a file,
+#' as from `describe_input()`.
 #' @noRd
 describe_source <- function(x, name) {
   if (is_file_name(x)) {
@@ -180,8 +178,7 @@ describe_source <- function(x, name) {
 }
 
 #' Hand a source to the reader for its format
-#' @param x,slice,options As for `read_source()`.
-#' @param file `list`, from `describe_source()`.
+#' `x`, `slice`, `options` as for `read_source()`; `file` from `describe_source()`.
 #' @noRd
 read_format <- function(x, file, slice = NULL, options = list()) {
   switch(file$format,

@@ -1,6 +1,5 @@
 #' Read a TIFF or GeoTIFF file
-#' @param file `list`, from `describe_input()`.
-#' @param slice `numeric(1)` or `NULL`. The one slice to read.
+#' `file` from `describe_input()`; `slice` numeric(1) or NULL, the one slice to read.
 #' @noRd
 read_tiff <- function(file, slice) {
   tiff <- describe_tiff(file, slice)
@@ -9,10 +8,9 @@ read_tiff <- function(file, slice) {
 }
 
 #' All that is needed to read any part of a TIFF, as plain data
-#' @param file,slice As for `read_tiff()`.
-#' @return A `list`: the `file`, its `pages`, their numbers as `stacks` (channels x slices), the
-#'   upright `sides`, the `decoder`'s name, the `alpha` sample, a `mask`, the channels' `names`,
-#'   the `geometry`, and for a GeoTIFF the `bands` of `describe_map()`.
+#' `file`, `slice` as for `read_tiff()`. Gives a list: the `file`, its `pages`, their numbers as
+#' `stacks` (channels x slices), the upright `sides`, the `decoder`'s name, the `alpha` sample, a
+#' `mask`, the channels' `names`, the `geometry`, and for a GeoTIFF the `bands` of `describe_map()`.
 #' @noRd
 describe_tiff <- function(file, slice = NULL) {
   all_pages <- tiff_pages(file)
@@ -49,9 +47,7 @@ describe_tiff <- function(file, slice = NULL) {
 }
 
 #' Refuse pages that do not make one image
-#' @param pages `list`, from `tiff_pages()`.
-#' @param file `list`, from `describe_input()`.
-#' @return Their upright sides.
+#' `pages` from `tiff_pages()`; `file` from `describe_input()`. Gives their upright sides.
 #' @noRd
 check_tiff_stack <- function(pages, file) {
   shapes <- unique(lapply(pages, function(page) c(upright_sides(page), page$samples)))
@@ -62,15 +58,14 @@ check_tiff_stack <- function(pages, file) {
   shapes[[1L]][1:2]
 }
 
-#' @param page `list`, from `tiff_pages()`.
+#' `page` from `tiff_pages()`.
 #' @noRd
 upright_sides <- function(page) {
   if (page$orientation %in% 5:8) c(page$height, page$width) else c(page$width, page$height)
 }
 
 #' The names of the channels, or `NULL`
-#' @param tiff `list`, as from `describe_tiff()`.
-#' @param first `list`. The file's first page.
+#' `tiff` list, as from `describe_tiff()`; `first` list, the file's first page.
 #' @noRd
 tiff_channel_names <- function(tiff, first) {
   is_kept <- !seq_len(tiff$pages[[1L]]$samples) %in% tiff$alpha
@@ -87,7 +82,7 @@ tiff_channel_names <- function(tiff, first) {
 #'
 #' GDAL tags the last of four byte bands as alpha whatever it holds, and some writers tag nothing.
 #' So in a map, and in an untagged pair of samples, it must also be opaque nearly all over.
-#' @param tiff `list`, as from `describe_tiff()`.
+#' `tiff` list, as from `describe_tiff()`.
 #' @noRd
 tiff_alpha <- function(tiff) {
   page <- tiff$pages[[1L]]
@@ -109,8 +104,7 @@ tiff_alpha <- function(tiff) {
 }
 
 #' The upright channels of part of a TIFF
-#' @param tiff `list`, from `describe_tiff()`.
-#' @param window `list` with the first and last pixel along x and along y.
+#' `tiff` from `describe_tiff()`; `window` list with the first and last pixel along x and along y.
 #' @noRd
 read_tiff_window <- function(tiff, window) {
   channels <- do.call(c, lapply(seq_len(nrow(tiff$stacks)), function(k) {
@@ -121,8 +115,7 @@ read_tiff_window <- function(tiff, window) {
 }
 
 #' The upright channels of part of one page
-#' @param page `list`, from `tiff_pages()`.
-#' @param window,tiff As for `read_tiff_window()`.
+#' `page` from `tiff_pages()`; `window`, `tiff` as for `read_tiff_window()`.
 #' @noRd
 read_tiff_page <- function(page, window, tiff) {
   planes <- decode_page(page, stored_window(window, page), tiff$file, tiff$decoder)
@@ -144,7 +137,7 @@ read_tiff_page <- function(page, window, tiff) {
 }
 
 #' Join slices into one volume for each channel
-#' @param slices `list` with a `list` of matrices for each slice.
+#' `slices` list with a list of matrices for each slice.
 #' @noRd
 stack_pages <- function(slices) {
   if (length(slices) == 1L) {
@@ -158,7 +151,7 @@ stack_pages <- function(slices) {
 }
 
 #' The mask that GDAL keeps in a TIFF beside an image, as its `file` and `page`; or `NULL`
-#' @param file `list`, from `describe_input()`.
+#' `file` from `describe_input()`.
 #' @noRd
 mask_beside <- function(file) {
   path <- Find(file.exists, paste0(file$path, c(".msk", ".MSK")))
@@ -173,10 +166,9 @@ mask_beside <- function(file) {
 }
 
 #' Set to `NA` what a mask hides
-#' @param channels `list` of upright arrays.
-#' @param mask `list` with a `file` and a `page` of one sample, or one per channel; or `NULL`.
-#' @param page `list` with the `width`, `height` and `orientation` of the stored image.
-#' @param window `list`. The part of the image that `channels` hold.
+#' `channels` list of upright arrays; `mask` list with a `file` and a `page` of one sample, or one
+#' per channel; or NULL; `page` list with the `width`, `height` and `orientation` of the stored
+#' image; `window` list, the part of the image that `channels` hold.
 #' @noRd
 apply_mask_page <- function(channels, mask, page, window = whole_window(dim(channels[[1L]]))) {
   if (is.null(mask)) {

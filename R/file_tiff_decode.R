@@ -11,7 +11,7 @@ tiff_codecs <- list(
 gdal_compressions <- c(2:4, 6:7, 32809, 32909, 34887, 34925, 50000:50002, 52546)
 
 #' The decoder of a file: `"own"` or `"gdal"`
-#' @param pages `list`, from `tiff_pages()`.
+#' `pages` from `tiff_pages()`.
 #' @noRd
 tiff_decoder <- function(pages) {
   is_common <- function(page) page$compression %in% tiff_codecs$code && page$photometric != 6
@@ -19,10 +19,9 @@ tiff_decoder <- function(pages) {
 }
 
 #' A matrix of scan lines for each sample of part of a page
-#' @param page `list`, which has passed `check_tiff_page()`.
-#' @param window `list` with the first and last stored column, and the first and last line.
-#' @param file `list`, from `describe_input()`.
-#' @param decoder `character(1)`, from `tiff_decoder()`.
+#' `page` list, which has passed `check_tiff_page()`; `window` list with the first and last stored
+#' column, and the first and last line; `file` from `describe_input()`; `decoder` character(1), from
+#' `tiff_decoder()`.
 #' @noRd
 decode_page <- function(page, window, file, decoder) {
   corner <- c(window[[1L]][1L], window[[2L]][1L]) - 1
@@ -54,7 +53,7 @@ decode_page <- function(page, window, file, decoder) {
 }
 
 #' How the blocks of a page are stored, for `Coding` in C++
-#' @param page `list`, from `tiff_pages()`.
+#' `page` from `tiff_pages()`.
 #' @noRd
 tiff_coding <- function(page) {
   codec <- tiff_codecs$name[match(page$compression, tiff_codecs$code)]
@@ -71,7 +70,7 @@ tiff_coding <- function(page) {
 }
 
 #' Where each strip or tile starts (`x`, `y` and `sample`, from 0), and the bytes in its rows
-#' @param page `list`, from `tiff_pages()`, with an offset for each block.
+#' `page` from `tiff_pages()`, with an offset for each block.
 #' @noRd
 tiff_blocks <- function(page) {
   coding <- tiff_coding(page)
@@ -86,8 +85,7 @@ tiff_blocks <- function(page) {
 }
 
 #' Refuse a page that cannot be decoded, or whose pixels are not all in the file
-#' @param page `list`, from `tiff_pages()`.
-#' @param file `list`, from `describe_input()`.
+#' `page` from `tiff_pages()`; `file` from `describe_input()`.
 #' @noRd
 check_tiff_page <- function(page, file) {
   sides <- c(page$width, page$height)
@@ -118,7 +116,7 @@ check_tiff_page <- function(page, file) {
 }
 
 #' Refuse samples that are not plain numbers of one type
-#' @param page,file As for `check_tiff_page()`.
+#' `page`, `file` as for `check_tiff_page()`.
 #' @noRd
 check_tiff_samples <- function(page, file) {
   widths <- if (page$sample_format == 3) c(16, 32, 64) else 1:64
@@ -141,15 +139,15 @@ check_tiff_samples <- function(page, file) {
 }
 
 #' The value that marks missing pixels, or `NA`
-#' @param page `list`, from `tiff_pages()`.
+#' `page` from `tiff_pages()`.
 #' @noRd
 declared_no_data <- function(page) {
   suppressWarnings(as.numeric(page$no_data %||% NA))
 }
 
 #' Scan lines of part of a page, from GDAL
-#' @param page,file As for `decode_page()`.
-#' @param corner,sides `numeric(2)`. The first pixel, counted from 0, and the size of the part.
+#' `page`, `file` as for `decode_page()`; `corner`, `sides` numeric(2), the first pixel, counted
+#' from 0, and the size of the part.
 #' @noRd
 decode_with_gdal <- function(page, corner, sides, file) {
   need_package("terra", "to read TIFF files with JPEG or a rare compression")
@@ -169,7 +167,7 @@ decode_with_gdal <- function(page, corner, sides, file) {
   if (has_signed_bytes(page)) lapply(planes, function(v) v - 256 * (v > 127)) else planes
 }
 
-#' @param page `list`, from `tiff_pages()`.
+#' `page` from `tiff_pages()`.
 #' @noRd
 has_signed_bytes <- function(page) {
   page$sample_format == 2 && page$bits == 8
@@ -178,9 +176,8 @@ has_signed_bytes <- function(page) {
 #' The XML of a virtual raster that shows part of a source as it is stored
 #'
 #' It has coordinates, since versions of terra differ on whether to flip a raster without them.
-#' @param source `character(1)`. GDAL's name for the source.
-#' @param n_bands `numeric(1)`.
-#' @param corner,sides As above.
+#' `source` character(1). GDAL's name for the source; `n_bands` numeric(1); `corner`, `sides`
+#' numeric(2).
 #' @noRd
 virtual_raster <- function(source, n_bands, corner, sides) {
   area <- "<%sRect xOff='%.0f' yOff='%.0f' xSize='%d' ySize='%d'/>"

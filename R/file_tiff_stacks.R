@@ -1,8 +1,7 @@
 # The text on a TIFF's first page tells how its pages make channels, slices and time frames.
 
 #' Page numbers as a matrix of channels by slices. Time frames count as further channels.
-#' @param pages `list`, from `tiff_pages()`.
-#' @param file `list`, from `describe_input()`.
+#' `pages` from `tiff_pages()`; `file` from `describe_input()`.
 #' @noRd
 tiff_stacks <- function(pages, file) {
   first <- pages[[1L]]
@@ -17,7 +16,7 @@ tiff_stacks <- function(pages, file) {
   matrix(aperm(numbers, match(c("C", "T", "Z"), names(sizes))), ncol = sizes[["Z"]])
 }
 
-#' @param file `list` with a `label`.
+#' `file` list with a `label`.
 #' @noRd
 fail_short_stack <- function(file) {
   fail_file(
@@ -27,8 +26,7 @@ fail_short_stack <- function(file) {
 }
 
 #' What the first group of a pattern matches in each string, or `NA`
-#' @param text `character` or `NULL`.
-#' @param pattern `character(1)`.
+#' `text` character or NULL; `pattern` character(1).
 #' @noRd
 first_match <- function(text, pattern) {
   text <- text %||% ""
@@ -36,16 +34,14 @@ first_match <- function(text, pattern) {
 }
 
 #' A value in the description that ImageJ writes, or `NA`
-#' @param page `list`, from `tiff_pages()`.
-#' @param key,value `character(1)`. Its name, and a pattern for it.
+#' `page` from `tiff_pages()`; `key`, `value` character(1), its name, and a pattern for it.
 #' @noRd
 imagej_entry <- function(page, key, value = "[1-9][0-9]{0,14}") {
   first_match(page$description, paste0("(?s)^(?:ImageJ|SCIFIO)=.*?\n", key, "=(", value, ")"))
 }
 
 #' The `sizes` of the axes of an ImageJ stack, fastest first; or `NULL`
-#' @param page `list`. The first page.
-#' @param count `integer(1)`. The number of pages.
+#' `page` list, the first page; `count` integer(1), the number of pages.
 #' @noRd
 imagej_layout <- function(page, count) {
   keys <- c(C = "channels", Z = "slices", T = "frames", all = "images")
@@ -65,8 +61,7 @@ imagej_layout <- function(page, count) {
 }
 
 #' Add the pages that ImageJ stores straight after the first, with no directory of their own
-#' @param pages `list`, from `tiff_pages()`.
-#' @param file `list`, from `describe_input()`.
+#' `pages` from `tiff_pages()`; `file` from `describe_input()`.
 #' @noRd
 with_unlisted_pages <- function(pages, file) {
   page <- pages[[1L]]
@@ -91,8 +86,7 @@ with_unlisted_pages <- function(pages, file) {
 }
 
 #' The `sizes` of the axes of an OME-TIFF, fastest first, and its `runs` of pages; or `NULL`
-#' @param page `list`. The first page.
-#' @param file `list`, from `describe_input()`.
+#' `page` list, the first page; `file` from `describe_input()`.
 #' @noRd
 ome_layout <- function(page, file) {
   images <- ome_images(page)
@@ -121,9 +115,8 @@ ome_layout <- function(page, file) {
 }
 
 #' Put runs of pages where an OME description says that they belong
-#' @param numbers `integer` array. The pages in their stored order.
-#' @param axes `character(3)`. The names of its axes.
-#' @param runs `list`, from `ome_layout()`, or `NULL`.
+#' `numbers` integer array, the pages in their stored order; `axes` character(3), the names of its
+#' axes; `runs` from `ome_layout()`, or NULL.
 #' @noRd
 place_planes <- function(numbers, axes, runs) {
   if (is.null(runs)) {
@@ -141,7 +134,7 @@ place_planes <- function(numbers, axes, runs) {
 }
 
 #' The XML of each image in an OME description
-#' @param page `list`. The first page.
+#' `page` list, the first page.
 #' @noRd
 ome_images <- function(page) {
   text <- page$description %||% ""
@@ -153,7 +146,7 @@ ome_images <- function(page) {
 }
 
 #' The names that an OME description gives the channels, or `NULL`
-#' @param page `list`. The first page.
+#' `page` list, the first page.
 #' @noRd
 ome_channel_names <- function(page) {
   images <- ome_images(page)
@@ -162,7 +155,7 @@ ome_channel_names <- function(page) {
 }
 
 #' The opening tags of one kind in some XML
-#' @param text,name `character(1)`.
+#' `text`, `name` character(1).
 #' @noRd
 xml_tags <- function(text, name) {
   # By bytes, since counting characters from the start for each match takes quadratic time.
@@ -171,15 +164,14 @@ xml_tags <- function(text, name) {
 }
 
 #' An attribute of each tag, or `NA`
-#' @param tags `character`.
-#' @param key,value `character(1)`. Its name, and a pattern for it.
+#' `tags` character; `key`, `value` character(1), its name, and a pattern for it.
 #' @noRd
 xml_value <- function(tags, key, value = "[^\"']+") {
   first_match(tags, paste0("\\s", key, "\\s*=\\s*[\"'](", value, ")[\"']"))
 }
 
 #' Text as it may stand between XML tags
-#' @param text `character`.
+#' `text` character.
 #' @noRd
 xml_escaped <- function(text) {
   gsub(">", "&gt;", gsub("<", "&lt;", gsub("&", "&amp;", enc2utf8(text))))

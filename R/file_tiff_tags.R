@@ -26,10 +26,9 @@ tiff_type_sizes <- c(1, 1, 2, 4, 8, NA, NA, 2, 4, NA, NA, 8, 4, NA, NA, 8)
 max_tiff_pages <- 65535L
 
 #' Start reading a TIFF or BigTIFF structure
-#' @param connection An open binary `connection`.
-#' @param file `list` with its `size` and `label`.
-#' @return A `list`: `read(offset, n)` for bytes, `endian`, `word` (bytes per offset), and
-#'   `first`, the offset of the first directory.
+#' `connection` an open binary `connection`; `file` list with its `size` and `label`. Gives a list:
+#' `read(offset, n)` for bytes, `endian`, `word` (bytes per offset), and `first`, the offset of the
+#' first directory.
 #' @noRd
 tiff_stream <- function(connection, file) {
   read <- function(offset, n) {
@@ -44,11 +43,9 @@ tiff_stream <- function(connection, file) {
 }
 
 #' The tags of one directory
-#' @param stream `list`, from `tiff_stream()`.
-#' @param offset `numeric(1)`. Where the directory starts.
-#' @param wanted Some of the `tiff_tags`.
-#' @return A `list` of them. It also has offsets: its own as `at`, that of the next directory as
-#'   `following`, and where it and its long values start as `occupied`.
+#' `stream` from `tiff_stream()`; `offset` numeric(1), where the directory starts; `wanted` some of
+#' the `tiff_tags`. Gives a list of them. It also has offsets: its own as `at`, that of the next
+#' directory as `following`, and where it and its long values start as `occupied`.
 #' @noRd
 tiff_directory <- function(stream, offset, wanted = tiff_tags) {
   word <- stream$word
@@ -77,10 +74,8 @@ tiff_directory <- function(stream, offset, wanted = tiff_tags) {
 }
 
 #' The values of a tag
-#' @param bytes `raw`.
-#' @param type `numeric(1)`. One of the `tiff_tag_types`, or `NA` for whole numbers.
-#' @param size `numeric(1)`. Bytes per value, as the file declares.
-#' @param endian `character(1)`.
+#' `bytes` raw; `type` numeric(1), one of the `tiff_tag_types`, or `NA` for whole numbers; `size`
+#' numeric(1), bytes per value, as the file declares; `endian` character(1).
 #' @noRd
 tag_values <- function(bytes, type, size, endian) {
   if (is.na(type) || (type == 5 && size < 8)) {
@@ -95,7 +90,7 @@ tag_values <- function(bytes, type, size, endian) {
 }
 
 #' The tags of every page. Only the first keeps those that describe the whole file.
-#' @param file `list`, from `describe_input()`.
+#' `file` from `describe_input()`.
 #' @noRd
 tiff_pages <- function(file) {
   connection <- file(file$path, "rb")
@@ -120,8 +115,7 @@ tiff_pages <- function(file) {
   pages
 }
 
-#' @param count `numeric(1)`.
-#' @param file `list` with a `label`.
+#' `count` numeric(1); `file` list with a `label`.
 #' @noRd
 check_page_count <- function(count, file) {
   if (count > max_tiff_pages) {

@@ -1,9 +1,8 @@
 #' Write an uncompressed TIFF file with a page for each slice
 #'
 #' The tiff package writes only values from 0 to 1, scaled to integers, so it cannot do this.
-#' @param channels `list` of numeric arrays.
-#' @param path `character(1)`.
-#' @param tags `list` of further tags, from `tag_geometry()`, or `NULL`.
+#' `channels` list of numeric arrays; `path` character(1); `tags` list of further tags, from
+#' `tag_geometry()`, or NULL.
 #' @noRd
 write_tiff <- function(channels, path, tags = NULL) {
   sides <- c(dim(channels[[1L]]), 1L)[1:3]
@@ -42,8 +41,8 @@ write_tiff <- function(channels, path, tags = NULL) {
 }
 
 #' The tags of a page that is stored as one strip
-#' @param sides `numeric`. Width and height come first.
-#' @param samples,size `numeric(1)`. Samples per pixel, and bytes per sample.
+#' `sides` numeric, width and height come first; `samples`, `size` numeric(1), samples per pixel,
+#' and bytes per sample.
 #' @noRd
 pixel_tags <- function(sides, samples, size) {
   is_rgb <- samples == 3L && size <= 2
@@ -57,8 +56,8 @@ pixel_tags <- function(sides, samples, size) {
 }
 
 #' The directory of a page
-#' @param tags `list`, named as the `tiff_tags` are.
-#' @param offset,following `numeric(1)`. Where this directory and the next start.
+#' `tags` list, named as the `tiff_tags` are; `offset`, `following` numeric(1), where this directory
+#' and the next start.
 #' @noRd
 tiff_directory_bytes <- function(tags, offset, following) {
   entries <- little_endian(length(tags), 2L)
@@ -80,8 +79,7 @@ tiff_directory_bytes <- function(tags, offset, following) {
 }
 
 #' The stored form of a tag's values
-#' @param values `numeric` or `character(1)`.
-#' @param type `numeric(1)`. The code of its type.
+#' `values` numeric or character(1); `type` numeric(1), the code of its type.
 #' @noRd
 tag_bytes <- function(values, type) {
   if (type == 2) {
@@ -97,8 +95,7 @@ tag_bytes <- function(values, type) {
 }
 
 #' Integers as little-endian bytes
-#' @param values `numeric`. Whole numbers under 2^31.
-#' @param size `integer(1)`. Bytes for each.
+#' `values` numeric, whole numbers under 2^31; `size` integer(1), bytes for each.
 #' @noRd
 little_endian <- function(values, size = 4L) {
   writeBin(as.integer(values), raw(), size = size, endian = "little")

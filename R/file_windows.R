@@ -1,20 +1,19 @@
 # A window is a part of an image: a `list` with the first and the last pixel along x and along y.
 
-#' @param sides `numeric`. The size of an image.
+#' `sides` numeric, the size of an image.
 #' @noRd
 whole_window <- function(sides) {
   list(c(1, sides[1L]), c(1, sides[2L]))
 }
 
-#' @param window A window.
+#' `window` a window.
 #' @noRd
 window_sides <- function(window) {
   as.integer(vapply(window, diff, 0) + 1)
 }
 
 #' The stored columns and lines that `stand_upright()` turns into a window
-#' @param window A window.
-#' @param page `list` with the `width`, `height` and `orientation` of the stored image.
+#' `window` a window; `page` list with the `width`, `height` and `orientation` of the stored image.
 #' @noRd
 stored_window <- function(window, page) {
   backwards <- backward_axes(page$orientation)
@@ -24,16 +23,14 @@ stored_window <- function(window, page) {
 }
 
 #' Whether one window lies wholly within another
-#' @param outer,inner Windows.
+#' `outer`, `inner` windows.
 #' @noRd
 holds_window <- function(outer, inner) {
   all((unlist(inner) - unlist(outer)) * c(1, -1) >= 0)
 }
 
 #' The part of a matrix in a window
-#' @param values `matrix`.
-#' @param window A window.
-#' @param held The window that `values` fills.
+#' `values` matrix; `window` a window; `held` the window that `values` fills.
 #' @noRd
 cut_window <- function(values, window, held = whole_window(dim(values))) {
   indices <- Map(function(ends, outer) ends[1L]:ends[2L] - as.integer(outer[1L] - 1), window, held)
@@ -41,7 +38,7 @@ cut_window <- function(values, window, held = whole_window(dim(values))) {
 }
 
 #' The first and last of each run, when the numbers 1 to `n` are cut into runs of `size`
-#' @param n,size `numeric(1)`.
+#' `n`, `size` numeric(1).
 #' @noRd
 even_runs <- function(n, size) {
   lapply(seq(1, n, by = size), function(first) c(first, min(n, first + size - 1)))

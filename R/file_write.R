@@ -65,9 +65,7 @@ write_field <- function(x, path, like = NULL, overwrite = FALSE) {
   invisible(path)
 }
 
-#' @param x,like As for `write_field()`.
-#' @param file `list`, from `describe_file()`.
-#' @param overwrite `logical(1)`.
+#' `x`, `like` as for `write_field()`; `file` from `describe_file()`; `overwrite` logical(1).
 #' @noRd
 write_image <- function(x, file, like, overwrite) {
   if (inherits(x, "hmrfout")) {
@@ -87,10 +85,8 @@ write_image <- function(x, file, like, overwrite) {
 }
 
 #' Write under a temporary name, and give the file its own name only once it is whole
-#' @param file `list`, from `describe_file()`.
-#' @param overwrite `logical(1)`.
-#' @param write `function(draft, refuse)`. It writes to the path `draft`, and passes any fault's
-#'   message to `refuse`.
+#' `file` from `describe_file()`; `overwrite` logical(1); `write` function(draft, refuse), it writes
+#' to the path `draft`, and passes any fault's message to `refuse`.
 #' @noRd
 write_safely <- function(file, overwrite, write) {
   # Writing through a link must replace its target, not the link.
@@ -114,8 +110,7 @@ write_safely <- function(file, overwrite, write) {
 }
 
 #' Refuse a file name that cannot or may not be written
-#' @param file `list`, from `describe_file()`.
-#' @param overwrite `logical(1)`.
+#' `file` from `describe_file()`; `overwrite` logical(1).
 #' @noRd
 check_destination <- function(file, overwrite) {
   if (file$format == "JPEG") {
@@ -130,7 +125,7 @@ check_destination <- function(file, overwrite) {
 }
 
 #' Split an array that has one side more than its geometry, as class probabilities do
-#' @param x Any object.
+#' `x` any object.
 #' @noRd
 layers_as_channels <- function(x) {
   geometry <- fitting_geometry(x)
@@ -141,7 +136,7 @@ layers_as_channels <- function(x) {
 }
 
 #' Check the image to write, and make it a list of channels
-#' @param x The user's value.
+#' `x` as given.
 #' @noRd
 channels_to_write <- function(x) {
   channels <- if (is.list(x) && !is.data.frame(x)) x else list(x)
@@ -162,10 +157,8 @@ channels_to_write <- function(x) {
 }
 
 #' Hand channels to the writer for a format
-#' @param channels `list` of numeric arrays.
-#' @param path `character(1)`. Where to write.
-#' @param file `list`, from `describe_file()`.
-#' @param geometry `list` or `NULL`.
+#' `channels` list of numeric arrays; `path` character(1), where to write; `file` from
+#' `describe_file()`; `geometry` list or NULL.
 #' @noRd
 write_format <- function(channels, path, file, geometry) {
   switch(file$format,
@@ -181,9 +174,8 @@ write_format <- function(channels, path, file, geometry) {
 }
 
 #' Read a file back and compare, since not every library reports a full disk
-#' @param channels `list` of numeric arrays. What was written.
-#' @param path `character(1)`.
-#' @param refuse `function(message)`. Signals the error.
+#' `channels` list of numeric arrays, what was written; `path` character(1); `refuse`
+#' function(message), signals the error.
 #' @noRd
 check_written <- function(channels, path, refuse) {
   found <- as_channels(tryCatch(
@@ -201,9 +193,8 @@ check_written <- function(channels, path, refuse) {
 }
 
 #' Refuse to pass off the patches of a raster as its image
-#' @param fit An `hmrfout`.
-#' @param name `character(1)`. The argument that it came from.
-#' @param newdata The user's value, or `NULL`.
+#' `fit` an hmrfout; `name` character(1), the argument that it came from; `newdata` the user's
+#' value, or NULL.
 #' @noRd
 check_not_patches <- function(fit, name, newdata = NULL) {
   if (is.null(fit[["patches"]]) || (!is.null(newdata) && length(fit$covs) == 0L)) {

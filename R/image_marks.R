@@ -2,10 +2,9 @@
 # class, and of their `levels`, if they have names: label z is called levels[z + 1].
 
 #' Read `train`, and lay it on its image
-#' @param train The user's value.
-#' @param image `list`, from `check_image()`.
-#' @param slice `numeric(1)` or `NULL`. The slice that was taken from the image.
-#' @return An `integer` array, with `levels` if the labels have names; `NA` outside the region.
+#' `train` as given; `image` from `check_image()`; `slice` numeric(1) or NULL, the slice that was
+#' taken from the image. Gives an integer array, with `levels` if the labels have names; `NA`
+#' outside the region.
 #' @noRd
 read_known <- function(train, image, slice = NULL) {
   if (is_image_source(train)) {
@@ -37,7 +36,7 @@ read_known <- function(train, image, slice = NULL) {
 }
 
 #' Scribbles that were painted on a transparent layer, named by their colours
-#' @param layers `list` of arrays.
+#' `layers` list of arrays.
 #' @noRd
 colour_names <- function(layers) {
   painted <- which(!is.na(layers[[1L]]))
@@ -50,8 +49,7 @@ colour_names <- function(layers) {
   with_geometry(names, carried_geometry(layers))
 }
 
-#' @param train An array of numbers or names.
-#' @return An `integer` array, perhaps with `levels`.
+#' `train` an array of numbers or names. Gives an integer array, perhaps with `levels`.
 #' @noRd
 whole_labels <- function(train) {
   levels <- levels(train)
@@ -73,9 +71,7 @@ whole_labels <- function(train) {
 }
 
 #' The classes that `train` sets, which must be those that `classes` asks for
-#' @param known From `read_known()`.
-#' @param classes `integer` or `NULL`.
-#' @return A coding.
+#' `known` from `read_known()`; `classes` integer or NULL. Gives a coding.
 #' @noRd
 known_coding <- function(known, classes) {
   labels <- sort(unique(as.vector(known)))
@@ -94,16 +90,14 @@ known_coding <- function(known, classes) {
 }
 
 #' The class of each label, counted from 0
-#' @param Z An array of the user's labels.
-#' @param labels `integer`. Those of the classes.
+#' `Z` an array of the user's labels; `labels` integer, those of the classes.
 #' @noRd
 class_indices <- function(Z, labels) {
   array(match(Z, labels) - 1L, dim(Z))
 }
 
 #' A labeller's result under the user's labels
-#' @param found `list`, from `label_evidence()`.
-#' @param coding A coding.
+#' `found` from `label_evidence()`; `coding` a coding.
 #' @noRd
 recoded <- function(found, coding) {
   found$labels[] <- coding$labels[found$labels + 1L]
@@ -116,9 +110,7 @@ recoded <- function(found, coding) {
 }
 
 #' Open `train` as a raster of whole numbers, with their `levels` if they have names
-#' @param train The user's value.
-#' @param reference A raster.
-#' @param slice `numeric(1)` or `NULL`.
+#' `train` as given; `reference` a raster; `slice` numeric(1) or NULL.
 #' @noRd
 open_known <- function(train, reference, slice = NULL) {
   if (is.null(train)) {

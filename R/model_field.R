@@ -39,7 +39,7 @@ as_field <- function(x) {
   structure(labels, levels = levels, geometry = attr(x, "geometry"))
 }
 
-#' @param frame `data.frame`. A grid, or pixels in the columns `x`, `y` and `value`.
+#' `frame` data.frame, a grid, or pixels in the columns `x`, `y` and `value`.
 #' @noRd
 grid_of_frame <- function(frame) {
   check_plain_columns(frame)
@@ -59,8 +59,7 @@ grid_of_frame <- function(frame) {
 }
 
 #' The sides of a matrix or a volume that has some pixels
-#' @param x The user's value.
-#' @param name `character(1)`.
+#' `x` as given; `name` character(1).
 #' @noRd
 check_array_sides <- function(x, name) {
   sides <- dim(x)
@@ -71,16 +70,14 @@ check_array_sides <- function(x, name) {
   as.integer(sides)
 }
 
-#' @param C The user's value for the largest label.
+#' `C` the user's value for the largest label.
 #' @noRd
 check_highest_label <- function(C) {
   as.integer(check_count(C, "C", 0, max_labels - 1L))
 }
 
 #' Check a field of labels
-#' @param Z The user's value.
-#' @param name `character(1)`.
-#' @return Its largest label.
+#' `Z` as given; `name` character(1). Gives its largest label.
 #' @noRd
 check_field <- function(Z, name = "Z") {
   if (!is.numeric(Z) && !is.logical(Z)) {
@@ -99,7 +96,7 @@ check_field <- function(Z, name = "Z") {
 }
 
 #' Check a field, and count its labels by `C` or else by its largest
-#' @param Z,C The user's values.
+#' `Z`, `C` as given.
 #' @noRd
 count_labels <- function(Z, C) {
   highest <- check_field(Z)
@@ -113,15 +110,14 @@ count_labels <- function(Z, C) {
 }
 
 #' The number of pixels with each label
-#' @param Z A checked field.
-#' @param n_labels `numeric(1)`.
+#' `Z` a checked field; `n_labels` numeric(1).
 #' @noRd
 label_counts <- function(Z, n_labels) {
   stats::setNames(tabulate(Z + 1L, n_labels), seq_len(n_labels) - 1L)
 }
 
 #' Zeros in a region and `NA` outside it; `NULL` stands for a whole lattice of zeros
-#' @param inside `logical` array or `NULL`.
+#' `inside` logical array or NULL.
 #' @noRd
 blank_field <- function(inside) {
   if (!is.null(inside)) replace(array(0L, dim(inside)), !inside, NA)
