@@ -11,13 +11,17 @@ place_tolerance <- 0.05
 #' `reference` lies. If either has no place, `x` is not turned.
 #' @noRd
 aligned_to <- function(x, reference, name) {
-  if (is_image_source(x)) x <- import_image(x, name)
-  target <- placed_geometry(reference)
+  turned_to(import_image(x, name), placed_geometry(reference), name)
+}
+
+#' `x` an array or a list of them; `target` from `placed_geometry()`; `name` character(1).
+#' @noRd
+turned_to <- function(x, target, name) {
   if (is.null(target)) {
     return(x)
   }
   if (is_channel_list(x)) {
-    x[] <- lapply(spread_geometry(x), aligned_to, target, name)
+    x[] <- lapply(spread_geometry(x), turned_to, target, name)
     if (!is.null(attr(x, "geometry", exact = TRUE))) attr(x, "geometry") <- target
     return(x)
   }
@@ -56,13 +60,15 @@ turn_between <- function(own, target, name) {
 #' @noRd
 import_channels <- function(x, name) {
   sources <- vapply(x, function(v) is_image_source(v) && !(is_file_name(v) && length(v) != 1L), NA)
+  others <- !sources & vapply(x, function(v) is.array(v) || is_features(v), NA)
+  x[others] <- lapply(x[others], import_image, name)
   if (any(sources)) {
     x <- spread_geometry(x)
-    x[sources] <- lapply(x[sources], function(source) spread_geometry(read_source(source, name)))
+    x[sources] <- lapply(x[sources], function(source) spread_geometry(import_image(source, name)))
     x[!sources] <- lapply(x[!sources], list)
     x <- do.call(c, lapply(x, as_channels))
   }
-  aligned_to(x, x, name)
+  turned_to(x, placed_geometry(x), name)
 }
 
 #' The geometry of an object, if it says where the pixels lie and still fits them

@@ -2,6 +2,8 @@ file_formats <- c(
   png = "PNG", jpg = "JPEG", jpeg = "JPEG", tif = "TIFF", tiff = "TIFF",
   nii = "NIfTI", nii.gz = "NIfTI", csv = "grid", tsv = "grid", txt = "grid"
 )
+max_deflate_ratio <- 1032 # deflate, as in PNG and gzip, cannot shrink data by more
+utf8_locales <- c("C.UTF-8", "en_US.UTF-8", ".UTF-8") # on Linux, macOS and Windows
 
 #' Check a file name and tell its format from the extension
 #' `path` the user's value, which should be character(1); `name` character(1), the argument that it
@@ -112,6 +114,12 @@ fail_damaged <- function(file, ...) {
 #' pattern for the warnings that mean lost data.
 #' @noRd
 watch_library <- function(code, on_fault, fatal = ".") {
+  # terra recodes names to UTF-8, which in the C locale turns their accents into escapes.
+  locale <- Sys.getlocale("LC_CTYPE")
+  if (locale %in% c("C", "POSIX")) {
+    on.exit(Sys.setlocale("LC_CTYPE", locale))
+    Find(function(name) nzchar(suppressWarnings(Sys.setlocale("LC_CTYPE", name))), utf8_locales)
+  }
   faults <- character()
   note <- function(warning) {
     faults <<- c(faults, grep(fatal, conditionMessage(warning), value = TRUE, useBytes = TRUE))
@@ -177,6 +185,3 @@ check_declared_size <- function(file, dim, channels, least_bytes = 0) {
     fail_damaged(file, format_count(file$size), " bytes cannot hold ", format_sides(dim), " pixels")
   }
 }
-
-# Deflate, as in PNG and gzip, cannot shrink data by more than this factor.
-max_deflate_ratio <- 1032

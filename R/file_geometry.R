@@ -91,11 +91,12 @@ is_channel_list <- function(x) {
 #' `like` as given.
 #' @noRd
 borrowed_geometry <- function(like) {
+  like <- as_terra(like, "like")
   geometry <- if (inherits(like, "SpatRaster")) {
     check_live_raster(like, list(label = "`like`"))
     raster_geometry(like) # a template needs no values
   } else {
-    carried_geometry(import_image(like, "like"))
+    carried_geometry(import_codes(like, "like"))
   }
   if (is.null(geometry)) {
     fail(
@@ -166,4 +167,31 @@ last_side_layers <- function(x) {
   names(layers) <- dimnames(x)[[last]]
   geometry <- fitting_geometry(x)
   with_geometry(layers, if (length(geometry$dim) < last) geometry)
+}
+
+#' The distance between pixels along each axis, as a multiple of the least; NULL if it is unknown
+#' `x` an array, a list of them, a checked image, a raster, a fit, or a geometry.
+#' @noRd
+pixel_spacing <- function(x) {
+  geometry <- if (is.list(x) && !is_geometry(x)) x[["geometry"]] else x
+  if (!is_geometry(geometry)) geometry <- carried_geometry(x)
+  if (!is_geometry(geometry)) {
+    return(NULL)
+  }
+  spacing <- switch(geometry$type,
+    nifti = abs(geometry$header$pixdim[2:4]),
+    raster = diff(geometry$extent)[c(1L, 3L)] / geometry$dim[1:2],
+    # ImageJ leaves out a spacing of 1.
+    tiff = c(
+      1 / c(geometry$tags$x_resolution %||% NA, geometry$tags$y_resolution %||% NA),
+      if (!is.null(geometry$tags$description)) {
+        as.numeric(stats::na.omit(c(imagej_entry(geometry$tags, "spacing", "[.0-9eE-]+"), 1)))
+      }
+    )
+  )
+  if (geometry$type == "raster" && grepl("^GEO[GD]", geometry$crs)) {
+    spacing[1L] <- spacing[1L] * cospi(mean(geometry$extent[3:4]) / 180) # degrees of longitude
+  }
+  spacing <- unname(spacing[seq_along(geometry$dim)])
+  if (all(is.finite(spacing) & spacing > 0)) spacing / min(spacing)
 }

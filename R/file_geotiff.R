@@ -4,54 +4,29 @@
 #' `page` from `tiff_pages()`; `file` from `describe_input()`.
 #' @noRd
 is_georeferenced <- function(page, file) {
-  world_files <- paste0(sub("[^.]*$", "", file$path), c("tfw", "TFW", "tifw", "tiffw", "wld"))
-  notes <- paste0(file$path, ".aux.xml")
-  in_notes <- utils::file_test("-f", notes) &&
-    length(grepRaw("<GeoTransform>", read_bytes(c(path = notes, file["label"]), 2^20))) > 0L
-  !is.null(page$pixel_scale) || !is.null(page$transform) || in_notes ||
-    any(file.exists(world_files))
+  !is.null(page$pixel_scale) || !is.null(page$transform) ||
+    notes_mention(file, "<GeoTransform>") || any(file.exists(sidecars(file$path)$world))
 }
 
 #' What GDAL knows of a GeoTIFF, apart from its pixels
 #' `file` from `describe_input()`; `n_pages` integer(1). Gives a list: the `geometry`, the
-#' `orientation` code of the stored lines, and `bands`, with the `name`, `no_data`, `scale` and
-#' `offset` of each.
+#' `orientation` code of the stored lines, and the `bands` of `describe_bands()`.
 #' @noRd
 describe_map <- function(file, n_pages) {
   need_package("terra", "to read GeoTIFF files")
   report <- gdal_report(file$path, file)
-  if (any(startsWith(report, "GeoTransform ="))) fail_rotated(file)
-  raster <- decode(file, terra::rast(file$path, subds = as.integer(n_pages > 1L)), "^$")
+  says <- function(pattern) any(grepl(pattern, report))
+  if (says("^GeoTransform =")) fail_rotated(file)
+  raster <- open_with_terra(file, n_pages)
   geometry <- raster_geometry(raster)
   geometry$extent[] <- c(range(geometry$extent[1:2]), range(geometry$extent[3:4]))
   if (!all(is.finite(geometry$extent))) fail_damaged(file, "its coordinates are not finite")
   # terra assumes longitude and latitude wherever they would fit.
-  if (!any(startsWith(report, "Coordinate System is:"))) geometry$crs <- ""
-  says <- function(pattern) any(grepl(pattern, report))
-  sections <- split(report, cumsum(grepl(band_heading, report)))[-1L]
-  sections <- vapply(sections, paste, "", collapse = "\n", USE.NAMES = FALSE)
-  number <- function(pattern, otherwise) {
-    found <- suppressWarnings(as.numeric(first_match(sections, pattern)))
-    replace(found, is.na(found), otherwise)
-  }
+  if (!says("^Coordinate System is:")) geometry$crs <- ""
   list(
-    geometry = geometry,
-    orientation = c(1, 2, 4, 3)[1L + says("^Pixel Size = [(]-") + 2L * says("^Pixel Size.*,[0-9]")],
-    bands = list(
-      name = make.unique(names(raster)), no_data = number("\n  NoData Value=(\\S+)", NA),
-      scale = number("\n  Offset: .*Scale:(\\S+)", 1), offset = number("\n  Offset: (\\S+),", 0)
-    )
+    geometry = geometry, bands = describe_bands(raster, report),
+    orientation = c(1, 2, 4, 3)[1L + says("^Pixel Size = [(]-") + 2L * says("^Pixel Size.*,[0-9]")]
   )
-}
-
-band_heading <- "^Band [0-9]+ Block="
-
-#' The lines of gdalinfo
-#' `source` character(1), a name that GDAL opens; `file` as for `describe_map()`.
-#' @noRd
-gdal_report <- function(source, file) {
-  # No `options`: terra 1.7 hands them to GDAL from memory that it has freed.
-  iconv(decode(file, terra::describe(source), "^$"), "", "UTF-8", sub = "?")
 }
 
 #' The resolution and control points of a TIFF that is not a map, or `NULL`
@@ -60,6 +35,14 @@ gdal_report <- function(source, file) {
 tag_geometry <- function(page, sides) {
   resolution <- c(page$x_resolution[1L], page$y_resolution[1L])
   unit <- imagej_entry(page, "unit", "[ -~]{1,40}")
+  spacing <- imagej_entry(page, "spacing", "[-+.0-9eE]{1,40}")
+  microns <- ome_voxel_size(page)
+  if (!anyNA(microns[1:2])) {
+    resolution <- 1 / microns[1:2]
+    unit <- "micron"
+    spacing <- sprintf("%.9g", c(stats::na.omit(microns[3:1]))[1L])
+    page$resolution_unit <- 1
+  }
   tags <- list()
   # Many writers put 1 by 1 with no unit where they know nothing.
   known <- page$resolution_unit != 1 || any(resolution != 1) || !is.na(unit)
@@ -71,7 +54,6 @@ tag_geometry <- function(page, sides) {
     )
   }
   if (!is.na(unit)) {
-    spacing <- imagej_entry(page, "spacing", "[-+.0-9eE]{1,40}")
     entries <- stats::na.omit(c(ImageJ = "1.11a", unit = unit, spacing = spacing))
     tags$description <- paste0(names(entries), "=", entries, "\n", collapse = "")
   }
@@ -98,23 +80,4 @@ write_geotiff <- function(channels, path, geometry) {
     filetype = "GTiff", datatype = types[[sample_type(channels, no_data = TRUE)]], progress = 0,
     gdal = geotiff_options
   )
-}
-
-#' Name the labels of a TIFF, in the notes that GDAL keeps beside it
-#' `path` character(1), the TIFF; `classes` character, the names of the labels from 0 up; or NULL;
-#' `refuse` function(message), signals the error.
-#' @noRd
-write_class_names <- function(path, classes, refuse) {
-  if (is.null(classes)) {
-    return(invisible())
-  }
-  notes <- paste0(path, ".aux.xml")
-  # GDAL may have put a rare coordinate system there.
-  before <- if (file.exists(notes)) readLines(notes, warn = FALSE) else "<PAMDataset>"
-  watch_library(on_fault = refuse, writeLines(useBytes = TRUE, con = notes, c(
-    sub("</PAMDataset>", "", before, fixed = TRUE, useBytes = TRUE),
-    "<PAMRasterBand band=\"1\"><CategoryNames>",
-    paste0("<Category>", xml_escaped(classes), "</Category>"),
-    "</CategoryNames></PAMRasterBand></PAMDataset>"
-  )))
 }

@@ -3,8 +3,11 @@
 # The names of coordinate columns, in lower case.
 coordinate_names <- list(
   c("x", "y"), c("row", "col"), c("row", "column"), c("i", "j"), c("lon", "lat"), c("long", "lat"),
-  c("longitude", "latitude"), c("easting", "northing"), c("east", "north")
+  c("longitude", "latitude"), c("easting", "northing"), c("east", "north"),
+  c("array_row", "array_col")
 )
+# Two columns are taken for coordinates if chance would keep their pairs distinct less often.
+lattice_chance <- 1e-4
 
 #' The positions of the two coordinate columns in a header that has others too, or `NULL`
 #' `cells` character or NULL.
@@ -31,28 +34,41 @@ table_channels <- function(values, header, file) {
   # `z` is a third coordinate if other values remain, and else it is the value.
   third <- which(tolower(names(columns)) %in% c("z", "k", "slice"))
   is_volume <- length(third) == 1L && length(columns) - length(padding) > 3L &&
-    anyDuplicated(complex(real = columns[[at[1L]]], imaginary = columns[[at[2L]]])) > 0L
+    anyDuplicated(row_keys(columns[at])) > 0L
   if (is_volume) at <- c(at, third)
-  indices <- Map(lattice_index, columns[at], names(columns)[at], file$label)
+  indices <- lattice_indices(columns[at], file$label)
   rows <- rows_on_lattice(indices, columns[at], file$label)
   check_declared_size(file, dim(rows), length(columns[-c(at, padding)]))
   lapply(columns[-c(at, padding)], lay_out, rows)
 }
 
-#' Refuse three columns of which the first two, under other names or none, run over a lattice
+#' Whether two of the outer columns, under any names or none, run over a lattice
+#' `values` a matrix or a data.frame.
+#' @noRd
+has_coordinates <- function(values) {
+  n <- nrow(values)
+  if (ncol(values) < 3L || n < 12L) {
+    return(FALSE)
+  }
+  tried <- union(utils::head(seq_len(ncol(values)), 8L), utils::tail(seq_len(ncol(values)), 4L))
+  columns <- Filter(Negate(anyNA), lapply(tried, function(k) values[, k]))
+  lines <- lengths(lapply(columns, unique))
+  cells <- outer(lines, lines)
+  chance <- exp(lfactorial(cells) - lfactorial(pmax(cells - n, 0)) - n * log(cells))
+  is_telling <- chance * choose(length(tried), 2) < lattice_chance |
+    (ncol(values) == 3L & cells < 2 * n & row(cells) + col(cells) == 3L)
+  pairs <- which(is_telling & cells >= n & outer(lines, lines, pmin) >= 3L & upper.tri(cells), TRUE)
+  any(vapply(seq_len(nrow(pairs)), function(k) !anyDuplicated(row_keys(columns[pairs[k, ]])), NA))
+}
+
 #' `values` matrix, the cells of a grid; `file` list with a `label`.
 #' @noRd
 check_not_table <- function(values, file) {
-  if (ncol(values) != 3L || nrow(values) < 12L || anyNA(values[, 1:2])) {
-    return(invisible())
-  }
-  lines <- c(length(unique(values[, 1L])), length(unique(values[, 2L])))
-  distinct <- !anyDuplicated(complex(real = values[, 1L], imaginary = values[, 2L]))
-  if (min(lines) >= 3L && prod(lines) < 2 * nrow(values) && distinct) {
+  if (has_coordinates(values)) {
     fail_file(
-      file, "is ambiguous: it may be a long table of two coordinates and a value. If so, head its ",
-      "columns x, y and value, or use `as_layers()`. If it is a grid, say whether it has a ",
-      "`header` in `read_field()`."
+      file, "is ambiguous: it may be a long table of two coordinates and values. If so, head those ",
+      "columns x and y, or use `as_layers()`. If it is a grid, say whether it has a `header` in ",
+      "`read_field()`."
     )
   }
 }

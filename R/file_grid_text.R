@@ -24,16 +24,7 @@ read_text <- function(file) {
     bytes <- iconv(list(bytes), wide[1L], "UTF-8", toRaw = TRUE, sub = "\001")[[1L]]
   }
   if (length(bytes) == 0L || any(bytes <= as.raw(8L))) refuse()
-  as_utf8(bytes)
-}
-
-#' Bytes as text. Numbers are ASCII in every code page, so a wrong guess can only garble a label.
-#' `bytes` raw, none of them zero.
-#' @noRd
-as_utf8 <- function(bytes) {
-  text <- rawToChar(bytes)
-  if (!validUTF8(text)) text <- iconv(text, "latin1", "UTF-8")
-  `Encoding<-`(text, "UTF-8")
+  as_utf8(rawToChar(bytes))
 }
 
 #' The lines of a text grid that hold something, named by their numbers

@@ -18,7 +18,8 @@ read_jpeg <- function(file) {
   pixels <- decode_jpeg(bytes, segments, bytes[frame + 1] %in% as.raw(0xc0:0xc1), file)
   page <- list(width = sides[1L], height = sides[2L])
   page$orientation <- exif_orientation(bytes, segments)
-  channels <- lapply(split_planes(pixels, top = 255), stand_upright, page$orientation)
+  planes <- apply_bands(split_planes(pixels, top = 255), noted_bands(file))
+  channels <- lapply(planes, stand_upright, page$orientation)
   assemble_image(name_colours(apply_mask_page(channels, mask_beside(file), page)))
 }
 

@@ -6,7 +6,12 @@
 #' slice; `name` character(1). Gives what `check_mask()` should check, or NULL.
 #' @noRd
 read_mask <- function(mask, reference, slice = NULL, name = "mask") {
+  if (is_features(mask)) {
+    raster <- feature_mask(mask, reference, name)
+    return(raster$read(whole_window(raster$sides)))
+  }
   if (is_image_source(mask)) mask <- marked_pixels(mask, name)
+  if (is.numeric(mask)) attr(mask, "legend") <- NULL
   mask <- aligned_to(mask, reference, name)
   if (!is.null(slice) && length(dim(mask)) == 3L) take_slice(mask, slice) else mask
 }
@@ -16,7 +21,7 @@ read_mask <- function(mask, reference, slice = NULL, name = "mask") {
 #' @noRd
 marked_pixels <- function(source, name) {
   file <- describe_source(source, name)
-  image <- import_image(source, name)
+  image <- read_source(source, name)
   channels <- as_channels(image)
   differs_from <- function(colour) Reduce(`|`, Map(`!=`, channels, colour))
   marked <- if (file$format == "JPEG") bright_pixels(channels, file) else differs_from(0)
@@ -64,10 +69,11 @@ bright_pixels <- function(channels, file) {
 #' @noRd
 read_layers <- function(data, reference, name) {
   read <- function(x) {
-    if (!is_image_source(x)) {
-      return(list(x))
-    }
-    if (inherits(x, "SpatRaster")) raster_layers(x, name) else as_channels(import_image(x, name))
+    check_not_features(x, name)
+    x <- as_terra(x, name)
+    layers <- if (is_image_source(x)) as_channels(import_image(x, name)) else list(x)
+    if (inherits(x, "SpatRaster")) names(layers) <- make.unique(names(x))
+    layers
   }
   parts <- lapply(if (is_channel_list(data)) spread_geometry(data) else list(data), read)
   # A lone layer goes by the name of its element; several keep their own.
@@ -81,27 +87,4 @@ read_layers <- function(data, reference, name) {
   labels <- if (rlang::is_named(layers)) paste0(name, "$", names(layers)) else name
   layers[] <- Map(aligned_to, layers, list(reference), rep_len(labels, length(layers)))
   layers
-}
-
-#' The layers of a raster by name, with categories as factors
-#' `raster` a `SpatRaster`; `name` character(1).
-#' @noRd
-raster_layers <- function(raster, name) {
-  layers <- spread_geometry(as_channels(import_image(raster, name)))
-  names(layers) <- make.unique(names(raster))
-  for (k in which(terra::is.factor(raster))) {
-    coded <- as_categories(layers[[k]], terra::levels(raster)[[k]])
-    layers[[k]] <- with_geometry(coded, raster_geometry(raster))
-  }
-  layers
-}
-
-#' A raster's codes as a factor with `dim`
-#' `codes` numeric array; `table` data.frame of codes and their names, from `terra::levels()`.
-#' @noRd
-as_categories <- function(codes, table) {
-  names <- as.character(table[[2L]])
-  levels <- unique(names[!is.na(names)])
-  indices <- match(names, levels)[match(codes, table[[1L]])]
-  structure(indices, levels = levels, class = "factor", dim = dim(codes))
 }

@@ -1,6 +1,6 @@
 # TIFF files that are written a few lines at a time, from the top. A `shape` is a `list` of their
 # `sides` and `geometry`, the names of their `layers`, and the `size` of a value: 1 for labels, of
-# which 255 marks `NA`, or 4 for floats.
+# which 255 marks `NA`, or 4 for floats. Labels may have `classes`, from `class_table()`.
 
 #' Write a file that is too large to hold, and check that it reads back
 #' `draft`, `refuse` as `write_safely()` gives them; `shape` a shape; `produce` function(put), it
@@ -9,12 +9,17 @@
 #' @noRd
 write_by_lines <- function(draft, refuse, shape, produce) {
   watch <- function(code) watch_library(code, refuse, fatal = paste0(gdal_faults, "|writing"))
+  classes <- shape$classes
+  if (any(abs(classes$code %||% 0) > 2^24)) classes$code <- classes$label # past a float's digits
+  is_recoded <- any(classes$code != classes$label)
+  if (is_recoded && !all(classes$code %in% 0:254)) shape$size <- 4
   is_plain <- !identical(shape$geometry$type, "raster") &&
     prod(shape$sides, length(shape$layers), shape$size) < 2^31 - 2^24
   writer <- watch((if (is_plain) plain_line_writer else map_line_writer)(draft, shape))
   on.exit(try(suppressWarnings(writer$close()), silent = TRUE))
   counts <- sums <- numeric()
   produce(function(values) {
+    if (is_recoded) values[] <- classes$code[match(values, classes$label)]
     count <- ncol(values) / shape$sides[1L]
     watch(writer$put(values, sum(counts) + 1, count))
     counts <<- c(counts, count)
@@ -24,6 +29,7 @@ write_by_lines <- function(draft, refuse, shape, produce) {
   watch(writer$close())
   found <- tryCatch(sum_runs(draft, counts), mrf2d_error = function(error) NULL)
   if (!isTRUE(all.equal(found, sums, tolerance = 1e-9))) refuse("it does not read back the same")
+  write_legends(draft, list(classes), refuse)
 }
 
 #' The sum of the values in each run of a file's lines, with 1 added to each so that 0 counts
@@ -42,11 +48,7 @@ sum_runs <- function(path, counts) {
 #' and `close()`.
 #' @noRd
 map_line_writer <- function(path, shape) {
-  geometry <- shape$geometry
-  if (!identical(geometry$type, "raster")) {
-    geometry <- list(dim = shape$sides, extent = c(rbind(0, shape$sides)), crs = "")
-  }
-  raster <- empty_raster(geometry, shape$layers)
+  raster <- empty_raster(map_geometry(shape$geometry, shape$sides), shape$layers)
   terra::writeStart(
     raster, path,
     filetype = "GTiff", datatype = if (shape$size == 1) "INT1U" else "FLT4S", progress = 0,

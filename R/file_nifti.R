@@ -112,6 +112,12 @@ assemble_nifti <- function(planes, sides, header, slice) {
 #' @noRd
 nifti_planes <- function(image, header) {
   voxels <- as.array(image)
+  if (inherits(image, "internalImage") && header$datatype == 8L && anyNA(voxels)) {
+    # R's integers have NA where int32 has its lowest value.
+    slope <- isTRUE(header$scl_slope != 0)
+    lowest <- if (slope) -2^31 * header$scl_slope + header$scl_inter else -2^31
+    return(list(replace(as.double(voxels), is.na(voxels), lowest)))
+  }
   if (!inherits(voxels, "rgbArray")) {
     return(list(as.double(voxels)))
   }

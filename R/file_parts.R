@@ -1,22 +1,24 @@
 # A `raster` is an image that is read a window at a time. It is a `list` of its `sides`, its `count`
-# of channels, its `geometry`, and `read(window)`, which gives that part as `read_field()` would.
+# of channels, its `geometry` and `legends`, and `read(window)`, which gives that part as
+# `import_image()` would.
 
-# The most values that are decoded at once, and the most that are kept for the windows to come.
-max_chunk_values <- 2^22
+# The most values that are kept for the windows to come. More would decode strips less often.
 max_buffer_values <- 2^25
 
 #' Open an argument as a raster
-#' `x` any object; `name`, `slice` as for `import_image()`. Gives NULL, unless `x` is a flat TIFF, a
-#' `SpatRaster` or a list of those.
+#' `x` any object; `name`, `slice` as for `import_image()`; `keep_codes` logical(1), whether
+#' categories stay numbers. Gives NULL, unless `x` is a flat TIFF, a raster or a list of those.
 #' @noRd
-open_raster <- function(x, name, slice = NULL) {
+open_raster <- function(x, name, slice = NULL, keep_codes = FALSE) {
   if (is_channel_list(x) && length(x) > 0L && is.null(slice)) {
     return(join_rasters(lapply(x, open_raster, name), name))
   }
   if (!is_image_source(x)) {
     return(NULL)
   }
+  check_not_features(x, name)
   slice <- check_slice(slice)
+  x <- as_terra(x, name)
   file <- describe_source(x, name)
   raster <- switch(file$format,
     TIFF = open_tiff(file, slice),
@@ -27,8 +29,10 @@ open_raster <- function(x, name, slice = NULL) {
   }
   decode <- raster$decode
   if (raster$block[1L] >= raster$sides[1L]) decode <- buffered_reader(raster)
-  c(raster[c("sides", "count", "geometry")], read = function(window) {
-    settle_no_data(assemble_image(decode(window)), file, raster$geometry)
+  c(raster[c("sides", "count", "geometry", "legends")], read = function(window) {
+    part <- assemble_image(decode(window), NULL, raster$legends)
+    part <- settle_no_data(part, file, raster$geometry)
+    if (keep_codes) part else as_classes(part, file)
   })
 }
 
@@ -44,25 +48,11 @@ open_tiff <- function(file, slice) {
   tiff$pages <- lapply(tiff$pages, with_single_lines)
   page <- tiff$pages[[1L]]
   list(
-    sides = as.integer(tiff$sides[1:2]), geometry = tiff$geometry,
+    sides = as.integer(tiff$sides[1:2]), geometry = tiff$geometry, legends = tiff$legends,
     count = length(tiff$pages) * (page$samples - length(tiff$alpha)),
     block = upright_sides(c(tiff_coding(page), page["orientation"])),
     decode = function(window) read_tiff_window(tiff, window)
   )
-}
-
-#' List each line of uncompressed strips as a strip, since one strip may be the whole image
-#' `page` list, which has passed `check_tiff_page()`.
-#' @noRd
-with_single_lines <- function(page) {
-  if (page$compression != 1 || page$tile_width > 0 || page$photometric == 6 || 0 %in% page$counts) {
-    return(page)
-  }
-  blocks <- tiff_blocks(page)
-  lines <- pmin(page$strip_rows, page$height - blocks$y)
-  page$offsets <- rep(page$offsets, lines) + (sequence(lines) - 1) * blocks$row_size
-  page$counts <- rep(blocks$row_size, sum(lines))
-  replace(page, "strip_rows", 1)
 }
 
 #' `x` a `SpatRaster`; `file` list with `name` and `label`. Gives as for `open_tiff()`.
@@ -74,6 +64,7 @@ open_terra <- function(x, file) {
   block <- rev(apply(terra::fileBlocksize(x), 2L, max))
   list(
     sides = geometry$dim, count = terra::nlyr(x), geometry = geometry, block = unname(block),
+    legends = raster_legends(x),
     decode = function(window) lapply(raster_scans(x, file, window), stand_upright)
   )
 }
@@ -124,6 +115,7 @@ join_rasters <- function(rasters, name) {
   first <- Find(function(raster) !is.null(placed_geometry(raster)), rasters) %||% rasters[[1L]]
   for (raster in rasters) check_lies_on(raster, first, name)
   first$count <- sum(vapply(rasters, `[[`, 0, "count"))
+  first$legends <- NULL
   first$read <- function(window) {
     do.call(c, lapply(rasters, function(raster) as_channels(raster$read(window))))
   }
@@ -151,7 +143,7 @@ open_beside <- function(x, reference, name) {
   }
   raster <- open_raster(x, name)
   if (is.null(raster)) {
-    x <- aligned_to(import_image(x, name), reference, name)
+    x <- aligned_to(x, reference, name)
     return(held_raster(if (length(dim(x)) == 3L) last_side_layers(x) else x, reference, name))
   }
   check_lies_on(raster, reference, name)
@@ -165,7 +157,10 @@ open_mask <- function(mask, reference, slice) {
   if (is.null(mask)) {
     return(NULL)
   }
-  raster <- if (is_image_source(mask)) open_raster(mask, "mask")
+  if (is_features(mask)) {
+    return(feature_mask(mask, reference, "mask"))
+  }
+  raster <- if (is_image_source(mask)) open_raster(mask, "mask", keep_codes = TRUE)
   if (is.null(raster)) {
     mask <- check_mask(read_mask(mask, reference, slice), "mask", reference$sides)
     return(held_raster(mask, reference, "mask"))

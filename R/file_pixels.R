@@ -1,7 +1,8 @@
 #' Put channels in the form that `read_field()` returns
-#' `channels` list of numeric arrays of one size; `geometry` list or NULL.
+#' `channels` list of numeric arrays of one size; `geometry` list or NULL; `legends` list with a
+#' legend or NULL for each channel, or NULL.
 #' @noRd
-assemble_image <- function(channels, geometry = NULL) {
+assemble_image <- function(channels, geometry = NULL, legends = NULL) {
   channels <- lapply(channels, function(values) {
     sides <- dim(values)
     values <- as.double(values)
@@ -10,6 +11,9 @@ assemble_image <- function(channels, geometry = NULL) {
     values
   })
   if (is.null(names(channels))) names(channels) <- paste0("channel", seq_along(channels))
+  if (length(legends) == length(channels)) {
+    for (k in which(lengths(legends) > 0L)) attr(channels[[k]], "legend") <- legends[[k]]
+  }
   image <- if (length(channels) == 1L) channels[[1L]] else channels
   attr(image, "geometry") <- geometry
   image

@@ -19,10 +19,12 @@ read_png <- function(file) {
   pixels <- decode(file, png::readPNG(file$path), fatal = "IDAT|tRNS")
   has_palette <- colour_type == 3L
   channels <- split_planes(pixels, top = if (has_palette) 255 else 2^bits - 1)
-  channels <- apply_alpha(channels, intersect(length(channels), c(2L, 4L)))
+  alpha <- intersect(length(channels), c(2L, 4L))
+  bands <- if (!has_palette) noted_bands(file)
+  channels <- apply_alpha(apply_bands(channels, bands, alpha), alpha)
   page <- list(width = sides[1L], height = sides[2L], orientation = 1L)
   channels <- apply_mask_page(lapply(channels, stand_upright), mask_beside(file), page)
-  assemble_image(name_colours(channels))
+  assemble_image(name_colours(channels), NULL, bands$legend[seq_along(channels)])
 }
 
 #' The colour with the index 0, or `NULL` if a PNG has no palette

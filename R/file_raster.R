@@ -6,7 +6,8 @@ gdal_faults <- "GDAL error|Premature|Corrupt"
 #' @noRd
 import_raster <- function(raster, file) {
   check_raster_values(raster, file)
-  assemble_image(lapply(raster_scans(raster, file), stand_upright), raster_geometry(raster))
+  channels <- lapply(raster_scans(raster, file), stand_upright)
+  assemble_image(channels, raster_geometry(raster), raster_legends(raster))
 }
 
 #' `raster` a `SpatRaster`; `file` list with `name` and `label`.
@@ -90,11 +91,21 @@ raster_geometry <- function(raster) {
 #' `geometry` list, as from `raster_geometry()`; `layers` character, their names.
 #' @noRd
 empty_raster <- function(geometry, layers) {
-  need_package("terra", "to write GeoTIFF files")
+  need_package("terra", "to make rasters and GeoTIFF files")
   raster <- terra::rast(
     nrows = geometry$dim[2L], ncols = geometry$dim[1L], nlyrs = length(layers),
     extent = terra::ext(unname(geometry$extent)), crs = geometry$crs
   )
   names(raster) <- layers
   raster
+}
+
+#' The geometry of a map, or else one with a unit for each pixel
+#' `geometry` list or NULL; `sides` integer(2).
+#' @noRd
+map_geometry <- function(geometry, sides) {
+  if (identical(geometry$type, "raster")) {
+    return(geometry)
+  }
+  list(dim = sides, extent = c(rbind(0, sides)), crs = "")
 }

@@ -103,8 +103,13 @@
 #' }
 read_field <- function(path, slice = NULL, header = NULL, row_names = NULL, dec = NULL,
                        empty = NULL) {
-  if (missing(path) || !is_image_source(path)) {
-    fail("`path` is not a file name, a SpatRaster or a niftiImage. Give one, as in \"image.tif\".")
+  if (missing(path)) path <- NULL
+  check_not_features(path, "path")
+  if (!is_image_source(path)) {
+    fail(
+      "`path` is not a file name, a SpatRaster or a niftiImage, but ", describe_value(path),
+      ". Give one, as in \"image.tif\"."
+    )
   }
   options <- list(header = header, row_names = row_names, dec = dec, empty = empty)
   choices <- list(c(TRUE, FALSE), c(TRUE, FALSE), c(".", ","), c("keep", "drop"))
@@ -117,22 +122,35 @@ read_field <- function(path, slice = NULL, header = NULL, row_names = NULL, dec 
   read_source(path, "path", slice, options)
 }
 
-#' Read an argument that may be a file name, a `SpatRaster`, a `niftiImage` or a list of channels
-#' `x` any object, one of another kind is returned as it is, only what is read gets sliced; `name`
-#' character(1), the argument's name; `slice` numeric(1) or NULL.
+#' Read an argument that may be a file name, a raster, a `niftiImage` or a list of channels
+#' `x` any object; `name` character(1); `slice` numeric(1) or NULL, taken only from what is read.
+#' Gives plain values, with categories as factors. What is not an image passes as it is.
 #' @noRd
 import_image <- function(x, name, slice = NULL) {
+  check_not_features(x, name)
   if (is_channel_list(x)) {
     return(import_channels(x, name))
   }
-  if (is_image_source(x)) read_source(x, name, slice) else x
+  if (is_image_source(x)) {
+    return(as_classes(read_source(x, name, slice), list(label = paste0("`", name, "`"))))
+  }
+  if (!is.array(x)) {
+    return(x)
+  }
+  if (is.matrix(x) && !is.null(coordinate_columns(colnames(x)))) {
+    fail(
+      "`", name, "` has the columns ", list_values(colnames(x)), ", as a long table of coordinates ",
+      "does. Lay it out with `as_layers(as.data.frame())`, or `unname()` it if it is a grid."
+    )
+  }
+  as_classes(plain_values(x, name))
 }
 
 #' Whether an object is something to read
 #' `x` any object.
 #' @noRd
 is_image_source <- function(x) {
-  inherits(x, c("SpatRaster", "niftiImage")) || is_file_name(x)
+  inherits(x, c("SpatRaster", "niftiImage", other_rasters)) || is_file_name(x)
 }
 
 #' A character matrix holds labels, and RNifti's internal images are strings too
@@ -148,6 +166,7 @@ is_file_name <- function(x) {
 #' @noRd
 read_source <- function(x, name, slice = NULL, options = list()) {
   slice <- check_slice(slice)
+  x <- as_terra(x, name)
   file <- describe_source(x, name)
   given <- names(options)[lengths(options) > 0L]
   if (file$format != "grid" && length(given) > 0L) {
@@ -190,4 +209,15 @@ read_format <- function(x, file, slice = NULL, options = list()) {
     SpatRaster = import_raster(x, file),
     niftiImage = import_nifti(x, file, slice)
   )
+}
+
+#' As `import_image()`, with categories as the codes that a file holds
+#' `x` any object; `name` character(1).
+#' @noRd
+import_codes <- function(x, name) {
+  if (is_image_source(x)) {
+    return(read_source(x, name))
+  }
+  x <- if (is.numeric(x)) plain_values(x, name) else import_image(x, name)
+  if (is_channel_list(x)) `[<-`(x, value = lapply(x, as_codes)) else as_codes(x)
 }

@@ -1,16 +1,20 @@
+# The share of the pixels that show which must be opaque in alpha. Lower would allow softer edges,
+# and take more bands that are saturated for alpha.
+least_opaque <- 0.9
+
 #' Read a TIFF or GeoTIFF file
 #' `file` from `describe_input()`; `slice` numeric(1) or NULL, the one slice to read.
 #' @noRd
 read_tiff <- function(file, slice) {
   tiff <- describe_tiff(file, slice)
   check_declared_size(file, tiff$sides, nrow(tiff$stacks) * tiff$pages[[1L]]$samples)
-  assemble_image(read_tiff_window(tiff, whole_window(tiff$sides)), tiff$geometry)
+  assemble_image(read_tiff_window(tiff, whole_window(tiff$sides)), tiff$geometry, tiff$legends)
 }
 
 #' All that is needed to read any part of a TIFF, as plain data
 #' `file`, `slice` as for `read_tiff()`. Gives a list: the `file`, its `pages`, their numbers as
 #' `stacks` (channels x slices), the upright `sides`, the `decoder`'s name, the `alpha` sample, a
-#' `mask`, the channels' `names`, the `geometry`, and for a GeoTIFF the `bands` of `describe_map()`.
+#' `mask`, the channels' `names`, the `geometry`, and any `bands` and `legends`.
 #' @noRd
 describe_tiff <- function(file, slice = NULL) {
   all_pages <- tiff_pages(file)
@@ -21,6 +25,7 @@ describe_tiff <- function(file, slice = NULL) {
   first <- pages[[1L]]
   check_tiff_page(first, file)
   map <- if (is_georeferenced(first, file)) describe_map(file, length(pages))
+  bands <- map$bands %||% noted_bands(file, first, length(pages))
   pages <- with_unlisted_pages(pages, file)
   stacks <- tiff_stacks(pages, file)
   check_slice_exists(slice, ncol(stacks), file)
@@ -35,13 +40,15 @@ describe_tiff <- function(file, slice = NULL) {
   tiff <- list(
     file = file, pages = pages, stacks = array(seq_along(pages), dim(stacks)),
     sides = c(sides, ncol(stacks)), decoder = decoder, mask = mask %||% mask_beside(file),
-    bands = map$bands, geometry = if (is.null(map)) {
+    bands = bands, geometry = if (is.null(map)) {
       tag_geometry(first, drop_flat_side(c(sides, ncol(stacks))))
     } else {
       replace(map$geometry, "dim", list(as.integer(sides)))
     }
   )
-  tiff$alpha <- tiff_alpha(tiff)
+  tiff$alpha <- tiff_alpha(tiff, first)
+  legends <- bands$legend %||% list(palette_legend(first))
+  tiff$legends <- legends[!seq_along(legends) %in% tiff$alpha]
   tiff$names <- tiff_channel_names(tiff, first)
   tiff
 }
@@ -78,29 +85,51 @@ tiff_channel_names <- function(tiff, first) {
   Find(fits, list(tiff$bands$name[is_kept], ome_channel_names(first), colours))
 }
 
+#' The colours of a palette, unless they are a ramp for showing measurements
+#' `page` from `tiff_pages()`.
+#' @noRd
+palette_legend <- function(page) {
+  if (page$photometric != 3 || length(page$palette) != 3 * 2^page$bits || page$bits > 8) {
+    return(NULL)
+  }
+  inks <- matrix(page$palette %% 65536 %/% 256, ncol = 3L)
+  is_ramp <- nrow(inks) == 256L && max(abs(diff(inks))) < 16
+  if (!is_ramp) new_legend(seq_len(nrow(inks)) - 1, NA, grDevices::rgb(inks, maxColorValue = 255))
+}
+
 #' The position of the sample that gives transparency, if there is one
 #'
-#' GDAL tags the last of four byte bands as alpha whatever it holds, and some writers tag nothing.
-#' So in a map, and in an untagged pair of samples, it must also be opaque nearly all over.
-#' `tiff` list, as from `describe_tiff()`.
+#' GDAL and tifffile tag the last of four channels as alpha whatever it holds, and some writers tag
+#' nothing. So in their files, and in an untagged pair of samples, it must also look like alpha.
+#' `tiff` as from `describe_tiff()`; `first` list, the file's first page.
 #' @noRd
-tiff_alpha <- function(tiff) {
+tiff_alpha <- function(tiff, first) {
   page <- tiff$pages[[1L]]
-  is_map <- !is.null(tiff$bands) || !is.null(page$gdal_notes) || !is.null(page$no_data)
   is_pair <- is.null(page$extra) && page$samples == 2
   is_rgba <- is.null(page$extra) && page$samples == 4 && page$photometric == 2
   tagged <- page$samples - length(page$extra) + which(page$extra %in% 1:2)
   alpha <- if (is_pair || is_rgba) page$samples else utils::head(tagged[tagged > 1], 1L)
-  if (length(alpha) == 0L || !(is_map || is_pair)) {
-    return(alpha)
+  is_data <- length(c(tiff$bands, first$gdal_notes, page$no_data)) > 0L ||
+    any(grepl("^tifffile|^\\{.*\"shape\"", c(first$software, first$description)))
+  if (length(alpha) == 0L || !(is_data || is_pair) || is_alpha(tiff, alpha)) alpha else integer()
+}
+
+#' Whether a sample is nearly all transparent or opaque
+#' `tiff` as from `describe_tiff()`; `sample` numeric(1).
+#' @noRd
+is_alpha <- function(tiff, sample) {
+  page <- tiff$pages[[1L]]
+  opaque <- c(255, 2^(page$bits - (page$sample_format == 2)) - 1)
+  counts <- c(opaque = 0, shown = 0)
+  for (page in lapply(tiff$pages, with_single_lines)) {
+    height <- max(tiff_coding(page)$height, max_chunk_values %/% (page$width * page$samples))
+    for (lines in even_runs(page$height, height)) {
+      values <- decode_page(page, list(c(1, page$width), lines), tiff$file, tiff$decoder)[[sample]]
+      values <- values[which(values != 0)]
+      counts <- counts + c(sum(values %in% opaque), length(values))
+    }
   }
-  step <- ceiling(page$height / 16)
-  values <- unlist(lapply(seq(1, page$height, by = step), function(from) {
-    to <- min(page$height, from + min(step, ceiling(2^16 / page$width)) - 1)
-    decode_page(page, list(c(1, page$width), c(from, to)), tiff$file, tiff$decoder)[[alpha]]
-  }))
-  opaque <- values[which(values != 0)] %in% c(255, 2^page$bits - 1)
-  if (isTRUE(mean(opaque) >= 0.9)) alpha else integer()
+  isTRUE(counts[["opaque"]] / counts[["shown"]] >= least_opaque)
 }
 
 #' The upright channels of part of a TIFF
@@ -121,11 +150,7 @@ read_tiff_page <- function(page, window, tiff) {
   planes <- decode_page(page, stored_window(window, page), tiff$file, tiff$decoder)
   no_data <- rep_len(tiff$bands$no_data %||% declared_no_data(page), page$samples)
   if (page$sample_format == 3 && page$bits == 32) no_data <- as_single(no_data)
-  for (k in setdiff(seq_along(planes), tiff$alpha)) {
-    if (!is.na(no_data[k])) planes[[k]][which(planes[[k]] == no_data[k])] <- NA
-    scaling <- c(tiff$bands$scale[k], tiff$bands$offset[k])
-    if (isTRUE(any(scaling != 1:0))) planes[[k]] <- planes[[k]] * scaling[1L] + scaling[2L]
-  }
+  planes <- apply_bands(planes, replace(as.list(tiff$bands), "no_data", list(no_data)), tiff$alpha)
   is_rounded <- function(values) any(abs(values) > 2^53, na.rm = TRUE)
   if (page$bits > 53 && page$sample_format != 3 && any(vapply(planes, is_rounded, NA))) {
     caution(
@@ -154,7 +179,7 @@ stack_pages <- function(slices) {
 #' `file` from `describe_input()`.
 #' @noRd
 mask_beside <- function(file) {
-  path <- Find(file.exists, paste0(file$path, c(".msk", ".MSK")))
+  path <- Find(file.exists, sidecars(file$path)$masks)
   if (is.null(path)) {
     return(NULL)
   }

@@ -126,6 +126,13 @@ check_tiff_samples <- function(page, file) {
       "floats of one size."
     )
   }
+  # Writers disagree on the order of their bytes.
+  if (page$bits %in% c(24, 40, 48, 56)) {
+    fail_file(file, "has samples of ", page$bits, " bits. Save it with 16, 32 or 64.")
+  }
+  if (page$photometric %in% c(8:10, 32844:32845)) {
+    fail_file(file, "has its colours in CIELAB or LogLuv. Save it as RGB, or as plain bands.")
+  }
   if (!page$compression %in% c(tiff_codecs$code, gdal_compressions)) {
     fail_file(
       file, "has an unknown compression (code ", page$compression, "), or is damaged. Save it ",
@@ -151,9 +158,9 @@ declared_no_data <- function(page) {
 #' @noRd
 decode_with_gdal <- function(page, corner, sides, file) {
   need_package("terra", "to read TIFF files with JPEG or a rare compression")
-  # Unless it is asked for raw samples, GDAL turns CMYK and Lab into RGB.
-  prefix <- if (page$photometric %in% c(5, 8)) "GTIFF_RAW:" else ""
-  source <- sprintf("%sGTIFF_DIR:off:%.0f:%s", prefix, page$at, enc2utf8(file$path))
+  # Unless it is asked for raw samples, GDAL turns CMYK into RGB.
+  prefix <- if (page$photometric == 5) "GTIFF_RAW:" else ""
+  source <- sprintf("%sGTIFF_DIR:off:%.0f:%s", prefix, page$at, as_utf8(file$path))
   # A virtual raster may crash GDAL if its source is not what it says.
   report <- gdal_report(source, file)
   n_bands <- sum(grepl(band_heading, report))
@@ -193,4 +200,18 @@ virtual_raster <- function(source, n_bands, corner, sides) {
     sprintf(band, seq_len(n_bands), xml_escaped(source), paste(areas, collapse = "")),
     "</VRTDataset>"
   )
+}
+
+#' List each line of uncompressed strips as a strip, since one strip may be the whole image
+#' `page` list, which has passed `check_tiff_page()`.
+#' @noRd
+with_single_lines <- function(page) {
+  if (page$compression != 1 || page$tile_width > 0 || page$photometric == 6 || 0 %in% page$counts) {
+    return(page)
+  }
+  blocks <- tiff_blocks(page)
+  lines <- pmin(page$strip_rows, page$height - blocks$y)
+  page$offsets <- rep(page$offsets, lines) + (sequence(lines) - 1) * blocks$row_size
+  page$counts <- rep(blocks$row_size, sum(lines))
+  replace(page, "strip_rows", 1)
 }

@@ -5,12 +5,10 @@
 #' @noRd
 tiff_stacks <- function(pages, file) {
   first <- pages[[1L]]
-  layout <- ome_layout(first, file) %||% imagej_layout(first, length(pages))
+  layout <- ome_layout(first, file) %||% imagej_layout(first, length(pages)) %||%
+    tifffile_layout(first, length(pages))
   sizes <- layout$sizes %||% c(C = 1, Z = length(pages), T = 1)
-  shape <- first_match(first$description, "^\\{.*\"shape\": *\\[([0-9, ]+)\\]") # from tifffile
-  declared <- prod(suppressWarnings(as.numeric(strsplit(shape, ",", fixed = TRUE)[[1L]])))
-  held <- prod(first$width, first$height, first$samples, length(pages))
-  if (prod(sizes) > length(pages) || isTRUE(declared > held)) fail_short_stack(file)
+  if (prod(sizes) > length(pages)) fail_short_stack(file)
   numbers <- place_planes(array(seq_len(prod(sizes)), unname(sizes)), names(sizes), layout$runs)
   if (!all(numbers %in% seq_along(pages))) fail_short_stack(file)
   matrix(aperm(numbers, match(c("C", "T", "Z"), names(sizes))), ncol = sizes[["Z"]])
@@ -23,14 +21,6 @@ fail_short_stack <- function(file) {
     file, "has fewer pages than its description says. It is cut short, or one part of a set of ",
     "files. Save the whole stack again, as one file."
   )
-}
-
-#' What the first group of a pattern matches in each string, or `NA`
-#' `text` character or NULL; `pattern` character(1).
-#' @noRd
-first_match <- function(text, pattern) {
-  text <- text %||% ""
-  vapply(regmatches(text, regexec(pattern, text, perl = TRUE)), `[`, "", 2L)
 }
 
 #' A value in the description that ImageJ writes, or `NA`
@@ -58,6 +48,42 @@ imagej_layout <- function(page, count) {
   }
   sizes[["Z"]] <- max(sizes[["Z"]], ceiling(max(images, count) / sizes[["C"]] / sizes[["T"]]))
   list(sizes = sizes[1:3])
+}
+
+#' The shape of the array that Python's tifffile saved, if a page still has its last sides
+#' `page` list, the first. Gives numeric: the sides that run over pages, named by any axes; or NULL.
+#' @noRd
+tifffile_shape <- function(page) {
+  listed <- first_match(page$description, "(?s)^\\{.*?\"shape\": *\\[([0-9, ]+)\\]")
+  shape <- suppressWarnings(as.numeric(strsplit(listed, ",", fixed = TRUE)[[1L]]))
+  axes <- strsplit(first_match(page$description, "\"axes\": *\"([A-Za-z]+)\""), "")[[1L]]
+  names(shape) <- if (length(axes) == length(shape)) toupper(axes) else rep("Q", length(shape))
+  if (anyNA(shape) || any(shape < 1)) {
+    return(NULL)
+  }
+  own <- c(page$height, page$width)
+  own <- if (page$planar == 2) c(page$samples, own) else c(own, page$samples)
+  own <- own[own != 1]
+  shape <- shape[shape != 1]
+  last <- seq_along(shape) > length(shape) - length(own)
+  if (identical(unname(shape[last]), own)) shape[!last]
+}
+
+#' As `imagej_layout()`, for tifffile. Pages that its axes do not explain are slices.
+#' `page` list, the first; `count` integer(1), the number of pages.
+#' @noRd
+tifffile_layout <- function(page, count) {
+  shape <- rev(tifffile_shape(page))
+  if (length(shape) == 0L || prod(shape) < count) {
+    return(NULL)
+  }
+  axes <- c(C = "C", S = "C", E = "C", T = "T")[names(shape)]
+  axes[is.na(axes)] <- "Z"
+  if (anyDuplicated(axes)) {
+    return(list(sizes = c(C = 1, Z = prod(shape), T = 1)))
+  }
+  sizes <- c(stats::setNames(shape, axes), C = 1, Z = 1, T = 1)
+  list(sizes = sizes[!duplicated(names(sizes))])
 }
 
 #' Add the pages that ImageJ stores straight after the first, with no directory of their own
@@ -151,28 +177,16 @@ ome_images <- function(page) {
 ome_channel_names <- function(page) {
   images <- ome_images(page)
   names <- if (length(images) > 0L) xml_value(xml_tags(images[1L], "Channel"), "Name")
-  if (!anyNA(names)) names
+  if (length(names) > 0L && !anyNA(names)) xml_unescaped(names)
 }
 
-#' The opening tags of one kind in some XML
-#' `text`, `name` character(1).
+#' The size of a voxel in microns, or NA, along each axis of an OME description
+#' `page` list, the first.
 #' @noRd
-xml_tags <- function(text, name) {
-  # By bytes, since counting characters from the start for each match takes quadratic time.
-  found <- gregexpr(paste0("<(\\w+:)?", name, "\\b[^<>]*>"), text, perl = TRUE, useBytes = TRUE)
-  `Encoding<-`(regmatches(text, found)[[1L]], "UTF-8")
-}
-
-#' An attribute of each tag, or `NA`
-#' `tags` character; `key`, `value` character(1), its name, and a pattern for it.
-#' @noRd
-xml_value <- function(tags, key, value = "[^\"']+") {
-  first_match(tags, paste0("\\s", key, "\\s*=\\s*[\"'](", value, ")[\"']"))
-}
-
-#' Text as it may stand between XML tags
-#' `text` character.
-#' @noRd
-xml_escaped <- function(text) {
-  gsub(">", "&gt;", gsub("<", "&lt;", gsub("&", "&amp;", enc2utf8(text))))
+ome_voxel_size <- function(page) {
+  pixels <- xml_tags(c(ome_images(page), "<Pixels>")[1L], "Pixels")
+  vapply(paste0("PhysicalSize", c("X", "Y", "Z")), USE.NAMES = FALSE, FUN.VALUE = 0, function(key) {
+    unit <- match(xml_value(pixels, paste0(key, "Unit")), c("nm", "mm", "cm", "m"), 5L)
+    suppressWarnings(as.numeric(xml_value(pixels, key))) * c(1e-3, 1e3, 1e4, 1e6, 1)[unit]
+  })
 }

@@ -2,10 +2,10 @@ tiff_tags <- c(
   kind = 254, width = 256, height = 257, bits = 258, compression = 259, photometric = 262,
   fill_order = 266, description = 270, offsets = 273, orientation = 274, samples = 277,
   strip_rows = 278, counts = 279, x_resolution = 282, y_resolution = 283, planar = 284,
-  resolution_unit = 296, predictor = 317, tile_width = 322, tile_height = 323, offsets = 324,
-  counts = 325, extra = 338, sample_format = 339, pixel_scale = 33550, tie_points = 33922,
-  transform = 34264, geo_keys = 34735, geo_numbers = 34736, geo_text = 34737, gdal_notes = 42112,
-  no_data = 42113
+  resolution_unit = 296, software = 305, predictor = 317, palette = 320, tile_width = 322,
+  tile_height = 323, offsets = 324, counts = 325, extra = 338, sample_format = 339,
+  pixel_scale = 33550, tie_points = 33922, transform = 34264, geo_keys = 34735, geo_numbers = 34736,
+  geo_text = 34737, gdal_notes = 42112, no_data = 42113
 )
 
 tiff_defaults <- list(
@@ -16,8 +16,8 @@ tiff_defaults <- list(
 
 # The type codes of the tags that do not hold whole numbers: text, fractions and doubles.
 tiff_tag_types <- c(
-  description = 2, geo_text = 2, gdal_notes = 2, no_data = 2, x_resolution = 5, y_resolution = 5,
-  pixel_scale = 12, tie_points = 12, transform = 12, geo_numbers = 12
+  description = 2, software = 2, geo_text = 2, gdal_notes = 2, no_data = 2, x_resolution = 5,
+  y_resolution = 5, pixel_scale = 12, tie_points = 12, transform = 12, geo_numbers = 12
 )
 
 # Bytes per value of each tag type. Types that no tag above uses are NA.
@@ -81,7 +81,7 @@ tag_values <- function(bytes, type, size, endian) {
   if (is.na(type) || (type == 5 && size < 8)) {
     as_unsigned(bytes, size, endian)
   } else if (type == 2) {
-    as_utf8(bytes[bytes != as.raw(0L)])
+    as_utf8(rawToChar(bytes[bytes != as.raw(0L)]))
   } else if (type == 5) {
     as_unsigned(bytes[1:4], 4L, endian) / as_unsigned(bytes[5:8], 4L, endian)
   } else {
@@ -96,7 +96,8 @@ tiff_pages <- function(file) {
   connection <- file(file$path, "rb")
   on.exit(close(connection))
   stream <- tiff_stream(connection, file)
-  own_tags <- tiff_tags[!names(tiff_tags) %in% setdiff(names(tiff_tag_types), "no_data")]
+  whole_file <- c("palette", setdiff(names(tiff_tag_types), "no_data"))
+  own_tags <- tiff_tags[!names(tiff_tags) %in% whole_file]
   pages <- list()
   seen <- new.env()
   blocks <- 0

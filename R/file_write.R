@@ -61,6 +61,8 @@ write_field <- function(x, path, like = NULL, overwrite = FALSE) {
   }
   file <- describe_file(if (!missing(path)) path, "path")
   check_destination(file, overwrite)
+  # A raster on disk would change under its owner, and labels would replace their image.
+  check_not_input(file, list(x = if (!is_file_name(x)) x, like = if (inherits(x, "hmrfout")) like))
   write_image(x, file, like, overwrite)
   invisible(path)
 }
@@ -72,56 +74,16 @@ write_image <- function(x, file, like, overwrite) {
     check_not_patches(x, "x")
     x <- with_geometry(x$Z_pred, x[["geometry"]])
   }
-  classes <- if (is.numeric(x) && file$format == "TIFF" && is.character(levels(x))) levels(x)
-  if (!is_file_name(x)) x <- layers_as_channels(import_image(x, "x"))
+  if (!is_file_name(x)) x <- layers_as_channels(import_codes(x, "x"))
+  legends <- if (file$format == "TIFF") lapply(as_channels(x), attr, "legend", exact = TRUE)
   channels <- channels_to_write(x)
   geometry <- geometry_to_write(x, like, dim(channels[[1L]]), file)
 
   write_safely(file, overwrite, function(draft, refuse) {
     watch_library(write_format(channels, draft, file, geometry), refuse, fatal = gdal_faults)
     check_written(channels, draft, refuse)
-    write_class_names(draft, classes, refuse)
+    write_legends(draft, legends, refuse)
   })
-}
-
-#' Write under a temporary name, and give the file its own name only once it is whole
-#' `file` from `describe_file()`; `overwrite` logical(1); `write` function(draft, refuse), it writes
-#' to the path `draft`, and passes any fault's message to `refuse`.
-#' @noRd
-write_safely <- function(file, overwrite, write) {
-  # Writing through a link must replace its target, not the link.
-  if (file.exists(file$path)) file$path <- normalizePath(file$path)
-  stem <- tempfile(".mrf2d-", normalizePath(dirname(file$path)))
-  draft <- paste0(stem, ".", file$extension)
-  on.exit(unlink(paste0(draft, c("", ".aux.xml", ".aux.json")), expand = FALSE))
-  refuse <- function(message) {
-    fail_file(file, "could not be written (", message, "). Check permissions and free space.")
-  }
-  watch_library(file.create(draft) && file.remove(draft), refuse)
-  write(draft, refuse)
-  check_destination(file, overwrite) # another process may have made it meanwhile
-  if (file.exists(file$path)) Sys.chmod(draft, file.mode(file$path), use_umask = FALSE)
-  watch_library(file.rename(draft, file$path), refuse)
-  # These describe the pixels of an older file. The draft's own notes hold any names of classes.
-  unlink(paste0(file$path, c(".aux.xml", ".msk", ".MSK", ".ovr")), expand = FALSE)
-  if (file.exists(paste0(draft, ".aux.xml"))) {
-    watch_library(file.rename(paste0(draft, ".aux.xml"), paste0(file$path, ".aux.xml")), refuse)
-  }
-}
-
-#' Refuse a file name that cannot or may not be written
-#' `file` from `describe_file()`; `overwrite` logical(1).
-#' @noRd
-check_destination <- function(file, overwrite) {
-  if (file$format == "JPEG") {
-    fail_file(file, "is a JPEG, which would change the values. Write a .png or .tif file.")
-  }
-  if (!dir.exists(dirname(file$path))) {
-    fail_file(file, "is in a folder that does not exist. Make it with `dir.create()`.")
-  }
-  if (!overwrite && file.exists(file$path)) {
-    fail_file(file, "exists already. Choose another name, or set `overwrite = TRUE`.")
-  }
 }
 
 #' Split an array that has one side more than its geometry, as class probabilities do

@@ -2,14 +2,18 @@
 #'
 #' Fields hold the labels `0:C`, and `NA` outside the region. `as_field()` numbers the distinct
 #' values of `x` in that way: a factor in the order of its levels, numbers in rising order, and
-#' text as in the C locale. Values that do not occur get no label.
+#' text as in the C locale. Values that do not occur get no label. Blank text is `NA`, unless
+#' there is only one other value, as in a sheet of ticks.
 #'
 #' @param x A logical, numeric, character or factor matrix or three-dimensional array; a data
-#'   frame, read as a grid, or as a list of pixels if its columns are `x`, `y` and `value`; or
-#'   anything that [read_field()] takes. It may have up to 255 distinct values.
-#'   Counts from 1 up in `x` and `y` are indices; other coordinates are read as by [as_layers()].
+#'   frame; or anything that [read_field()] takes. It may have up to 255 distinct values.
+#'
+#'   A data frame is a grid, unless it has one column of values and two of coordinates, named as
+#'   [read_field()] knows them, such as `x` and `y`. Counts from 1 up in steps of 1 are then
+#'   indices, and other coordinates are read as by [as_layers()].
 #' @return An integer array. `levels()` of it gives the original value of each label, so
-#'   `levels(Z)[Z + 1]` undoes the coding.
+#'   `levels(Z)[Z + 1]` undoes the coding. For a categorical raster those are the names of its
+#'   classes; their codes and colours are kept for [write_field()].
 #' @export
 #' @examples
 #' spins <- matrix(c(-1, 1, 1, NA, -1, 1), 2)
@@ -21,14 +25,13 @@ as_field <- function(x) {
   x <- import_image(x, "x")
   if (is.data.frame(x)) x <- grid_of_frame(x)
   if (!typeof(x) %in% c("logical", "integer", "double", "character")) {
-    fail("`x` does not hold classes. Give a logical, numeric, character or factor matrix.")
+    fail(
+      "`x` does not hold classes: it is ", describe_value(x), ". Give a logical, numeric, ",
+      "character or factor matrix."
+    )
   }
   sides <- check_array_sides(x, "x")
-  levels <- if (is.factor(x)) {
-    levels(x)[tabulate(x, nlevels(x)) > 0L]
-  } else {
-    sort(unique(as.vector(x)), method = "radix")
-  }
+  levels <- if (is.factor(x)) levels(x)[tabulate(x, nlevels(x)) > 0L] else sorted_values(x)
   if (length(levels) > max_labels) {
     fail(
       "`x` has ", format_count(length(levels)), " distinct values, past the limit of ", max_labels,
@@ -36,26 +39,44 @@ as_field <- function(x) {
     )
   }
   labels <- array(match(as.vector(x), levels) - 1L, sides, dimnames(x))
-  structure(labels, levels = levels, geometry = attr(x, "geometry"))
+  structure(labels, levels = levels, geometry = attr(x, "geometry"), legend = attr(x, "legend"))
 }
 
-#' `frame` data.frame, a grid, or pixels in the columns `x`, `y` and `value`.
+#' `frame` data.frame: a grid, or a long table of two coordinates and a value.
 #' @noRd
 grid_of_frame <- function(frame) {
-  check_plain_columns(frame)
-  if (!setequal(names(frame), c("x", "y", "value"))) {
-    if (!all(vapply(frame, is.factor, NA))) frame[] <- lapply(frame, as.vector)
-    values <- unlist(frame, use.names = FALSE)
-    return(if (length(values) > 0L) `dim<-`(values, dim(frame)))
-  }
-  if (nrow(frame) == 0L) {
+  columns <- plain_columns(frame)
+  if (any(dim(frame) == 0L)) {
     return(NULL)
   }
-  at <- as.list(frame)[c("x", "y")]
-  is_count <- function(values) is_whole(values) && all(values >= 1)
-  counted <- all(vapply(at, is_count, NA)) && prod(vapply(at, max, 0)) <= max_pixels
-  indices <- if (counted) at else Map(lattice_index, at, names(at), "`x`")
-  lay_out(frame$value, rows_on_lattice(indices, at))
+  at <- coordinate_columns(names(columns))
+  if (length(columns) == 3L && !is.null(at)) {
+    columns <- without_empty_rows(columns)
+    return(lay_out(columns[-at][[1L]], rows_on_lattice(frame_indices(columns[at]), columns[at])))
+  }
+  if (!is.null(at) || has_coordinates(list2DF(columns))) {
+    fail(
+      "`x` looks like a long table with coordinates: its columns are ",
+      list_values(names(columns), 8L), ". Lay it out with `as_layers()`, and give one layer. If ",
+      "it is a grid, give `unname(as.matrix(x))`."
+    )
+  }
+  if (!all(vapply(columns, is.factor, NA))) columns <- lapply(columns, as.vector)
+  plain_values(`dim<-`(unlist(columns, use.names = FALSE), dim(frame)), "x")
+}
+
+#' As `lattice_indices()`, but counts in steps of 1 keep their origin
+#' `at` named list of two columns.
+#' @noRd
+frame_indices <- function(at) {
+  are_counts <- all(vapply(at, function(values) is_whole(values) && all(values >= 1), NA))
+  if (are_counts && prod(vapply(at, max, 0)) <= max_pixels) {
+    steps <- vapply(at, function(values) min(diff(sorted_values(values)), Inf), 0)
+    if (all(steps %in% c(1, Inf))) {
+      return(at)
+    }
+  }
+  lattice_indices(at, "`x`")
 }
 
 #' The sides of a matrix or a volume that has some pixels
@@ -64,7 +85,10 @@ grid_of_frame <- function(frame) {
 check_array_sides <- function(x, name) {
   sides <- dim(x)
   if (length(sides) < 2L || length(sides) > 3L || length(x) == 0L) {
-    fail("`", name, "` is empty or has the wrong shape. Give a matrix or a 3-D array of pixels.")
+    fail(
+      "`", name, "` is empty or has the wrong shape: it is ", describe_value(x), ". Give a matrix ",
+      "or a 3-D array of pixels."
+    )
   }
   check_pixel_count(sides, name)
   as.integer(sides)
@@ -80,8 +104,11 @@ check_highest_label <- function(C) {
 #' `Z` as given; `name` character(1). Gives its largest label.
 #' @noRd
 check_field <- function(Z, name = "Z") {
-  if (!is.numeric(Z) && !is.logical(Z)) {
-    fail("`", name, "` is not a numeric matrix of labels. Convert it with `as_field()`.")
+  if ((!is.numeric(Z) && !is.logical(Z)) || inherits(Z, "integer64")) {
+    fail(
+      "`", name, "` is not a numeric matrix of labels, but ", describe_value(Z),
+      ". Convert it with `as_field()`."
+    )
   }
   check_array_sides(Z, name)
   highest <- cpp_highest_label(Z)

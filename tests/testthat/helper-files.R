@@ -223,3 +223,45 @@ turned_scan <- function(values, flips = integer(), axes = 1:3, shift = 0, forms 
 read_described <- function(count, text, ...) {
   do.call(read_tiff_pages, c(described_pages(count, text), list(...)))
 }
+
+# A map of `small_raster()`'s size, whose classes have codes, names and colours.
+cover_legend <- data.frame(
+  code = c(11, 41, 82), name = c("water", "for\u00eat & <scrub>", "crops"),
+  colour = c("#0000FF", "#00FF00", "#D2B48C")
+)
+cover_raster <- function(codes = c(82, 11, 11, 41, NA, 82)) {
+  raster <- small_raster(codes)
+  raster <- terra::categories(raster, value = stats::setNames(cover_legend[1:2], c("id", "cover")))
+  terra::coltab(raster) <- cover_legend[c("code", "colour")]
+  raster
+}
+
+# A scene of 30 x 20 pixels of 10 m, dark on the left and bright on the right.
+halves_raster <- function() {
+  testthat::skip_if_not_installed("terra")
+  values <- rep(rep(c(0, 10), each = 15), 20) + sin(1:600)
+  terra::rast(
+    nrows = 20, ncols = 30, xmin = 5e5, xmax = 5e5 + 300, ymin = 4e6, ymax = 4e6 + 200,
+    crs = "EPSG:32633", vals = values
+  )
+}
+
+# Features on that scene, from text whose coordinates count its pixels.
+shapes_of <- function(wkt, ...) {
+  testthat::skip_if_not_installed("sf")
+  geometry <- sf::st_set_crs(sf::st_as_sfc(wkt) * 10 + c(5e5, 4e6), 32633)
+  sf::st_sf(..., geometry = geometry)
+}
+
+box_text <- function(left, right, bottom, top) {
+  corners <- paste(c(left, right, right, left, left), c(bottom, bottom, top, top, bottom))
+  paste0("POLYGON((", toString(corners), "))")
+}
+
+# Evaluate code in the C locale.
+in_c_locale <- function(code) {
+  testthat::skip_on_os("windows")
+  withr::with_locale(c(LC_CTYPE = "C"), code)
+}
+
+unmarked <- function(text) `Encoding<-`(enc2utf8(text), "unknown")

@@ -118,3 +118,10 @@ test_that("other output on the error stream is not damage", {
   })
   expect_identical(without_geometry(found), voxels)
 })
+
+test_that("the lowest 32-bit integer is a number, scaled or not", {
+  path <- patch_file(scan_file("a.nii", datatype = "int32"), 352, writeBin(NA_integer_, raw()))
+  expect_identical(c(read_field(path)), c(-2^31, 2:24))
+  patch_file(path, 112, writeBin(c(2, 1), raw(), size = 4))
+  expect_identical(c(read_field(path)), 2 * c(-2^31, 2:24) + 1)
+})

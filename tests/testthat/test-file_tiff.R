@@ -142,3 +142,25 @@ test_that("any window is that part of the whole, in all eight orientations", {
     expect_identical(part, unname(lapply(read_field(path), `[`, 4:19, 17:20)))
   }
 })
+
+test_that("a sample that programs tag as alpha is so only if all of it looks so", {
+  four <- function(last, ...) {
+    pixels <- as.raw(rbind(1:6, 1:6, 1:6, last))
+    read_tiff_pages(tiff_page(pixels, "262" = 2, "277" = 4, "338" = 2, ...))
+  }
+  expect_length(four(0:5, "305" = "tifffile.py"), 4)
+  expect_length(four(0:5, "270" = "{\"shape\": [2, 3, 4]}"), 4)
+  expect_length(four(255 * (1:6 > 1), "305" = "tifffile.py"), 3)
+  signed <- pack_integers(rbind(1:6, 32767 * (1:6 != 5)), 2)
+  found <- read_tiff_pages(tiff_page(signed, "258" = 16, "277" = 2, "339" = 2))
+  expect_identical(found, replace(upright_picture(), 2, NA))
+  shown <- 255 * (col(matrix(0, 2^13, 200)) == 110)
+  page <- blocked_page(list(shown * 0 + 1, shown), 8, c(1, 200), FALSE, FALSE, FALSE)
+  page$tags[["338"]] <- NULL
+  expect_identical(!is.na(read_tiff_pages(page)), shown > 0)
+})
+
+test_that("samples that writers disagree on are refused", {
+  expect_file_error(read_tiff_pages(tiff_page(raw(18), "258" = 24)), "24 bits")
+  expect_file_error(read_tiff_pages(tiff_page(raw(18), "277" = 3, "262" = 8)), "CIELAB")
+})

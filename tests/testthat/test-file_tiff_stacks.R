@@ -51,3 +51,17 @@ test_that("a stack shorter than it declares is refused", {
   expect_file_error(read_described(1, ome_text("CZT", 2e9, 2e9, 1)), "fewer pages than")
   expect_file_error(read_described(1, ome_text("CCT", 1, 1, 1)), "OME description is not valid")
 })
+
+test_that("tifffile's axes are followed, unless the stack has been cropped since", {
+  shaped <- function(shape, axes) sprintf("{\"shape\": [%s], \"axes\": \"%s\"}", shape, axes)
+  expect_identical(pages_in(read_described(6, shaped("3, 2, 2, 3", "ZCYX"))), list(0:2 * 2, 0:2 * 2 + 1))
+  expect_identical(pages_in(read_described(6, shaped("1, 2, 3, 2, 3", "TCZYX"))), list(0:2 + 0, 3:5 + 0))
+  expect_identical(pages_in(read_described(2, shaped("2, 2, 3, 1", "CYXS"))), list(0, 1))
+  expect_identical(pages_in(read_described(3, shaped("3, 50, 70", "ZYX"))), list(0:2 + 0))
+})
+
+test_that("OME names lose their escapes", {
+  inside <- "<Channel Name=\"a &amp;lt; &#181;m&#x21; >\"/><Channel Name=\"5' &quot;end\"/>"
+  found <- read_described(2, ome_text("CZT", 1, 2, 1, inside))
+  expect_named(found, c("a &lt; \u00b5m! >", "5' \"end"))
+})

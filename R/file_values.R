@@ -1,0 +1,76 @@
+# Values that R holds in ways that mislead: 64-bit integers, text in any encoding, and blank cells.
+
+#' `x` any object, of which only an atomic one changes; `name` character(1).
+#' @noRd
+plain_values <- function(x, name) {
+  if (inherits(x, "integer64")) {
+    return(wide_integers(x, name))
+  }
+  if (is.factor(x)) {
+    tidy <- plain_values(levels(x), name)
+    if (identical(tidy, levels(x))) {
+      return(x)
+    }
+    levels <- unique(tidy[!is.na(tidy)])
+    return(`attr<-`(`attributes<-`(match(tidy, levels)[x], attributes(x)), "levels", levels))
+  }
+  if (!is.character(x) || is.object(x)) {
+    return(x)
+  }
+  given <- unique(as.vector(x))
+  tidy <- given
+  unreadable <- !validEnc(given) | Encoding(given) == "bytes"
+  tidy[unreadable] <- as_utf8(given[unreadable])
+  tidy <- trim_text(tidy)
+  # Beside one other value, as in a sheet of ticks, a blank is a class.
+  if (length(setdiff(tidy, c("", NA))) != 1L) tidy[tidy %in% ""] <- NA
+  if (any(unreadable) || !identical(tidy, given)) x[] <- tidy[match(x, given)]
+  x
+}
+
+#' The numbers of bit64, which keeps an integer's bits in a double, and may not be loaded
+#' `x` an `integer64`; `name` character(1).
+#' @noRd
+wide_integers <- function(x, name) {
+  oldClass(x) <- NULL
+  halves <- readBin(writeBin(c(x), raw(), endian = "little"), 0L, 2 * length(x), endian = "little")
+  halves <- matrix(replace(as.double(halves), is.na(halves), -2^31), 2L)
+  x[] <- halves[1L, ] %% 2^32 + halves[2L, ] * 2^32
+  x[x == -2^63] <- NA
+  if (any(abs(x) >= 2^53, na.rm = TRUE)) {
+    fail(
+      "`", name, "` has 64-bit integers near ", signif(x[which.max(abs(x))], 3L), ", which R's ",
+      "numbers cannot tell apart. Convert them with `as.character()`."
+    )
+  }
+  x
+}
+
+#' Text in UTF-8, whatever the locale. What is not valid is taken for Latin-1
+#' `text` character.
+#' @noRd
+as_utf8 <- function(text) {
+  is_marked <- Encoding(text) == "latin1"
+  is_other <- !is_marked & !validUTF8(text)
+  native <- iconv(text[is_other], "", "UTF-8")
+  text[is_other] <- ifelse(is.na(native), iconv(text[is_other], "latin1", "UTF-8"), native)
+  text[is_marked] <- enc2utf8(text[is_marked])
+  `Encoding<-`(text, "UTF-8")
+}
+
+#' Like `trimws()`, which recodes text that the locale cannot read
+#' `text` character.
+#' @noRd
+trim_text <- function(text) {
+  trimmed <- gsub("^[ \t\r\n]+|[ \t\r\n]+$", "", text, useBytes = TRUE)
+  if (length(text) > 0L) Encoding(trimmed) <- Encoding(text)
+  trimmed
+}
+
+#' The distinct values in rising order, text as in the C locale
+#' `x` an atomic vector or array.
+#' @noRd
+sorted_values <- function(x) {
+  values <- unique(as.vector(x))
+  values[order(if (is.character(values)) as_utf8(values) else values, na.last = NA, method = "radix")]
+}

@@ -1,0 +1,32 @@
+test_that("whatever described a replaced file goes with it, and nothing else", {
+  path <- write_field(diag(2), scratch_file("a.tif"))
+  stale <- c("tfw", "tifw", "WLD", "tif.vat.dbf", "tif.aux.json", "tif.ovr", "tif.MSK")
+  file.create(paste0(sub("tif$", "", path), c(stale, "pgw", "prj")))
+  write_field(diag(3), path, overwrite = TRUE)
+  expect_setequal(folder_of(path), c("a.tif", "a.pgw", "a.prj"))
+  file.create(paste0(sub("tif$", "", path), c("wld", "jpg")))
+  expect_caution(write_field(diag(3), path, overwrite = TRUE), "shares the world file a.wld")
+  expect_true("a.wld" %in% folder_of(path))
+})
+
+test_that("an input is known under any name, and a copy of it is not", {
+  skip_on_os("windows")
+  path <- raster_file(small_raster())
+  names <- file.path(dirname(path), c("./map.tif", "soft.tif", "hard.tif", "copy.tif"))
+  file.symlink(path, names[2])
+  file.link(path, names[3])
+  Sys.sleep(0.02)
+  file.copy(path, names[4], copy.date = TRUE)
+  virtual <- terra::vrt(path, scratch_file("a.vrt"))
+  sources <- list(path, list(diag(2), list(path)), c("none.tif", path), terra::rast(path), virtual)
+  for (source in sources) {
+    check <- function(name) check_not_input(describe_file(name, "filename"), list(k = 1, Y = source))
+    for (name in names[1:3]) expect_refused(check(name), "the file that `Y` is read from")
+    expect_silent(check(names[4]))
+  }
+  expect_refused(write_field(terra::rast(path), path, overwrite = TRUE), "`x` is read from")
+  fit <- structure(list(Z_pred = upright_picture()), class = "hmrfout")
+  expect_refused(write_field(fit, path, like = path, overwrite = TRUE), "`like` is read from")
+  write_field(2 * read_field(path), path, like = path, overwrite = TRUE)
+  expect_identical(without_geometry(read_field(path)), 2 * upright_picture())
+})
