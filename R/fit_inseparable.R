@@ -139,7 +139,7 @@ constrain_space <- function(space, rules) {
 #' @param design A design.
 #' @noRd
 uninformed_directions <- function(design) {
-  design <- without_outliers(design)
+  design <- without_harmless(design)
   null_space <- function(design) {
     design$space$origin[] <- 0 # a large offset would hide information
     null_directions(pl_derivatives(design, numeric(design$space$size))$information)

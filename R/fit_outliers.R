@@ -58,7 +58,7 @@ with_parts <- function(sample, read, mrfi, family) {
   }
   design <- new_design(sample, mrfi, family)
   check_parameter_count(design$space$size)
-  rest <- estimate_by_newton(without_outliers(design))
+  rest <- estimate_by_newton(without_harmless(design))
   loss <- rest$value - pl_derivatives(design, rest$par, FALSE)$value
   if (isTRUE(loss < outlier_loss * length(pixels))) {
     return(sample)
@@ -77,7 +77,7 @@ with_parts <- function(sample, read, mrfi, family) {
 #' A design less the pixels whose covariates are harmless outliers
 #' `design` a design.
 #' @noRd
-without_outliers <- function(design) {
+without_harmless <- function(design) {
   outliers <- design$sample$outliers
   if (!isTRUE(outliers$are_harmless)) {
     return(design)
@@ -91,7 +91,7 @@ without_outliers <- function(design) {
 #' @noRd
 default_start <- function(design) {
   if (isTRUE(design$sample$outliers$are_harmless)) {
-    estimate_by_newton(without_outliers(design))$par
+    estimate_by_newton(without_harmless(design))$par
   } else {
     numeric(design$space$size)
   }

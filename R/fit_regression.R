@@ -47,7 +47,7 @@ maximise_by_newton <- function(regression, start = numeric(regression$space$size
                                ridge = 1e-3) {
   outliers <- regression$design$sample$outliers
   if (isTRUE(outliers$are_harmless)) {
-    rest <- estimate_by_newton(without_outliers(regression$design), start, report, ridge)
+    rest <- estimate_by_newton(without_harmless(regression$design), start, report, ridge)
     start <- rest$par
     outliers$is_bounded <- !rest$unbounded
   }

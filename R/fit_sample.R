@@ -129,6 +129,8 @@ check_data <- function(data, name, sample) {
     is.null(x) || inherits(x, "SpatRaster") ||
       (is.list(x) && !is.data.frame(x) && (length(x) == 0L || !is.null(names(x))))
   }
+  data <- as_terra(data, name)
+  if (is_field_list(data) && !is.object(data)) data[] <- lapply(data, as_terra, name)
   is_nested <- sample$is_list && is_field_list(data) && all(vapply(data, is_layers, NA))
   if (!is_nested && !is_layers(data)) {
     fail(
@@ -176,7 +178,8 @@ used_layers <- function(layers, Z, variables, name) {
   }
   layers <- unclass(spread_geometry(layers))[used]
   is_image <- vapply(layers, function(layer) {
-    !is.null(dim(layer)) && !is.data.frame(layer) || rlang::is_string(layer) && file.exists(layer)
+    !is.null(dim(layer)) && !is.data.frame(layer) ||
+      rlang::is_string(layer) && !is_single_value(layer)
   }, NA)
   c(layers[!is_image], if (any(is_image)) read_layers(layers[is_image], Z, name))
 }

@@ -104,9 +104,8 @@ start_for_layers <- function(design, newdata) {
 #' `labels`, `Z` arrays.
 #' @noRd
 dressed_like <- function(labels, Z) {
-  kept <- c("levels", "legend", "geometry", if (identical(dim(labels), dim(Z))) "dimnames")
-  for (name in kept) attr(labels, name) <- attr(Z, name, exact = TRUE)
-  labels
+  if (identical(dim(labels), dim(Z))) dimnames(labels) <- dimnames(Z)
+  with_geometry(with_classes(labels, Z), attr(Z, "geometry", exact = TRUE))
 }
 
 #' Simulate from a fit, and keep a summary of each replicate
