@@ -9,6 +9,10 @@ cpp_pair_energy <- function(labels, law) {
     .Call(`_mrf2d_cpp_pair_energy`, labels, law)
 }
 
+cpp_ascend <- function(run, fields, data, has_gaps, space, plan) {
+    .Call(`_mrf2d_cpp_ascend`, run, fields, data, has_gaps, space, plan)
+}
+
 cpp_blurred_sums <- function(x, sides, scales) {
     .Call(`_mrf2d_cpp_blurred_sums`, x, sides, scales)
 }

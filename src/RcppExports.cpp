@@ -34,6 +34,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_ascend
+Rcpp::List cpp_ascend(const Rcpp::List& run, const Rcpp::List& fields, const Rcpp::List& data, const bool has_gaps, const Rcpp::List& space, const Rcpp::List& plan);
+RcppExport SEXP _mrf2d_cpp_ascend(SEXP runSEXP, SEXP fieldsSEXP, SEXP dataSEXP, SEXP has_gapsSEXP, SEXP spaceSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const bool >::type has_gaps(has_gapsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type space(spaceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ascend(run, fields, data, has_gaps, space, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_blurred_sums
 SEXP cpp_blurred_sums(const Rcpp::NumericVector& x, const Rcpp::IntegerVector& sides, const Rcpp::NumericVector& scales);
 RcppExport SEXP _mrf2d_cpp_blurred_sums(SEXP xSEXP, SEXP sidesSEXP, SEXP scalesSEXP) {
@@ -635,6 +650,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_anneal", (DL_FUNC) &_mrf2d_cpp_anneal, 3},
     {"_mrf2d_cpp_pair_energy", (DL_FUNC) &_mrf2d_cpp_pair_energy, 2},
+    {"_mrf2d_cpp_ascend", (DL_FUNC) &_mrf2d_cpp_ascend, 6},
     {"_mrf2d_cpp_blurred_sums", (DL_FUNC) &_mrf2d_cpp_blurred_sums, 3},
     {"_mrf2d_cpp_highest_label", (DL_FUNC) &_mrf2d_cpp_highest_label, 1},
     {"_mrf2d_cpp_padded_size", (DL_FUNC) &_mrf2d_cpp_padded_size, 1},

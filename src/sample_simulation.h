@@ -8,6 +8,15 @@
 
 namespace mrf2d {
 
+// The present labels of chains that were made from `fields`.
+inline Rcpp::List labels_of(const Ensemble& chains, const Rcpp::List& fields, Runtime& runtime) {
+  Rcpp::List all(fields.size());
+  for (Index i = 0; i < fields.size(); ++i) {
+    all[i] = field_to_r(chains.field(i), model_of_field(fields[i]), runtime);
+  }
+  return all;
+}
+
 // The chains start at the labels of `fields`.
 struct SampleSimulation {
   SampleSimulation(const Run& run, const Rcpp::List& fields, const Rcpp::List& space)
@@ -15,13 +24,7 @@ struct SampleSimulation {
         chains(sample_from_r(fields, runtime), space_from_r(space), run.method, run.seed, runtime) {
   }
 
-  Rcpp::List labels(const Rcpp::List& fields) {
-    Rcpp::List all(fields.size());
-    for (Index i = 0; i < fields.size(); ++i) {
-      all[i] = field_to_r(chains.field(i), model_of_field(fields[i]), runtime);
-    }
-    return all;
-  }
+  Rcpp::List labels(const Rcpp::List& fields) { return labels_of(chains, fields, runtime); }
 
   Runtime runtime;
   Ensemble chains;
