@@ -103,10 +103,12 @@ pinned_calls <- local({
       c(segmented(fit), list(fit$bias, predict(fit, 2 * t(lit()))))
     },
     hexagonal = function() {
-      truth <- replace(disc(48), (row(disc(48)) + col(disc(48))) %% 2 == 0, NA)
-      spots <- lapply(1:3, function(k) rippled(truth) + array(stats::rnorm(48^2), c(48, 48)) * 0.7)
-      fit <- segment_image(spots, 2)
-      c(segmented(fit), fit$averaged)
+      grid <- replace(matrix(0, 50, 90), outer(1:50, 1:90, "+") %% 2 == 1, NA)
+      spots <- lapply(1:4, function(k) {
+        grid + (row(grid) > 25) + (k == 4) * sin(col(grid) / 3) + stats::rnorm(length(grid))
+      })
+      fit <- segment_image(spots, 2, equal_vars = TRUE)
+      c(segmented(fit), fit$averaged, list(predict(fit, spots)))
     },
     train = function() {
       list(
