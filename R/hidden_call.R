@@ -1,8 +1,7 @@
 # The call of a hidden fit, which is all that update() needs.
 
-#' @param fit An `hmrfout`.
-#' @param call The matched call.
-#' @param name `character(1)`. The function's own name: `lapply()` would have called it `FUN`.
+#' `fit` an hmrfout; `call` the matched call; `name` character(1), the function's own name:
+#' `lapply()` would have called it `FUN`.
 #' @noRd
 with_hidden_call <- function(fit, call, name) {
   call[[1L]] <- call("::", quote(mrf2d), as.name(name))
@@ -14,17 +13,18 @@ with_hidden_call <- function(fit, call, name) {
 #' @importFrom stats getCall
 #' @export
 getCall.hmrfout <- function(x, ...) {
+  report_unused(...)
   attr(x, "call", exact = TRUE) %||% rebuilt_call(x)
 }
 
 #' A call with the data and the settings that a fit shows, for one that was saved without its own
-#' @param fit An `hmrfout`.
+#' `fit` an hmrfout.
 #' @noRd
 rebuilt_call <- function(fit) {
   sigmas <- cbind(fit$par$sigma)
   shared <- list(
     Y = fit$Y, mrfi = fit$mrfi, equal_vars = nrow(sigmas) > 1L && nrow(unique(sigmas)) == 1L,
-    method = fit$method %||% "icm"
+    method = labeller_of(fit)
   )
   if (is.null(fit$strength)) {
     return(rlang::call2("fit_ghm", !!!shared,

@@ -1,11 +1,12 @@
 # Starting mixtures from k-means. It goes by squared distance, not by likelihood, so it never
 # spends two classes on a flat background.
 
+lloyd_passes <- 30L # EM goes on from the centres, so they need not be exact
+lloyd_tolerance <- 0.002 # the share of pixels that may still change clusters
+
 #' Starts for each number of classes up to `most`, each from the last by splitting a cluster
-#' @param sample `list`, from `detrended_sample()`.
-#' @param most `integer(1)`.
-#' @param smoothed `logical(1)`. Whether the sample is of local medians.
-#' @return A `list` of mixtures.
+#' `sample` from `detrended_sample()`; `most` integer(1); `smoothed` logical(1), whether the sample
+#' is of local medians. Gives a list of mixtures.
 #' @noRd
 cluster_starts <- function(sample, most, smoothed = FALSE) {
   # Medians vary less than pixels. In them a small class stands out, if the 64% of the variance
@@ -32,8 +33,7 @@ cluster_starts <- function(sample, most, smoothed = FALSE) {
 }
 
 #' A sample with its tails pulled in, so that they take no cluster
-#' @param sample `list`, from `detrended_sample()`.
-#' @param tail `numeric(1)`. The share at each end.
+#' `sample` from `detrended_sample()`; `tail` numeric(1), the share at each end.
 #' @noRd
 clipped_sample <- function(sample, tail = 0.01) {
   sample$values[] <- apply(sample$values, 2L, function(values) {
@@ -44,8 +44,7 @@ clipped_sample <- function(sample, tail = 0.01) {
 }
 
 #' A sample with each pixel replaced by the median of 3 x 3, which brings out small or faint classes
-#' @param sample `list`, from `detrended_sample()`.
-#' @param image `list`, as for `run_em()`.
+#' `sample` from `detrended_sample()`; `image` a transformed image.
 #' @noRd
 smoothed_sample <- function(sample, image) {
   around <- outer(sample$pixels, as.vector(outer(-1:1, image$sides[1L] * -1:1, "+")), "+")
@@ -59,26 +58,24 @@ smoothed_sample <- function(sample, image) {
 }
 
 #' Lloyd's algorithm
-#' @param values `numeric` matrix with a row per pixel.
-#' @param centres `numeric` matrix with a row per cluster.
+#' `values` numeric matrix with a row per pixel; `centres` numeric matrix with a row per cluster.
 #' @noRd
 refine_clusters <- function(values, centres) {
   extended <- cbind(values, 1)
   member <- integer(nrow(values))
-  for (pass in seq_len(30L)) {
+  for (pass in seq_len(lloyd_passes)) {
     before <- member
     member <- max.col(tcrossprod(extended, cbind(centres, -rowSums(centres^2) / 2)), "first")
     sums <- rowsum(extended, member)
     centres[as.integer(rownames(sums)), ] <- sums[, -ncol(sums)] / sums[, ncol(sums)]
-    if (mean(member != before) < 0.002) break
+    if (mean(member != before) < lloyd_tolerance) break
   }
   list(centres = centres, member = member)
 }
 
 #' Centres with one more cluster: the split along a main axis that gains most
-#' @param values `numeric` matrix.
-#' @param clusters `list`, from `refine_clusters()`.
-#' @param discount `numeric(1)`. The share of a cluster's squares that does not count as gain.
+#' `values` numeric matrix; `clusters` from `refine_clusters()`; `discount` numeric(1), the share of
+#' a cluster's squares that does not count as gain.
 #' @noRd
 split_cluster <- function(values, clusters, discount) {
   centres <- clusters$centres

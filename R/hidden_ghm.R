@@ -50,7 +50,9 @@
 #' @param qr A [qr()] decomposition of the design that `fixed_fn` gives, with a row per pixel that
 #'   is not `NA`; or `NULL` to build it.
 #' @param method A string: `"icm"`, `"meanfield"`, `"cut"` or `"mcmc"`.
-#' @param covariates A list of images of the size of `Y`: further terms of the fixed effect.
+#' @param covariates A list of images of the size of `Y`: further terms of the fixed effect. One
+#'   that holds classes, as a factor, text or a categorical raster, has a term for each but the
+#'   first.
 #' @param hold_mus,hold_sigmas Values to hold fixed, shaped like `init_mus`, with `NA` for the
 #'   classes that are to be estimated. A class with held sigmas has uncorrelated channels.
 #' @return An [hmrfout].
@@ -73,92 +75,110 @@ fit_ghm <- function(Y, mrfi, theta, fixed_fn = list(), equal_vars = FALSE, init_
                     verbose = interactive(), qr = NULL, method = "icm", covariates = NULL,
                     hold_mus = NULL, hold_sigmas = NULL) {
   Y <- import_image(Y, "Y")
-  image <- standardise_image(check_image(Y))
-  model <- law_model(image$sides, mrfi, theta)
-  inputs <- list(
-    Y = Y, mrfi = mrfi, theta = theta, covs = check_basis(fixed_fn),
-    covariates = check_covariates(covariates, image),
-    method = check_choice(method, "method", cpp_labeller_names())
-  )
+  image <- with_memory(check_image(Y))
+  n_classes <- law_model(image$sides, mrfi, theta)$n_labels
+  scene <- new_scene(image, Y, covariates = check_covariates(covariates, image))
+  transform <- learn_transform(image)
   given <- list(
     init_mus = init_mus, init_sigmas = init_sigmas, hold_mus = hold_mus, hold_sigmas = hold_sigmas
   )
-  given <- Map(check_class_values, given, names(given), list(image), model$n_labels)
-  control <- list(
-    method = if (inputs$method == "icm") "icm" else "meanfield",
-    probabilities = inputs$method == "meanfield",
-    equal_vars = check_flag(equal_vars, "equal_vars"),
-    maxiter = check_count(maxiter, "maxiter", 0, 1e9),
-    tolerance = check_number(max_dist, "max_dist") / max(1, image$scales),
-    sweeps = check_count(icm_cycles, "icm_cycles", 0, 1e9),
-    independent_iterations = if (is.null(init_mus)) 100 else 0,
-    held_means = as.integer(!is.na(given$hold_mus[1L, ])),
-    held_sigmas = as.integer(!is.na(given$hold_sigmas[1L, ]))
+  given <- Map(check_class_values, given, names(given), list(transform), n_classes)
+  options <- list(
+    transform = transform, prior = new_prior(mrfi, theta), basis = check_basis(fixed_fn), qr = qr,
+    given = given, method = check_method(method), verbose = verbose,
+    control = list(
+      equal_vars = check_flag(equal_vars, "equal_vars"),
+      maxiter = check_count(maxiter, "maxiter", 0, 1e9),
+      tolerance = check_number(max_dist, "max_dist") / max(1, transform$scales),
+      sweeps = check_count(icm_cycles, "icm_cycles", 0, 1e9),
+      held_means = as.integer(!is.na(given$hold_mus[1L, ])),
+      held_sigmas = as.integer(!is.na(given$hold_sigmas[1L, ]))
+    )
   )
-  ready <- !is.null(qr) && length(inputs$covs) > 0L
-  terms <- effect_terms(if (!ready) inputs$covs, inputs$covariates, image$pixels, image$sides)
-  if (ready) terms <- cbind(decomposed_terms(qr, length(image$pixels)), terms)
-  image$design <- orthogonal_design(terms)
+  with_hidden_call(fit_scene(scene, learn_under_prior, options, "Fitting"), match.call(), "fit_ghm")
+}
 
-  check_links(image, mrfi)
+independent_iterations <- 100 # the most, of the mixture that gives the start
+
+#' The learner from the image alone, where the prior is given
+#' `scene` a scene; `options` list, from `fit_ghm()`; `report` function(fraction) or NULL.
+#' @noRd
+learn_under_prior <- function(scene, options, report) {
+  image <- transformed(scene$image, options$transform)
+  prior <- options$prior
+  method <- options$method
+  check_links(image, prior$mrfi)
+  data <- mixture_data(new_graph(image, prior$mrfi), given_design(scene, options$basis, options$qr))
+  fit_by <- function(method, start, ...) {
+    settings <- list(method = method, probabilities = labeller_traits(method)$soft, ...)
+    run_em(data, prior$theta, start, c(options$control, settings), report)
+  }
+  # Other labellers are slow to leave a poor start, so they go on from the mean field's fit.
+  first <- if (method == local_labeller) method else em_labeller
   # From each pixel's likeliest class, ICM would keep more noise and push the means apart.
-  noise <- if (inputs$method == "icm" && control$sweeps > 0) {
+  noise <- if (first == local_labeller && options$control$sweeps > 0) {
+    model <- graph_model(data, prior$theta)
     repeatably(cpp_sample(chain_run(NULL, "blocks", randomise = TRUE), model, 0))
   }
-  found <- with_progress(verbose, "Fitting", function(report) {
-    fit_from <- function(start) {
-      run_em(image, model, c(start, list(labels = noise)), control, report)
-    }
-    found <- fit_apart(image, given, fit_from)
-    if (inputs$method == control$method) {
-      return(found)
-    }
-    # Cuts and Gibbs sweeps are slow to leave a poor start, so they go on from the mean field's fit.
-    control[c("method", "independent_iterations")] <- list(inputs$method, 0)
-    control$probabilities <- inputs$method == "mcmc"
-    run_em(image, model, found, control, report)
+  iterations <- if (anyNA(options$given$init_mus)) independent_iterations else 0
+  found <- fit_apart(data, options$given, function(start) {
+    fit_by(first, c(start, list(labels = noise)), independent_iterations = iterations)
   })
+  if (method != first) found <- fit_by(method, found)
   warn_of_poor_mixture(found, "Raise `maxiter` or `max_dist`.")
-  fit <- new_hmrfout(found, image, inputs)
-  if (inputs$method == "mcmc") fit$draws <- fit$draws[, -ncol(fit$draws)] # theta was given
-  with_hidden_call(fit, match.call(), "fit_ghm")
+  parts <- c(options[c("transform", "prior", "basis")], list(labeller = new_labeller(method)))
+  learnt_gaussians(found, data, scene, parts)
+}
+
+#' `scene` a scene; `basis` list of functions; `qr` as given. Gives a design.
+#' @noRd
+given_design <- function(scene, basis, qr) {
+  image <- scene$image
+  if (is.null(qr) || length(basis) == 0L) {
+    if (!is.null(qr)) caution("`qr` is not used without `fixed_fn`. Give its functions too.")
+    return(orthogonal_design(effect_terms(image, basis, scene$covariates)))
+  }
+  others <- effect_terms(image, list(), scene$covariates)
+  # These are not the basis's own terms, so their weights are of no use to an effect.
+  design <- orthogonal_design(cbind(decomposed_terms(qr, length(image$pixels)), others))
+  structure(design, weights = NULL)
 }
 
 #' Starting or held values, in standard units
-#' @param x The user's value.
-#' @param name `character(1)`. Its argument, which tells what it may hold.
-#' @param image `list`, from `standardise_image()`.
-#' @param n_classes `integer(1)`.
-#' @return A matrix of the used channels x classes, with `NA` where nothing is given.
+#' `x` as given; `name` character(1), its argument, which tells what it may hold; `transform` a
+#' transform; `n_classes` integer(1). Gives a matrix of the used channels x classes, with `NA` where
+#' nothing is given.
 #' @noRd
-check_class_values <- function(x, name, image, n_classes) {
-  n_channels <- length(image$offsets)
+check_class_values <- function(x, name, transform, n_classes) {
+  n_channels <- transform$n_channels
   if (is.null(x)) {
-    return(matrix(NA_real_, length(image$channels), n_classes))
+    return(matrix(NA_real_, length(transform$scales), n_classes))
   }
   shaped <- length(x) == n_classes * n_channels && (n_channels == 1L || NROW(x) == n_classes)
   if (!shaped || !(is.numeric(x) || (is.logical(x) && all(is.na(x))))) {
-    fail(
-      "`", name, "` has the wrong size or type. Give ", n_classes, " numbers, one per class",
+    fail_with(
+      x, name, "has the wrong size or type", "Give ", n_classes, " numbers, one per class",
       if (n_channels > 1L) paste0(", in each of ", n_channels, " columns"), "."
     )
   }
   is_sigma <- endsWith(name, "sigmas")
   values <- t(matrix(x, n_classes))
-  if (is.null(image$projection)) {
-    values <- values[image$used, , drop = FALSE]
+  channels <- stats::setNames(seq_len(n_channels), if (is.matrix(x)) colnames(x))
+  values <- values[match_by_name(channels, transform$names, name, "`Y`"), , drop = FALSE]
+  if (is.null(transform$projection)) {
+    values <- values[transform$used, , drop = FALSE]
   } else if (startsWith(name, "hold")) {
     fail("`", name, "` cannot be held in over ", most_whole_channels, " channels. Give fewer.")
   } else {
     power <- 1 + is_sigma # variances add
-    values <- crossprod(image$projection^power, values^power)^(1 / power)
+    values <- crossprod(transform$projection^power, values^power)^(1 / power)
   }
-  values <- (values - if (is_sigma) 0 else image$centres) / image$scales
+  values <- (values - if (is_sigma) 0 else transform$centres) / transform$scales
   missing <- if (startsWith(name, "hold")) c(0L, nrow(values)) else 0L
   wrong <- abs(values) > 1e50 | (is_sigma & values < 1e-50)
   if (!all(colSums(is.na(values)) %in% missing) || any(wrong, na.rm = TRUE)) {
-    fail(
-      "`", name, "` has values that are missing or out of range. Give ",
+    fail_with(
+      x, name, "has values that are missing or out of range", "Give ",
       if (is_sigma) "positive" else "finite", " ones, in the units of `Y`."
     )
   }

@@ -4,8 +4,9 @@
 #' images. Each image is then labelled with them, so a label means the same in all. An image need
 #' not hold every class.
 #'
-#' The images may differ in size, but must have the same channels, in the same units. With `bias`,
-#' each has its own field and its own strength, and may differ in overall brightness.
+#' The images may differ in size, but must have the same channels, in the same units. Named channels
+#' are matched by name. With `bias`, each has its own field, and may differ in overall brightness;
+#' without `train`, it then has its own strength too. See [large_rasters] for a table of options.
 #'
 #' Files are read twice, and never all held at once before they are labelled. Both passes go over
 #' the workers of your [future::plan()] if you have set one, with the same result as without. An
@@ -16,8 +17,11 @@
 #' @param images A character vector of paths, or a list of images in any form that
 #'   [segment_image()] takes.
 #' @param masks A list or a character vector with a `mask` for each image, as in [segment_image()];
-#'   or `NULL`.
-#' @return A list with an [hmrfout] for each image, under the names of `images`.
+#'   or `NULL`. If it and `images` have names, they are matched by name.
+#' @param train The same for known labels, with `NULL` for an image that has none. The classes are
+#'   then learnt from the marked images, which are held in memory together.
+#' @return A list with an [hmrfout] for each image, under the names of `images`. The call of each,
+#'   which [update()] uses, is that of [segment_image()] on its image alone.
 #' @export
 #' @examples
 #' fits <- segment_images(list(left = brain_phantom[, 1:100], right = brain_phantom[, 101:256]), 4)
@@ -25,56 +29,89 @@
 #' autoplot(fits$right)
 segment_images <- function(images, classes = NULL, masks = NULL, strength = NULL, mrfi = NULL,
                            equal_vars = FALSE, slice = NULL, verbose = interactive(),
-                           method = NULL, contrast = NULL, bias = FALSE) {
-  task <- check_segment_options(classes, strength, equal_vars, verbose, method, contrast, bias)
-  if (!is.null(mrfi)) positions_of(mrfi)
-  task[c("mrfi", "slice")] <- list(mrfi, slice)
-  items <- image_items(images, masks)
+                           method = NULL, contrast = NULL, bias = FALSE, train = NULL) {
+  options <- segment_options(
+    classes, 0, strength, mrfi, equal_vars, verbose, method, contrast, bias
+  )
+  items <- image_items(images, masks, train, slice)
+  is_random <- !is.null(method) && labeller_traits(method)$random
   run <- function(items, job, label, ...) {
     map_jobs(items, catching_errors,
-      work = job, ..., label = label, verbose = verbose, random = identical(method, "mcmc")
+      work = job, options = options, ..., label = label, verbose = verbose, random = is_random
     )
   }
-  results <- run(items, image_piece, "Sampling", task = task, size = 2^18 / length(items))
-  results <- without_unlike(results)
+  size <- shared_sample / length(items)
+  results <- without_unlike(run(items, image_piece, "Sampling", size = size))
   usable <- !vapply(results, is.character, NA)
   if (any(usable)) {
-    shared <- learn_from_pieces(results[usable], task)
-    results[usable] <- run(items[usable], label_item, "Labelling", shared = shared, task = task)
+    segmenter <- learn_from_pieces(results[usable], options, !is.null(train))
+    results[usable] <- run(items[usable], label_item, "Labelling", segmenter = segmenter)
   }
-  stats::setNames(without_failures(results, items), names(images))
+  call <- match.call()
+  fits <- Map(without_failures(results, items), items, f = function(fit, item) {
+    if (!is.null(fit)) with_hidden_call(fit, item_call(call, item, nrow(fit$par)), "segment_image")
+  })
+  stats::setNames(fits, names(images))
 }
 
-#' @param images,masks The user's values.
-#' @return A `list` with the `Y`, the `mask` and a `name` of each image.
+#' `images`, `masks`, `train`, `slice` as given. Gives a list with the `Y`, `mask`, `train` and
+#' `slice` of each image, its `name`, and the `keys` that find it in each argument.
 #' @noRd
-image_items <- function(images, masks) {
+image_items <- function(images, masks, train, slice) {
   is_several <- function(x) is_file_name(x) || (is.list(x) && !is.object(x))
   if (!is_several(images) || length(images) == 0L) {
-    fail("`images` is not a list of images or a vector of paths. For one, use `segment_image()`.")
+    fail_with(
+      images, "images", "is not a list of images or a vector of paths",
+      "For one, use `segment_image()`."
+    )
   }
-  if (!is.null(masks) && !(is_several(masks) && length(masks) == length(images))) {
-    fail("`masks` does not match `images`. Give a list of ", length(images), " masks, or NULL.")
+  keys_of <- function(x, name) {
+    if (!is.null(x) && !(is_several(x) && length(x) == length(images))) {
+      fail_with(x, name, "does not match `images`", "Give a list of ", length(images), ", or NULL.")
+    }
+    keys <- stats::setNames(seq_along(x), names(x))
+    unname(match_by_name(keys, names(images), name, "`images`"))
   }
+  keys <- list(
+    Y = seq_along(images), mask = keys_of(masks, "masks"), train = keys_of(train, "train")
+  )
   lapply(seq_along(images), function(i) {
     Y <- images[[i]]
     name <- if (is_file_name(Y)) toString(Y) else rlang::names2(images)[i]
+    own <- lapply(keys, `[`, i)
     list(
-      Y = portable(Y), mask = portable(masks[[i]], "masks"),
+      Y = portable(Y), mask = portable(masks[[own$mask]], "masks"),
+      train = portable(train[[own$train]], "train"), slice = slice, keys = own,
       name = paste0("image ", i, if (nzchar(name)) paste0(" (", name, ")"))
     )
   })
 }
 
+#' The call that segments one image alone. It names the image, and does not hold it.
+#' `call` that of `segment_images()`; `item` one of `image_items()`; `n_classes` integer(1).
+#' @noRd
+item_call <- function(call, item, n_classes) {
+  names(call) <- sub("^masks$", "mask", sub("^images$", "Y", names(call)))
+  for (name in intersect(names(item$keys), names(call))) {
+    key <- as.double(item$keys[[name]])
+    call[[name]] <- if (!is.null(item[[name]])) call("[[", call[[name]], key)
+  }
+  call$classes <- as.double(n_classes)
+  call
+}
+
 #' An image in a form that another process can use: a full path, or its values
-#' @param x The user's value.
-#' @param name `character(1)`.
+#' `x` as given; `name` character(1).
 #' @noRd
 portable <- function(x, name = "images") {
+  if (inherits(x, "SpatVector")) {
+    return(if (has_plan()) terra::wrap(x) else x)
+  }
   if (is_file_name(x)) {
     return(if (length(x) == 1L && file.exists(x)) normalizePath(x) else x)
   }
-  if (!is_image_source(x) && !(is.list(x) && any(vapply(x, is_image_source, NA)))) {
+  holds_sources <- is_channel_list(x) && any(vapply(x, is_image_source, NA))
+  if (is_features(x) || !(is_image_source(x) || holds_sources)) {
     return(x)
   }
   # A raster points into this process. If it cannot be read, the job says so.
@@ -82,125 +119,44 @@ portable <- function(x, name = "images") {
   tryCatch(if (has_plan()) read(x, name) else x, mrf2d_error = function(error) x)
 }
 
-#' @param item One of `image_items()`.
-#' @param work `function(item, ...)`.
-#' @param ... Its further arguments.
-#' @return Its result, or the message of its error.
+#' `item` one of `image_items()`; `work` function(item, ...); `...` its further arguments. Gives its
+#' result, or the message of its error.
 #' @noRd
 catching_errors <- function(item, work, ...) {
   tryCatch(work(item, ...), error = conditionMessage)
 }
 
-#' @param item One of `image_items()`.
-#' @param task `list` of the checked arguments.
-#' @return As `check_image()`, with `Y`.
+#' `item` one of `image_items()`; `options` from `segment_options()`; `segmenter` a segmenter.
 #' @noRd
-read_item <- function(item, task) {
-  Y <- segmentation_input(item$Y, task$slice, task$mrfi)
-  c(check_image(Y, mask = read_mask(item$mask, Y, task$slice)), list(Y = Y))
-}
-
-#' The part of an image from which classes are learnt
-#' @param item,task As above.
-#' @param size `numeric(1)`. About how many pixels it should have.
-#' @noRd
-image_piece <- function(item, task, size) {
-  image <- read_item(item, task)
-  size <- max(size * min(1, 64 / length(image$channels)), 2^10)
-  image$bias <- drift_layout(image, bias_scale(task$bias, image))
-  part <- if (is.null(image$bias)) spaced_tiles(image, size) else thinned_image(image, size)
-  list(
-    Y = shaped_like(part$channels, image$Y), scale = part$bias$spacing,
-    mrfi = task$mrfi %||% nearest_structure(image), hexagonal = is_hexagonal_image(image),
-    form = paste(
-      if (length(image$sides) == 3L) "a volume" else "a flat image",
-      if (is.list(image$Y)) paste("with", length(image$channels), "channels") else "of one value"
-    )
-  )
-}
-
-#' @param pieces `list` of results of `image_piece()`, or messages.
-#' @return `pieces`, with a message in place of each that is not of the commonest form.
-#' @noRd
-without_unlike <- function(pieces) {
-  forms <- vapply(pieces, function(piece) if (is.list(piece)) piece$form else NA_character_, "")
-  kinds <- unique(forms[!is.na(forms)])
-  usual <- kinds[which.max(tabulate(match(forms, kinds), length(kinds)))]
-  unlike <- which(forms != usual)
-  pieces[unlike] <- sprintf("It is %s, and most are %s.", forms[unlike], usual)
-  pieces
-}
-
-#' @param pieces `list` of results of `image_piece()`.
-#' @param task As above.
-#' @return An `hmrfout` without its images.
-#' @noRd
-learn_from_pieces <- function(pieces, task) {
-  scales <- unlist(lapply(pieces, `[[`, "scale"))
-  task$hexagonal <- is.null(task$mrfi) && all(vapply(pieces, `[[`, NA, "hexagonal"))
-  task$mrfi <- pieces[[1L]]$mrfi
-  widest <- max(vapply(pieces, function(piece) max(dim(as_channels(piece$Y)[[1L]])), 0))
-  gap <- min(widest, ceiling(max(1, abs(positions_of(task$mrfi)), 3 * scales)))
-  channels <- lapply(seq_along(as_channels(pieces[[1L]]$Y)), function(j) {
-    side_by_side(lapply(pieces, function(piece) as_channels(piece$Y)[[j]]), gap)
-  })
-  task$Y <- shaped_like(channels, pieces[[1L]]$Y)
-  task$image <- standardise_image(check_image(task$Y, "images"))
-  task$basis <- list()
-  task["bias"] <- list(if (!is.null(scales)) check_bias(stats::median(scales), task$image))
-  shared <- segment_untrained(task)
-  shared[c("Y", "Z_pred", "fixed", "predicted", "probabilities")] <- list(NULL)
-  shared[["bias"]] <- NULL
-  shared
-}
-
-#' Arrays in a row along their second side, with `NA` between and around them
-#' @param arrays `list` of arrays with equally many sides.
-#' @param gap `numeric(1)`.
-#' @noRd
-side_by_side <- function(arrays, gap) {
-  sides <- vapply(arrays, dim, dim(arrays[[1L]]))
-  offsets <- cumsum(c(0, sides[2L, ] + gap))
-  whole <- replace(apply(sides, 1L, max), 2L, offsets[length(offsets)] - gap)
-  check_result_size(prod(whole), "Give fewer images, or ones of more similar shapes.")
-  row <- array(NA_real_, c(whole, 1)[1:3])
-  for (i in seq_along(arrays)) {
-    own <- lapply(c(sides[, i], 1L)[1:3], seq_len)
-    row[own[[1L]], offsets[i] + own[[2L]], own[[3L]]] <- arrays[[i]]
+label_item <- function(item, options, segmenter) {
+  # The first pass has given the warnings of reading.
+  scene <- suppressWarnings(item_scene(item, options, segmenter$transform$names))
+  check_links(scene$image, segmenter$prior$mrfi)
+  segmenter$transform["bias"] <- list(bias_scale(options$bias, scene$image))
+  is_gaussian <- is_gaussian(segmenter$emission)
+  if (is_gaussian && !is.null(segmenter$transform$bias) && is.null(options$strength)) {
+    segmenter$prior <- own_prior(segmenter, scene) # thinned pieces are smoothed less than images
   }
-  `dim<-`(row, whole)
+  keeps_probabilities <- !is_gaussian || labeller_traits(segmenter$labeller$method)$soft
+  new_hmrfout(segmenter, scene, label_image(segmenter, scene, probabilities = keeps_probabilities))
 }
 
-#' @param item,task As above.
-#' @param shared The result of `learn_from_pieces()`.
-#' @return An `hmrfout`.
+#' A segmenter's prior, with the strength that suits one scene
+#' `segmenter` a segmenter of Gaussian classes; `scene` a scene.
 #' @noRd
-label_item <- function(item, shared, task) {
-  image <- suppressWarnings(read_item(item, task)) # the first pass has given them
-  check_links(image, shared$mrfi)
-  fit <- shared
-  fit$bias_scale <- bias_scale(task$bias, image)
-  fixed <- rep(list(array(0 * image$channels[[1L]], image$sides)), length(image$channels))
-  label <- function(...) label_image(fit, image, fixed, NULL, list(...), verbose = FALSE)
-  if (!is.null(fit$bias_scale) && is.null(task$strength) && fit$strength > 0) {
-    # Thinned pieces have weaker ties than the images.
-    curve <- strength_curve(image$sides, fit$mrfi, nrow(fit$par), fit$strength)
-    factor <- label(method = "meanfield", curve = curve, sweeps = 1, probabilities = FALSE)$strength
-    fit[c("strength", "theta")] <- list(factor * fit$strength, factor * fit$theta)
+own_prior <- function(segmenter, scene) {
+  prior <- segmenter$prior
+  if (prior$strength == 0) {
+    return(prior)
   }
-  found <- label(method = fit$method, probabilities = fit$method %in% c("meanfield", "mcmc"))
-  predicted <- class_means(found$labels, cbind(fit$par$mu), fixed, found$shading)
-  fit[c("Y", "Z_pred", "fixed", "predicted", "probabilities", "geometry", "log_pl")] <- list(
-    image$Y, found$labels, shaped_like(fixed, image$Y), shaped_like(predicted, image$Y),
-    found$probabilities, image$geometry, found$log_pl
-  )
-  fit[["bias"]] <- found$shading
-  fit
+  curve <- strength_curve(scene$image$sides, prior$mrfi, nrow(prior$theta), prior$strength)
+  segmenter$labeller <- new_labeller(em_labeller, control = list(curve = curve, sweeps = 1))
+  factor <- label_image(segmenter, scene, probabilities = FALSE)$strength
+  replace(prior, c("strength", "theta"), list(factor * prior$strength, factor * prior$theta))
 }
 
 #' Name the images that failed, and put `NULL` in their places
-#' @param results `list` of fits, or messages.
-#' @param items `list`, from `image_items()`.
+#' `results` list of fits, or messages; `items` from `image_items()`.
 #' @noRd
 without_failures <- function(results, items) {
   failed <- which(vapply(results, is.character, NA))

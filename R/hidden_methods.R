@@ -27,7 +27,7 @@
 #' For an image with channels, `fixed`, `predicted` and the residuals are lists like `Y`.
 #'
 #' @param x,object An `hmrfout`.
-#' @param ... Not used.
+#' @param ... Not used; a warning names any.
 #' @return `print()` returns the fit, invisibly. `summary()` prints, and invisibly returns a list
 #'   with `dim`, `counts`, `n_terms`, `par` and `iterations`. `coef()` gives a named vector of the
 #'   means, the standard deviations and the coefficients of the fixed effect's terms. `fitted()`
@@ -46,6 +46,7 @@ NULL
 #' @rdname hmrfout
 #' @export
 print.hmrfout <- function(x, ...) {
+  report_unused(...)
   writeLines(patches_note(x))
   if (!is.null(x[["trained"]])) {
     writeLines(trained_heading(x))
@@ -60,6 +61,7 @@ print.hmrfout <- function(x, ...) {
 #' @rdname hmrfout
 #' @export
 summary.hmrfout <- function(object, ...) {
+  report_unused(...)
   figures <- list(
     dim = dim(object$Z_pred), counts = class_sizes(object),
     n_terms = length(object$covs) + length(object[["covariates"]]), par = object$par,
@@ -81,53 +83,32 @@ summary.hmrfout <- function(object, ...) {
   # An image in tiny units would print as zeros.
   digits <- max(2, 1 - floor(log10(max(abs(values), 1e-12, na.rm = TRUE))))
   cells <- matrix(sprintf("%.*f", digits, values), nrow(values))
-  colnames(cells) <- channel_terms(object, c("mu", "sigma"))
+  colnames(cells) <- channel_terms(object$Y, c("mu", "sigma"))
   writeLines(table_lines(c(" Component", names(figures$counts)), " ", cells))
   cat("\nModel fitted in", figures$iterations, "iterations.\n")
   invisible(figures)
 }
 
-#' @param fit An `hmrfout`.
-#' @noRd
-channel_names <- function(fit) {
-  fill_names(as_channels(fit$Y), "")
-}
-
-#' The names of a list, with numbers for those that it lacks
-#' @param x `list`.
-#' @param prefix `character(1)`. What goes before a number.
-#' @noRd
-fill_names <- function(x, prefix) {
-  given <- rlang::names2(x)
-  make.unique(as.character(ifelse(nzchar(given), given, paste0(prefix, seq_along(x)))))
-}
-
-#' Names such as "mu:red", or plain "mu" without channels
-#' @param fit An `hmrfout`.
-#' @param terms `character`.
-#' @param channels `character`.
-#' @noRd
-channel_terms <- function(fit, terms, channels = channel_names(fit)) {
-  if (is.list(fit$Y)) as.vector(t(outer(terms, channels, paste, sep = ":"))) else terms
-}
-
 #' @rdname hmrfout
 #' @export
 coef.hmrfout <- function(object, ...) {
+  report_unused(...)
   classes <- class_labels(object)
+  effect <- segmenter_of(object)$effect
   terms <- c(
     paste0("mu_", classes), paste0("sigma_", classes),
-    sprintf("basis_%d", seq_along(object$covs)), fill_names(object[["covariates"]], "covariate_")
+    sprintf("basis_%d", seq_along(object$covs)), covariate_terms(effect$levels)
   )
-  slopes <- effect_coefficients(object)[-1L, , drop = FALSE]
+  slopes <- effect$coefficients[-1L, , drop = FALSE]
   values <- rbind(cbind(object$par$mu), cbind(object$par$sigma), slopes)
-  stats::setNames(as.vector(t(values)), channel_terms(object, terms))
+  stats::setNames(as.vector(t(values)), channel_terms(object$Y, terms))
 }
 
 #' @rdname hmrfout
 #' @importFrom stats fitted
 #' @export
 fitted.hmrfout <- function(object, ...) {
+  report_unused(...)
   object$predicted
 }
 
@@ -135,33 +116,66 @@ fitted.hmrfout <- function(object, ...) {
 #' @importFrom stats residuals
 #' @export
 residuals.hmrfout <- function(object, ...) {
+  report_unused(...)
   shaped_like(Map(`-`, as_channels(object$Y), as_channels(object$predicted)), object$Y)
 }
 
 #' @rdname hmrfout
 #' @export
 nobs.hmrfout <- function(object, ...) {
+  report_unused(...)
   sum(!is.na(object$Z_pred))
 }
 
+#' @rdname hmrfout
+#' @exportS3Method posterior::as_draws
+as_draws.hmrfout <- function(x, ...) { # nolint: object_name_linter.
+  report_unused(...)
+  if (is.null(x[["draws"]])) {
+    fail("`x` has no draws. Fit it with `method = \"mcmc\"`.")
+  }
+  posterior::as_draws_matrix(x$draws)
+}
+
 #' The label of each class of a fit
-#' @param fit An `hmrfout`.
+#' `fit` an hmrfout.
 #' @noRd
 class_labels <- function(fit) {
-  fit[["trained"]]$coding$labels %||% (seq_len(nrow(fit$par)) - 1L)
+  classes_of(fit)$labels
 }
 
 #' What each class of a fit is called: its name, or else its label
-#' @param fit An `hmrfout`.
+#' `fit` an hmrfout.
 #' @noRd
 class_names <- function(fit) {
-  fit[["trained"]]$coding$levels[class_labels(fit) + 1L] %||% class_labels(fit)
+  coding_names(classes_of(fit))
 }
 
 #' The number of pixels in each class of a fit, by name
-#' @param fit An `hmrfout`.
+#' `fit` an hmrfout.
 #' @noRd
 class_sizes <- function(fit) {
   labels <- class_labels(fit)
   stats::setNames(tabulate(match(fit$Z_pred, labels), length(labels)), class_names(fit))
+}
+
+#' `fit` an hmrfout that has `trained`. Gives character(2).
+#' @noRd
+trained_heading <- function(fit) {
+  is_smoothed <- inherits(segmenter_of(fit)$emission, "probability_classes")
+  source <- if (is_smoothed) "smoothed probabilities" else "known labels"
+  classes <- list_values(class_names(fit))
+  c(
+    paste0("Hidden MRF with ", nrow(fit$par), " classes from ", source, ": ", classes),
+    paste0("Labelled by \"", fit$method, "\" at a strength of ", signif(fit$strength, 3L), ".")
+  )
+}
+
+#' A line to print for a fit that was learnt from patches, and else none
+#' `fit` an hmrfout.
+#' @noRd
+patches_note <- function(fit) {
+  sides <- fit[["patches"]]$sides
+  note <- "Learnt from patches of a raster of %s, whose labels are in %s."
+  if (is.null(sides)) character() else sprintf(note, format_sides(sides), fit$filename)
 }

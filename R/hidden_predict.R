@@ -9,13 +9,17 @@
 #' draws from the exact posterior, give the log-densities to [rmrf2d()] as `alpha`.
 #'
 #' @param object An [hmrfout].
-#' @param newdata An image with the channels of the fit, in any form that [fit_ghm()] takes. If the
-#'   fit has basis functions, it must have the same size too. `NULL` for the fit's own image.
+#' @param newdata An image with the channels of the fit, in any form that [fit_ghm()] takes. Named
+#'   channels are matched by name. If the fit has basis functions, the image must have the same
+#'   size too. `NULL` for the fit's own image.
 #' @param type A string: `"class"` for labels, `"prob"` for class probabilities, or `"response"`
 #'   for the class mean plus the fixed effect, times any `bias`.
 #' @param covariates A list of images: the covariates of `newdata`, if the fit has any. After
 #'   [smooth_labels()], `newdata` holds probabilities, and this is their image.
-#' @param ... Not used.
+#' @param ... Not used; a warning names any.
+#' @param train Labels that are known in `newdata`, and kept: as in [segment_image()], under the
+#'   fit's names or labels. They may also come third, in place of `type`. With the image and the
+#'   `train` that a fit was learnt from, the labels are the fit's own.
 #' @inheritParams segment_image
 #' @return An array of labels, an array with a layer of probabilities per class, or an image. With
 #'   `filename`, that name, invisibly.
@@ -26,139 +30,68 @@
 #' cplot(predict(fit, type = "prob")[, , "2"])
 #' dplot(predict(fit, brain_phantom[, 129:256]))
 predict.hmrfout <- function(object, newdata = NULL, type = "class", covariates = NULL, ...,
-                            filename = NULL, overwrite = FALSE) {
+                            filename = NULL, overwrite = FALSE, train = NULL) {
+  report_unused(...)
+  if (is.null(train) && !is.null(dim(type))) {
+    train <- type
+    type <- "class"
+  }
   type <- check_choice(type, "type", c("class", "prob", "response"))
-  if (!is.null(filename)) {
-    return(invisible(warning_once(predict_to_file(as.list(environment())))))
+  sources <- list(newdata = newdata, covariates = covariates, train = train)
+  output <- check_output(filename, overwrite, interactive(), sources)
+  raster <- if (!is.null(output)) open_raster(newdata, "newdata")
+  if (!is.null(raster)) {
+    model <- tile_model(object, type)
+    beside <- if (!identical(covariates, list())) open_beside(covariates, raster, "covariates")
+    if (needs_tiles(raster, model$depth + count_channels(list(beside)), output)) {
+      warning_once(predict_in_tiles(model, raster, beside, train, output))
+      return(invisible(filename))
+    }
   }
-  check_not_patches(object, "object", newdata)
-  if (is.null(newdata)) {
-    return(with_geometry(geometry = object[["geometry"]], switch(type,
-      class = object$Z_pred,
-      response = object$predicted,
-      prob = object$probabilities %||% own_probabilities(object)
-    )))
+  result <- if (is.null(newdata)) {
+    own_prediction(object, type, sources)
+  } else {
+    segmenter <- segmenter_of(object)
+    with_progress(interactive(), "Labelling", function(report) {
+      scene <- matching_scene(segmenter, newdata, covariates, train)
+      check_links(scene$image, segmenter$prior$mrfi)
+      layers <- predicted_layers(segmenter, scene, type, cbind(object$par$mu), report)
+      if (type == "response") layers <- shaped_like(layers, object$Y)
+      with_geometry(layers, scene$image$geometry)
+    })
   }
-  if (!is.null(object[["trained"]])) {
-    return(predict_trained(object, newdata, type, covariates))
+  if (is.null(output)) {
+    return(result)
   }
-  image <- new_image(object, newdata)
-  check_links(image, object$mrfi)
-  fixed <- new_fixed_effect(object, image, check_covariates(covariates, image))
-  control <- list(method = object$method %||% "icm", probabilities = type == "prob")
-  found <- label_image(object, image, fixed, NULL, control)
-  if (!is.null(found$shading) && length(object$covs) > 0L) {
-    # The trend lies under the drift.
-    found <- label_image(object, image, lapply(fixed, `*`, found$shading), NULL, control)
+  write_image(if (type == "prob") last_side_layers(result) else result, output, NULL, overwrite)
+  invisible(filename)
+}
+
+#' `fit` an hmrfout; `type` character(1); `sources` list of the user's arguments for a new image.
+#' @noRd
+own_prediction <- function(fit, type, sources) {
+  check_not_patches(fit, "object")
+  for (name in names(sources)[lengths(sources) > 0L]) {
+    caution("`", name, "` is not used without `newdata`. Give the image that it belongs to.")
   }
-  with_geometry(geometry = image$geometry, switch(type,
-    class = found$labels,
-    response = shaped_like(Y = object$Y, {
-      class_means(found$labels, cbind(object$par$mu), fixed, found$shading)
-    }),
-    prob = found$probabilities
+  with_geometry(geometry = fit[["geometry"]], switch(type,
+    class = fit$Z_pred,
+    response = fit$predicted,
+    prob = fit$probabilities %||% with_memory(own_probabilities(fit))
   ))
 }
 
-#' @param fit An `hmrfout`.
-#' @param newdata The user's value.
-#' @noRd
-new_image <- function(fit, newdata) {
-  newdata <- import_image(newdata, "newdata")
-  # A trend belongs to the place where it was fitted.
-  if (length(fit$covs) > 0L) newdata <- aligned_to(newdata, fit, "newdata")
-  image <- check_image(newdata, "newdata")
-  n_channels <- NCOL(fit$par$mu)
-  if (length(image$channels) != n_channels) {
-    fail("`newdata` has ", length(image$channels), " channels. Give the ", n_channels, " fitted.")
-  }
-  image
-}
-
 #' Each pixel's probabilities given its value and its neighbours' predicted labels
-#' @param fit An `hmrfout`.
+#' `fit` an hmrfout.
 #' @noRd
 own_probabilities <- function(fit) {
-  control <- list(method = "icm", maxiter = 0, sweeps = 0)
-  image <- check_image(fit$Y, "object$Y")
   field_model(fit$Z_pred, fit$mrfi, fit$theta) # the labels may have been edited
-  if (!identical(as.vector(dim(fit$Z_pred)), image$sides)) {
+  if (!identical(c(dim(fit$Z_pred)), c(dim(as_channels(fit$Y)[[1L]])))) {
     fail("`object$Z_pred` and `object$Y` differ in size. Fit the model again.")
   }
-  image$channels[[1L]][is.na(fit$Z_pred)] <- NA
-  image$pixels <- region_pixels(image$channels[[1L]])
-  if (!is.null(fit[["bias"]])) image <- divided_by(image, fit[["bias"]])
-  fit$bias_scale <- NULL
-  label_image(fit, image, as_channels(fit$fixed), fit$Z_pred, control)$probabilities
-}
-
-#' The fixed effect of a fit on a new image
-#' @param fit An `hmrfout`.
-#' @param image `list`, from `check_image()`.
-#' @param covariates `list` of arrays.
-#' @return A `list` with an array per channel.
-#' @noRd
-new_fixed_effect <- function(fit, image, covariates) {
-  known <- fit[["covariates"]]
-  if (length(covariates) != length(known)) {
-    fail("`covariates` does not match the fit. Give ", length(known), " images for `newdata`.")
-  }
-  if (!anyDuplicated(names(known)) && rlang::is_named(known) && rlang::is_named(covariates)) {
-    if (!setequal(names(known), names(covariates))) {
-      fail("`covariates` has other names than the fit's. Give ", list_values(names(known)), ".")
-    }
-    covariates <- covariates[names(known)]
-  }
-  if (length(fit$covs) > 0L && !identical(image$sides, as.vector(dim(fit$Z_pred)))) {
-    fail(
-      "`newdata` has another size than the image on which the trend was fitted. Give one of ",
-      format_sides(dim(fit$Z_pred)), ", or fit it on its own."
-    )
-  }
-  terms <- cbind(1, effect_terms(fit$covs, covariates, image$pixels, image$sides))
-  effects <- terms %*% (fit[["effects"]] %||% effect_coefficients(fit))
-  blank <- array(NA_real_, image$sides)
-  lapply(seq_len(ncol(effects)), function(j) replace(blank, image$pixels, effects[, j]))
-}
-
-#' Run the E-step with a fit's parameters held
-#' @param fit An `hmrfout`.
-#' @param image `list`, from `check_image()`.
-#' @param fixed `list` with an array per channel, `NA` outside the region.
-#' @param labels The labels to start from, or `NULL`.
-#' @param control `list`, for `run_em()`.
-#' @param verbose `logical(1)`.
-#' @noRd
-label_image <- function(fit, image, fixed, labels, control, verbose = interactive()) {
-  model <- law_model(image$sides, fit$mrfi, fit$theta)
-  sigmas <- t(fit$par$sigma)[fit$channels %||% 1L, , drop = FALSE]
-  if (ncol(sigmas) != model$n_labels || !all(is.finite(c(fit$par$mu, sigmas)), sigmas > 0)) {
-    fail("`object$par` lacks a finite mean and a positive sigma for each class. Fit it again.")
-  }
-  image$weights <- learnt_weights(fit, image)
-  classes <- fitted_classes(fit)
-  means <- classes$means
-  n_channels <- nrow(means)
-  variances <- matrix(classes$covariances, n_channels^2)[diag(n_channels) == 1, , drop = FALSE]
-  image$channels <- fitted_channels(fit, Map(`-`, image$channels, fixed))
-  if (!is.null(fit$averaged)) image$channels <- average_channels(image, fit$mrfi, fit$averaged)
-  image$centres <- rowMeans(means)
-  image$scales <- sqrt(apply(variances, 1L, max))
-  image$design <- matrix(0, length(image$pixels), 0L)
-  mixture <- list(
-    means = (means - image$centres) / image$scales,
-    covariances = as.vector(classes$covariances) / as.vector(tcrossprod(image$scales)),
-    trend = matrix(0, 0L, n_channels), labels = labels, site_terms = fit[["site_terms"]]
-  )
-  image$bias <- drift_layout(image, fit[["bias_scale"]])
-  control$held_means <- control$held_sigmas <- rep(1L, model$n_labels)
-  with_progress(verbose, "Labelling", function(report) {
-    fit_from <- function(start, part, ...) {
-      run_em(part, model, start, utils::modifyList(control, list(...)), report)
-    }
-    if (is.null(image$bias)) {
-      return(fit_from(mixture, image))
-    }
-    label_under_drift(image, mixture, fit_from)
-  })
+  scene <- new_scene(check_image(fit$Y, "object$Y", !is.na(fit$Z_pred)), fit$Y)
+  segmenter <- segmenter_of(fit)
+  segmenter$labeller <- new_labeller(local_labeller, control = list(maxiter = 0, sweeps = 0))
+  ready <- list(fixed = as_channels(fit$fixed), shading = fit[["bias"]], labels = fit$Z_pred)
+  label_image(segmenter, scene, ready)$probabilities
 }

@@ -1,18 +1,27 @@
 # How strongly to smooth evidence whose errors are not independent, so that no likelihood can say.
 
+trial_pixels <- 2^15 # on which strengths are tried; more steady the choice, and take longer
+trial_rounds <- 2 # of expansions in a trial cut; later ones change few pixels
+weakest_strength <- 0.05
+most_strength_per_step <- 5 # of the noise's length; higher allows smoother maps
+strength_halvings <- 5L # each costs a cut, and halves the error in the log of the strength
+share_margin <- 0.1 # of the way from the true labels' probability to the likeliest labels'
+chance_coherence <- 0.2 # correlation of changes beyond the noise's; higher lets thin lines go
+guide_gain <- 0.01 # of the guide's unexplained variance; less would pass by chance
+least_noise_pairs <- 30L
+
 #' The distance in steps at which variation within classes has lost half its correlation
-#' @param values_at `function(pixels)` that gives a matrix with a row per pixel.
-#' @param classes_at `function(pixels)` that gives their classes.
-#' @param image `list`, from `check_image()`.
-#' @return A `list` with that `length`, 0.5 for white noise, and the correlation at one `step`.
+#' `values_at` function(pixels) that gives a matrix with a row per pixel; `classes_at`
+#' function(pixels) that gives their classes; `image` an image. Gives a list with that `length`, 0.5
+#' for white noise, and the correlation at one `step`.
 #' @noRd
 noise_correlation <- function(values_at, classes_at, image) {
   rows <- positions_of(nearest_structure(image))
   correlation_at <- function(lag) {
-    pairs <- spread_pairs(image, lag * rows, 2^12)
+    pairs <- pairs_from(image, sample_pixels(image, 2^12), lag * rows)
     classes <- classes_at(pairs[, 1L])
     same <- classes == classes_at(pairs[, 2L])
-    if (sum(same) < 30L) {
+    if (sum(same) < least_noise_pairs) {
       return(0)
     }
     values <- values_at(c(pairs[same, ]))
@@ -30,8 +39,7 @@ noise_correlation <- function(values_at, classes_at, image) {
   list(length = stats::approx(found, lags, 0.5)$y, step = max(step, 0))
 }
 
-#' @param values `numeric` matrix with a row per pixel.
-#' @param classes `integer`.
+#' `values` numeric matrix with a row per pixel; `classes` integer.
 #' @noRd
 class_residuals <- function(values, classes) {
   group <- match(classes, sort(unique(classes)))
@@ -42,35 +50,32 @@ class_residuals <- function(values, classes) {
 #'
 #' If they are calibrated, the true labels have a known mean probability, and a labelling with less
 #' has been smoothed too much. So has one whose changes lie together more than the noise does: those
-#' were structure. But any strength is allowed at which the labels explain a `witness` better.
-#' @param shares `numeric` matrix of probabilities with a row per pixel, `NA` outside the region.
-#' @param cut `function(strength)` that gives classes from 0.
-#' @param piece `list`, as from `check_image()`, for the pixels of `shares`.
-#' @param mrfi An `mrfi`.
-#' @param noise `list`, from `noise_correlation()`.
-#' @param witness `numeric` matrix with a row per pixel, or `NULL`.
+#' were structure. But any strength is allowed at which the labels explain the guide better.
+#' `shares` numeric matrix of probabilities with a row per pixel, `NA` outside the region; `cut`
+#' function(strength) that gives classes from 0; `graph` a graph of those pixels; `noise` from
+#' `noise_correlation()`; `guide` numeric matrix with a row per pixel, or NULL.
 #' @noRd
-allowed_strength <- function(shares, cut, piece, mrfi, noise, witness = NULL) {
-  pixels <- piece$pixels
+allowed_strength <- function(shares, cut, graph, noise, guide = NULL) {
+  pixels <- graph$image$pixels
   plain <- cut(0)
   mean_share <- function(Z) mean(shares[cbind(pixels, Z[pixels] + 1L)])
   true_share <- sum(shares[pixels, ]^2) / length(pixels)
-  least_share <- 0.9 * true_share + 0.1 * mean_share(plain)
-  rows <- positions_of(mrfi)
-  pairs <- lapply(asplit(rows, 1L), function(row) spread_pairs(piece, rbind(row), Inf))
-  seen <- if (!is.null(witness)) which(!is.na(witness[, 1L] + plain))
-  unexplained <- function(Z) sum(class_residuals(witness[seen, , drop = FALSE], Z[seen])^2)
+  least_share <- (1 - share_margin) * true_share + share_margin * mean_share(plain)
+  rows <- positions_of(graph$mrfi)
+  pairs <- lapply(asplit(rows, 1L), function(row) pairs_from(graph$image, pixels, rbind(row)))
+  seen <- if (!is.null(guide)) which(!is.na(guide[, 1L] + plain))
+  unexplained <- function(Z) sum(class_residuals(guide[seen, , drop = FALSE], Z[seen])^2)
   is_allowed <- function(strength) {
     Z <- cut(strength)
     coherence <- max(vapply(pairs, change_correlation, 0, Z != plain), 0)
-    (mean_share(Z) >= least_share - 1e-12 && coherence <= 0.2 + noise$step) ||
-      (length(seen) > 0L && unexplained(Z) < 0.99 * unexplained(plain))
+    (mean_share(Z) >= least_share - 1e-12 && coherence <= chance_coherence + noise$step) ||
+      (length(seen) > 0L && unexplained(Z) < (1 - guide_gain) * unexplained(plain))
   }
-  ends <- c(0.05, 5 * max(noise$length, 0.5))
+  ends <- c(weakest_strength, most_strength_per_step * max(noise$length, 0.5))
   if (is_allowed(ends[2L])) {
     return(ends[2L])
   }
-  for (halving in 1:5) {
+  for (halving in seq_len(strength_halvings)) {
     middle <- sqrt(prod(ends))
     ends[2L - is_allowed(middle)] <- middle
   }
@@ -78,8 +83,7 @@ allowed_strength <- function(shares, cut, piece, mrfi, noise, witness = NULL) {
 }
 
 #' The correlation between the two pixels of a pair in whether they were changed
-#' @param pairs Matrix of pixels with two columns.
-#' @param changed `logical` array.
+#' `pairs` matrix of pixels with two columns; `changed` logical array.
 #' @noRd
 change_correlation <- function(pairs, changed) {
   first <- changed[pairs[, 1L]]
@@ -90,21 +94,18 @@ change_correlation <- function(pairs, changed) {
 }
 
 #' Choose the strength for some evidence, on patches of it
-#' @param evidence_at,shares_at `function(pixels)`. Each gives a matrix with a column per class.
-#' @param image `list`, from `check_image()`.
-#' @param ties `list` with the `mrfi`, and perhaps `weights`.
-#' @param noise `list`, from `noise_correlation()`.
-#' @param witness_at `function(pixels)` that gives standard values, or `NULL`.
+#' `evidence_at`, `shares_at` function(pixels), each gives a matrix with a column per class; `graph`
+#' a graph; `noise` from `noise_correlation()`; `guide_at` function(pixels) that gives standard
+#' values, or NULL.
 #' @noRd
-choose_strength <- function(evidence_at, shares_at, image, ties, noise, witness_at = NULL) {
-  indices <- patch_indices(image, 2^15)
-  piece <- numbered_piece(image, indices)
-  on_piece <- function(values_at) spread_rows(values_at(piece$channels[[1L]][piece$pixels]), piece)
-  evidence <- on_piece(evidence_at)
-  if (!is.null(ties$weights)) ties$weights <- take_pixels(ties$weights, c(indices, TRUE))
-  if (anyNA(ties$weights)) ties$weights[is.na(ties$weights)] <- 0
-  ties$known <- NULL # they would say nothing of the strength where all are known
-  cut <- function(strength) cut_outlines(evidence, piece$sides, ties, strength, rounds = 2)
-  witness <- if (!is.null(witness_at)) on_piece(witness_at)
-  allowed_strength(on_piece(shares_at), cut, piece, ties$mrfi, noise, witness)
+choose_strength <- function(evidence_at, shares_at, graph, noise, guide_at = NULL) {
+  indices <- patch_indices(graph$image, trial_pixels)
+  part <- image_part(graph$image, indices)
+  on_part <- function(values_at) spread_rows(values_at(places_of(part)), part)
+  evidence <- on_part(evidence_at)
+  # Known labels are left out: where all are known, they would say nothing of the strength.
+  patches <- new_graph(part, graph$mrfi, part_weights(graph$weights, indices))
+  cut <- function(strength) cut_outlines(evidence, patches, strength, rounds = trial_rounds)
+  guide <- if (!is.null(guide_at)) on_part(guide_at)
+  allowed_strength(on_part(shares_at), cut, patches, noise, guide)
 }

@@ -1,21 +1,21 @@
 # What the starts of a mixture have in common.
 
+start_sample <- 2^13 # pixels for k-means; more show rarer classes, and take longer
+
 #' The least-squares trend, and a sample of the pixels with it taken out
-#' @param image `list`, as for `run_em()`.
-#' @param size `numeric(1)`.
-#' @return A `list` with `trend`, `pixels` and their `values`.
+#' `data` from `mixture_data()`; `size` numeric(1). Gives a list with `trend`, `pixels` and their
+#' `values`.
 #' @noRd
-detrended_sample <- function(image, size) {
-  rows <- spread_sample(length(image$pixels), size)
-  values <- standard_values(image, image$pixels[rows])
-  design <- image$design[rows, , drop = FALSE]
-  # Clipping keeps a wild pixel from bending the trend.
-  trend <- crossprod(design, pmin(pmax(values, -8), 8)) / length(rows)
-  list(trend = trend, pixels = image$pixels[rows], values = values - design %*% trend)
+detrended_sample <- function(data, size) {
+  pixels <- sample_pixels(data$image, size)
+  values <- standard_values(data$image, pixels)
+  design <- design_at(data, pixels)
+  trend <- crossprod(design, clipped(values)) / length(pixels)
+  list(trend = trend, pixels = pixels, values = values - design %*% trend)
 }
 
 #' The range without those few values that a wide gap parts from the rest
-#' @param values `numeric`.
+#' `values` numeric.
 #' @noRd
 unbroken_range <- function(values) {
   centre <- central_range(values)
@@ -30,7 +30,7 @@ unbroken_range <- function(values) {
 }
 
 #' Covariances with no correlation
-#' @param sigmas `numeric` matrix, channels x classes.
+#' `sigmas` numeric matrix, channels x classes.
 #' @noRd
 diagonal_covariances <- function(sigmas) {
   n <- nrow(sigmas)
@@ -38,26 +38,25 @@ diagonal_covariances <- function(sigmas) {
 }
 
 #' Fit from the start of `fit_ghm()`, and again from k-means if an even start merges classes
-#' @param image `list`, as for `run_em()`.
-#' @param given `list` of the results of `check_class_values()`.
-#' @param fit_from `function(start)`.
+#' `data` from `mixture_data()`; `given` list of the results of `check_class_values()`; `fit_from`
+#' function(start).
 #' @noRd
-fit_apart <- function(image, given, fit_from) {
-  even <- length(image$channels) == 1L
-  found <- fit_from(starting_mixture(image, given, even))
+fit_apart <- function(data, given, fit_from) {
+  even <- length(data$image$channels) == 1L
+  found <- fit_from(starting_mixture(data, given, even))
   if (!even || !anyNA(given$init_mus) || length(alike_classes(found)) == 0L) {
     return(found)
   }
-  again <- fit_from(starting_mixture(image, given, even = FALSE))
+  again <- fit_from(starting_mixture(data, given, even = FALSE))
   if (length(alike_classes(again)) == 0L) again else found
 }
 
-#' @param image,given As above.
-#' @param even `logical(1)`. Whether means are spaced evenly, or found by k-means.
+#' `data` from `mixture_data()`; `given` list of the results of `check_class_values()`; `even`
+#' logical(1), whether means are spaced evenly, or found by k-means.
 #' @noRd
-starting_mixture <- function(image, given, even) {
+starting_mixture <- function(data, given, even) {
   n_classes <- ncol(given$init_mus)
-  sample <- detrended_sample(image, if (even) 2^16 else 2^13)
+  sample <- detrended_sample(data, if (even) range_sample else start_sample)
   spaces_means <- even && anyNA(given$init_mus)
   ends <- apply(sample$values, 2L, if (spaces_means) unbroken_range else central_range)
   sigmas <- pmax(ends[2L, ] - ends[1L, ], 1e-3) / (2 * max(1, n_classes - 1))

@@ -1,9 +1,10 @@
 #' @rdname tidy.mrfout
 #' @export
 tidy.hmrfout <- function(x, ...) {
+  report_unused(...)
   sizes <- unname(class_sizes(x))
   classes <- data.frame(
-    class = class_labels(x), channel = rep(channel_names(x), each = length(sizes)),
+    class = class_labels(x), channel = rep(channel_names(x$Y), each = length(sizes)),
     mu = as.vector(x$par$mu), sigma = as.vector(x$par$sigma),
     size = sizes, proportion = sizes / sum(sizes)
   )
@@ -14,8 +15,9 @@ tidy.hmrfout <- function(x, ...) {
 #' @rdname tidy.mrfout
 #' @export
 glance.hmrfout <- function(x, ...) {
+  report_unused(...)
   data.frame(
-    method = x$method %||% "icm", classes = nrow(x$par), iterations = x$iterations,
+    method = labeller_of(x), classes = nrow(x$par), iterations = x$iterations,
     converged = x$converged %||% NA, log_pl = x$log_pl %||% NA_real_, nobs = nobs(x)
   )
 }

@@ -1,79 +1,36 @@
 # Labels from file to file, in overlapping tiles. This process reads and writes, so the workers of
 # a plan need neither terra nor the files.
 
-# Labellers sweep the pixels in a pattern that repeats. Tiles start at multiples of this, so that a
-# pattern with a period of up to 6 falls as it does on the whole.
-tile_step <- 60
-max_tiled_reach <- 20 # margins grow with it
-
-#' The most pixels that are labelled at once
-#' @param layers `numeric(1)`. Channels and classes together.
-#' @noRd
-tile_pixels <- function(layers) {
-  chosen <- getOption("mrf2d.tile_pixels")
-  least <- (3 * tile_step)^2
-  if (is.null(chosen)) {
-    return(max(2^24 %/% layers, 2 * least))
-  }
-  check_count(chosen, "options(mrf2d.tile_pixels)", least, max_pixels)
-}
-
-#' The farthest that a structure reaches along an axis, and at least 1
-#' @param mrfi An `mrfi`, or `NULL` for the nearest neighbours.
-#' @noRd
-structure_reach <- function(mrfi) {
-  reach <- max(1, if (!is.null(mrfi)) abs(positions_of(mrfi)))
-  if (reach > max_tiled_reach) {
-    fail(
-      "`mrfi` reaches ", format_count(reach), " pixels, past the ", max_tiled_reach, " that tiles ",
-      "allow. Use nearer positions, or leave `filename` out."
-    )
-  }
-  reach
-}
-
-#' Cut a raster into tiles, in bands from the top
-#' @param raster A raster.
-#' @param pixels `numeric(1)`, from `tile_pixels()`.
-#' @param margin `numeric(1)`. How far each tile reaches into its neighbours.
-#' @return A `list` with the windows of each tile: its `core`, and with its margin, its `whole`.
-#' @noRd
-tile_windows <- function(raster, pixels, margin) {
-  sides <- as.double(raster$sides)
-  # If a band fits in the reader's buffer, each strip of the file is decoded once.
-  buffered <- max(10 * margin, 2 * tile_step, max_buffer_values / (sides[1L] * raster$count))
-  height <- min(max(sqrt(pixels), pixels / sides[1L]), buffered, sides[2L])
-  runs <- Map(function(side, room) {
-    core <- max(margin, tile_step, (room - 2 * margin) %/% tile_step * tile_step)
-    count <- if (side <= room) 1 else ceiling(side / core)
-    even_runs(side, ceiling(side / count / tile_step) * tile_step)
-  }, sides, c(pixels / height, height))
-  places <- expand.grid(x = seq_along(runs[[1L]]), y = rev(seq_along(runs[[2L]])))
-  Map(function(x, y) {
-    widen <- function(ends, side) pmin(pmax(ends + c(-margin, margin), 1), side)
-    list(core = list(x, y), whole = Map(widen, list(x, y), sides))
-  }, runs[[1L]][places$x], runs[[2L]][places$y])
-}
+strength_per_margin <- 10 # a strong prior carries a label far; lower widens margins sooner
+most_margin_steps <- 3
+least_seam_pixels <- 20 # that differ, and their share of the borders, for a warning
+seam_share <- 0.02
+largest_float <- 3.4e38
 
 #' Label rasters tile by tile, into a file
-#' @param rasters Named `list` of rasters of one size. The first gives the geometry.
-#' @param model `list`, from `tile_model()`.
-#' @param output `list`, from `check_output()`.
+#' `rasters` named list of rasters of one size, the first gives the geometry; `model` from
+#' `tile_model()`; `output` from `check_output()`.
 #' @noRd
 label_tiles <- function(rasters, model, output) {
   first <- rasters[[1L]]
-  # Strong ties carry a label far.
-  steps <- c(structure_reach(model$fit$mrfi) / 4, min(max(abs(model$fit$theta), 0) / 10, 3))
-  margin <- tile_step * ceiling(max(steps))
+  prior <- model$segmenter$prior
+  steps <- min(max(abs(prior$theta), 0) / strength_per_margin, most_margin_steps)
+  margin <- tile_step * ceiling(max(steps, structure_reach(prior$mrfi) / 4))
+  model$sides <- first$sides
+  model$levels <- rasters$train$levels
+  if (max(abs(model$segmenter$classes$labels)) > 2^24 && model$type == "class") {
+    fail("The labels pass 16,777,216, which a file of tiles cannot hold. Number them from 0.")
+  }
   # The fit and the reader's buffer take the other half of the memory.
   tiles <- tile_windows(first, tile_pixels(2 * (count_channels(rasters) + model$depth)), margin)
-  shape <- c(first[c("sides", "geometry")], model[c("layers", "size")])
+  shape <- c(first[c("sides", "geometry")], model[c("layers", "size", "classes")])
   seams <- vector("list", length(tiles))
   label_all <- function(put, report) {
     spool <- tile_spool(shape, put, output)
     on.exit(spool$discard())
     read_tile <- function(k) c(tiles[[k]], read_parts(rasters, tiles[[k]]$whole))
     take <- function(k, result) {
+      force(result) # or its errors would pass for faults of the file
       spool$add(tiles[[k]]$core, result$bytes)
       seams[k] <<- list(result$seams)
       if (!is.null(report)) report(k / length(tiles))
@@ -86,36 +43,27 @@ label_tiles <- function(rasters, model, output) {
     write_by_lines(draft, refuse, shape, function(put) {
       with_progress(output$verbose, "Labelling tiles", function(report) label_all(put, report))
     })
-    write_class_names(draft, model$classes, refuse)
   })
   if (!model$random) warn_of_seams(do.call(c, seams))
 }
 
-#' @param rasters `list` of rasters.
-#' @param window A window.
-#' @noRd
-read_parts <- function(rasters, window) {
-  # R lets garbage grow with what is held, and the last part's would add to this one's peak.
-  if (prod(window_sides(window), count_channels(rasters)) > 2^20) gc(verbose = FALSE)
-  lapply(rasters, function(raster) raster$read(window))
-}
-
-#' @param rasters `list` of rasters, some perhaps `NULL`.
-#' @noRd
-count_channels <- function(rasters) {
-  sum(unlist(lapply(rasters, `[[`, "count")))
-}
-
 #' Label one tile, perhaps on a worker
-#' @param tile `list` with the windows of `tile_windows()`, and each raster's part.
-#' @param model `list`, from `tile_model()`.
-#' @return A `list`: the core's `bytes`, in the order of a file; unless it is empty, its `seams`.
+#' `tile` list with the windows of `tile_windows()`, and each raster's part; `model` from
+#' `tile_model()`. Gives a list: the core's `bytes`, in the order of a file; unless it is empty, its
+#' `seams`.
 #' @noRd
 label_tile <- function(tile, model) {
   layers <- without_progress(predict_tile(tile, model))
   if (is.null(layers)) {
     count <- prod(window_sides(tile$core), length(model$layers))
     return(list(bytes = rep(pack_values(NA, model$size), count)))
+  }
+  largest <- max(vapply(layers, largest_size, 0))
+  if (largest > largest_float) {
+    fail(
+      "The response reaches ", signif(largest, 3L), ", past the 32-bit numbers of tiles. ",
+      "Rescale the image, or leave `filename` out and use `write_field()`."
+    )
   }
   lines <- lapply(layers, function(values) {
     as.vector(stand_upright(cut_window(values, tile$core, tile$whole)))
@@ -127,9 +75,9 @@ label_tile <- function(tile, model) {
 }
 
 #' The labels on the core's first line and on the line after its last, along each axis
-#' @param layers `list` of matrices over the whole tile: its labels, or its probabilities.
-#' @param tile As for `label_tile()`.
-#' @return A `list`, named by place. Two tiles that meet both have the line after their border.
+#' `layers` list of matrices over the whole tile: its labels, or its probabilities; `tile` as for
+#' `label_tile()`. Gives a list, named by place. Two tiles that meet both have the line after their
+#' border.
 #' @noRd
 seam_labels <- function(layers, tile) {
   seams <- list()
@@ -144,13 +92,13 @@ seam_labels <- function(layers, tile) {
 }
 
 #' Warn if tiles that meet disagree on the line that they both labelled
-#' @param seams `list`. What `seam_labels()` gave for all tiles.
+#' `seams` list, what `seam_labels()` gave for all tiles.
 #' @noRd
 warn_of_seams <- function(seams) {
   second <- seams[duplicated(names(seams))]
   differs <- unlist(second, use.names = FALSE) != unlist(seams[names(second)], use.names = FALSE)
   share <- mean(differs, na.rm = TRUE)
-  if (sum(differs, na.rm = TRUE) >= 20 && share > 0.02) {
+  if (sum(differs, na.rm = TRUE) >= least_seam_pixels && share > seam_share) {
     caution(
       "Tiles disagree on ", signif(100 * share, 2L), "% of the pixels along their borders, so ",
       "the file may show seams. Give a lower `strength`, or raise `options(mrf2d.tile_pixels)`."
@@ -159,9 +107,8 @@ warn_of_seams <- function(seams) {
 }
 
 #' Hold the tiles of a band on disk until its last one comes, and then pass on its lines
-#' @param shape,put As for `write_by_lines()`.
-#' @param output `list`, from `check_output()`.
-#' @return A `list` of the functions `add(core, bytes)` and `discard()`.
+#' `shape`, `put` as for `write_by_lines()`; `output` from `check_output()`. Gives a list of the
+#' functions `add(core, bytes)` and `discard()`.
 #' @noRd
 tile_spool <- function(shape, put, output) {
   stem <- tempfile("mrf2d-tile-")

@@ -9,7 +9,8 @@
 #'    it, with up to 2,048 more pixels of each class in `train`. The classes, the strength, the
 #'    trend and the scale of edges are learnt from these, once. `predict()` learns nothing.
 #' 2. **Labelling.** The raster is labelled in tiles that reach 60 pixels into their neighbours, or
-#'    more under strong or long ties. If they still disagree along their borders, a warning says so.
+#'    more under a strong or wide prior. If they still disagree along their borders, a warning says
+#'    so.
 #'
 #' At most 2^24 pixels, divided by the number of channels and classes, are worked on at once. That
 #' keeps a process near 1 GB. `options(mrf2d.tile_pixels = )` sets another number of pixels, from
@@ -38,10 +39,19 @@
 #' * Estimates from patches have sampling error. Where classes shade into one another, as in a
 #'   photograph, that can move a few per cent of the pixels. A class that covers very little may be
 #'   missed. More `mrf2d.tile_pixels` help with both.
-#' * Tiles do not lean to the nearest known pixels (see [trained_classes]). A warning says when the
-#'   whole would have.
 #' * `"mcmc"` draws afresh in each tile.
-#' * `bias`, hexagonal grids and an `mrfi` that reaches past 20 pixels are refused.
+#'
+#' @section Options in tiles, and for several images:
+#' Every option of [segment_image()] works in both, but for these.
+#'
+#' | Option | In tiles | In [segment_images()] |
+#' | --- | --- | --- |
+#' | `trend` | Works | No: it belongs to one image's place. Use `bias` |
+#' | `filename` | Works | No: give each fit to [write_field()] |
+#' | `bias` | Found on every few pixels, so a fine scale needs more `mrf2d.tile_pixels` | Works |
+#' | Nearness to marks | No: its paths cross tiles. A warning says when it would count | Works |
+#' | `mrfi` | Up to 20 pixels, since margins grow with it | Works |
+#' | Hexagonal grids, volumes | No: patches are square and flat. Leave `filename` out | Works |
 #' @name large_rasters
 #' @examples
 #' image <- write_field(brain_phantom, tempfile(fileext = ".tif"))
@@ -53,187 +63,161 @@
 #' unlink(c(image, labels))
 NULL
 
+small_mosaic <- 2^19 # pixels, for marks and for smoothing; more take longer, for little gain
+
 #' Check where the result should go, before any long work
-#' @param filename,overwrite,verbose The user's values.
-#' @return As `describe_file()`, with the two flags.
+#' `filename`, `overwrite`, `verbose` as given; `sources` named list of the arguments that are read.
+#' Gives what `describe_file()` does, with the two flags; or NULL without a `filename`.
 #' @noRd
-check_output <- function(filename, overwrite, verbose) {
+check_output <- function(filename, overwrite, verbose, sources) {
+  overwrite <- check_flag(overwrite, "overwrite")
+  if (is.null(filename)) {
+    if (overwrite) caution("`overwrite` is not used without `filename`. Give the file to write.")
+    return(NULL)
+  }
   output <- describe_file(filename, "filename")
-  output$overwrite <- check_flag(overwrite, "overwrite")
-  output$verbose <- check_flag(verbose, "verbose")
-  check_destination(output, output$overwrite)
+  check_not_input(output, sources)
+  check_destination(output, overwrite)
   if (file.access(dirname(output$path), 2L) != 0L) {
     fail_file(output, "is in a folder that cannot be written to. Choose another.")
   }
-  output
+  c(output, list(overwrite = overwrite, verbose = check_flag(verbose, "verbose")))
 }
 
 #' Whether an image is too large to be worked on whole; if so, the file must be a TIFF
-#' @param raster A raster, or `NULL`.
-#' @param layers `numeric(1)`. The classes, and the channels of other images.
-#' @param output `list`, from `check_output()`.
-#' @param always `logical(1)`. Whether a raster of any size counts as large.
+#' `raster` a raster or NULL; `layers` numeric(1), the classes and the channels of other images;
+#' `output` from `check_output()`.
 #' @noRd
-needs_tiles <- function(raster, layers, output, always = FALSE) {
-  is_large <- !is.null(raster) &&
-    (always || prod(raster$sides) > tile_pixels(raster$count + layers))
+needs_tiles <- function(raster, layers, output) {
+  is_large <- !is.null(raster) && prod(raster$sides) > tile_pixels(raster$count + layers)
   if (is_large && output$format != "TIFF") {
     fail_file(output, "cannot be written in tiles, as this raster needs. Give a .tif file.")
   }
   is_large
 }
 
-#' Call a function with the arguments of a call that had `filename`, and some in their place
-#' @param f A function.
-#' @param arguments,changes Named `list`s.
-#' @noRd
-call_in_memory <- function(f, arguments, changes = list()) {
-  arguments[names(changes)] <- changes
-  arguments$filename <- NULL
-  # By name, so that no image becomes part of a call.
-  do.call(f, sapply(names(arguments), as.name), envir = list2env(arguments))
-}
-
-#' `segment_image()` with `filename`
-#' @param arguments Named `list` of all its arguments.
-#' @noRd
-segment_to_file <- function(arguments) {
-  output <- check_output(arguments$filename, arguments$overwrite, arguments$verbose)
-  raster <- open_raster(arguments$Y, "Y", arguments$slice)
-  layers <- if (is.null(arguments$classes)) 8 else max(check_classes(arguments$classes))
-  if (!needs_tiles(raster, layers, output)) {
-    return(written_fit(call_in_memory(segment_image, arguments), output))
-  }
-  if (!is.null(arguments$bias) && !isFALSE(arguments$bias)) fail_tiled_bias("`bias`")
-  basis <- total_degree_basis(check_count(arguments$trend, "trend", 0, 10), 2L)
-  reach <- structure_reach(arguments$mrfi)
-  rasters <- list(Y = masked_raster(raster, open_mask(arguments$mask, raster, arguments$slice)))
-  rasters$train <- open_known(arguments$train, raster, arguments$slice)
-  size <- tile_pixels(raster$count + layers + 2 * length(basis))
-  if (!is.null(rasters$train)) size <- min(size, small_mosaic)
-  mosaic <- checked_mosaic(rasters, size, reach, output)
-  attr(mosaic$Y, "origin") <- list(places = mosaic$places, sides = raster$sides)
-  changes <- list(Y = mosaic$Y, train = mosaic$train, mask = NULL, slice = NULL)
-  fit <- call_in_memory(segment_image, arguments, changes)
-  attr(fit$Y, "origin") <- NULL
-  label_as_learnt(fit, rasters, mosaic$train, basis, output)
-}
-
-# Classes from known labels, and the strength of smoothing, are learnt from fewer pixels than this.
-small_mosaic <- 2^19
-
-#' `smooth_labels()` with `filename`
-#' @param arguments Named `list` of all its arguments.
-#' @noRd
-smooth_to_file <- function(arguments) {
-  output <- check_output(arguments$filename, arguments$overwrite, arguments$verbose)
-  raster <- open_raster(arguments$prob, "prob")
-  guide <- if (!is.null(raster)) open_beside(arguments$Y, raster, "Y")
-  layers <- 2 * max(raster$count, 2) + count_channels(list(guide))
-  if (!needs_tiles(raster, layers, output)) {
-    return(written_fit(call_in_memory(smooth_labels, arguments), output))
-  }
-  raster$geometry <- raster$geometry %||% guide$geometry
-  rasters <- list(prob = raster)
-  rasters$covariates <- guide
-  rasters$train <- open_known(arguments$train, raster)
-  size <- min(tile_pixels(raster$count + layers), small_mosaic)
-  mosaic <- checked_mosaic(rasters, size, 1, output)
-  changes <- list(prob = mosaic$prob, Y = mosaic$covariates, train = mosaic$train)
-  fit <- call_in_memory(smooth_labels, arguments, changes)
-  label_as_learnt(fit, rasters, mosaic$train, list(), output)
-}
-
-#' `predict()` with `filename`
-#' @param arguments Named `list` of all its arguments, with a checked `type`.
-#' @noRd
-predict_to_file <- function(arguments) {
-  fit <- arguments$object
-  output <- check_output(arguments$filename, arguments$overwrite, interactive())
-  raster <- open_raster(arguments$newdata, "newdata")
-  covariates <- if (!is.null(raster) && !identical(arguments$covariates, list())) {
-    open_beside(arguments$covariates, raster, "covariates")
-  }
-  origin <- fit[["patches"]] %||% list(sides = dim(fit$Z_pred), geometry = fit[["geometry"]])
-  basis <- origin$basis %||% fit$covs
-  layers <- class_layers(fit) + count_channels(list(covariates))
-  if (!needs_tiles(raster, layers, output, always = length(origin$basis) > 0L)) {
-    result <- call_in_memory(predict.hmrfout, arguments)
-    if (arguments$type == "prob") result <- last_side_layers(result)
-    write_image(result, output, NULL, output$overwrite)
-    return(arguments$filename)
-  }
-  if (!is.null(fit[["bias_scale"]])) fail_tiled_bias("`object` has a `bias`, which")
-  # A trend belongs to the place where it was fitted.
-  if (length(basis) > 0L) check_lies_on(raster, origin, "newdata")
-  rasters <- list(newdata = raster)
-  rasters$covariates <- covariates
-  label_tiles(rasters, tile_model(fit, arguments$type, basis, raster$sides), output)
-  arguments$filename
-}
-
-#' @param subject `character(1)`. The start of the message.
-#' @noRd
-fail_tiled_bias <- function(subject) {
-  fail(
-    subject, " cannot be estimated tile by tile, as a raster of this size needs. Fit a `trend` in ",
-    "its place, or leave `filename` out and use `write_field()`."
-  )
-}
-
-#' As `raster_mosaic()`, with the names of any known labels
-#' @param rasters,size,reach As there.
-#' @param output `list`, from `check_output()`.
-#' @noRd
-checked_mosaic <- function(rasters, size, reach, output) {
-  mosaic <- raster_mosaic(rasters, size, reach, output$verbose)
-  if (is_hexagonal(image_extent(mosaic[[2L]]))) {
-    fail(
-      "`", names(rasters)[1L], "` is a hexagonal grid, which cannot be learnt from patches. Leave ",
-      "`filename` out, and use `write_field()`."
-    )
-  }
-  if (!is.null(mosaic$train)) attr(mosaic$train, "levels") <- rasters$train$levels
-  mosaic
-}
-
-#' Write the labels of a fit that was made whole
-#' @param fit An `hmrfout`.
-#' @param output `list`, from `check_output()`.
+#' `fit` an hmrfout that was made whole; `output` from `check_output()`.
 #' @noRd
 written_fit <- function(fit, output) {
-  write_image(fit, output, NULL, output$overwrite)
-  fit$filename <- normalizePath(output$path)
+  if (!is.null(output)) {
+    write_image(fit, output, NULL, output$overwrite)
+    fit$filename <- normalizePath(output$path)
+  }
   fit
 }
 
-#' Label the rasters from which a fit's mosaic was taken
-#' @param fit An `hmrfout`.
-#' @param rasters,output As for `label_tiles()`.
-#' @param train The mosaic of known labels, which has all of them; or `NULL`.
-#' @param basis `list` of functions of the raster's coordinates.
+#' `raster` a raster; `mask`, `train`, `slice` as given; `options` from `segment_options()`;
+#' `output` from `check_output()`.
 #' @noRd
-label_as_learnt <- function(fit, rasters, train, basis, output) {
-  if (isTRUE(fit[["trained"]]$used_nearness)) {
+segment_in_tiles <- function(raster, mask, train, slice, options, output) {
+  reach <- structure_reach(options$mrfi)
+  check_channels(raster$read(list(c(1, 1), c(1, 1))), "Y") # a mosaic would take codes for numbers
+  rasters <- list(Y = masked_raster(raster, open_mask(mask, raster, slice)))
+  rasters$train <- open_known(train, raster, slice)
+  candidates <- options$classes %||% default_classes
+  size <- tile_pixels(raster$count + max(candidates) + 2 * (choose(options$trend + 2, 2) - 1))
+  sampled <- if (is.null(train)) size else min(size, small_mosaic)
+  mosaic <- raster_mosaic(rasters, sampled, reach, output$verbose)
+  image <- check_image(mosaic$Y, origin = mosaic$origin)
+  marks <- if (!is.null(train)) read_known(mosaic$train, image)
+  overview <- shading <- NULL
+  if (!isFALSE(options$bias)) {
+    overview <- raster_overview(rasters$Y, size, output$verbose)
+    seen <- check_image(overview$Y)
+    if (isTRUE(options$bias)) options$bias <- overview$stride * bias_scale(TRUE, seen)
+    if (!is.null(marks)) candidates <- length(known_coding(marks, NULL)$labels)
+    field <- find_shading(seen, overview_scale(options$bias, overview), candidates)
+    shading <- enlarged_field(field, overview)(mosaic$origin$places)
+  }
+  fit <- segment_scene(new_scene(image, mosaic$Y, marks, shading = shading), options)
+  label_as_learnt(fit, rasters, overview, output)
+}
+
+#' The memory that smoothing takes for each pixel, in channels
+#' `raster`, `guide` rasters or NULL.
+#' @noRd
+smoothing_layers <- function(raster, guide) {
+  2 * max(raster$count, 2) + count_channels(list(guide))
+}
+
+#' `raster`, `guide` as for `smoothing_layers()`; `train` as given; `options` from
+#' `smoothing_options()`; `output` from `check_output()`.
+#' @noRd
+smooth_in_tiles <- function(raster, guide, train, options, output) {
+  raster$geometry <- raster$geometry %||% guide$geometry
+  rasters <- list(prob = raster)
+  rasters$covariates <- guide
+  rasters$train <- open_known(train, raster)
+  size <- min(tile_pixels(raster$count + smoothing_layers(raster, guide)), small_mosaic)
+  mosaic <- raster_mosaic(rasters, size, 1, output$verbose)
+  fit <- smooth_scene(probability_scene(mosaic$prob, mosaic$covariates, mosaic$train), options)
+  label_as_learnt(fit, rasters, NULL, output)
+}
+
+#' `model` from `tile_model()`; `raster` a raster; `covariates` a raster or NULL; `train` as given;
+#' `output` from `check_output()`.
+#' @noRd
+predict_in_tiles <- function(model, raster, covariates, train, output) {
+  segmenter <- model$segmenter
+  if (length(segmenter$effect$basis) > 0L) check_lies_on(raster, segmenter$effect, "newdata")
+  rasters <- list(newdata = raster)
+  rasters$covariates <- covariates
+  rasters$train <- open_known(train, raster)
+  overview <- if (!is.null(segmenter$transform$bias)) {
+    raster_overview(raster, tile_pixels(raster$count + model$depth), output$verbose)
+  }
+  label_rasters(rasters, model, overview, output)
+}
+
+#' Label the rasters from which a fit's mosaic was taken
+#' `fit` an hmrfout; the rest as for `label_rasters()`.
+#' @noRd
+label_as_learnt <- function(fit, rasters, overview, output) {
+  label_rasters(rasters, tile_model(fit, "class"), overview, output)
+  fit$filename <- normalizePath(output$path)
+  fit$patches <- c(rasters[[1L]][c("sides", "geometry")], list(basis = fit$covs))
+  fit
+}
+
+#' Settle what no tile can see on its own, and label them all
+#' `rasters`, `model`, `output` as for `label_tiles()`; `overview` from `raster_overview()` if the
+#' segmenter has a drift, and else NULL.
+#' @noRd
+label_rasters <- function(rasters, model, overview, output) {
+  if (model$segmenter$prior$nearness > 0 && !is.null(rasters$train)) {
     caution(
       "Values vary smoothly within classes, so in memory a pixel would lean to the nearest known ",
       "pixels. Tiles go by values and edges alone. If `train` marks objects rather than kinds of ",
       "cover, crop or shrink the image and leave `filename` out."
     )
   }
-  model <- tile_model(fit, "class", basis, rasters[[1L]]$sides)
-  model$known <- if (!is.null(train)) known_classes(train, fit$trained)
+  model$segmenter$prior$nearness <- 0
+  if (!is.null(overview)) {
+    shrunk <- model$segmenter
+    shrunk$transform$bias <- overview_scale(shrunk$transform$bias, overview)
+    scene <- matching_scene(shrunk, overview$Y, origin = overview$origin)
+    field <- separate_shading(shrunk, scene$image) %||% {
+      shrunk$labeller <- new_labeller(em_labeller)
+      label_image(shrunk, scene, probabilities = FALSE)$shading
+    }
+    shading_at <- enlarged_field(field, overview)
+    read <- function(window) shading_at(window_places(window, overview$origin$sides))
+    rasters$shading <- list(count = 1, read = read)
+  }
   label_tiles(rasters, model, output)
-  fit$filename <- normalizePath(output$path)
-  fit$patches <- c(rasters[[1L]][c("sides", "geometry")], list(basis = basis))
-  fit
 }
 
-#' A line to print for a fit that was learnt from patches, and else none
-#' @param fit An `hmrfout`.
+#' A drift's scale in the pixels of an overview
+#' `scale` numeric(1), in those of the raster; `overview` from `raster_overview()`.
 #' @noRd
-patches_note <- function(fit) {
-  sides <- fit[["patches"]]$sides
-  note <- "Learnt from patches of a raster of %s, whose labels are in %s."
-  if (is.null(sides)) character() else sprintf(note, format_sides(sides), fit$filename)
+overview_scale <- function(scale, overview) {
+  least <- least_window * overview$stride
+  if (scale < least) {
+    fail(
+      "`bias` has a scale of ", scale, " pixels, but in tiles a drift is found on one pixel in ",
+      overview$stride, " along each side. Give a scale from ", least, " up, or raise ",
+      "`options(mrf2d.tile_pixels)`."
+    )
+  }
+  scale / overview$stride
 }

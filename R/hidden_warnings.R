@@ -1,7 +1,6 @@
 # What makes a fitted mixture untrustworthy.
 
-#' @param found `list`, from `run_em()`.
-#' @param remedy `character(1)`. What to do about a fit that has not converged.
+#' `found` from `run_em()`; `remedy` character(1), what to do about a fit that has not converged.
 #' @noRd
 warn_of_poor_mixture <- function(found, remedy) {
   empty <- which(found$sizes < 1 & found$iterations > 0L)
@@ -35,8 +34,7 @@ warn_of_poor_mixture <- function(found, remedy) {
 }
 
 #' The pairs of classes that overlap more than normal laws half a standard deviation apart
-#' @param found `list`, from `run_em()`.
-#' @return `character`, as in "class 0 and class 1".
+#' `found` from `run_em()`. Gives character, as in "class 0 and class 1".
 #' @noRd
 alike_classes <- function(found) {
   classes <- which(found$sizes >= 1 & found$iterations > 0L)
@@ -58,8 +56,7 @@ alike_classes <- function(found) {
 }
 
 #' Say so if a search for the number of classes ended at its upper limit
-#' @param n_classes `integer(1)`. The number chosen.
-#' @param candidates `integer`.
+#' `n_classes` integer(1), the number chosen; `candidates` integer.
 #' @noRd
 tell_of_upper_limit <- function(n_classes, candidates) {
   if (length(candidates) > 1L && n_classes == max(candidates)) {

@@ -42,15 +42,14 @@ fourier_2d <- function(max_freqs, lattice_dim) {
   c(waves(sin, sin), waves(cos, cos), waves(cos, sin), waves(sin, cos))
 }
 
-#' @param highest The user's value.
-#' @param name `character(1)`.
-#' @param per_order `numeric(1)`. Functions for each pair of orders.
+#' `highest` as given; `name` character(1); `per_order` numeric(1), functions for each pair of
+#' orders.
 #' @noRd
 basis_orders <- function(highest, name, per_order) {
   valid <- length(highest) == 2L && is_whole(highest) && all(highest >= 0)
   if (!valid || per_order * (prod(highest + 1) - 1) > max_terms) {
-    fail(
-      "`", name, "` is not a pair of orders, or makes more than ", max_terms, " functions. ",
+    fail_with(
+      highest, name, paste("is not a pair of orders, or makes more than", max_terms, "functions"),
       "Give two small whole numbers, as in c(3, 3)."
     )
   }
@@ -58,8 +57,7 @@ basis_orders <- function(highest, name, per_order) {
 }
 
 #' All monomials up to a total degree, for an image or a volume
-#' @param degree `numeric(1)`.
-#' @param dims `integer(1)`. 2 or 3.
+#' `degree` numeric(1); `dims` integer(1). 2 or 3.
 #' @noRd
 total_degree_basis <- function(degree, dims) {
   orders <- expand.grid(n = 0:degree, m = 0:degree, l = 0:(degree * (dims == 3L)))

@@ -53,8 +53,7 @@ cplot <- function(Y, legend = TRUE, slice = NULL, colour = NULL) {
     if (is.list(Y)) ggplot2::facet_wrap("channel")
 }
 
-#' @param values A matrix or a three-dimensional array.
-#' @param slice The user's value.
+#' `values` a matrix or a three-dimensional array; `slice` as given.
 #' @noRd
 pixel_frame <- function(values, slice) {
   values <- take_slice(values, slice)
@@ -65,10 +64,10 @@ pixel_frame <- function(values, slice) {
 }
 
 #' The axis along which the spots of a hexagonal grid lie two cells apart, or 0 for a square grid
-#' @param values A matrix.
+#' `values` a matrix.
 #' @noRd
 staggered_axis <- function(values) {
-  image <- list(channels = list(values), sides = dim(values), pixels = region_pixels(values))
+  image <- new_image(list(values))
   # A few pixels on a diagonal are not a grid.
   if (length(image$pixels) < 2 * max(dim(values), 4L)) {
     return(0L)
@@ -77,8 +76,7 @@ staggered_axis <- function(values) {
 }
 
 #' Let each spot cover the empty cell after it, or before it at the first edge
-#' @param values A matrix.
-#' @param axis `integer(1)`.
+#' `values` a matrix; `axis` integer(1).
 #' @noRd
 widened_spots <- function(values, axis) {
   indices <- lapply(dim(values), seq_len)
@@ -87,9 +85,7 @@ widened_spots <- function(values, axis) {
   replace(values, empty, take_pixels(values, indices)[empty])
 }
 
-#' @param pixels `data.frame`, from `pixel_frame()`.
-#' @param fill A mapping for the fill.
-#' @param legend The user's value.
+#' `pixels` data.frame, from `pixel_frame()`; `fill` a mapping for the fill; `legend` as given.
 #' @noRd
 raster_plot <- function(pixels, fill, legend = TRUE) {
   mapping <- ggplot2::aes(.data$x, .data$y)

@@ -10,7 +10,7 @@
 #'   less its fixed effect, with the normal density of each class. Of channels that are not
 #'   colours, the overlay shows the one that parts the classes best. The histogram shows up to six.
 #' @inheritParams dplot
-#' @param ... Not used.
+#' @param ... Not used; a warning names any.
 #' @return `plot()` returns the fit, invisibly. `autoplot()` gives a ggplot.
 #' @export
 #' @examples
@@ -20,6 +20,7 @@
 #' autoplot(fit, type = "uncertainty")
 #' autoplot(fit, type = "histogram")
 plot.hmrfout <- function(x, slice = NULL, ...) {
+  report_unused(...)
   predicted <- as_channels(x$predicted)
   in_colour <- is_colour_image(as_channels(x$Y))
   panels <- list(
@@ -57,6 +58,7 @@ plot.hmrfout <- function(x, slice = NULL, ...) {
 #' @rdname plot.hmrfout
 #' @export
 autoplot.hmrfout <- function(object, type = "labels", slice = NULL, ...) {
+  report_unused(...)
   switch(check_choice(type, "type", c("labels", "overlay", "uncertainty", "histogram")),
     labels = plot_labels(object, slice),
     overlay = plot_overlay(object, slice),
@@ -65,8 +67,7 @@ autoplot.hmrfout <- function(object, type = "labels", slice = NULL, ...) {
   )
 }
 
-#' @param fit An `hmrfout`.
-#' @param slice The user's value.
+#' `fit` an hmrfout; `slice` as given.
 #' @noRd
 plot_labels <- function(fit, slice) {
   classes <- class_labels(fit)
@@ -78,7 +79,7 @@ plot_labels <- function(fit, slice) {
     )
 }
 
-#' @param fit,slice As above.
+#' `fit` an hmrfout; `slice` as given.
 #' @noRd
 plot_uncertainty <- function(fit, slice) {
   probabilities <- matrix(predict(fit, type = "prob"), length(fit$Z_pred))
@@ -90,10 +91,10 @@ plot_uncertainty <- function(fit, slice) {
     )
 }
 
-#' @param fit An `hmrfout`.
+#' `fit` an hmrfout.
 #' @noRd
 plot_histogram <- function(fit) {
-  names <- channel_names(fit)
+  names <- channel_names(fit$Y)
   parts <- lapply(unique(round(seq(1, length(names), length.out = 6L))), function(j) {
     lapply(channel_histogram(fit, j), cbind, channel = factor(names[j], names))
   })
@@ -111,8 +112,7 @@ plot_histogram <- function(fit) {
 }
 
 #' The observed and the expected counts of one channel, in the same bins
-#' @param fit An `hmrfout`.
-#' @param j `integer(1)`.
+#' `fit` an hmrfout; `j` integer(1).
 #' @noRd
 channel_histogram <- function(fit, j) {
   values <- as_channels(fit$Y)[[j]] / (fit[["bias"]] %||% 1) - as_channels(fit$fixed)[[j]]
@@ -120,7 +120,7 @@ channel_histogram <- function(fit, j) {
   seen <- !is.na(cbind(fit$par$mu)[, j])
   mu <- cbind(fit$par$mu)[seen, j]
   sigma <- cbind(fit$par$sigma)[seen, j]
-  # Wild pixels would squeeze the rest into one bin.
+  # Outliers would squeeze the rest into one bin.
   ends <- c(max(min(values), min(mu - 5 * sigma)), min(max(values), max(mu + 5 * sigma)))
   width <- if (ends[2L] > ends[1L]) diff(ends) / 80 else 1
   if (is_whole(values)) width <- ceiling(width) # equally many grey levels in each bin

@@ -1,6 +1,6 @@
 # Images in their own colours, and the outlines of classes on them.
 
-#' @param channels `list` of arrays.
+#' `channels` list of arrays.
 #' @noRd
 is_colour_image <- function(channels) {
   if (length(channels) != 3L) {
@@ -14,7 +14,7 @@ is_colour_image <- function(channels) {
 }
 
 #' Where red, green and blue are among some channels, by their names; or `NULL`
-#' @param channels `list` of arrays.
+#' `channels` list of arrays.
 #' @noRd
 colour_order <- function(channels) {
   names <- tolower(names(channels))
@@ -22,7 +22,7 @@ colour_order <- function(channels) {
 }
 
 #' The value of white if the channels hold the levels of a picture, or else `NA`
-#' @param channels `list` of arrays.
+#' `channels` list of arrays.
 #' @noRd
 full_brightness <- function(channels) {
   values <- unlist(channels, use.names = FALSE)
@@ -33,7 +33,7 @@ full_brightness <- function(channels) {
 }
 
 #' The channel in which the classes of a fit lie farthest apart
-#' @param fit An `hmrfout`.
+#' `fit` an hmrfout.
 #' @noRd
 clearest_channel <- function(fit) {
   spreads <- apply(cbind(fit$par$mu), 2L, stats::sd, na.rm = TRUE)
@@ -41,9 +41,8 @@ clearest_channel <- function(fit) {
 }
 
 #' Draw one channel in grey, or three as red, green and blue
-#' @param channels `list` of arrays.
-#' @param slice,legend The user's values.
-#' @param white `numeric(1)`. With `NA`, each channel is stretched over its range without the tails.
+#' `channels` list of arrays; `slice`, `legend` as given; `white` numeric(1), with `NA`, each
+#' channel is stretched over its range without the tails.
 #' @noRd
 picture_plot <- function(channels, slice, legend = TRUE, white = full_brightness(channels)) {
   frames <- lapply(channels[colour_order(channels) %||% TRUE], pixel_frame, slice)
@@ -59,8 +58,7 @@ picture_plot <- function(channels, slice, legend = TRUE, white = full_brightness
   raster_plot(pixels, ggplot2::aes(fill = .data$value), legend) + ggplot2::scale_fill_identity()
 }
 
-#' @param fit An `hmrfout`.
-#' @param slice The user's value.
+#' `fit` an hmrfout; `slice` as given.
 #' @noRd
 plot_overlay <- function(fit, slice) {
   channels <- as_channels(fit$Y)
@@ -80,7 +78,7 @@ plot_overlay <- function(fit, slice) {
 }
 
 #' The sides at which each pixel meets another class, set a little inside it so that both show
-#' @param pixels `data.frame`, from `pixel_frame()`.
+#' `pixels` data.frame, from `pixel_frame()`.
 #' @noRd
 outline_segments <- function(pixels) {
   Z <- matrix(pixels$value, max(pixels$x))

@@ -44,10 +44,14 @@ double ignore_neighbours(Batch& batch, const Site* /*sites*/, Index /*size*/) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-std::vector<std::string> cpp_labeller_names() {
-  std::vector<std::string> names;
-  for (const auto& entry : labellers()) names.push_back(entry.first);
-  return names;
+Rcpp::List cpp_labellers() {
+  using Rcpp::Named;
+  Rcpp::List table;
+  for (const LabellerEntry& entry : labellers()) {
+    table[entry.name] = Rcpp::List::create(
+        Named("soft") = entry.soft, Named("random") = entry.random, Named("layers") = entry.layers);
+  }
+  return table;
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -16,7 +16,8 @@ struct GaussianList {
   explicit GaussianList(const Rcpp::List& list)
       : constraints{Rcpp::as<arma::uvec>(list["held_means"]),
                     Rcpp::as<arma::uvec>(list["held_sigmas"]), Rcpp::as<bool>(list["equal_vars"]),
-                    Rcpp::as<double>(list["least_share"]), Rcpp::as<double>(list["wild_distance"])},
+                    Rcpp::as<double>(list["least_share"]),
+                    Rcpp::as<double>(list["outlier_distance"])},
         drift(list["drift"]),
         drift_every(Rcpp::as<int>(list["drift_every"])) {
     const Rcpp::List channels = list["channels"];

@@ -104,8 +104,8 @@ Mixture Parameters::densities(const Constraints& constraints) const {
     mixture.whiteners.insert(mixture.whiteners.end(), white.begin(), white.end());
     mixture.log_peaks.push_back(arma::accu(arma::log(white.diag() / std::sqrt(arma::datum::pi))));
   }
-  mixture.wild_below =
-      (arma::vec(mixture.log_peaks) + site_terms).min() - constraints.wild_distance / 2;
+  mixture.outlier_below =
+      (arma::vec(mixture.log_peaks) + site_terms).min() - constraints.outlier_distance / 2;
   return mixture;
 }
 

@@ -14,8 +14,8 @@ struct Constraints {
   arma::uvec held_means;  // per class, 1 where the value is kept
   arma::uvec held_covariances;
   bool equal_covariances = false;
-  double least_share = 0;    // of the pooled variance, in any direction
-  double wild_distance = 0;  // squared Mahalanobis distance; infinite if no pixel is wild
+  double least_share = 0;       // of the pooled variance, in any direction
+  double outlier_distance = 0;  // squared Mahalanobis distance; infinite if no pixel is an outlier
 };
 
 // NOLINTNEXTLINE(bugprone-exception-escape): Armadillo may allocate when it moves a matrix

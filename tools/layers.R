@@ -25,6 +25,8 @@ uses_between <- function(files) {
     vapply(Filter(function(one) inherits(one, "<-"), all), function(one) deparse(one[[2L]]), "")
   })
   homes <- stats::setNames(rep(files, lengths(defined)), unlist(defined))
+  twice <- names(homes)[duplicated(names(homes))]
+  if (length(twice) > 0L) stop("R/ defines twice: ", toString(twice))
   uses <- Map(files, code, f = function(file, all) {
     globals <- function(one) suppressWarnings(codetools::findGlobals(as.function(list(one))))
     names <- intersect(unlist(lapply(all, globals)), names(homes)[homes != file])
@@ -51,12 +53,20 @@ long_cycles <- function(uses, files) {
   sprintf("R/: a cycle of %s", vapply(cycles[lengths(cycles) > largest_cycle], toString, ""))
 }
 
+#' An image is made by its constructor, and never assigned into
+#' @param file `character(1)`. The name of a file in R/.
+assignments_into_images <- function(file) {
+  lines <- readLines(file.path("R", file))
+  sprintf("R/%s: %s", file, grep("\\bimage[$[][^ ]* <<?- ", lines, value = TRUE))
+}
+
 files <- setdiff(list.files("R"), c("RcppExports.R", "data.R", "mrf2d-package.R"))
 placed <- files[!is.na(layer_of(files))]
 uses <- uses_between(placed)
 faults <- c(
   unlist(lapply(list.files("src/core", "[.](h|cpp)$", recursive = TRUE), misplaced_includes)),
   sprintf("R/%s: is in no layer", setdiff(files, placed)),
+  unlist(lapply(grep("^(image|hidden|plot)_", files, value = TRUE), assignments_into_images)),
   upward_calls(uses), long_cycles(uses, placed)
 )
 writeLines(faults)

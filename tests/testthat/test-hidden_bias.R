@@ -63,13 +63,13 @@ test_that("large regions are not taken for a drift, nor a stain for ink", {
 
 test_that("the field is linear between its nodes, and the window has the stated scale", {
   image <- check_image(matrix(1, 201, 3))
-  image$bias <- drift_layout(image, 10)
-  ramp <- drift_field(image, rep(seq_len(22), 2))
+  drift <- new_drift(image, 10)
+  ramp <- shading_of(image, drift, rep(seq_len(22), 2))
   expect_equal(ramp, matrix(1 + 0:200 / 10, 201, 3))
   spreads <- vapply(96:105, function(at) {
     spike <- 1 + (row(ramp) == at)
-    values <- cpp_fit_drift(drift_grid(image), 1:603, spike, rep(1, 603))
-    stats::weighted.mean((1:201 - at)^2, drift_field(image, values)[, 1] - 1)
+    values <- cpp_fit_drift(drift, 1:603, spike, rep(1, 603))
+    stats::weighted.mean((1:201 - at)^2, shading_of(image, drift, values)[, 1] - 1)
   }, 0)
   expect_near(sqrt(mean(spreads)), 10, 0.2)
 })

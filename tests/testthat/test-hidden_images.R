@@ -63,3 +63,31 @@ test_that("a plan of separate processes gives the same fits, from paths and rast
   on.exit(future::plan(before))
   expect_identical(segment_images(images, 2), alone)
 })
+
+test_that("masks and channels go by name, and a fit's call names its image", {
+  set.seed(5)
+  Z <- disc_labels()
+  Y <- list(u = 4 * Z + rnorm(length(Z)), v = -4 * Z + rnorm(length(Z)))
+  images <- list(a = Y, b = rev(Y))
+  masks <- list(b = row(Z) > 9, a = row(Z) > 0)
+  fits <- segment_images(images, 2, masks)
+  expect_identical(is.na(fits$b$Z_pred), !masks$b)
+  expect_identical(fits$b$Z_pred[-(1:10), ], fits$a$Z_pred[-(1:10), ])
+  call <- quote(mrf2d::segment_image(Y = images[[2]], classes = 2, mask = masks[[1]]))
+  expect_identical(getCall(fits$b), call)
+})
+
+test_that("classes are learnt from marks on several images", {
+  set.seed(6)
+  Z <- disc_labels()
+  images <- lapply(c(0, 4, 0), function(level) level + 4 * Z + rnorm(length(Z)))
+  marks <- function(names) array(names[some_labels(Z) + 1], dim(Z))
+  train <- list(marks(c("a", "b")), marks(c("b", "c")), NULL)
+  fits <- segment_images(images, train = train)
+  for (i in 1:3) {
+    expect_identical(levels(fits[[i]]$Z_pred), c("a", "b", "c"))
+    expect_gt(share_right(fits[[i]]$Z_pred, Z + (i == 2)), 0.97)
+  }
+  expect_identical(predict(fits[[1]], images[[2]], train = train[[2]]), fits[[2]]$Z_pred)
+  expect_refused(segment_images(images, train = list(train[[1]], Z, NULL)), "names for some")
+})

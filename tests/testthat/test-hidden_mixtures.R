@@ -5,7 +5,7 @@ test_that("a mixture's evidence is the log of its density", {
   density <- function(mean, s) exp(-mahalanobis(t(values), mean, s) / 2) / (2 * pi * sqrt(det(s)))
   expected <- log(mapply(density, means, covariances) %*% c(0.3, 0.7))
   parts <- gaussian_parts(means, covariances, c(0.3, 0.7))
-  expect_equal(mixture_evidence(list(parts), values), expected)
+  expect_equal(mixture_evidence(list(parts), t(values)), expected)
 })
 
 test_that("a class has several parts only if it needs them", {
@@ -18,6 +18,6 @@ test_that("a class has several parts only if it needs them", {
 test_that("fewer pixels than channels give a proper density", {
   set.seed(2)
   samples <- list(matrix(rnorm(40), 2), matrix(3, 1, 20))
-  evidence <- mixture_evidence(class_mixtures(samples, FALSE), cbind(rnorm(20), rnorm(20, 3)))
+  evidence <- mixture_evidence(class_mixtures(samples, FALSE), rbind(rnorm(20), rnorm(20, 3)))
   expect_identical(max.col(evidence), 1:2)
 })

@@ -1,14 +1,7 @@
-test_that("marks are the connected parts of each class", {
-  known <- rbind(c(0, NA, 0, 1), c(0, NA, 0, NA), c(0, 0, 0, NA), c(NA, NA, NA, 0))
-  ties <- list(mrfi = mrfi(1), known = known)
-  marks <- connected_marks(check_image(diag(4)), ties, which(known >= 0))
-  expect_identical(marks, c(rep(1L, 7), 8L, 9L))
-})
-
 test_that("nearness counts where it predicts other marks, and not elsewhere", {
   set.seed(1)
   Z <- disc_labels()
-  weight <- function(known) tested_nearness(check_image(Z), list(mrfi = mrfi(1), known = known), 2L)
+  weight <- function(known) tested_nearness(new_graph(check_image(Z), mrfi(1), known = known), 2L)
   expect_gt(weight(some_labels(Z, 30)), 1)
   expect_identical(weight(some_labels(array(sample(Z), dim(Z)), 30)), 0)
   expect_null(weight(some_labels(Z, 3)))
@@ -28,6 +21,6 @@ test_that("known pixels mend a classifier whose errors come in patches", {
   prob <- plogis(Z - 0.5 + sin(row(Z) / 6) * sin(col(Z) / 6))
   alone <- smooth_labels(prob, Z)
   helped <- smooth_labels(prob, Z, train = some_labels(Z, 20))
-  expect_gt(helped$trained$nearness, 0)
+  expect_gt(segmenter_of(helped)$prior$nearness, 0)
   expect_gte(share_right(helped$Z_pred, Z), max(0.99, share_right(alone$Z_pred, Z)))
 })

@@ -37,7 +37,7 @@ test_that("the fixed effect carries over, with covariates matched by name", {
   moved <- list(a = terms$a + 30, b = terms$b)
   expect_identical(predict(fit, fit$Y + 30, covariates = moved), image$Z)
   expect_refused(predict(fit, fit$Y), "Give 2 images")
-  expect_refused(predict(fit, fit$Y, covariates = list(a = terms$a, c = terms$b)), "other names")
+  expect_caution(predict(fit, fit$Y, covariates = list(a = terms$a, c = terms$b)), "names a, c")
   expect_refused(predict(fit, diag(2), covariates = list(diag(2), diag(2))), "30 x 30")
 })
 
@@ -47,4 +47,57 @@ test_that("an edited fit is refused before it reaches the core", {
   expect_refused(edited(Z_pred = diag(2)), "differ in size")
   expect_refused(edited(Z_pred = fit$Z_pred + 5), "label 6")
   expect_refused(edited(par = list(sigma = c(1, 0))), "positive sigma")
+})
+
+test_that("with its own image and marks, predict() gives a fit's labels and probabilities", {
+  set.seed(4)
+  Z <- disc_labels(c(70, 60))
+  Y <- 6 + Z + sin(row(Z) / 5) * sin(col(Z) / 4) + rnorm(length(Z), sd = 0.05)
+  train <- array(c("ground", "disc")[replace(Z, !row(Z) %in% c(3, 35), NA) + 1], dim(Z))
+  for (more in list(list(), list(trend = 1), list(bias = TRUE), list(method = "meanfield"))) {
+    fit <- suppressWarnings(do.call(segment_image, c(list(Y, train = train), more)))
+    expect_identical(suppressWarnings(predict(fit, Y, train = train)), fit$Z_pred)
+    expect_equal(suppressWarnings(predict(fit, Y, "prob", train = train)), fit$probabilities)
+  }
+  expect_identical(predict(fit, Y, train), fit$Z_pred)
+  expect_refused(predict(fit, Y, train = sub("disc", "lake", train)), "has lake")
+
+  prob <- plogis(Y - 6.5)
+  marks <- some_labels(Z, 20)
+  smoothed <- smooth_labels(prob, Z, train = marks)
+  expect_identical(predict(smoothed, prob, covariates = Z, train = marks), smoothed$Z_pred)
+})
+
+test_that("without marks, predict() labels a fit's own image as the fit did, outliers too", {
+  set.seed(5)
+  Y <- replace(noisy_potts(c(50, 50), 3, -0.9, gap = 2)$Y, 7 * 1:20, 1e3)
+  for (method in c("meanfield", "icm", "cut")) {
+    fit <- segment_image(Y, 3, method = method)
+    expect_gt(mean(predict(fit, Y) == fit$Z_pred), 0.998)
+  }
+})
+
+test_that("named channels are matched by name, and other names are reported", {
+  set.seed(6)
+  Z <- disc_labels()
+  Y <- list(red = 3 * Z + rnorm(length(Z)), nir = -3 * Z + rnorm(length(Z)))
+  prob <- plogis(Y$red - 1.5)
+  for (fit in list(segment_image(Y, 2), segment_image(Y, train = some_labels(Z)))) {
+    expect_identical(predict(fit, rev(Y)), predict(fit, Y))
+    expect_identical(predict(fit, unname(Y)), predict(fit, Y))
+    expect_caution(predict(fit, list(a = Y$red, b = Y$nir)), "a, b.*red, nir")
+  }
+  Y$nir <- 0.1 * Y$nir
+  fit <- smooth_labels(prob, Y)
+  expect_identical(predict(fit, prob, covariates = rev(Y)), fit$Z_pred)
+  starts <- cbind(nir = c(0, -0.3), red = c(0, 3))
+  expect_near(fit_ghm(Y, mrfi(1), potts(-1), hold_mus = starts)$par$mu[2, ], c(3, -0.3), 1e-9)
+})
+
+test_that("every method names the arguments that it does not use", {
+  fit <- segment_image(brain_phantom[1:40, 80:120], 2)
+  methods <- list(print, summary, coef, fitted, residuals, nobs, tidy, glance, predict, autoplot)
+  for (method in methods) expect_caution(printed(x <- method(fit, tpye = 1)), "`tpye`")
+  expect_caution(predict(fit, covariates = list(fit$Y)), "`covariates` is not used")
+  expect_caution(predict(fit, overwrite = TRUE), "`overwrite` is not used")
 })

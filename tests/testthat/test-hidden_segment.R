@@ -67,7 +67,7 @@ test_that("classes are renumbered together with all that describes them", {
     means = rbind(c(5, 1, 3)), covariances = array(1:3, c(1, 1, 3)), sizes = 1:3, collapsed = 1:3,
     labels = matrix(c(0L, 1L, 2L, NA), 2), probabilities = array(1:12, c(2, 2, 3))
   )
-  ordered <- order_classes(found, list(loadings = diag(1), sides = c(2, 2)))
+  ordered <- order_classes(found, list(loadings = diag(1)))
   expect_identical(ordered$labels, matrix(c(2L, 0L, 1L, NA), 2))
   expect_identical(c(ordered$covariances), c(2L, 3L, 1L))
   expect_identical(c(ordered$probabilities), c(5:12, 1:4))

@@ -120,3 +120,13 @@ test_that("a class that gets no pixel does not stop any method", {
   expect_identical(tidy(fit)$size, c(6L, 30L, 0L))
   expect_methods_work(fit)
 })
+
+test_that("a volume of one probability is not taken for many classes in silence", {
+  object <- disc_labels(c(12, 12, 8))
+  prob <- 0.1 + 0.8 * object
+  expect_identical(smooth_labels(list(prob), strength = 0.1)$Z_pred, object)
+  expect_caution(smooth_labels(prob), "taken for 8 classes")
+  skip_if_not_installed("RNifti")
+  path <- write_field(prob, scratch_file("object.nii"))
+  expect_equal(smooth_labels(path, strength = 0.1)$Z_pred, object, ignore_attr = TRUE)
+})

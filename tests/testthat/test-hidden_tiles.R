@@ -84,12 +84,13 @@ test_that("the file is the same on any plan, even after random draws", {
 
 # A fit whose trend runs `mishap()` in the last tile.
 mishap_fit <- function(mishap) {
-  fit <- whole
-  fit$covs <- list(function(x, y) {
+  basis <- list(function(x, y) {
     if (min(y) == 1 && max(x) == 370 && min(x) > 1) mishap()
     0 * x
   })
-  fit
+  segmenter <- segmenter_of(whole)
+  segmenter$effect <- new_effect(basis, list(), matrix(0, 2, 2), check_image(scene$Y))
+  structure(whole, segmenter = segmenter)
 }
 
 test_that("after an error or an interrupt, the old file stands alone", {

@@ -35,7 +35,7 @@ test_that("a trend is learnt in the raster's coordinates, and a TIFF keeps its r
   expect_identical(attr(read_field(out), "geometry")$tags, tags)
   again <- predict(fit, path, filename = scratch_file("b.tif"))
   expect_identical(file_bytes(again), file_bytes(out))
-  expect_refused(predict(fit, Y), "with a `filename`")
+  expect_labels_in(out, predict(fit, Y))
 })
 
 test_that("known labels are all used and kept, under their names or numbers", {
@@ -60,8 +60,9 @@ test_that("probabilities are smoothed in tiles as in memory", {
   levels(train) <- data.frame(value = c(10, 20, 30), cover = c("high", "low", "middle"))
   out <- scratch_file("out.tif")
   fit <- smooth_labels(map_of(prob), tiff_of(guide), 1, train, filename = out)
-  expect_labels_in(out, smooth_labels(map_of(prob), guide, 1, train)$Z_pred)
-  expect_identical(class_names_in(out), names(prob))
+  whole <- smooth_labels(map_of(prob), guide, 1, train)$Z_pred
+  expect_labels_in(out, array(c(20, 30, 10)[whole + 1], dim(whole))) # the codes of `train`
+  expect_setequal(class_names_in(out), names(prob))
   predict(fit, map_of(rev(prob)), "prob", guide, filename = out, overwrite = TRUE)
   expect_named(read_field(out), names(prob))
 })
@@ -93,9 +94,7 @@ test_that("what tiles cannot do is refused, and leaves no file", {
   path <- tiff_of(scene$Y$a)
   out <- scratch_file("out.tif")
   segment <- function(Y, ...) segment_image(Y, 3, ..., filename = out)
-  expect_refused(segment(path, bias = TRUE), "`bias` cannot be estimated tile by tile")
-  shaded <- segment_image(scene$Y$a[101:160, ] + 20, 3, bias = TRUE)
-  expect_refused(predict(shaded, path, filename = out), "has a `bias`, which cannot")
+  expect_refused(segment(tiff_of(scene$Y$a + 20), bias = 3), "Give a scale from 5 up")
   expect_refused(segment(path, mrfi = mrfi(1) + c(0, 21)), "reaches 21 pixels")
   expect_refused(segment(path, mask = is.na(scene$Z)), "no pixel with a value")
   expect_refused(segment(path, mask = (row(scene$Z) + col(scene$Z)) %% 2), "hexagonal")
@@ -113,4 +112,42 @@ test_that("an undeclared no-data value warns once, not in each tile", {
   out <- scratch_file("out.tif")
   expect_length(capture_warnings(segment_image(path, 3, filename = out)), 1)
   expect_labels_in(out, scene$Z, 0.98)
+})
+
+test_that("a drift is found in tiles, with and without known labels, and by predict()", {
+  lit <- function(light) (scene$Y$a + 12) * (1 + 0.4 * light(row(scene$Z) / 100))
+  out <- scratch_file("out.tif")
+  for (train in list(NULL, sparse_train(0:2))) {
+    fit <- segment_image(tiff_of(lit(sin)), 3, train = train, bias = TRUE, filename = out)
+    expect_labels_in(out, scene$Z, 0.97)
+    predict(fit, tiff_of(lit(cos)), filename = out, overwrite = TRUE)
+    expect_labels_in(out, predict(fit, lit(cos)), 0.97)
+    unlink(out)
+  }
+})
+
+test_that("predict() keeps the marks of a new raster, and matches its bands by name", {
+  train <- sparse_train(c("a", "b", "c"))
+  fit <- segment_image(scene$Y, train = train)
+  wrong <- replace(train, train == "a", "c")
+  out <- scratch_file("out.tif")
+  predict(fit, map_of(rev(scene$Y)), train = wrong, filename = out)
+  expect_labels_in(out, predict(fit, scene$Y, train = wrong))
+  expect_true(all(read_field(out)[which(wrong == "c")] == 2))
+})
+
+test_that("a response past single precision is refused, not written as Inf", {
+  Y <- scene$Y$a * 1e60
+  out <- scratch_file("out.tif")
+  expect_refused(predict(segment_image(Y, 3), tiff_of(Y), "response", filename = out), "32-bit")
+})
+
+test_that("a file that is read is never replaced by its own labels", {
+  path <- tiff_of(scene$Y$a[301:340, ])
+  before <- file_bytes(path)
+  fit <- segment_image(path, 3)
+  expect_refused(segment_image(path, 3, filename = path, overwrite = TRUE), "`Y`")
+  expect_refused(smooth_labels(fit$probabilities, path, filename = path, overwrite = TRUE), "`Y`")
+  expect_refused(predict(fit, path, filename = path, overwrite = TRUE), "`newdata`")
+  expect_identical(file_bytes(path), before)
 })

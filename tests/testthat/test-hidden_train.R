@@ -143,7 +143,7 @@ test_that("scribbles are read from pictures and from rasters of categories", {
   raster <- terra::rast(10 * upright + 10)
   levels(raster) <- data.frame(id = c(10, 20), cover = c("land", "lake"))
   found <- segment_image(Y, train = raster)$Z_pred
-  expect_identical(found, structure(plain, levels = c("land", "lake")))
+  expect_identical(found, structure(plain, levels = c("land", "lake")), ignore_attr = "legend")
 })
 
 test_that("unusable labels are refused", {

@@ -7,11 +7,11 @@ test_that("weights fall with the squared jump of each pair", {
   expect_equal(weights[1:4, 2:4, 1][!is.na(expected)], expected[!is.na(expected)])
 })
 
-test_that("a channel of noise, or a wild pixel, does not hide an edge", {
+test_that("a channel of noise, or an outlier, does not hide an edge", {
   set.seed(2)
   Z <- disc_labels()
   Y <- list(replace(Z + rnorm(length(Z), sd = 0.05), 1, 1e9), array(rnorm(length(Z)), dim(Z)))
-  image <- standardise_image(check_image(Y))
+  image <- transformed(check_image(Y), learn_transform(check_image(Y)))
   weights <- edge_weights(image, mrfi(1), learn_edges(image, mrfi(1)))[-40, , 1]
   expect_lt(max(weights[diff(Z) != 0]), 0.3)
   expect_gt(mean(weights[diff(Z) == 0]), 0.8)

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "hidden/normal_density.h"
+
 namespace mrf2d {
 namespace {
 
@@ -57,31 +59,14 @@ void GaussianBatch::load(const Index first, const Index size) {
   }
 
   for (int k = 0; k < mixture_.n_classes; ++k) find_densities(k);
-  if (std::isfinite(mixture_.wild_below)) tame_wild_pixels();
+  if (std::isfinite(mixture_.outlier_below)) set_outliers_aside();
 }
 
 void GaussianBatch::find_densities(const int k) {
-  const int n_channels = data_.n_channels;
-  const double* mean = &mixture_.means[Index{n_channels} * k];
-  const double peak = mixture_.log_peaks[k] + mixture_.site_terms[k];
-  double* to = row(k);
-  for (int c = 0; c < n_channels; ++c) {
-    const double* whitener = &mixture_.whiteners[Index{n_channels} * (c + n_channels * k)];
-    double shift = 0;
-    for (int j = 0; j <= c; ++j) shift -= unfused(whitener[j] * mean[j]);
-    if (c > 0) {
-      kernels_.combine(detrended_.data(), batch_size, c + 1, whitener, shift, scratch_.data());
-      kernels_.subtract_square(scratch_.data(), to);
-      continue;
-    }
-    const double factor = whitener[0];
-    const double* values = detrended_.data();
-#pragma GCC unroll 4
-    for (Index i = 0; i < batch_size; i += 2) {
-      const Pair white = shift + unfused(factor * load_pair(values + i));
-      store(to + i, peak - unfused(white * white));
-    }
-  }
+  const Index n = data_.n_channels;
+  const Normal normal{n, &mixture_.means[n * k], &mixture_.whiteners[n * n * k],
+                      mixture_.log_peaks[k] + mixture_.site_terms[k]};
+  normal.log_densities(kernels_, detrended_.data(), scratch_.data(), row(k));
 }
 
 void GaussianBatch::find_residuals(const int k) {
@@ -92,9 +77,9 @@ void GaussianBatch::find_residuals(const int k) {
   }
 }
 
-// A wild pixel leans a little to its likeliest class, and otherwise follows its neighbours.
-void GaussianBatch::tame_wild_pixels() {
-  const double wild_below = mixture_.wild_below;
+// An outlier leans a little to its likeliest class, and otherwise follows its neighbours.
+void GaussianBatch::set_outliers_aside() {
+  const double outlier_below = mixture_.outlier_below;
   const double* rows = row(0);
   const Index end = mixture_.n_classes * batch_size;
   constexpr Index group = 4;  // pairs whose maxima are found side by side
@@ -107,17 +92,17 @@ void GaussianBatch::tame_wild_pixels() {
       for (Index j = 0; j < group; ++j) tops[j] = larger(load_pair(rows + at + 2 * j), tops[j]);
     }
     const Pair depth = larger(larger(-tops[0], -tops[1]), larger(-tops[2], -tops[3]));
-    if (-std::max(depth[0], depth[1]) < wild_below) tame_among(first, first + 2 * group);
+    if (-std::max(depth[0], depth[1]) < outlier_below) set_aside_among(first, first + 2 * group);
   }
 }
 
-void GaussianBatch::tame_among(const Index begin, const Index end) {
+void GaussianBatch::set_aside_among(const Index begin, const Index end) {
   for (Index i = begin; i < end; ++i) {
     const double top = row(best_class(i))[i];
-    if (top >= mixture_.wild_below) continue;
+    if (top >= mixture_.outlier_below) continue;
     counted_[i] = 0;
     for (int k = 0; k < mixture_.n_classes; ++k) {
-      row(k)[i] = mixture_.wild_below - (row(k)[i] == top ? 0 : 1);
+      row(k)[i] = mixture_.outlier_below - (row(k)[i] == top ? 0 : 1);
     }
   }
 }

@@ -48,8 +48,8 @@ struct Mixture {
   std::vector<double> log_peaks;   // each density at its mean
   std::vector<double> trend;       // terms x channels
   std::vector<double> site_terms;  // per class, added to its log-density
-  // A pixel less likely than this in every class is wild: it has no say in the estimates.
-  double wild_below = -std::numeric_limits<double>::infinity();
+  // A pixel less likely than this in every class is an outlier: it has no say in the estimates.
+  double outlier_below = -std::numeric_limits<double>::infinity();
 };
 
 class GaussianBatch final : public Batch {
@@ -71,8 +71,8 @@ class GaussianBatch final : public Batch {
  private:
   void find_densities(int k);
   void find_residuals(int k);
-  void tame_wild_pixels();
-  void tame_among(Index begin, Index end);
+  void set_outliers_aside();
+  void set_aside_among(Index begin, Index end);
   void add_pull(int k);
 
   const Observations& data_;
@@ -85,7 +85,7 @@ class GaussianBatch final : public Batch {
   std::vector<double> residuals_;
   std::vector<double> sums_;
   std::vector<const double*> variables_;
-  std::array<double, batch_size> counted_{};  // 1, or 0 for wild pixels and past the end
+  std::array<double, batch_size> counted_{};  // 1, or 0 for outliers and past the end
   std::array<double, batch_size> scratch_{};
   std::array<double, batch_size> pulls_{};  // on the shading
   std::array<double, batch_size> weights_{};

@@ -10,19 +10,19 @@ namespace mrf2d {
 // Each labeller's file defines its maker.
 MakeLabeller make_icm, make_mean_field, make_cut, make_mcmc;
 
-LabellerTable labellers() {
+std::vector<LabellerEntry> labellers() {
   return {
-      {"icm", make_icm},
-      {"meanfield", make_mean_field},
-      {"cut", make_cut},
-      {"mcmc", make_mcmc},
+      {"icm", make_icm, false, false, 0},
+      {"meanfield", make_mean_field, true, false, 0},
+      {"cut", make_cut, false, false, 4},
+      {"mcmc", make_mcmc, true, true, 0},
   };
 }
 
 std::unique_ptr<Labeller> make_labeller(const std::string& name, HiddenField& hidden,
                                         Emission& emission, const Effort& effort) {
-  for (const auto& [known, make] : labellers()) {
-    if (known == name) return make(hidden, emission, effort);
+  for (const LabellerEntry& entry : labellers()) {
+    if (entry.name == name) return entry.make(hidden, emission, effort);
   }
   throw std::invalid_argument("There is no labeller " + name + ".");
 }

@@ -6,7 +6,6 @@
 #include <cstdint>
 #include <memory>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "hidden/hidden_field.h"
@@ -68,9 +67,16 @@ std::unique_ptr<Labeller> make_labeller(const std::string& name, HiddenField& hi
 
 using MakeLabeller = std::unique_ptr<Labeller>(HiddenField&, Emission&, const Effort&);
 
-// Every labeller, under its name as a `method` in R.
-using LabellerTable = std::vector<std::pair<std::string, MakeLabeller*>>;
-LabellerTable labellers();
+// All that the rest of the package knows of a labeller.
+struct LabellerEntry {
+  std::string name;  // as a `method` in R
+  MakeLabeller* make;
+  bool soft;    // it has probabilities of its own, and not only labels
+  bool random;  // it draws, and is run as a chain
+  int layers;   // the doubles that it adds for each pixel
+};
+
+std::vector<LabellerEntry> labellers();
 
 }  // namespace mrf2d
 

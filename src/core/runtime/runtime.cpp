@@ -9,7 +9,7 @@ namespace mrf2d {
 Pieces::Pieces(const Index total, const double item_cost, const Index least)
     : total(total), item_cost(item_cost), size(64) {
   constexpr double piece_cost = 2e4;
-  while (size < least || cost() < piece_cost) size *= 2;
+  while (size < least || (cost() < piece_cost && item_cost > 0)) size *= 2;
 }
 
 void Runtime::report() {

@@ -7,7 +7,7 @@ test_that("patches are spread over the region, and hold their own pixels", {
   Y <- open_raster(tiff_of(places), "Y")
   mosaic <- raster_mosaic(list(Y = Y, train = open_known(train, Y)), 16 * 60^2, 3, FALSE)
   held <- !is.na(mosaic$Y)
-  expect_identical(mosaic$Y[held], mosaic$places[held])
+  expect_identical(mosaic$Y[held], mosaic$origin$places[held])
   expect_identical(anyDuplicated(mosaic$Y[held]), 0L)
   expect_equal(mosaic$train[held], train[mosaic$Y[held]])
   counts <- tabulate(mosaic$train)

@@ -3,63 +3,59 @@
 # for each channel. Its first column has the pixels' places in the raster.
 
 patch_side <- 60 # it divides `tile_step`, so that no patch lies across two tiles
+kept_marks <- 2^11 # of each class; more steady its estimates, and take longer
 
 #' Read rasters once through, and make a mosaic of each
-#' @param rasters Named `list` of rasters of one size. The first gives the region, and any `train`
-#'   comes last.
-#' @param size `numeric(1)`. About how many pixels the mosaic should have.
-#' @param reach `numeric(1)`. That of the neighbours, which must not cross between patches.
-#' @param verbose `logical(1)`.
-#' @return A `list` with an image for each raster, and the `places` of their pixels.
+#' `rasters` named list of rasters of one size, the first gives the region, and any `train` comes
+#' last; `size` numeric(1), about how many pixels the mosaic should have; `reach` numeric(1), that
+#' of the neighbours, which must not cross between patches; `verbose` logical(1). Gives a list with
+#' an image for each raster, and their `origin`.
 #' @noRd
 raster_mosaic <- function(rasters, size, reach, verbose) {
   sides <- rasters[[1L]]$sides
-  tiles <- tile_windows(rasters[[1L]], tile_pixels(count_channels(rasters) + 4), margin = 0)
   kept <- list(patches = list(), ranks = numeric())
   known <- forms <- NULL
-  with_progress(verbose, "Sampling", function(report) {
-    for (k in seq_along(tiles)) {
-      window <- tiles[[k]]$core
-      parts <- read_parts(rasters, window)
-      forms <<- lapply(parts, emptied)
-      region <- image_extent(parts[[1L]])
-      layers <- do.call(c, lapply(unname(parts), as_channels))
-      table_of <- function(pixels) {
-        x <- (pixels - 1) %% nrow(region) + window[[1L]][1L]
-        y <- (pixels - 1) %/% nrow(region) + window[[2L]][1L]
-        cbind(x + (y - 1) * sides[1L], channel_values(layers, pixels))
-      }
-      kept <<- add_patches(kept, region, window, table_of, ceiling(size / patch_side^2))
-      if (!is.null(parts$train)) known <<- add_known(known, parts$train, region, table_of)
-      if (!is.null(report)) report(k / length(tiles))
+  scan_rasters(rasters, verbose = verbose, function(parts, window) {
+    forms <<- lapply(parts, emptied)
+    region <- image_extent(parts[[1L]])
+    layers <- do.call(c, lapply(unname(parts), as_channels))
+    table_of <- function(pixels) {
+      x <- (pixels - 1) %% nrow(region) + window[[1L]][1L]
+      y <- (pixels - 1) %/% nrow(region) + window[[2L]][1L]
+      cbind(x + (y - 1) * sides[1L], channel_values(layers, pixels))
     }
+    kept <<- add_patches(kept, region, window, table_of, ceiling(size / patch_side^2))
+    if (!is.null(parts$train)) known <<- add_known(known, parts$train, region, table_of)
   })
   if (length(kept$patches) == 0L) fail_no_pixels(names(rasters)[1L])
-  lay_mosaic(kept$patches, known$table, forms, 2 * ceiling(reach / 2))
+  mosaic <- lay_mosaic(kept$patches, known$table, forms, 2 * ceiling(reach / 2))
+  if (is_hexagonal(check_image(mosaic[[2L]], names(rasters)[1L]))) {
+    fail(
+      "`", names(rasters)[1L], "` is a hexagonal grid, which cannot be learnt from patches. Leave ",
+      "`filename` out, and use `write_field()`."
+    )
+  }
+  if (!is.null(mosaic$train)) mosaic$train <- with_classes(mosaic$train, rasters$train)
+  origin <- list(places = mosaic$places, sides = sides, geometry = rasters[[1L]]$geometry)
+  c(mosaic[-1L], list(origin = origin))
 }
 
 #' Where all of an image's channels have a value
-#' @param image A matrix, or a `list` of them.
+#' `image` a matrix, or a list of them.
 #' @noRd
 image_extent <- function(image) {
   !Reduce(`|`, lapply(as_channels(image), is.na))
 }
 
 #' The form of an image, without its values
-#' @param image An array, or a `list` of them.
+#' `image` an array, or a list of them.
 #' @noRd
 emptied <- function(image) {
   if (is.list(image)) lapply(image, function(values) 0) else 0
 }
 
-#' @param name `character(1)`.
-#' @noRd
-fail_no_pixels <- function(name) {
-  fail("`", name, "` has no pixel with a value. Check its NAs, and any mask.")
-}
-
 #' Numbers from 0 to 1, such that the points below any bound are spread evenly over the plane
-#' @param x,y `numeric`. Whole coordinates.
+#' `x`, `y` numeric, whole coordinates.
 #' @noRd
 spread_rank <- function(x, y) {
   plastic <- 1.324717957244746
@@ -67,11 +63,9 @@ spread_rank <- function(x, y) {
 }
 
 #' Keep the patches of lowest rank that are not empty
-#' @param kept `list` of the `patches` so far, and their `ranks`.
-#' @param region `logical` matrix. The pixels of a tile that have values.
-#' @param window The tile's window.
-#' @param table_of `function(pixels)`.
-#' @param most `numeric(1)`.
+#' `kept` list of the `patches` so far, and their `ranks`; `region` logical matrix, the pixels of a
+#' tile that have values; `window` the tile's window; `table_of` function(pixels); `most`
+#' numeric(1).
 #' @noRd
 add_patches <- function(kept, region, window, table_of, most) {
   firsts <- expand.grid(lapply(dim(region), function(side) seq(0, side - 1, by = patch_side)))
@@ -93,9 +87,8 @@ add_patches <- function(kept, region, window, table_of, most) {
 }
 
 #' Keep some pixels of every known label, since patches may miss them all
-#' @param known `list` of the `table` so far and its `ranks`, or `NULL`.
-#' @param train `matrix`. The known labels of a tile.
-#' @param region,table_of As above.
+#' `known` list of the `table` so far and its `ranks`, or NULL; `train` matrix, the known labels of
+#' a tile; `region` logical matrix; `table_of` function(pixels).
 #' @noRd
 add_known <- function(known, train, region, table_of) {
   pixels <- which(!is.na(train))
@@ -107,18 +100,16 @@ add_known <- function(known, train, region, table_of) {
   labels <- c(known$table[, ncol(known$table)], train[pixels])
   whole_labels(cbind(unique(labels))) # refuses a raster of measurements before it fills the table
   ranked <- order(labels, ranks)
-  chosen <- sort(ranked[sequence(rle(labels[ranked])$lengths) <= 2^11])
+  chosen <- sort(ranked[sequence(rle(labels[ranked])$lengths) <= kept_marks])
   old <- length(known$ranks)
   table <- rbind(known$table[chosen[chosen <= old], ], table_of(pixels[chosen[chosen > old] - old]))
   list(table = table, ranks = ranks[chosen])
 }
 
 #' Set patches side by side, and above them the known pixels that they lack, each on its own
-#' @param patches `list` of tables.
-#' @param known A table, or `NULL`.
-#' @param forms `list`. What `emptied()` gives for each raster.
-#' @param gap `numeric(1)`. Even, so that the pixels of a hexagonal grid keep their pattern.
-#' @return As `raster_mosaic()`.
+#' `patches` list of tables; `known` a table, or NULL; `forms` list, what `emptied()` gives for each
+#' raster; `gap` numeric(1), even, so that the pixels of a hexagonal grid keep their pattern. Gives
+#' a list with an image for each raster, and the `places` of their pixels.
 #' @noRd
 lay_mosaic <- function(patches, known, forms, gap) {
   patches <- patches[order(vapply(patches, `[`, 0, 1L))]
@@ -140,30 +131,4 @@ lay_mosaic <- function(patches, known, forms, gap) {
   column <- 0L
   next_layer <- function(...) replace(blank, at, table[, column <<- column + 1L])
   rapply(c(list(places = 0), forms), next_layer, how = "replace")
-}
-
-#' Basis functions of a raster's coordinates, for pixels that were taken from it
-#' @param basis `list` of functions.
-#' @param places `numeric` matrix of the pixels' indices in the raster.
-#' @param sides `integer(2)`. The raster's.
-#' @noRd
-moved_basis <- function(basis, places, sides) {
-  force(places)
-  force(sides)
-  lapply(basis, function(f) {
-    function(x, y) {
-      before <- places[cbind(x, y)] - 1
-      at <- list(before %% sides[1L] + 1, before %/% sides[1L] + 1, rep(1, length(x)))
-      evaluate_basis(f, at, c(sides, 1L))
-    }
-  })
-}
-
-#' A basis as it is, unless the image is a mosaic
-#' @param basis `list` of functions.
-#' @param Y An image.
-#' @noRd
-placed_basis <- function(basis, Y) {
-  origin <- attr(Y, "origin", exact = TRUE)
-  if (is.null(origin)) basis else moved_basis(basis, origin$places, origin$sides)
 }

@@ -54,3 +54,17 @@ test_that("bad terms are refused", {
   expect_refused(fit(covariates = list(diag(2))), "150 x 150")
   expect_refused(fit(covariates = list(replace(hfield1, 1, NA))), "`covariates` has NA")
 })
+
+test_that("a covariate of classes has a term for each but the first", {
+  set.seed(9)
+  image <- noisy_potts(c(40, 40), 2, -0.7, gap = 12)
+  soil <- array(sample(c("clay", "loam", "sand"), 1600, TRUE), c(40, 40))
+  Y <- image$Y + 3 * (soil == "loam") - 2 * (soil == "sand")
+  fit <- fit_ghm(Y, mrfi(1), potts(-1), covariates = list(soil = soil))
+  expect_near(coef(fit)[c("soilloam", "soilsand")], c(3, -2), 0.2)
+  reordered <- `dim<-`(factor(soil, c("sand", "peat", "loam", "clay")), dim(soil))
+  expect_equal(predict(fit, Y, "response", list(soil = reordered)), fitted(fit))
+  expect_refused(predict(fit, Y, covariates = list(replace(soil, 1, "peat"))), "has peat")
+  expect_refused(predict(fit, Y, covariates = list(Y)), "numbers where the fit had clay")
+  expect_refused(segment_image(reordered), "holds the classes sand, peat")
+})
