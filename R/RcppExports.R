@@ -77,8 +77,8 @@ cpp_geodesic_distances <- function(region, lattice, lengths, seeds) {
     .Call(`_mrf2d_cpp_geodesic_distances`, region, lattice, lengths, seeds)
 }
 
-cpp_labeller_names <- function() {
-    .Call(`_mrf2d_cpp_labeller_names`)
+cpp_labellers <- function() {
+    .Call(`_mrf2d_cpp_labellers`)
 }
 
 cpp_em <- function(emission, model, labelling, em_schedule) {

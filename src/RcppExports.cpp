@@ -229,12 +229,12 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_labeller_names
-std::vector<std::string> cpp_labeller_names();
-RcppExport SEXP _mrf2d_cpp_labeller_names() {
+// cpp_labellers
+Rcpp::List cpp_labellers();
+RcppExport SEXP _mrf2d_cpp_labellers() {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    rcpp_result_gen = Rcpp::wrap(cpp_labeller_names());
+    rcpp_result_gen = Rcpp::wrap(cpp_labellers());
     return rcpp_result_gen;
 END_RCPP
 }
@@ -667,7 +667,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_fit_drift", (DL_FUNC) &_mrf2d_cpp_fit_drift, 4},
     {"_mrf2d_cpp_squared_jumps", (DL_FUNC) &_mrf2d_cpp_squared_jumps, 4},
     {"_mrf2d_cpp_geodesic_distances", (DL_FUNC) &_mrf2d_cpp_geodesic_distances, 4},
-    {"_mrf2d_cpp_labeller_names", (DL_FUNC) &_mrf2d_cpp_labeller_names, 0},
+    {"_mrf2d_cpp_labellers", (DL_FUNC) &_mrf2d_cpp_labellers, 0},
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},
     {"_mrf2d_cpp_exchange", (DL_FUNC) &_mrf2d_cpp_exchange, 6},
     {"_mrf2d_cpp_hidden_posterior", (DL_FUNC) &_mrf2d_cpp_hidden_posterior, 4},
