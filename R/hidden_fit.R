@@ -7,6 +7,7 @@
 fit_scene <- function(scene, learn, options, label) {
   with_progress(options$verbose, label, function(report) {
     learnt <- learn(scene, options, report)
+    learnt$segmenter$min_size <- options$min_size
     found <- label_image(learnt$segmenter, scene, learnt$ready, report = report)
     new_hmrfout(learnt$segmenter, scene, found)
   })

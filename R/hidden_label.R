@@ -9,6 +9,8 @@
 #' `converged`, and the scene's `fixed` effect and `shading`.
 #' @noRd
 label_image <- function(segmenter, scene, ready = list(), probabilities = TRUE, report = NULL) {
+  is_sieved <- isTRUE(segmenter$min_size > 1)
+  probabilities <- probabilities || is_sieved
   fixed <- ready$fixed %||% effect_layers(segmenter$effect, scene$image, scene$covariates)
   shading <- ready$shading %||% scene$shading %||% separate_shading(segmenter, scene$image)
   label_less <- function(offsets) {
@@ -25,6 +27,12 @@ label_image <- function(segmenter, scene, ready = list(), probabilities = TRUE, 
     found <- label_less(lapply(fixed, `*`, found$shading))
   }
   found[c("fixed", "shading")] <- list(fixed, shading %||% found$shading)
+  if (is_sieved) {
+    found$labels <- sieved_labels(
+      found$labels, nearest_structure(scene$image), segmenter$min_size, found$probabilities,
+      scene$cut_edges
+    )
+  }
   found
 }
 

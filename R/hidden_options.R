@@ -6,7 +6,7 @@ max_strength <- 1e6
 #' NULL to look.
 #' @noRd
 segment_options <- function(classes, trend, strength, mrfi, equal_vars, verbose, method, contrast,
-                            bias, hexagonal = NULL) {
+                            bias, features = NULL, min_size = NULL, hexagonal = NULL) {
   if (!is.null(mrfi)) positions_of(mrfi)
   list(
     classes = if (!is.null(classes)) check_classes(classes),
@@ -14,17 +14,24 @@ segment_options <- function(classes, trend, strength, mrfi, equal_vars, verbose,
     equal_vars = check_flag(equal_vars, "equal_vars"), verbose = check_flag(verbose, "verbose"),
     method = if (!is.null(method)) check_method(method),
     contrast = if (!is.null(contrast)) check_flag(contrast, "contrast"),
-    bias = check_bias(bias), hexagonal = hexagonal
+    bias = check_bias(bias), features = if (!is.null(features)) check_flag(features, "features"),
+    min_size = check_min_size(min_size), hexagonal = hexagonal
   )
 }
 
 #' All as given to `smooth_labels()`.
 #' @noRd
-smoothing_options <- function(strength, method, verbose) {
+smoothing_options <- function(strength, method, verbose, min_size) {
   list(
     strength = check_strength(strength), method = check_method(method),
-    verbose = check_flag(verbose, "verbose")
+    verbose = check_flag(verbose, "verbose"), min_size = check_min_size(min_size)
   )
+}
+
+#' `min_size` as given.
+#' @noRd
+check_min_size <- function(min_size) {
+  if (!is.null(min_size)) check_count(min_size, "min_size", 1, max_pixels)
 }
 
 #' `strength` as given.

@@ -76,6 +76,12 @@
 #' @param filename A string: a file to write the result to, or `NULL`. A large raster is then
 #'   labelled tile by tile, and need not fit in memory: see [large_rasters].
 #' @param overwrite `TRUE` or `FALSE`: whether `filename` may be replaced if it exists.
+#' @param features With `train`: `NULL` lets held-out marks choose what describes a pixel, and
+#'   `FALSE` takes its values alone. See [trained_classes].
+#' @param min_size A whole number: the fewest pixels that a patch of one class may have; or `NULL`.
+#'   Pixels that touch only at a corner are not one patch. Each smaller patch, even a marked one,
+#'   takes the likeliest class among those beside it. Only an island in `NA` can stay smaller. The
+#'   probabilities are left as they were.
 #' @return An [hmrfout], with the further elements `strength` and `search`, a data frame of the
 #'   `classes` tried with their `strength` and `plic`.
 #' @references Stanford, D. C. and Raftery, A. E. (2002). Approximate Bayes factors for image
@@ -90,9 +96,9 @@
 segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = NULL, mrfi = NULL,
                           equal_vars = FALSE, slice = NULL, verbose = interactive(), method = NULL,
                           train = NULL, contrast = NULL, bias = FALSE, filename = NULL,
-                          overwrite = FALSE) {
+                          overwrite = FALSE, features = NULL, min_size = NULL) {
   options <- segment_options(
-    classes, trend, strength, mrfi, equal_vars, verbose, method, contrast, bias
+    classes, trend, strength, mrfi, equal_vars, verbose, method, contrast, bias, features, min_size
   )
   output <- check_output(filename, overwrite, verbose, list(Y = Y, mask = mask, train = train))
   raster <- if (!is.null(output)) open_raster(Y, "Y", slice)

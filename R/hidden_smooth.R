@@ -45,8 +45,9 @@
 #' c(before = mean(pmin(pmax(round(noisy), 0), 2) == Z_potts), after = mean(fit$Z_pred == Z_potts))
 #' autoplot(fit)
 smooth_labels <- function(prob, Y = NULL, strength = NULL, train = NULL, method = "cut",
-                          verbose = interactive(), filename = NULL, overwrite = FALSE) {
-  options <- smoothing_options(strength, method, verbose)
+                          verbose = interactive(), filename = NULL, overwrite = FALSE,
+                          min_size = NULL) {
+  options <- smoothing_options(strength, method, verbose, min_size)
   output <- check_output(filename, overwrite, verbose, list(prob = prob, Y = Y, train = train))
   raster <- if (!is.null(output)) open_raster(prob, "prob")
   guide <- if (!is.null(raster)) open_beside(Y, raster, "Y")

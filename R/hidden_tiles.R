@@ -15,7 +15,8 @@ label_tiles <- function(rasters, model, output) {
   first <- rasters[[1L]]
   prior <- model$segmenter$prior
   steps <- min(max(abs(prior$theta), 0) / strength_per_margin, most_margin_steps)
-  margin <- tile_step * ceiling(max(steps, structure_reach(prior$mrfi) / 4))
+  reach <- model$segmenter$emission$reach %||% 0
+  margin <- tile_step * ceiling(max(steps, structure_reach(prior$mrfi) / 4, reach / tile_step))
   model$sides <- first$sides
   model$levels <- rasters$train$levels
   if (max(abs(model$segmenter$classes$labels)) > 2^24 && model$type == "class") {
@@ -26,6 +27,9 @@ label_tiles <- function(rasters, model, output) {
   shape <- c(first[c("sides", "geometry")], model[c("layers", "size", "classes")])
   seams <- vector("list", length(tiles))
   label_all <- function(put, report) {
+    if (model$type == "class" && isTRUE(model$segmenter$min_size > 1)) {
+      put <- sieving_lines(put, first$sides, model$segmenter)
+    }
     spool <- tile_spool(shape, put, output)
     on.exit(spool$discard())
     read_tile <- function(k) c(tiles[[k]], read_parts(rasters, tiles[[k]]$whole))
@@ -103,6 +107,33 @@ warn_of_seams <- function(seams) {
       "Tiles disagree on ", signif(100 * share, 2L), "% of the pixels along their borders, so ",
       "the file may show seams. Give a lower `strength`, or raise `options(mrf2d.tile_pixels)`."
     )
+  }
+}
+
+#' Pass on lines of labels without the small patches that lie across the borders of tiles
+#'
+#' Merging never shrinks a patch, so a line is final once all the patches on it are large enough.
+#' `put` as for `write_by_lines()`; `sides` numeric, the raster's; `segmenter` a segmenter. Gives a
+#' function like `put`.
+#' @noRd
+sieving_lines <- function(put, sides, segmenter) {
+  force(put)
+  labels <- segmenter$classes$labels
+  held <- matrix(NA_integer_, sides[1L], 1L) # the last line passed on, then those that wait
+  to_come <- sides[2L]
+  function(values) {
+    lines <- cbind(held, matrix(match(values, labels) - 1L, sides[1L]))
+    to_come <<- to_come - length(values) / sides[1L]
+    last <- ncol(lines)
+    fixed <- col(lines) == 1L | (to_come > 0 & col(lines) == last)
+    lines <- sieved_labels(lines, mrfi(1), segmenter$min_size, fixed = fixed)
+    if (to_come > 0) {
+      patches <- patch_numbers(lines, mrfi(1))
+      small <- setdiff(which(tabulate(patches) < segmenter$min_size), patches[, 1L])
+      last <- min(last, col(lines)[patches %in% intersect(small, patches[, last])] - 1L)
+    }
+    held <<- lines[, last:ncol(lines), drop = FALSE]
+    if (last > 1L) put(rbind(labels[lines[, 2:last] + 1L]))
   }
 }
 

@@ -13,7 +13,8 @@ tile_model <- function(fit, type) {
   per_class <- if (is_gaussian(segmenter$emission)) 1 else 2
   list(
     segmenter = segmenter, means = cbind(fit$par$mu), type = type, random = traits$random,
-    depth = per_class * length(labels) + 2 * length(segmenter$effect$basis) + traits$layers,
+    depth = per_class * length(labels) + 2 * length(segmenter$effect$basis) + traits$layers +
+      (segmenter$emission$depth %||% 0),
     layers = switch(type,
       class = "class",
       prob = as.character(coding_names(segmenter$classes)),
@@ -46,6 +47,17 @@ predict_tile <- function(tile, model) {
   if (!is.null(tile[["train"]])) {
     scene$marks <- `attr<-`(replace(tile$train, !region, NA), "levels", model$levels)
   }
+  if (!is.null(segmenter$min_size)) scene$cut_edges <- cut_edges(tile$whole, model$sides)
   result <- predicted_layers(segmenter, scene, model$type, model$means)
   if (model$type == "prob") last_side_layers(result) else as_channels(result)
+}
+
+#' The pixels of a window beyond which its raster goes on, as a logical matrix
+#' `window` a window; `sides` numeric, the raster's.
+#' @noRd
+cut_edges <- function(window, sides) {
+  along <- Map(window, sides, f = function(ends, side) {
+    ends[1L]:ends[2L] %in% ends[ends != c(1, side)]
+  })
+  outer(along[[1L]], along[[2L]], "|")
 }

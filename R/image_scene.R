@@ -3,13 +3,13 @@
 #' `image` an image; `Y` the data that a fit describes, in the user's form; `marks` from
 #' `read_known()`; `covariates` from `check_covariates()`; `shading` array, the drift if it is known
 #' already. Where the image holds probabilities, `coding` names their classes, and `guide` is an
-#' image whose edges the outlines follow.
+#' image whose edges the outlines follow. `cut_edges` logical array, where a tile's raster goes on.
 #' @noRd
 new_scene <- function(image, Y, marks = NULL, covariates = list(), shading = NULL, coding = NULL,
-                      guide = NULL) {
+                      guide = NULL, cut_edges = NULL) {
   list(
     image = image, Y = Y, marks = marks, covariates = covariates, shading = shading,
-    coding = coding, guide = guide
+    coding = coding, guide = guide, cut_edges = cut_edges
   )
 }
 

@@ -19,7 +19,9 @@ segment_image(
   contrast = NULL,
   bias = FALSE,
   filename = NULL,
-  overwrite = FALSE
+  overwrite = FALSE,
+  features = NULL,
+  min_size = NULL
 )
 }
 \arguments{
@@ -30,7 +32,7 @@ size (channels), or anything that \code{\link[=read_field]{read_field()}} takes.
 and \code{NULL} stands for 2 to 8.}
 
 \item{mask}{The pixels to segment: a logical or 0/1 array of the image's size, or anything that
-\code{\link[=read_field]{read_field()}} takes, in which case pixels that are not 0 count. \code{NULL} for all.}
+\code{\link[=read_field]{read_field()}} takes, in which case pixels that are not 0 count; or polygons. \code{NULL} for all.}
 
 \item{trend}{A whole number up to 10: the total degree of a polynomial drift in brightness.}
 
@@ -49,10 +51,11 @@ no smoothing. \code{NULL} estimates it.}
 
 \item{train}{Known labels, with \code{NA} elsewhere: an array of whole numbers or names, a factor with
 \code{dim}, or anything that \code{\link[=read_field]{read_field()}} takes. In a colour picture each colour is a class, and
-transparent pixels are unknown. See \link{trained_classes}.}
+transparent pixels are unknown. Or points, lines or polygons with one column of classes: see
+\code{\link[=read_field]{read_field()}}. For the method, see \link{trained_classes}.}
 
-\item{contrast}{\code{TRUE} or \code{FALSE}: whether ties are weaker across edges in the image. \code{NULL} is
-\code{TRUE} with \code{train}, and \code{FALSE} without.}
+\item{contrast}{\code{TRUE} or \code{FALSE}: whether pairs count for less across edges in the image. \code{NULL}
+is \code{TRUE} with \code{train}, and \code{FALSE} without.}
 
 \item{bias}{\code{TRUE} or \code{FALSE}: whether to estimate a smooth multiplicative drift. Or its scale: a
 number of pixels from 2 up, the standard deviation of a Gaussian window.}
@@ -61,6 +64,14 @@ number of pixels from 2 up, the standard deviation of a Gaussian window.}
 labelled tile by tile, and need not fit in memory: see \link{large_rasters}.}
 
 \item{overwrite}{\code{TRUE} or \code{FALSE}: whether \code{filename} may be replaced if it exists.}
+
+\item{features}{With \code{train}: \code{NULL} lets held-out marks choose what describes a pixel, and
+\code{FALSE} takes its values alone. See \link{trained_classes}.}
+
+\item{min_size}{A whole number: the fewest pixels that a patch of one class may have; or \code{NULL}.
+Pixels that touch only at a corner are not one patch. Each smaller patch, even a marked one,
+takes the likeliest class among those beside it. Only an island in \code{NA} can stay smaller. The
+probabilities are left as they were.}
 }
 \value{
 An \link{hmrfout}, with the further elements \code{strength} and \code{search}, a data frame of the
@@ -75,7 +86,7 @@ chosen from the data. Only \code{method = "mcmc"} depends on the random seed.
 \itemize{
 \item \strong{Start.} K-means, once on the pixels' values without their tails and once on local medians;
 the better fit is kept. Pixels far from every class have no say in the estimates, and no class
-may be much narrower than the rest. So wild pixels take no class, and a flat background one.
+may be much narrower than the rest. So outliers take no class, and a flat background one.
 \item \strong{Strength.} The one at which the prior has the same expected share of equal neighbours as
 the posterior.
 \item \strong{Classes.} The number with the highest cross-validated PLIC (after Stanford and Raftery

@@ -12,14 +12,15 @@ smooth_labels(
   method = "cut",
   verbose = interactive(),
   filename = NULL,
-  overwrite = FALSE
+  overwrite = FALSE,
+  min_size = NULL
 )
 }
 \arguments{
 \item{prob}{The probabilities: an array whose last side has a layer per class, a list of layers,
 or anything that \code{\link[=read_field]{read_field()}} takes, such as the raster from \code{terra::predict()}. Votes and
-percentages serve too. A single layer is the probability of class 1 against class 0. Pixels
-with \code{NA} get no label.}
+percentages serve too. A single layer is the probability of class 1 against class 0; give a
+volume of that as a file, or in a list. Pixels with \code{NA} get no label.}
 
 \item{Y}{The image whose edges the outlines should follow, in any form that \code{\link[=segment_image]{segment_image()}}
 takes; or \code{NULL}.}
@@ -38,6 +39,11 @@ probabilities.}
 labelled tile by tile, and need not fit in memory: see \link{large_rasters}.}
 
 \item{overwrite}{\code{TRUE} or \code{FALSE}: whether \code{filename} may be replaced if it exists.}
+
+\item{min_size}{A whole number: the fewest pixels that a patch of one class may have; or \code{NULL}.
+Pixels that touch only at a corner are not one patch. Each smaller patch, even a marked one,
+takes the likeliest class among those beside it. Only an island in \code{NA} can stay smaller. The
+probabilities are left as they were.}
 }
 \value{
 An \link{hmrfout} with the labels in \code{Z_pred}, and the \code{strength}. Layers are labelled from 0
