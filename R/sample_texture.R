@@ -1,6 +1,7 @@
-# A draw is reported if its patches per pixel differ from the data's by more than this factor.
-patch_tolerance <- 3
+# When a draw is reported as unlike the data: lower ones report more sound draws.
+patch_tolerance <- 3 # a factor between the counts of patches
 spare_patches <- 5 # added to both counts, since a few are chance
+gap_tolerance <- 0.1 # beyond what chance gives a small field
 
 #' Draw a field with the texture of another
 #'
@@ -31,7 +32,8 @@ spare_patches <- 5 # added to both counts, since a few are chance
 #'   * `"gap"`: the total variation, from 0 to 1, between the shares of pairs in the draw and in
 #'     `Z`, at the worst position up to 10 pixels away. Over 32 labels are merged into 32 for this.
 #'
-#'   It warns if the draw has over three times as many patches per pixel as `Z`, or under a third.
+#'   It warns if the gap stays wide, or if the draw has over three times as many patches as `Z` in
+#'   an equal region, or under a third.
 #' @references Gimel'farb, G. L. (1996). Texture modeling by multiple pairwise pixel interactions.
 #'   *IEEE Transactions on Pattern Analysis and Machine Intelligence*, 18(11), 1110-1114.
 #' @seealso `vignette("textures")`
@@ -57,9 +59,9 @@ rmrf2d_like <- function(Z, init_Z = dim(Z), fixed_region = NULL, verbose = inter
     as_used <- function(x, sides) array(match(x, used) - 1L, c(sides, 1L)[seq_len(n_axes)])
     data <- as_used(Z, dim(Z))
     known <- as_used(if (is.null(start$fixed)) NA else ifelse(start$fixed, init_Z, NA), start$sides)
-    inside <- array(if (start$randomise) TRUE else !is.na(init_Z), dim(known))
+    inside <- array(if (start$randomise) TRUE else ifelse(is.na(init_Z), NA, TRUE), dim(known))
     drawn <- anneal_texture(data, known, inside, report)
-    warn_of_patches(drawn$labels, data, !is.null(start$fixed))
+    warn_of_unlike_draw(drawn, data, !is.null(start$fixed))
     structure(
       array(used[drawn$labels + 1L], start$sides, dimnames(start$labels)),
       levels = attr(Z, "levels"), legend = attr(Z, "legend"), geometry = attr(init_Z, "geometry"),
@@ -106,76 +108,40 @@ check_texture_start <- function(start, Z, used) {
   }
 }
 
-#' Draw at each scale in turn, starting from the coarser draw
-#' `data` a field that has each label; `known` integer array, NA where free; `inside` logical array;
-#' `report` function or NULL. Gives a list of `labels`, `rows` of positions and `gap`.
+#' The patches of two fields, counted in regions of one shape, since edges and NA cut patches up
+#' `draw`, `data` fields with as many axes. Gives numeric(2).
 #' @noRd
-anneal_texture <- function(data, known, inside, report) {
-  counts <- label_counts(data, cpp_highest_label(data) + 1L)
-  splits <- if (length(counts) > 1L) label_splits(data, counts)
-  strides <- texture_strides(pmin(dim(data), dim(known)))
-  plans <- Map(strides, seq_along(strides), f = function(stride, step) {
-    sides <- ceiling(dim(known) / stride)
-    room <- pmin(dim(data) %/% stride, sides) %/% 2L
-    growth <- sum(inside) / prod(stride) / sum(counts)
-    texture_plan(length(strides) + 1L - step, step - 1L, room, counts, splits, growth)
-  })
-  work <- lengths(lapply(plans, `[[`, "gains")) / vapply(strides, prod, 0)
-  done <- c(0, cumsum(work)) / sum(work)
-  for (step in seq_along(strides)) {
-    stride <- strides[[step]]
-    fixed <- coarsened(known, stride)
-    labels <- if (step == 1L) {
-      array(sample.int(length(counts), length(fixed), TRUE, counts) - 1L, dim(fixed))
-    } else {
-      refined(drawn$labels, strides[[step - 1L]] %/% stride, dim(fixed))
-    }
-    labels[!is.na(fixed)] <- fixed[!is.na(fixed)]
-    labels[is.na(coarsened(replace(inside, !inside, NA), stride))] <- NA
-    rows <- plans[[step]]$rows
-    drawn <- cpp_match_texture(
-      data, lattice_model(dim(data), t(t(rows) * stride), length(counts)),
-      labels, lattice_model(dim(labels), rows, length(counts)), !is.na(fixed), plans[[step]],
-      if (!is.null(report)) function(part) report(done[step] + part * diff(done)[step])
-    )
+count_patches_alike <- function(draw, data) {
+  sides <- pmin(dim(draw), dim(data))
+  nearest <- mrfi(1, dims = length(sides))
+  places <- expand.grid(ifelse(dim(draw) == dim(data), list(0), list(c(0, 0.5, 1))))
+  rowMeans(apply(places, 1L, function(place) {
+    parts <- lapply(list(draw, data), function(x) {
+      take_pixels(x, Map(`+`, round(place * (dim(x) - sides)), lapply(sides, seq_len)))
+    })
+    outside <- is.na(parts[[1L]]) | is.na(parts[[2L]])
+    vapply(parts, function(x) {
+      max(0L, patch_numbers(replace(x, outside, NA), nearest), na.rm = TRUE)
+    }, 0L)
+  }))
+}
+
+#' `drawn` list, from `anneal_texture()`; `data` a field; `has_fixed` logical(1).
+#' @noRd
+warn_of_unlike_draw <- function(drawn, data, has_fixed) {
+  patches <- count_patches_alike(drawn$labels, data)
+  n_groups <- min(cpp_highest_label(data) + 1L, most_pair_groups)
+  chance_gap <- 2 * n_groups / sqrt(min(sum(!is.na(drawn$labels)), sum(!is.na(data))))
+  fault <- if (abs(diff(log(patches + spare_patches))) > log(patch_tolerance)) {
+    shown <- vapply(round(patches), format_count, "")
+    paste0("The draw has ", shown[1L], " patches where `Z` has ", shown[2L], ", in equal regions.")
+  } else if (drawn$gap > gap_tolerance + chance_gap) {
+    paste0("The draw's pairs of labels differ from those of `Z` by ", signif(drawn$gap, 2L), ".")
   }
-  list(labels = drawn$labels, rows = rows[sort(drawn$positions) + 1L, , drop = FALSE], gap = drawn$gap)
-}
-
-#' For each cell of a coarser lattice, the value nearest its middle that is not NA
-#' `x` array; `stride` integer, the cells' sides. Gives an array.
-#' @noRd
-coarsened <- function(x, stride) {
-  if (all(stride == 1L)) {
-    return(x)
-  }
-  sides <- ceiling(dim(x) / stride)
-  pixels <- which(!is.na(x))
-  at <- t(arrayInd(pixels, dim(x))) - 1L
-  cells <- 1 + colSums(at %/% stride * cumprod(c(1, sides))[seq_along(sides)])
-  inwards <- order(colSums((at %% stride - (stride - 1) / 2)^2), decreasing = TRUE)
-  replace(array(NA, sides), cells[inwards], x[pixels[inwards]])
-}
-
-#' `x` array; `factor` integer, how often to repeat along each axis; `sides` integer, the result's.
-#' @noRd
-refined <- function(x, factor, sides) {
-  take_pixels(x, Map(function(side, times) ceiling(seq_len(side) / times), sides, factor))
-}
-
-#' `draw`, `data` fields; `has_fixed` logical(1).
-#' @noRd
-warn_of_patches <- function(draw, data, has_fixed) {
-  n_patches <- function(x) max(0L, patch_numbers(x, mrfi(1, dims = length(dim(x)))), na.rm = TRUE)
-  found <- n_patches(draw)
-  expected <- n_patches(data) * sum(!is.na(draw)) / sum(!is.na(data))
-  ratio <- (found + spare_patches) / (expected + spare_patches)
-  if (ratio > patch_tolerance || ratio < 1 / patch_tolerance) {
+  if (!is.null(fault)) {
     caution(
-      "The draw has ", format_count(found), " patches, where `Z` has about ",
-      format_count(round(expected)), " in as many pixels. Compare the two by eye. Give a `Z` ",
-      "that is alike throughout and holds each shape several times",
-      if (has_fixed) ", and fixed pixels that fit it", "."
+      fault, " Compare the two by eye. Give a `Z` that is alike throughout and holds each shape ",
+      "several times", if (has_fixed) ", and fixed pixels that fit it", "."
     )
   }
 }

@@ -2,10 +2,18 @@
 
 # The scales
 least_coarse_side <- 14L # fewer pixels hold no statistics; more lose the largest shapes
-sweeps_by_scale <- c(60L, 150L, 300L, 400L) # from the finest: time against connected shapes
-first_gains <- c(0.3, 0.2, 0.1, 0.05) # lower ones melt the coarser draw; higher keep its faults
+sweeps_by_scale <- c(70L, 250L, 600L) # from the finest: time against connected shapes
+gain_on_noise <- 0.05 # where the coarsest starts: lower ones waste sweeps
+first_gains <- c(0.3, 0.2, 0.1) # lower ones melt the coarser draw; higher keep its faults
 last_gain <- 5 # high enough to freeze the draw
-fresh_share <- 0.03 # of proposals: more start new patches sooner, and cost time
+fresh_share <- 0.02 # of proposals: more start rare labels sooner, and cost time
+copied_share <- 0.5 # of proposals: more move outlines sooner, but flatten shades
+
+# The edges of small data leave a mark in their statistics, which a much wider draw would mimic by
+# bands along its own edges. So it gets a rim that is cut off, at the price of a wider gap.
+rim_width <- 12L
+rimmed_data_sides <- 13:59
+rimmed_growth <- 2
 
 # The statistics
 pair_reach <- 10L # in pixels of a scale
@@ -13,11 +21,11 @@ window_spacings <- c(1L, 2L, 4L) # between the pixels of a window of 3 x 3
 most_splits <- 4L # two-way splits of the labels that such windows see: detail against time
 most_block_groups <- 8L # more leave the table of 2 x 2 blocks nearly empty
 most_pair_groups <- 32L # the same for pairs
-pair_weight <- 1 # against a window's 1: the shares of pairs against shapes
+binary_pair_weight <- 8 # against 1 for a window; more keeps a period, and less keeps shapes
 block_weight <- 2
-n_additions <- 10L # times that positions join a scale
-positions_per_addition <- 5L # a closer match against time
-close_enough_gap <- 0.015
+joining_positions <- rep(4L, 10L) # at even times in a scale: a closer match against time
+last_joining_positions <- c(10L, 20L, 40L, 80L) # the finest scale ends with these instead
+close_enough_gap <- 0.015 # a closer match against time
 prior_count <- 0.5 # less forbids patterns that the data lack, but traps the draw
 least_count <- 30 # places in the data, below which a table is mere noise
 
@@ -111,25 +119,31 @@ texture_windows <- function(rows, reach, spacings, counts, splits) {
 }
 
 #' What the core needs to anneal one scale
-#' `scale` integer(1), 1 for the finest; `n_coarser` integer(1); `room` integer, the longest step by
-#' axis; `counts` numeric, by label; `splits` list; `growth` numeric(1), the draw's pixels over the
-#' data's. Gives a list.
+#' `strides` list; `step` integer(1), the scale's place in it; `data_sides`, `sides` integer;
+#' `growth` numeric(1), the draw's pixels over the data's; `counts` numeric, by label; `splits` list.
 #' @noRd
-texture_plan <- function(scale, n_coarser, room, counts, splits, growth) {
-  spacings <- window_spacings[window_spacings <= 2^n_coarser]
+texture_plan <- function(strides, step, data_sides, sides, growth, counts, splits) {
+  stride <- strides[[step]]
+  scale <- length(strides) + 1L - step
+  room <- pmin(data_sides %/% stride, ceiling(sides / stride)) %/% 2L
+  spacings <- window_spacings[window_spacings <= 2^(step - 1L)]
   reach <- pmin(as.integer(room), pair_reach, if (scale > 1L) 4L * max(spacings) else pair_reach)
   rows <- texture_positions(reach)
   sweeps <- sweeps_by_scale[min(scale, length(sweeps_by_scale))]
-  first_gain <- first_gains[if (n_coarser == 0L) length(first_gains) else min(scale, 3L)]
-  joining <- 1L + (seq_len(n_additions) - 1L) * (sweeps %/% n_additions)
+  first_gain <- if (step == 1L) gain_on_noise else first_gains[min(scale, length(first_gains))]
+  joining <- joining_positions
+  if (scale == 1L) joining <- c(joining[-seq_along(last_joining_positions)], last_joining_positions)
+  times <- 1L + (seq_along(joining) - 1L) * (sweeps %/% length(joining))
   list(
     rows = rows, n_nearest = sum(reach > 0L),
     windows = texture_windows(rows, reach, spacings, counts, splits),
-    pair_groups = label_groups(counts, most_pair_groups), pair_weight = pair_weight,
+    pair_groups = label_groups(counts, most_pair_groups),
+    pair_weight = max(1, binary_pair_weight * (2 / length(counts))^2), # large tables are noisier
     close_enough = close_enough_gap,
     gains = first_gain * (last_gain / first_gain)^seq(0, 1, length.out = sweeps),
-    additions = replace(integer(sweeps), joining, positions_per_addition),
-    fresh_share = fresh_share, prior_count = prior_count * max(1, growth),
+    additions = replace(integer(sweeps), times, joining),
+    fresh_share = fresh_share, copied_share = copied_share,
+    prior_count = prior_count * max(1, growth / prod(stride)),
     least_count = min(least_count, sum(counts) / 4), seed = draw_seed()
   )
 }

@@ -23,6 +23,7 @@ TexturePlan read_plan(const Rcpp::List& list) {
           as<std::vector<double>>(list["gains"]),
           as<Numbers>(list["additions"]),
           as<double>(list["fresh_share"]),
+          as<double>(list["copied_share"]),
           as<double>(list["prior_count"]),
           as<double>(list["least_count"]),
           read_seed(list["seed"])};

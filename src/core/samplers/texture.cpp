@@ -21,6 +21,46 @@ void shuffle(Item* items, const Index n, Random& random) {
   for (Index i = n; i > 1; --i) std::swap(items[i - 1], items[random.below(std::uint32_t(i))]);
 }
 
+// The label that a site is offered. Copying a neighbour moves outlines, and costs nothing inside a
+// patch. A label that lies beside the neighbour's in the data starts new patches and shades.
+class Proposals {
+ public:
+  Proposals(const Field& data, const TexturePlan& plan, Runtime& runtime)
+      : plan_(plan), beside_(Index{2} * plan.n_nearest * data.n_labels) {
+    const Lattice& lattice = data.lattice;
+    runtime.for_stretches(lattice.n_pixels(), 10, [&](const Index begin, const Index end) {
+      lattice.for_pixels(begin, end, [&](Index, const Index site) {
+        const Label label = data.labels[site];
+        if (label == data.outside) return;
+        anywhere_.push_back(label);
+        for (Index side = 0; side < Index{2} * plan.n_nearest; ++side) {
+          const Label neighbour = data.labels[site + lattice.offsets()[side]];
+          if (neighbour != data.outside) beside_[side * data.n_labels + neighbour].push_back(label);
+        }
+      });
+    });
+  }
+
+  Label at(const Field& draw, const Index site, Random& random) const {
+    const double kind = unit_interval(random.bits());
+    if (plan_.n_nearest == 0 || kind < plan_.fresh_share) return any_of(anywhere_, random);
+    const Index side = random.below(2 * plan_.n_nearest);
+    const Label neighbour = draw.labels[site + draw.lattice.offsets()[side]];
+    if (neighbour == draw.outside || kind > 1 - plan_.copied_share) return neighbour;
+    const std::vector<Label>& seen = beside_[side * draw.n_labels + neighbour];
+    return seen.empty() ? neighbour : any_of(seen, random);
+  }
+
+ private:
+  static Label any_of(const std::vector<Label>& labels, Random& random) {
+    return labels[random.below(std::uint32_t(labels.size()))];
+  }
+
+  const TexturePlan& plan_;
+  std::vector<Label> anywhere_;
+  std::vector<std::vector<Label>> beside_;  // by the neighbour's side and label
+};
+
 class Annealer {
  public:
   Annealer(const Field& data, Field& draw, const TexturePlan& plan, Runtime& runtime)
@@ -28,14 +68,13 @@ class Annealer {
         plan_(plan),
         runtime_(runtime),
         random_(plan.seed),
+        proposals_(data, plan, runtime),
         logs_(draw.lattice.n_pixels(), plan.prior_count),
         pairs_(plan.pairs, data, draw, plan.least_count, logs_, runtime) {
     for (const Window& window : plan.windows) {
       auto patterns = WindowPatterns::make(window, data, draw, plan.least_count, logs_, runtime);
       if (patterns) windows_.push_back(std::move(*patterns));
     }
-    std::copy_if(data.labels.begin(), data.labels.end(), std::back_inserter(data_labels_),
-                 [&](const Label label) { return label != data.outside; });
     draw.lattice.for_pixels(0, draw.lattice.n_pixels(), [&](Index, const Index site) {
       if (draw.is_free(site)) sites_.push_back(static_cast<Site>(site));
     });
@@ -64,17 +103,9 @@ class Annealer {
     }
   }
 
-  // Mostly a neighbour's label, which moves outlines and spends little on the inside of a patch.
-  Label propose(const Index site) {
-    if (plan_.n_nearest == 0 || unit_interval(random_.bits()) < plan_.fresh_share) {
-      return data_labels_[random_.below(std::uint32_t(data_labels_.size()))];
-    }
-    return draw_.labels[site + draw_.lattice.offsets()[random_.below(2 * plan_.n_nearest)]];
-  }
-
   void visit(const Index site, const double gain) {
     const Label from = draw_.labels[site];
-    const Label to = propose(site);
+    const Label to = proposals_.at(draw_, site, random_);
     if (to == from || to == draw_.outside) return;
     float change = pairs_.cost_of_change(site, to);
     for (const WindowPatterns& window : windows_) change += window.cost_of_change(site, from, to);
@@ -90,10 +121,10 @@ class Annealer {
   const TexturePlan& plan_;
   Runtime& runtime_;
   Random random_;
+  Proposals proposals_;
   CountLogs logs_;
   PairPatterns pairs_;
   std::vector<WindowPatterns> windows_;
-  std::vector<Label> data_labels_;
   std::vector<Site> sites_;
   std::vector<Index> runs_;
 };

@@ -18,7 +18,8 @@ struct TexturePlan {
   int n_nearest;               // the first positions, which are the nearest neighbours
   std::vector<double> gains;   // by sweep: the inverse temperature
   std::vector<int> additions;  // by sweep: how many positions may join before it
-  double fresh_share;          // of proposals, which take any label and not a neighbour's
+  double fresh_share;          // of proposals, which take any label of the data
+  double copied_share;         // of proposals, which take a neighbour's label
   double prior_count;          // added to the count of every pattern
   double least_count;          // of places in the data, for a window or a position to be used
   std::uint64_t seed;
