@@ -16,8 +16,9 @@ gap_tolerance <- 0.1 # beyond what chance gives a small field
 #' in the pixels, and [set.seed()] fixes the result.
 #'
 #' Every draw matches the statistics of `Z`, its fixed pixels included. So draws vary less than
-#' nature does, and would understate the uncertainty of a label's share. A trend across `Z` is not
-#' kept. With many labels, neighbouring ones are taken to be alike, as grey levels are.
+#' nature does, and would understate the uncertainty of a label's share. `Z` should be alike
+#' throughout: a large feature that it has only once, or a trend, tends to come back in the same
+#' place. With over 15 labels, consecutive ones are taken to be alike, as grey levels are.
 #'
 #' @param Z A matrix, or a three-dimensional array, of labels from 0 up, with `NA` where there are
 #'   none. [as_field()] converts other codings.
@@ -62,9 +63,9 @@ rmrf2d_like <- function(Z, init_Z = dim(Z), fixed_region = NULL, verbose = inter
     inside <- array(if (start$randomise) TRUE else ifelse(is.na(init_Z), NA, TRUE), dim(known))
     drawn <- anneal_texture(data, known, inside, report)
     warn_of_unlike_draw(drawn, data, !is.null(start$fixed))
+    labels <- array(used[drawn$labels + 1L], start$sides, dimnames(start$labels))
     structure(
-      array(used[drawn$labels + 1L], start$sides, dimnames(start$labels)),
-      levels = attr(Z, "levels"), legend = attr(Z, "legend"), geometry = attr(init_Z, "geometry"),
+      with_geometry(with_classes(labels, Z), attr(init_Z, "geometry")),
       mrfi = new_mrfi(drawn$rows[, seq_along(start$sides), drop = FALSE]), gap = drawn$gap
     )
   })

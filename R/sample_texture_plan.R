@@ -16,13 +16,14 @@ rimmed_data_sides <- 13:59
 rimmed_growth <- 2
 
 # The statistics
-pair_reach <- 10L # in pixels of a scale
-window_spacings <- c(1L, 2L, 4L) # between the pixels of a window of 3 x 3
+pair_reach <- 10L # in pixels of a scale: long periods against time
+window_spacings <- c(1L, 2L, 4L) # between the pixels of a 3 x 3 window: shapes against time
 most_splits <- 4L # two-way splits of the labels that such windows see: detail against time
-most_block_groups <- 8L # more leave the table of 2 x 2 blocks nearly empty
-most_pair_groups <- 32L # the same for pairs
+most_block_groups <- 15L # the most whose blocks of 2 x 2 the core can number
+most_pair_groups <- 32L # more leave a table of pairs nearly empty
+noisy_pair_groups <- 8L # with more, pairs weigh less than a window: smooth shades against the gap
 binary_pair_weight <- 8 # against 1 for a window; more keeps a period, and less keeps shapes
-block_weight <- 2
+block_weight <- 2 # the same for blocks and nearest pairs: the finest grain against shapes
 joining_positions <- rep(4L, 10L) # at even times in a scale: a closer match against time
 last_joining_positions <- c(10L, 20L, 40L, 80L) # the finest scale ends with these instead
 close_enough_gap <- 0.015 # a closer match against time
@@ -112,7 +113,7 @@ texture_windows <- function(rows, reach, spacings, counts, splits) {
   squares <- unlist(lapply(spacings, window_shapes, side = 3L, reach = reach), recursive = FALSE)
   c(
     windows(list(NULL), labels, 1),
-    windows(lapply(nearest, function(r) rows[r, , drop = FALSE]), labels, 1),
+    windows(lapply(nearest, function(r) rows[r, , drop = FALSE]), labels, block_weight),
     windows(window_shapes(2L, 1L, reach), label_groups(counts, most_block_groups), block_weight),
     unlist(lapply(splits, windows, shapes = squares, weight = length(splits)^-0.5), FALSE)
   )
@@ -120,7 +121,7 @@ texture_windows <- function(rows, reach, spacings, counts, splits) {
 
 #' What the core needs to anneal one scale
 #' `strides` list; `step` integer(1), the scale's place in it; `data_sides`, `sides` integer;
-#' `growth` numeric(1), the draw's pixels over the data's; `counts` numeric, by label; `splits` list.
+#' `growth` numeric(1), the draw's pixels over the data's; `counts` numeric; `splits` list.
 #' @noRd
 texture_plan <- function(strides, step, data_sides, sides, growth, counts, splits) {
   stride <- strides[[step]]
@@ -134,11 +135,12 @@ texture_plan <- function(strides, step, data_sides, sides, growth, counts, split
   joining <- joining_positions
   if (scale == 1L) joining <- c(joining[-seq_along(last_joining_positions)], last_joining_positions)
   times <- 1L + (seq_along(joining) - 1L) * (sweeps %/% length(joining))
+  n_groups <- min(length(counts), most_pair_groups)
   list(
     rows = rows, n_nearest = sum(reach > 0L),
     windows = texture_windows(rows, reach, spacings, counts, splits),
     pair_groups = label_groups(counts, most_pair_groups),
-    pair_weight = max(1, binary_pair_weight * (2 / length(counts))^2), # large tables are noisier
+    pair_weight = max(binary_pair_weight * (2 / n_groups)^2, min(1, noisy_pair_groups / n_groups)),
     close_enough = close_enough_gap,
     gains = first_gain * (last_gain / first_gain)^seq(0, 1, length.out = sweeps),
     additions = replace(integer(sweeps), times, joining),

@@ -26,7 +26,8 @@ An integer array of labels, with the levels of \code{Z} and two more attributes:
 \code{Z}, at the worst position up to 10 pixels away. Over 32 labels are merged into 32 for this.
 }
 
-It warns if the draw has over three times as many patches per pixel as \code{Z}, or under a third.
+It warns if the gap stays wide, or if the draw has over three times as many patches as \code{Z} in
+an equal region, or under a third.
 }
 \description{
 \code{rmrf2d_like()} draws a new field, of any size, that looks like \code{Z}. There is no model to choose.
@@ -41,8 +42,9 @@ Gimel'farb (1996). Only their counts are taken from \code{Z}, never a piece of i
 in the pixels, and \code{\link[=set.seed]{set.seed()}} fixes the result.
 
 Every draw matches the statistics of \code{Z}, its fixed pixels included. So draws vary less than
-nature does, and would understate the uncertainty of a label's share. A trend across \code{Z} is not
-kept. With many labels, neighbouring ones are taken to be alike, as grey levels are.
+nature does, and would understate the uncertainty of a label's share. \code{Z} should be alike
+throughout: a large feature that it has only once, or a trend, tends to come back in the same
+place. With over 15 labels, consecutive ones are taken to be alike, as grey levels are.
 }
 \examples{
 set.seed(1)

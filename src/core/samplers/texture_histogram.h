@@ -36,11 +36,14 @@ class PatternHistogram {
   PatternHistogram(const std::vector<double>& wanted, const std::vector<double>& found,
                    const double weight, const CountLogs& logs)
       : logs_(&logs), weight_(float(weight)), costs_(found.size()), tallies_(found.size()) {
-    const double scale = std::accumulate(found.begin(), found.end(), 0.0) /
-                         std::accumulate(wanted.begin(), wanted.end(), 0.0);
+    const double total = std::accumulate(wanted.begin(), wanted.end(), 0.0);
+    const double scale = std::accumulate(found.begin(), found.end(), 0.0) / total;
+    const double fullness = std::min(1.0, total / double(wanted.size()) / full_count);
+    const float unseen = logs.of(0) + float(std::log(fullness));
     for (std::size_t pattern = 0; pattern < found.size(); ++pattern) {
       // Halfway between the last pattern that is wanted and the first that is not.
-      const float expected = logs.of(unfused(scale * wanted[pattern]) - 0.5);
+      const float expected =
+          wanted[pattern] == 0 ? unseen : logs.of(unfused(scale * wanted[pattern]) - 0.5);
       tallies_[pattern] = {static_cast<std::uint32_t>(found[pattern]), expected};
       price(int(pattern));
     }
@@ -61,6 +64,10 @@ class PatternHistogram {
   void make_free(const int pattern) { costs_[pattern] = {}; }
 
  private:
+  // Below this mean count, unseen patterns cost more, or a draw would spread over the many of them.
+  // More gives smoother draws, but traps regular ones.
+  static constexpr double full_count = 30;
+
   struct Cost {
     float next;
     float last;

@@ -49,8 +49,8 @@ class PairPatterns {
 
  private:
   struct Steered {
-    int position;
-    Index offset;
+    int position{};
+    Index offset{};
     PatternHistogram histogram;
   };
 

@@ -12,7 +12,8 @@ WindowPatterns::Scan WindowPatterns::scan(const Window& window, const Field& fie
   const int n_groups = 1 + *std::max_element(window.groups.begin(), window.groups.end());
   Scan found{{{0, 1}}, LargeVector<Pattern>(field.labels.size(), none), {}};
   for (const int position : window.positions) {
-    found.pixels.push_back({lattice.links()[position].offset, found.pixels.back().place * n_groups});
+    found.pixels.push_back(
+        {lattice.links()[position].offset, found.pixels.back().place * n_groups});
   }
   found.counts.resize(Index{found.pixels.back().place} * n_groups);
   runtime.for_stretches(lattice.n_pixels(), 10, [&](const Index begin, const Index end) {
