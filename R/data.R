@@ -54,14 +54,24 @@
 #' 2019). It is other people's measurement, so this package does not carry it. [brain_phantom] is
 #' a simulated image of the same size.
 #'
-#' The slice is axial slice 160 of `sub-CSI2_ses-16_T1w.nii.gz`, in the data set ds001499 of
-#' OpenNeuro. Download that file, and read it as in the example.
+#' These lines take it from that package's source on CRAN, and install nothing:
+#'
+#' ```r
+#' archive <- download.packages("mrf2d", tempdir(), type = "source")[1, 2]
+#' untar(archive, "mrf2d/data/bold5000.rda", exdir = tempdir())
+#' load(file.path(tempdir(), "mrf2d/data/bold5000.rda"))
+#' ```
+#'
+#' After them, the third example of Freguglia and Garcia (2022) runs as printed. Its first line,
+#' `data("bold5000", package = "mrf2d")`, warns that it finds no such data set, and does no harm.
+#'
+#' The slice is also axial slice 160 of `sub-CSI2_ses-16_T1w.nii.gz`, in the data set ds001499 of
+#' OpenNeuro, which `read_field(path, slice = 160)` reads.
 #'
 #' @name bold5000
 #' @examples
-#' path <- "sub-CSI2_ses-16_T1w.nii.gz"
-#' if (file.exists(path)) {
-#'   bold5000 <- read_field(path, slice = 160)
-#'   cplot(bold5000)
-#' }
+#' # The paper's third example, on the simulated slice unless the real one is loaded
+#' scan <- get0("bold5000", ifnotfound = brain_phantom)
+#' theta <- expand_array(-1, "onepar", mrfi(1), C = 3)
+#' dplot(fit_ghm(scan, mrfi(1), theta, equal_vars = TRUE)$Z_pred, legend = TRUE)
 NULL

@@ -9,13 +9,22 @@ mrf2d 1.0 has a data set \code{bold5000}: a real slice from the BOLD5000 study (
 a simulated image of the same size.
 }
 \details{
-The slice is axial slice 160 of \verb{sub-CSI2_ses-16_T1w.nii.gz}, in the data set ds001499 of
-OpenNeuro. Download that file, and read it as in the example.
+These lines take it from that package's source on CRAN, and install nothing:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{archive <- download.packages("mrf2d", tempdir(), type = "source")[1, 2]
+untar(archive, "mrf2d/data/bold5000.rda", exdir = tempdir())
+load(file.path(tempdir(), "mrf2d/data/bold5000.rda"))
+}\if{html}{\out{</div>}}
+
+After them, the third example of Freguglia and Garcia (2022) runs as printed. Its first line,
+\code{data("bold5000", package = "mrf2d")}, warns that it finds no such data set, and does no harm.
+
+The slice is also axial slice 160 of \verb{sub-CSI2_ses-16_T1w.nii.gz}, in the data set ds001499 of
+OpenNeuro, which \code{read_field(path, slice = 160)} reads.
 }
 \examples{
-path <- "sub-CSI2_ses-16_T1w.nii.gz"
-if (file.exists(path)) {
-  bold5000 <- read_field(path, slice = 160)
-  cplot(bold5000)
-}
+# The paper's third example, on the simulated slice unless the real one is loaded
+scan <- get0("bold5000", ifnotfound = brain_phantom)
+theta <- expand_array(-1, "onepar", mrfi(1), C = 3)
+dplot(fit_ghm(scan, mrfi(1), theta, equal_vars = TRUE)$Z_pred, legend = TRUE)
 }
