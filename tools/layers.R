@@ -57,7 +57,7 @@ long_cycles <- function(uses, files) {
 #' @param file `character(1)`. The name of a file in R/.
 assignments_into_images <- function(file) {
   lines <- readLines(file.path("R", file))
-  sprintf("R/%s: %s", file, grep("\\bimage[$[][^ ]* <<?- ", lines, value = TRUE))
+  sprintf("R/%s: %s", file, grep("^ *(if .*[)] )?[a-z$]*image[$[][^ ]* <<?- ", lines, value = TRUE))
 }
 
 files <- setdiff(list.files("R"), c("RcppExports.R", "data.R", "mrf2d-package.R"))
