@@ -205,6 +205,10 @@ cpp_request_threads <- function(n) {
     invisible(.Call(`_mrf2d_cpp_request_threads`, n))
 }
 
+cpp_stop_threads <- function() {
+    invisible(.Call(`_mrf2d_cpp_stop_threads`))
+}
+
 cpp_use_instruction_set <- function(most) {
     .Call(`_mrf2d_cpp_use_instruction_set`, most)
 }

@@ -5,8 +5,8 @@
 #'
 #' The default is two, or one if `OMP_NUM_THREADS` is 1. A number that you set replaces the default,
 #' on the workers of a [future::plan()] too. Fewer are used if the machine has fewer processors or
-#' `OMP_THREAD_LIMIT` says so; one is used for small jobs, in a forked process (as in
-#' [parallel::mclapply()]), and in a build without OpenMP.
+#' `OMP_THREAD_LIMIT` says so; one is used for small jobs, and in a forked process (as in
+#' [parallel::mclapply()]). Idle threads sleep, so the default suits a busy machine too.
 #'
 #' @param n A whole number: the most threads to use. `NULL` changes nothing.
 #' @return The number of threads that a large job would use. When setting, the number before the
@@ -23,4 +23,9 @@ mrf2d_threads <- function(n = NULL) {
   }
   cpp_request_threads(check_count(n, "n", 1, 1024))
   invisible(before)
+}
+
+.onUnload <- function(libpath) {
+  cpp_stop_threads()
+  library.dynam.unload("mrf2d", libpath)
 }

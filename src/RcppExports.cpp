@@ -607,6 +607,14 @@ BEGIN_RCPP
     return R_NilValue;
 END_RCPP
 }
+// cpp_stop_threads
+void cpp_stop_threads();
+RcppExport SEXP _mrf2d_cpp_stop_threads() {
+BEGIN_RCPP
+    cpp_stop_threads();
+    return R_NilValue;
+END_RCPP
+}
 // cpp_use_instruction_set
 int cpp_use_instruction_set(const int most);
 RcppExport SEXP _mrf2d_cpp_use_instruction_set(SEXP mostSEXP) {
@@ -699,6 +707,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_thread_count", (DL_FUNC) &_mrf2d_cpp_thread_count, 0},
     {"_mrf2d_cpp_requested_threads", (DL_FUNC) &_mrf2d_cpp_requested_threads, 0},
     {"_mrf2d_cpp_request_threads", (DL_FUNC) &_mrf2d_cpp_request_threads, 1},
+    {"_mrf2d_cpp_stop_threads", (DL_FUNC) &_mrf2d_cpp_stop_threads, 0},
     {"_mrf2d_cpp_use_instruction_set", (DL_FUNC) &_mrf2d_cpp_use_instruction_set, 1},
     {"_mrf2d_cpp_match_texture", (DL_FUNC) &_mrf2d_cpp_match_texture, 7},
     {"_mrf2d_cpp_decode_tiff", (DL_FUNC) &_mrf2d_cpp_decode_tiff, 4},

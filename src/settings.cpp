@@ -13,6 +13,9 @@ int cpp_requested_threads() { return mrf2d::requested_threads(); }
 // [[Rcpp::export(rng = false)]]
 void cpp_request_threads(const int n) { mrf2d::request_threads(n); }
 
+// [[Rcpp::export(rng = false)]]
+void cpp_stop_threads() { mrf2d::stop_threads(); }
+
 // Uses the best set up to `most` (0 baseline, 1 AVX2, 2 AVX-512), and gives its register's bytes.
 // [[Rcpp::export(rng = false)]]
 int cpp_use_instruction_set(const int most) {

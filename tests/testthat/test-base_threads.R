@@ -93,3 +93,40 @@ test_that("OMP_NUM_THREADS lowers the default, but not a number that was set", {
   expect_identical(mrf2d_threads(), 1L)
   expect_identical(with_threads(2, mrf2d_threads()), available)
 })
+
+test_that("OMP_THREAD_LIMIT bounds a number that was set", {
+  skip_if_not_installed("withr")
+  withr::local_envvar(OMP_THREAD_LIMIT = "1")
+  expect_identical(with_threads(2, mrf2d_threads()), 1L)
+})
+
+test_that("workers sleep when idle, end when the package is unloaded, and start again", {
+  skip_if(with_threads(2, mrf2d_threads()) < 2, "one processor")
+  seen <- in_new_process(before = "OPENBLAS_NUM_THREADS=1 CLI_NO_THREAD=1", {
+    tasks <- function() dir("/proc/self/task", full.names = TRUE)
+    draw <- function() {
+      mrf2d::mrf2d_threads(2)
+      mrf2d::rmrf2d(c(400, 400), mrf2d::mrfi(1), mrf2d::theta_potts, 2, sampler = "blocks")
+      tasks()
+    }
+    before <- tasks()
+    worker <- setdiff(draw(), before)
+    Sys.sleep(0.3)
+    state <- scan(file.path(worker, "stat"), "", quiet = TRUE)[3]
+    unloadNamespace("mrf2d")
+    Sys.sleep(0.1)
+    list(state, length(tasks()) - length(before), length(draw()) - length(before))
+  })
+  expect_identical(seen, list("S", 0L, 1L))
+})
+
+test_that("where no thread can be made, the caller does the work", {
+  skip_if(nzchar(Sys.getenv("ASAN_OPTIONS")), "the sanitizer needs more address space")
+  draw <- quote({
+    set.seed(1)
+    mrf2d::rmrf2d(c(400, 400), mrf2d::mrfi(1), mrf2d::theta_potts, 2, sampler = "blocks")
+  })
+  # A thread's stack is as large as the limit on stacks, which here is past that on memory.
+  limits <- "ulimit -s 4000000; ulimit -v 2000000; OPENBLAS_NUM_THREADS=1 CLI_NO_THREAD=1"
+  expect_identical(do.call(in_new_process, list(draw, limits)), eval(draw))
+})

@@ -1,28 +1,31 @@
 #include "runtime/threads.h"
 
 #include <algorithm>
-#include <exception>
-
-#ifdef _OPENMP
-#include <omp.h>
-
+#include <climits>
 #include <cstdlib>
 #include <fstream>
 #include <sstream>
 #include <string>
+
 #ifndef _WIN32
 #include <unistd.h>
 #endif
+#ifdef __linux__
+#include <sched.h>
 #endif
+
+#include "runtime/pool.h"
 
 namespace mrf2d {
 namespace {
 
-int requested = 0;
+constexpr int allowed_by_cran = 2;
+constexpr double worth_waking_threads = 2e4;  // nanoseconds
 
-#ifdef _OPENMP
-// A forked child inherits libgomp's pool without its threads, and would wait for them forever.
-// Any package may have started that pool, before this one was loaded.
+int requested = 0;
+Pool* pool = nullptr;  // never destroyed in a fork, which has its handles and not its threads
+
+// Forks already fill the processors, and may have inherited a locked pool.
 #ifdef _WIN32
 bool forked() { return false; }
 #else
@@ -45,56 +48,55 @@ bool forked() {
   static const bool loaded_in_fork = flagged_as_fork();
   return loaded_in_fork || getpid() != loading_process;
 }
+
+// No worker may outlive its code. Windows cannot join threads this late, so there R must ask.
+[[gnu::destructor]] void stop_at_unload() { stop_threads(); }
 #endif
 
-int default_threads() {
-  constexpr long allowed_by_cran = 2;
-  // OpenMP read the variable when R started, so it has missed any later Sys.setenv().
-  const char* variable = std::getenv("OMP_NUM_THREADS");
-  const long asked = variable == nullptr ? 0 : std::strtol(variable, nullptr, 10);
-  return int(std::min<long>({allowed_by_cran, omp_get_max_threads(), asked > 0 ? asked : 2}));
-}
+int count_processors() {
+#ifdef __linux__
+  cpu_set_t allowed{};
+  if (sched_getaffinity(0, sizeof(allowed), &allowed) == 0) return CPU_COUNT(&allowed);
 #endif
+  return std::max(1, int(std::thread::hardware_concurrency()));
+}
+
+// Clusters and other packages say how many threads a process may use in OpenMP's variables.
+int limit_in(const char* variable) {
+  const char* text = std::getenv(variable);
+  const long limit = text == nullptr ? 0 : std::strtol(text, nullptr, 10);
+  return limit > 0 && limit < INT_MAX ? int(limit) : INT_MAX;
+}
 
 }  // namespace
 
 int thread_count() {
-#ifdef _OPENMP
   if (forked()) return 1;
-  static const int available = std::min(omp_get_num_procs(), omp_get_thread_limit());
-  return std::min(requested > 0 ? requested : default_threads(), available);
-#else
-  return 1;
-#endif
+  static const int processors = count_processors();
+  const int wanted =
+      requested > 0 ? requested : std::min(allowed_by_cran, limit_in("OMP_NUM_THREADS"));
+  return std::min({wanted, processors, limit_in("OMP_THREAD_LIMIT")});
 }
 
 int requested_threads() { return requested; }
 
 void request_threads(const int n) { requested = n; }
 
-void run_jobs(const std::ptrdiff_t first, const std::ptrdiff_t last,
-              [[maybe_unused]] const double cost, const std::function<void(std::ptrdiff_t)>& job) {
-#ifdef _OPENMP
-  constexpr double worth_waking_threads = 2e4;
+void run_jobs(const std::ptrdiff_t first, const std::ptrdiff_t last, const double cost,
+              const std::function<void(std::ptrdiff_t)>& job) {
   const bool large = last - first > 1 && cost * double(last - first) > worth_waking_threads;
   const int threads = large ? thread_count() : 1;
-  if (threads > 1) {
-    std::exception_ptr failure;  // an exception must not leave a parallel region
-    // Guided shares let a thread that is held up leave its work to the other.
-#pragma omp parallel for num_threads(threads) schedule(guided)
-    for (std::ptrdiff_t i = first; i < last; ++i) {
-      try {
-        job(i);
-      } catch (...) {
-#pragma omp critical(mrf2d_failure)
-        failure = std::current_exception();
-      }
-    }
-    if (failure) std::rethrow_exception(failure);
+  if (threads == 1) {
+    for (std::ptrdiff_t i = first; i < last; ++i) job(i);
     return;
   }
-#endif
-  for (std::ptrdiff_t i = first; i < last; ++i) job(i);
+  if (pool == nullptr) pool = new Pool;
+  pool->run(first, last, threads, job);
+}
+
+void stop_threads() {
+  if (pool != nullptr && !forked()) delete pool;
+  pool = nullptr;
 }
 
 }  // namespace mrf2d

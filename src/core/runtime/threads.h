@@ -18,6 +18,9 @@ void request_threads(int n);
 void run_jobs(std::ptrdiff_t first, std::ptrdiff_t last, double cost,
               const std::function<void(std::ptrdiff_t)>& job);
 
+// Ends the workers. A later job makes them anew.
+void stop_threads();
+
 }  // namespace mrf2d
 
 #endif
