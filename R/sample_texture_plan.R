@@ -24,6 +24,7 @@ most_pair_groups <- 32L # more leave a table of pairs nearly empty
 noisy_pair_groups <- 8L # with more, pairs weigh less than a window: smooth shades against the gap
 binary_pair_weight <- 8 # against 1 for a window; more keeps a period, and less keeps shapes
 block_weight <- 2 # the same for blocks and nearest pairs: the finest grain against shapes
+share_weight <- 0.5 # the same for the labels' shares, times their number, which large tables blur
 joining_positions <- rep(4L, 10L) # at even times in a scale: a closer match against time
 last_joining_positions <- c(10L, 20L, 40L, 80L) # the finest scale ends with these instead
 close_enough_gap <- 0.015 # a closer match against time
@@ -112,7 +113,7 @@ texture_windows <- function(rows, reach, spacings, counts, splits) {
   nearest <- if (length(counts) > most_block_groups) which(rowSums(abs(rows)) == 1L)
   squares <- unlist(lapply(spacings, window_shapes, side = 3L, reach = reach), recursive = FALSE)
   c(
-    windows(list(NULL), labels, 1),
+    windows(list(NULL), labels, share_weight * length(labels)),
     windows(lapply(nearest, function(r) rows[r, , drop = FALSE]), labels, block_weight),
     windows(window_shapes(2L, 1L, reach), label_groups(counts, most_block_groups), block_weight),
     unlist(lapply(splits, windows, shapes = squares, weight = length(splits)^-0.5), FALSE)

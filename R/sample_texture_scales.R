@@ -29,7 +29,7 @@ anneal_texture <- function(data, known, inside, report) {
       refined(drawn$labels, strides[[step - 1L]] %/% stride, dim(fixed))
     }
     labels[!is.na(fixed)] <- fixed[!is.na(fixed)]
-    labels[is.na(coarsened(inside, stride))] <- NA
+    if (anyNA(inside)) labels[is.na(coarsened(inside, stride))] <- NA
     progress <- if (!is.null(report)) function(part) report(done[step] + part * diff(done)[step])
     drawn <- match_texture(data, labels, stride, plans[[step]], !is.na(fixed), progress)
   }
