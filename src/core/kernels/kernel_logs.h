@@ -1,19 +1,5 @@
 // The block sampler's kernel that sums log-weights, on float lanes. Part of kernels.h.
 
-// exp(x) for x <= 0, to about 2e-7. Gives 0 below -87, which keeps slow denormals away.
-MRF2D_INLINE Floats exp_negative(const Floats x) {
-  constexpr float to_integer = 0x1.8p23F;  // adding it leaves a whole number in the low bits
-  const Floats bounded = x > -87 ? x : Floats{};
-  const Floats shifted = rounded(bounded * 1.44269504F) + to_integer;
-  const Floats twos = shifted - to_integer;
-  const Floats r = bounded - rounded(twos * 0x1.62e4p-1F) - rounded(twos * 0x1.7f7d1cp-20F);
-  const Floats square = r * r;
-  const Floats even = rounded((rounded(square * (1 / 720.0F)) + 1 / 24.0F) * square) + 0.5F;
-  const Floats odd = rounded((rounded(square * (1 / 120.0F)) + 1 / 6.0F) * square) + 1;
-  const Floats near_one = 1 + (rounded(even * square) + rounded(odd * r));
-  return x > -87 ? Floats(Words(near_one) + (Words(shifted) << 23U)) : Floats{};
-}
-
 MRF2D_TARGET inline void exponentiate(float* logs, const Index length) {
   for (Index i = 0; i < length; i += width) store(logs + i, exp_negative(load<Floats>(logs + i)));
 }

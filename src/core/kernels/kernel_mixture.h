@@ -2,27 +2,6 @@
 
 constexpr Index doubles = sizeof(Doubles) / sizeof(double);
 
-// exp(x) for x <= 0, to about 1e-15. Gives 0 below -200, which keeps slow denormals away.
-MRF2D_INLINE Doubles exp_negative(const Doubles x) {
-  constexpr double to_integer = 0x1.8p52;  // adding it leaves a whole number in the low bits
-  const Doubles bounded = x > -200 ? x : Doubles{};
-  const Doubles shifted = rounded(bounded * 1.4426950408889634) + to_integer;
-  const Doubles twos = shifted - to_integer;
-  const Doubles r = bounded - rounded(twos * 0x1.62e42feep-1) - rounded(twos * 0x1.a39ef358p-33);
-  const Doubles square = r * r;
-  Doubles even = Doubles{} + 1 / 479001600.0;
-  Doubles odd = Doubles{} + 1 / 6227020800.0;
-  constexpr double factorials[] = {1,   1,    2,     6,      24,      120,
-                                   720, 5040, 40320, 362880, 3628800, 39916800};
-#pragma GCC unroll 6
-  for (int n = 10; n >= 0; n -= 2) {
-    even = rounded(even * square) + 1 / factorials[n];
-    odd = rounded(odd * square) + 1 / factorials[n + 1];
-  }
-  const auto result = Doubles(Longs(even + rounded(odd * r)) + (Longs(shifted) << 52U));
-  return x > -200 ? result : Doubles{};
-}
-
 MRF2D_TARGET inline void normalise(double* rows, const int n_rows, double* top, double* sum) {
   const Index end = n_rows * batch_size;
   for (Index i = 0; i < batch_size; i += doubles) {

@@ -22,6 +22,7 @@ MRF2D_INLINE Vector rounded(Vector product) {
 // clang-format off
 #include "kernels/kernel_random.h"
 #include "kernels/kernel_blocks.h"
+#include "kernels/kernel_exp.h"
 // clang-format on
 #include "kernels/kernel_binary.h"
 #include "kernels/kernel_bonds.h"
