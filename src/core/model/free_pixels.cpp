@@ -37,7 +37,7 @@ double FreePixels::lone_energy(const Index pixel, const int label) const {
 
 void FreePixels::own_energies(const Index pixel, double* out) const {
   for (int k = 0; k < n_labels(); ++k) out[k] = lone_energy(pixel, k);
-  for_partners(pixel, [&](const Tie& pair) {
+  for_partners(pixel, [&](const Edge& pair) {
     // A pair of free pixels whose potential is constant counts at the first of them.
     if (is_free(pair.other) && (range(pair.d) > 0 || pair.d % 2 == 1)) return;
     for (int k = 0; k < n_labels(); ++k) {
@@ -51,7 +51,7 @@ double FreePixels::fixed_energy(Runtime& runtime) const {
     for (Index pixel = begin; pixel < end; ++pixel) {
       if (is_free(pixel) || label(pixel) == field_.outside) continue;
       *sum += lone_energy(pixel, label(pixel));
-      for_partners(pixel, [&](const Tie& pair) {
+      for_partners(pixel, [&](const Edge& pair) {
         if (pair.d % 2 == 1 || is_free(pair.other)) return;
         *sum += unfused(pair.weight * potential(pair.d, label(pixel), label(pair.other)));
       });

@@ -1,5 +1,5 @@
 // The law of a field's free pixels given the fixed ones, as a graph with implicit edges. Whatever
-// does not tie two free pixels together is folded into one pixel's own energies.
+// does not join two free pixels is folded into one pixel's own energies.
 #ifndef MRF2D_CORE_FREE_PIXELS_H
 #define MRF2D_CORE_FREE_PIXELS_H
 
@@ -11,7 +11,7 @@
 namespace mrf2d {
 
 // A pair of free pixels that interact, as one of them sees it.
-struct Tie {
+struct Edge {
   Index other;
   int d;  // which neighbour, as in Lattice::offsets(); the other sees it as d ^ 1
   double weight;
@@ -40,15 +40,15 @@ class FreePixels {
   // The largest of those potentials less the smallest.
   double range(const int d) const { return ranges_[d / 2]; }
 
-  // Calls visit(Tie) on each tie of a free pixel.
+  // Calls visit(Edge) on each edge of a free pixel.
   template <class Visit>
-  void for_ties(const Index pixel, Visit visit) const {
-    for_partners(pixel, [&](const Tie& pair) {
+  void for_edges(const Index pixel, Visit visit) const {
+    for_partners(pixel, [&](const Edge& pair) {
       if (is_free(pair.other) && pair.weight != 0 && range(pair.d) > 0) visit(pair);
     });
   }
 
-  // The energy of each label of a free pixel, ties apart.
+  // The energy of each label of a free pixel, edges apart.
   void own_energies(Index pixel, double* out) const;
 
   // The energy that no free pixel takes part in.
@@ -70,7 +70,7 @@ class FreePixels {
     for (int d = 0; d < lattice.n_neighbours(); ++d) {
       const Index other = around[lattice.offsets()[d]];
       if (other < 0) continue;
-      visit(Tie{other, d, weight(d % 2 == 0 ? pixel : other, lattice.links()[d / 2].position)});
+      visit(Edge{other, d, weight(d % 2 == 0 ? pixel : other, lattice.links()[d / 2].position)});
     }
   }
 

@@ -116,7 +116,7 @@ std::unique_ptr<Sampler> make_block_sampler(Field& field, Runtime& runtime) {
   return std::make_unique<Blocks>(field, false, runtime);
 }
 
-// Strongly tied binary fields flip more often than Gibbs would, which mixes sooner.
+// Strongly coupled binary fields flip more often than Gibbs would, which mixes sooner.
 std::unique_ptr<Sampler> make_eager_block_sampler(Field& field, Runtime& runtime) {
   return std::make_unique<Blocks>(field, true, runtime);
 }

@@ -72,7 +72,7 @@ class Planner {
 
  private:
   // Appends the group of `first`, nearest pixels first, and gives a bound below its memory: all
-  // pixels within r ties must lie within r memories. A wide group is thus given up early.
+  // pixels within r edges must lie within r memories. A wide group is thus given up early.
   Index flood(const Index first) {
     std::vector<std::int32_t>& order = found_.order;
     const auto begin = Index(order.size());
@@ -84,8 +84,8 @@ class Planner {
     Index least = 1;
     for (Index next = begin, r = 1; next < Index(order.size()) && least <= most_memory_; ++r) {
       for (const auto ring_end = Index(order.size()); next < ring_end; ++next) {
-        law_.for_ties(order[next], [&](const Tie& tie) {
-          if (found_.places[tie.other] < 0) append(tie.other);
+        law_.for_edges(order[next], [&](const Edge& edge) {
+          if (found_.places[edge.other] < 0) append(edge.other);
         });
         runtime_.spend(5.0 * law_.n_neighbours());
       }
@@ -128,8 +128,8 @@ class Planner {
     place(pixels, begin);
     Index memory = 1;
     for (const std::int32_t pixel : pixels) {
-      law_.for_ties(pixel, [&](const Tie& tie) {
-        memory = std::max<Index>(memory, found_.places[pixel] - found_.places[tie.other]);
+      law_.for_edges(pixel, [&](const Edge& edge) {
+        memory = std::max<Index>(memory, found_.places[pixel] - found_.places[edge.other]);
       });
       runtime_.spend(5.0 * law_.n_neighbours());
       if (memory >= enough) break;

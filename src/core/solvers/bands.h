@@ -1,4 +1,4 @@
-// Free pixels in groups that do not interact, each in an order that keeps tied pixels close.
+// Free pixels in groups that do not interact, each in an order that keeps neighbours close.
 #ifndef MRF2D_CORE_BANDS_H
 #define MRF2D_CORE_BANDS_H
 
@@ -10,7 +10,8 @@
 
 namespace mrf2d {
 
-// The pixels order[begin..end). No tie reaches back more than `memory` of them; that is at least 1.
+// The pixels order[begin..end). No edge reaches back more than `memory` of them; that is at
+// least 1.
 struct Band {
   Index size() const { return end - begin; }
 

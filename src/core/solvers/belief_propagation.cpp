@@ -54,7 +54,7 @@ class PottsRule : public PlainRule<K> {
   LargeVector<double> gains_;
 };
 
-// For ties without weights.
+// For edges without weights.
 template <int K>
 class TableRule : public PlainRule<K> {
  public:
@@ -88,7 +88,7 @@ class TableRule : public PlainRule<K> {
   std::vector<std::vector<double>> tables_;  // [neighbour][own label][other label]
 };
 
-// For any ties. Messages are logs whose largest is 0.
+// For any edges. Messages are logs whose largest is 0.
 class LogRule {
  public:
   static constexpr int fixed_labels = 0;
@@ -166,24 +166,24 @@ Settling propagate(const Graph& graph, Runtime& runtime, double* probabilities) 
     believe(node, belief);
     double* const all = messages.data();
     const Arc* const arcs = graph.arcs.data();
-    bool has_news = false;
+    bool any_changed = false;
     for (Index arc = graph.first_arcs[node], end = graph.first_arcs[node + 1]; arc < end; ++arc) {
       const double* in = all + arc * count();
 #pragma GCC unroll 4
       for (int k = 0, n = count(); k < n; ++k) cavity[k] = Rule::without(belief[k], in[k]);
       rule.send(arc, count(), cavity.data(), out.data());
       double* sent = all + Index{arcs[arc].back} * count();
-      const bool is_news = differs<Rule>(sent, out.data(), count());
+      const bool has_changed = differs<Rule>(sent, out.data(), count());
       if (damped) {
         for (int k = 0; k < count(); ++k) out[k] = (sent[k] + out[k]) / 2;
       }
 #pragma GCC unroll 4
       for (int k = 0, n = count(); k < n; ++k) sent[k] = out[k];
       // A branch here would be guessed wrong half the time.
-      wake(node + (arcs[arc].to - node) * Index(is_news));
-      has_news |= is_news;
+      wake(node + (arcs[arc].to - node) * Index(has_changed));
+      any_changed |= has_changed;
     }
-    return damped && has_news;
+    return damped && any_changed;
   });
 
   runtime.for_pieces(nodes, [&](Index node, const Index end) {

@@ -39,8 +39,8 @@ class CoupledBonds final : public Coupling {
                 std::vector<std::int32_t>(marks_.size())} {
     for (std::int32_t node = 0; node < ghost_; ++node) {
       for (Index arc = graph.first_arcs[node]; arc < graph.first_arcs[node + 1]; ++arc) {
-        const Arc& tie = graph.arcs[arc];
-        if (tie.to > node) add_bond(node, tie.to, arc, tie.back, graph.factors[arc]);
+        const Arc& edge = graph.arcs[arc];
+        if (edge.to > node) add_bond(node, edge.to, arc, edge.back, graph.factors[arc]);
       }
       const double lead = -graph.own(node)[(favoured + 1) % graph.n_labels];
       if (lead > 0) add_bond(node, ghost_, ghost_slot(node), ghost_slot(node), lead);

@@ -1,4 +1,4 @@
-// Gibbs updates of two labels, which keep one field above another if all ties attract.
+// Gibbs updates of two labels, which keep one field above another if all edges attract.
 #include <algorithm>
 #include <cmath>
 

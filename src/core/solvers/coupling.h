@@ -28,7 +28,7 @@ class Coupling {
   virtual void write(Random random, int* labels) = 0;
 };
 
-// Both need Potts ties that attract, and give null for a law that they cannot serve.
+// Both need Potts edges that attract, and give null for a law that they cannot serve.
 std::unique_ptr<Coupling> couple_labels(const Graph& graph, Runtime& runtime);
 std::unique_ptr<Coupling> couple_bonds(const Graph& graph, Runtime& runtime);
 

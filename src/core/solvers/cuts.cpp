@@ -73,7 +73,7 @@ Index Cuts::move(const Potentials& potentials, Offer offer) {
   });
   const auto n_links = static_cast<int>(lattice.links().size());
   runtime_.for_stretches(lattice.n_pixels(), 3.0 * n_links, [&](Index begin, Index end) {
-    for (int link = 0; link < n_links; ++link) set_ties(potentials, link, begin, end);
+    for (int link = 0; link < n_links; ++link) set_edges(potentials, link, begin, end);
   });
   flow_.solve(runtime_);
 
@@ -99,8 +99,8 @@ void Cuts::note_own_terms(const Potentials& potentials) {
 
 // A pair's potential is a gain for each pixel that moves, less a cost if only one does. A cost
 // below 0 is dropped. That can only understate a move's worth, so no move does harm.
-void Cuts::set_ties(const Potentials& potentials, const int link, const Index begin,
-                    const Index end) {
+void Cuts::set_edges(const Potentials& potentials, const int link, const Index begin,
+                     const Index end) {
   const Energy energy(field_, potentials);
   const int position = field_.lattice.links()[link].position;
   const Label* labels = field_.labels.data();
@@ -119,7 +119,7 @@ void Cuts::set_ties(const Potentials& potentials, const int link, const Index be
     const double partner_gain = weight * ((second - neither) + (both - first)) / 2;
     flow_.add_gain(site, understated(gain));
     flow_.add_gain(partner, understated(partner_gain));
-    flow_.set_tie(site, 2 * link, partner, std::max(cost, 0.0));
+    flow_.set_edge(site, 2 * link, partner, std::max(cost, 0.0));
     if (cost >= 0) return;
     const double size = std::abs(neither) + std::abs(first) + std::abs(second) + std::abs(both);
     has_approximated_ |= cost < -rounding * std::abs(weight) * size;

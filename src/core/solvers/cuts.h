@@ -34,7 +34,7 @@ class Cuts {
   template <class Offer>
   Index move(const Potentials& potentials, Offer offer);
   void note_own_terms(const Potentials& potentials);
-  void set_ties(const Potentials& potentials, int link, Index begin, Index end);
+  void set_edges(const Potentials& potentials, int link, Index begin, Index end);
   bool align(const Potentials& potentials);
 
   Field& field_;

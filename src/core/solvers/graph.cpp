@@ -42,8 +42,8 @@ std::vector<std::int32_t> number_nodes(Graph& graph, Runtime& runtime) {
   for (Index pixel = 0; pixel < law.n_pixels(); ++pixel) {
     runtime.spend(2 + 3.0 * law.n_neighbours());
     if (!law.is_free(pixel)) continue;
-    law.for_ties(pixel, [&](const Tie& tie) {
-      if (tie.other < pixel) taken_at[colours[tie.other]] = pixel;
+    law.for_edges(pixel, [&](const Edge& edge) {
+      if (edge.other < pixel) taken_at[colours[edge.other]] = pixel;
       ++n_arcs;
     });
     std::int32_t colour = 0;
@@ -83,16 +83,16 @@ Graph::Graph(const FreePixels& law, Runtime& runtime) : law(law), n_labels(law.n
     double* own = &energies[node * n_labels];
     law.own_energies(pixels[node], own);
     double pull = 0;
-    law.for_ties(pixels[node], [&](const Tie& tie) {
-      const std::int32_t to = nodes[tie.other];
+    law.for_edges(pixels[node], [&](const Edge& edge) {
+      const std::int32_t to = nodes[edge.other];
       arcs[arc].to = to;
-      neighbours[arc] = static_cast<std::int16_t>(tie.d);
-      factors[arc] = is_potts ? tie.weight * forms[tie.d]->strength : tie.weight;
-      if (is_potts) own[1] += unfused(tie.weight * forms[tie.d]->lean);
-      pull += std::abs(tie.weight) * law.range(tie.d);
+      neighbours[arc] = static_cast<std::int16_t>(edge.d);
+      factors[arc] = is_potts ? edge.weight * forms[edge.d]->strength : edge.weight;
+      if (is_potts) own[1] += unfused(edge.weight * forms[edge.d]->lean);
+      pull += std::abs(edge.weight) * law.range(edge.d);
       if (to < node) {
         std::int32_t back = first_arcs[to];
-        while (neighbours[back] != (tie.d ^ 1)) ++back;
+        while (neighbours[back] != (edge.d ^ 1)) ++back;
         arcs[arc].back = back;
         arcs[back].back = arc;
       }

@@ -1,4 +1,4 @@
-// The free pixels and their ties, listed for methods that go over them many times.
+// The free pixels and their edges, listed for methods that go over them many times.
 #ifndef MRF2D_CORE_GRAPH_H
 #define MRF2D_CORE_GRAPH_H
 
@@ -9,13 +9,13 @@
 
 namespace mrf2d {
 
-// A tie, seen from one of its nodes.
+// An edge, seen from one of its nodes.
 struct Arc {
   std::int32_t to;
-  std::int32_t back;  // the same tie, seen from there
+  std::int32_t back;  // the same edge, seen from there
 };
 
-// Nodes come colour by colour, and no two of a colour are tied.
+// Nodes come colour by colour, and no two of a colour are neighbours.
 struct Graph {
   Graph(const FreePixels& law, Runtime& runtime);
 
@@ -31,7 +31,7 @@ struct Graph {
 
   const FreePixels& law;
   int n_labels;
-  // Whether each tie just adds its factor if its labels are equal. Ties of two labels can be put
+  // Whether each edge just adds its factor if its labels are equal. Edges of two labels can be put
   // so by moving the rest to their nodes.
   bool is_potts;
   std::vector<Index> colour_ends;
@@ -41,7 +41,7 @@ struct Graph {
   LargeVector<Arc> arcs;
   LargeVector<std::int16_t> neighbours;  // by arc: its `d`
   LargeVector<double> factors;           // by arc: its weight, times its strength if `is_potts`
-  double spread = 0;                     // the most by which its ties can move a node's log-odds
+  double spread = 0;                     // the most by which its edges can move a node's log-odds
 };
 
 }  // namespace mrf2d

@@ -11,7 +11,7 @@ namespace mrf2d {
 
 class GraphClusters {
  public:
-  // Ties that are not those of an attractive Potts model leave it nothing to do.
+  // Edges that are not those of an attractive Potts model leave it nothing to do.
   explicit GraphClusters(const Graph& graph) : graph_(graph) {
     const auto repels = [](const double strength) { return strength < 0; };
     if (!graph.is_potts || std::any_of(graph.factors.begin(), graph.factors.end(), repels)) return;

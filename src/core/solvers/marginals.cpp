@@ -8,7 +8,7 @@ Settling fit_mean_field(const Graph& graph, Runtime& runtime, double* probabilit
   const int n_labels = graph.n_labels;
   LargeVector<double> shares(graph.energies.size());
   Schedule schedule(graph, runtime);
-  // Turns `logs` into the node's shares, unless that would be no news.
+  // Turns `logs` into the node's shares, unless they would hardly change.
   const auto take = [&](const Index node, double* logs) {
     const double total = exponentiate(logs, n_labels);
     double* own = &shares[node * n_labels];

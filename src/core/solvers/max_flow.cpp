@@ -65,7 +65,7 @@ class MaxFlow::Search {
     return Side == Tree::source ? residual(parent, d) : residual(child, d ^ 1);
   }
 
-  // Calls visit(begin, end) on runs of sites. Those outside the region have no gain and no ties.
+  // Calls visit(begin, end) on runs of sites. Those outside the region have no gain and no edges.
   template <class Visit>
   void for_columns(Visit visit) {
     const Lattice& lattice = graph_.field_.lattice;
@@ -74,8 +74,8 @@ class MaxFlow::Search {
     });
   }
 
-  // Lets excess seep along every tie. Noise cancels out, with none of the unpredictable branches
-  // of a search. Returns how many ties still join a source to a sink.
+  // Lets excess seep along every edge. Noise cancels out, with none of the unpredictable branches
+  // of a search. Returns how many edges still join a source to a sink.
   Index level() {
     constexpr double share = 0.75;  // half would level one pair; more carries further
     Index open = 0;

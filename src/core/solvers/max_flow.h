@@ -10,8 +10,8 @@
 
 namespace mrf2d {
 
-// Chooses the set of sites with the greatest sum of gains, less the costs of the ties that it cuts.
-// Of several such sets it finds the smallest.
+// Chooses the set of sites with the greatest sum of gains, less the costs of the edges that it
+// cuts. Of several such sets it finds the smallest.
 class MaxFlow {
  public:
   explicit MaxFlow(const Field& field);
@@ -20,11 +20,11 @@ class MaxFlow {
     return homes_.empty() ? site + offsets_[d] : homes_[site + offsets_[d]];
   }
 
-  // solve() uses up the gains and the ties. Set each of them again before the next call.
+  // solve() uses up the gains and the edges. Set each of them again before the next call.
   void set_gain(const Index site, const double gain) { stocks_[site].excess = gain; }
   void add_gain(const Index site, const double gain) { stocks_[site].excess += gain; }
   // `partner` is neighbour(site, d), and `cost` is not negative.
-  void set_tie(const Index site, const int d, const Index partner, const double cost) {
+  void set_edge(const Index site, const int d, const Index partner, const double cost) {
     residuals_[site * degree_ + d] = cost;
     residuals_[partner * degree_ + (d ^ 1)] = cost;
   }

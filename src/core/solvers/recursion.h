@@ -168,13 +168,13 @@ class Recursion {
   double tabulate_pairs(const Index t, const int n_digits) {
     const Index slice = n_labels_ * n_labels_;
     factors_.assign(n_digits * slice, 0);
-    law_.for_ties(pixel(t), [&](const Tie& tie) {
-      const Index digit = band_.memory + bands_.places[tie.other] - (band_.begin + t);
+    law_.for_edges(pixel(t), [&](const Edge& edge) {
+      const Index digit = band_.memory + bands_.places[edge.other] - (band_.begin + t);
       if (digit >= n_digits) return;
       double* to = &factors_[digit * slice];
       for (int old = 0; old < n_labels_; ++old) {
         for (int k = 0; k < n_labels_; ++k) {
-          to[old * n_labels_ + k] += unfused(tie.weight * law_.potential(tie.d, k, old));
+          to[old * n_labels_ + k] += unfused(edge.weight * law_.potential(edge.d, k, old));
         }
       }
     });

@@ -1,4 +1,4 @@
-// Updates nodes, colour by colour, until none has news from its neighbours.
+// Updates nodes, colour by colour, until none is changed by its neighbours.
 #ifndef MRF2D_CORE_SETTLE_H
 #define MRF2D_CORE_SETTLE_H
 
@@ -12,12 +12,12 @@ namespace mrf2d {
 
 struct Settling {
   double passes = 0;     // updates per node
-  double unsettled = 0;  // the share of nodes that still had news at the end
+  double unsettled = 0;  // the share of nodes that were still due an update at the end
 };
 
 class Schedule {
  public:
-  // A change of a probability by less than this is no news.
+  // A change of a probability by less than this is ignored.
   static constexpr double tolerance = 1e-6;
 
   Schedule(const Graph& graph, Runtime& runtime)
@@ -73,7 +73,7 @@ class Schedule {
     // Many processors hold back all loads until a store's address is known, so wakes are put off.
     // Nodes of one colour may wake the same neighbour from several threads.
     std::array<Index, stretch> pending;     // NOLINT(*-member-init): written before it is read
-    std::array<bool, stretch> is_restless;  // NOLINT(*-member-init): likewise
+    std::array<bool, stretch> stays_awake;  // NOLINT(*-member-init): likewise
     Index n_pending = 0;
     const auto flush = [&] {
       for (Index i = 0; i < n_pending; ++i)
@@ -84,10 +84,10 @@ class Schedule {
       pending[n_pending++] = node;
       if (n_pending == stretch) flush();
     };
-    for (Index i = 0; i < n; ++i) is_restless[i] = update(woken[i], wake);
+    for (Index i = 0; i < n; ++i) stays_awake[i] = update(woken[i], wake);
     flush();
     for (Index i = 0; i < n; ++i)
-      rests_[woken[i]].store(!is_restless[i], std::memory_order_relaxed);
+      rests_[woken[i]].store(!stays_awake[i], std::memory_order_relaxed);
     return double(n);
   }
 

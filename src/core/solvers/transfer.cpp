@@ -16,9 +16,9 @@ double leverage(const Transfer& problem, const Band& band) {
   double most = 0;
   for (Index place = band.begin; place < band.end; ++place) {
     double completed = 0;
-    problem.law.for_ties(problem.bands.order[place], [&](const Tie& tie) {
-      const bool is_earlier = problem.bands.places[tie.other] < place;
-      (is_earlier ? completed : open) += std::abs(tie.weight) * problem.law.range(tie.d);
+    problem.law.for_edges(problem.bands.order[place], [&](const Edge& edge) {
+      const bool is_earlier = problem.bands.places[edge.other] < place;
+      (is_earlier ? completed : open) += std::abs(edge.weight) * problem.law.range(edge.d);
     });
     most = std::max(most, open + 2 * completed);
     open -= completed;
