@@ -52,9 +52,7 @@ map_mrf2d <- function(init_Z, mrfi, theta, sub_region = NULL, fixed_region = NUL
   start <- chain_start(init_Z, sub_region, fixed_region)
   model <- starting_law(start, mrfi, theta, alpha, boundary, weights)
   method <- check_choice(method, "method", c(search_names, "exact"))
-  if (start$randomise && any(start$fixed)) {
-    fail("`fixed_region` has no labels to keep, since `init_Z` is a size. Give a field there.")
-  }
+  check_fixed_labels(start)
   labels <- with_progress(interactive(), "Searching", function(report) {
     find_mode(start, model, method, report)
   })

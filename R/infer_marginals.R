@@ -8,10 +8,11 @@
 #' * `"exact"` sums over all fields by a recursion, as [logz_mrf2d()] does. Each connected group of
 #'   free pixels must be narrow: up to 22 pixels across for two labels under `mrfi(1)`, 13 for
 #'   three, and 5 for fifteen. The lattice may be of any size.
-#' * `"mcmc"` averages each pixel's law given its neighbours along four chains from different
-#'   starts. They run until they agree to a standard error of about 0.01, or 0.002 on a small
-#'   lattice, and warn if they stay far from that. Where most pixels are fixed, the time depends
-#'   mainly on the free ones. [set.seed()] fixes the result.
+#' * `"mcmc"` averages each pixel's law given its neighbours along chains from noise and from
+#'   ordered fields: 32 on a small lattice, down to 4 on a large one. They run until they agree to a
+#'   standard error of about 0.01, or 0.002 on a small lattice. They warn if they stay far from
+#'   that, or in different modes. Where most pixels are fixed, the time depends mainly on the free
+#'   ones. [set.seed()] fixes the result.
 #' * `"bp"` is loopy belief propagation. It is exact where the pairs form no cycle, and close where
 #'   they are weak or `alpha` is strong. Elsewhere it is too sure, above all when a pixel's
 #'   neighbours are neighbours of each other. It warns if its messages do not settle.
@@ -58,15 +59,6 @@ marginals_mrf2d <- function(init_Z, mrfi, theta, sub_region = NULL, fixed_region
   found
 }
 
-#' Refuse fixed pixels that have no labels
-#' @param start `list`, from `chain_start()`.
-#' @noRd
-check_fixed_labels <- function(start) {
-  if (start$randomise && any(start$fixed)) {
-    fail("`fixed_region` has no labels to keep, since `init_Z` is a size. Give a field there.")
-  }
-}
-
 #' The result of `marginals_mrf2d()`
 #' @inheritParams field_query
 #' @param method,verbose The user's values.
@@ -86,22 +78,6 @@ gap_probabilities <- function(labels, model, fixed, method, verbose) {
   attr(found, "method") <- method
   attr(found, "exact") <- method == "exact"
   found
-}
-
-#' Refuse a list of the free pixels' pairs that would be too long
-#' @inheritParams field_query
-#' @param each `numeric(1)`. The values held at each end of a pair.
-#' @param name `character(1)`. The argument that chose the method.
-#' @noRd
-check_graph_size <- function(model, labels, fixed, each, name) {
-  per_pixel <- 2 * nrow(model$positions) * each
-  fits <- function(n_pixels) n_pixels * per_pixel <= max_values
-  if (!fits(prod(model$dim)) && (is.null(labels) || !fits(sum(free_pixels(labels, fixed))))) {
-    fail(
-      "This `", name, "` would hold more values than the limit of ", format_count(max_values),
-      ". Use another, fewer positions, or smaller tiles."
-    )
-  }
 }
 
 #' Marginals by belief propagation or mean field

@@ -82,3 +82,12 @@ chain_start <- function(init_Z, sub_region, fixed_region) {
 starting_law <- function(start, mrfi, theta, alpha, boundary, weights) {
   law_model(start$sides, mrfi, theta, alpha, boundary, start$labels, start$highest, weights)
 }
+
+#' Refuse fixed pixels that have no labels
+#' @param start `list`, from `chain_start()`.
+#' @noRd
+check_fixed_labels <- function(start) {
+  if (start$randomise && any(start$fixed)) {
+    fail("`fixed_region` has no labels to keep, since `init_Z` is a size. Give a field there.")
+  }
+}

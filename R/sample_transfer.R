@@ -1,5 +1,5 @@
 # Exact answers by the transfer recursion. It splits the free pixels into groups that do not
-# interact, orders each so that tied pixels are close, and remembers the labels of as many pixels as
+# interact, orders each so that neighbours are close, and remembers the labels of as many pixels as
 # a pair reaches back.
 
 #' A law over the free pixels of a field, as `Query` in src/query.h reads it
@@ -46,6 +46,22 @@ check_transfer <- function(model, labels, fixed, remedy) {
     fail(
       "`method = \"exact\"` would need more states than the limit of 2^", log2(max_states),
       ". Use `method = \"", remedy, "\"`, or a narrower lattice."
+    )
+  }
+}
+
+#' Refuse a list of the free pixels' pairs that would be too long
+#' @inheritParams field_query
+#' @param each `numeric(1)`. The values held at each end of a pair.
+#' @param name `character(1)`. The argument that chose the method.
+#' @noRd
+check_graph_size <- function(model, labels, fixed, each, name) {
+  per_pixel <- 2 * nrow(model$positions) * each
+  fits <- function(n_pixels) n_pixels * per_pixel <= max_values
+  if (!fits(prod(model$dim)) && (is.null(labels) || !fits(sum(free_pixels(labels, fixed))))) {
+    fail(
+      "This `", name, "` would hold more values than the limit of ", format_count(max_values),
+      ". Use another, fewer positions, or smaller tiles."
     )
   }
 }

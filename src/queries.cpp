@@ -19,8 +19,9 @@ Rcpp::List cpp_settle_marginals(const Rcpp::List& asked, const bool mean_field) 
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_average_conditionals(const Rcpp::List& run, const Rcpp::List& model, const int n,
-                                    const int spacing) {
+                                    const int spacing, const bool with_clusters) {
   Simulation sim(Run(run), model);
+  if (with_clusters) sim.chain.prefer_clusters();
   Rcpp::NumericVector probabilities = certainties(sim.chain.field(), sim.model, sim.runtime);
   average_conditionals(sim.chain, sim.model.potentials, n, spacing, sim.runtime,
                        probabilities.begin());

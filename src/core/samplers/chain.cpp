@@ -52,7 +52,8 @@ void Chain::choose_samplers() {
   runtime_.spend(10.0 * law.n_neighbours() * law.n_labels() * law.n_labels());
   in_use_.clear();
   // Clusters alone are slow to grow patches out of noise, above all with many labels.
-  if (method_ == Method::fastest && clusters_repay(law)) {
+  if (method_ == Method::fastest &&
+      (prefers_clusters_ ? attractions(law).has_value() : clusters_repay(law))) {
     use(Method::cluster);
     use(Method::fastest);
     Sampler* blocks = in_use_.back();

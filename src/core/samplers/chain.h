@@ -23,6 +23,10 @@ class Chain {
   // After that, changes theta alone, which is cheaper.
   void set_theta(const double* theta);
 
+  // Lets the fastest method take clusters wherever they serve, and not only where they repay their
+  // cost. It holds from the next potentials on.
+  void prefer_clusters() { prefers_clusters_ = true; }
+
   // Goes back to labels that its field has had.
   void set_labels(const LargeVector<Label>& labels) {
     std::copy(labels.begin(), labels.end(), field_.labels.begin());
@@ -42,6 +46,7 @@ class Chain {
 
   Field field_;
   Method method_;
+  bool prefers_clusters_ = false;
   Random random_;
   Runtime& runtime_;
   std::optional<Conditional> law_;
