@@ -73,6 +73,9 @@ describe_value <- function(x) {
   if (is.null(x)) {
     return("NULL")
   }
+  if (inherits(x, "formula")) {
+    return(paste0("`", cli::ansi_strtrim(deparse1(x), 60L, "..."), "`"))
+  }
   if (!is.null(dim(x))) {
     kind <- if (is.object(x)) class(x)[1L] else paste(mode(x), "array")
     return(paste(with_article(kind), "of", format_sides(dim(x))))

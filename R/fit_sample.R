@@ -46,7 +46,9 @@ check_sample <- function(Z, mrfi, family, C, given, name = "mrfi") {
   if (length(formulas) == 0L && !is.null(given$data)) {
     fail("`data` is given, but no formula uses it. Name its layers in `alpha`, as in `~ water`.")
   }
-  read <- Map(read_covariates, formulas, names(formulas), list(data), list(labels))
+  n_pairs <- if (name == "mrfi") family_table(family, sample$n_labels, nrow(rows))$n_parameters
+  n_groups <- c(alpha = sample$n_labels - 1, interaction = max(1, n_pairs))[names(formulas)]
+  read <- Map(read_covariates, formulas, names(formulas), list(data), list(labels), n_groups)
   known <- lapply(read, known_pixels, labels)
   sample$fixed <- uncounted_pixels(sample$fixed_region, known, length(labels))
   if (count_free(labels, sample$fixed) == 0L) {

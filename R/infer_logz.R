@@ -35,7 +35,7 @@
 #'   error falls with its square root. `NULL` takes 8 pairs of longer chains, which lag less. They
 #'   aim at an error of 0.25 or less, within a few seconds' work, or more on a large lattice.
 #' @param object An [mrfout].
-#' @param ... `method`, `steps` and `verbose`, for `logz_mrf2d()`.
+#' @param ... Not used.
 #' @return A number; from `logLik()`, one of class `logLik`. If it is a Monte Carlo estimate, the
 #'   attribute `se` holds its standard error.
 #' @export

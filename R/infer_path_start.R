@@ -1,4 +1,4 @@
-# Where the way down a path starts. A large field that is cooled keeps walls between its patches,
+# Where the way down a path starts. A large field that is cooled stays broken into patches,
 # but an ordered one soon melts.
 
 #' A field with a high energy

@@ -10,9 +10,11 @@
 #' @param pos A whole-number vector: the pixel's row and column (and slice). `NULL` for all pixels.
 #' @param alpha Single-site potentials, added to the energy: a numeric vector with one per label,
 #'   an array of the field's size with a further dimension for the labels, or `NULL` for none.
+#'   If it is named by the labels, or by the `levels()` of the field, it is matched by name.
 #' @param weights Factors on the pair potentials: a numeric array of the field's size with a further
 #'   dimension for the positions, or `NULL` for ones. Entry `[i, r]` is for the pair of pixel `i`
-#'   with `i + r`. Where that pair does not exist, it may be anything.
+#'   with `i + r`. Where that pair does not exist, it may be anything. Layers named as "(1,0)"
+#'   are matched to the positions by name.
 #' @return A vector with a probability per label. With `pos = NULL`, an array with a layer per
 #'   label, which is `NA` outside the region.
 #' @export

@@ -1,30 +1,29 @@
-# From a formula and layers of data to a matrix with a row per pixel.
+# What the names in a formula stand for: layers of data, or constants.
+
+# A string that ends so names an image, even if only another package can open it.
+other_extensions <- c("asc", "gpkg", "grd", "gz", "hdr", "img", "jp2", "nc", "vrt")
 
 #' Evaluate a formula on the pixels of some fields
-#' @param formula The user's value.
-#' @param name `character(1)`. Its argument, which is also its entry in `term_kinds`.
-#' @param data `list` with a named collection of layers per field.
-#' @param labels `list` of checked fields.
-#' @return A `list` with `recipe`, which makes the same columns of other data; the `layers` used;
-#'   and the `columns`, `offset` and `rows` of `model_rows()`.
+#' `formula` as given; `name` character(1), its argument and its entry in `term_kinds`; `data` a
+#' list with a named collection of layers per field; `labels` a list of checked fields; `n_groups`
+#' numeric(1), the coefficients per column. Gives the result of `model_rows()`, and the `layers`.
 #' @noRd
-read_covariates <- function(formula, name, data, labels) {
+read_covariates <- function(formula, name, data, labels, n_groups = 1) {
   if (!inherits(formula, "formula") || length(formula) != 2L) {
-    fail("`", name, "` is not a one-sided formula. Give one such as `~ 1` or `~ water + leaf`.")
+    fail_with(formula, name, "is not a one-sided formula", "Give one such as `~ water + leaf`.")
   }
   dot <- structure(as.list(names(data[[1L]])), names = names(data[[1L]]))
   terms <- evaluating(name, stats::terms(formula, data = if (length(dot) > 0L) list2DF(dot)))
   if (term_kinds[[name]]$follows_pairs) attr(terms, "intercept") <- 1L
   found <- find_variables(terms, name, data, labels)
-  environment(terms) <- found$constants
-  inside <- lapply(labels, function(Z) if (anyNA(Z)) !is.na(Z) else TRUE)
-  read <- model_rows(list(name = name, terms = terms), found$layers, labels, inside)
+  environment(terms) <- list2env(found$constants, parent = globalenv())
+  recipe <- list(name = name, terms = terms)
+  read <- model_rows(recipe, found$layers, labels, pixels_inside(labels), n_groups)
   c(read, list(layers = found$layers))
 }
 
 #' Report a failure of R's formula tools as the package's own
-#' @param name `character(1)`.
-#' @param code An expression.
+#' `name` character(1); `code` an expression.
 #' @noRd
 evaluating <- function(name, code) {
   tryCatch(with_memory(code), simpleError = function(error) {
@@ -36,51 +35,63 @@ evaluating <- function(name, code) {
 }
 
 #' Sort the variables of a formula into layers and constants
-#' @param terms A `terms` object.
-#' @param name,data,labels As for `read_covariates()`.
-#' @return A `list` with `layers`, named and by field, and an environment of `constants`. That
-#'   holds just what the formula needs, so a saved fit carries no workspace.
+#' `terms` a terms object; the rest as for `read_covariates()`. Gives a list with `layers`, named
+#' and by field, and a named list of `constants`, functions among them.
 #' @noRd
 find_variables <- function(terms, name, data, labels) {
   home <- environment(terms) %||% globalenv()
-  constants <- new.env(parent = globalenv())
+  code <- attr(terms, "variables")
+  constants <- own_values(free_names(code), home, baseenv(), "function")
   layers <- rep(list(list()), length(labels))
-  for (variable in all.vars(terms)) {
+  refuse <- function(variable) {
+    fail("`", name, "` uses `", variable, "`, which is not in `data`. Add a layer of that name.")
+  }
+  for (variable in free_names(code, functions = FALSE)) {
     in_data <- variable %in% names(data[[1L]])
-    value <- if (in_data) data[[1L]][[variable]] else get0(variable, home)
-    is_short <- is_single_value(value) || is.atomic(value) && is.null(dim(value)) &&
-      length(value) > 1L && length(value) < min(100L, length(labels[[1L]]) / 2)
-    if (is_short && !(in_data && length(labels) > 1L)) {
-      assign(variable, value, constants)
-    } else if (in_data) {
+    if (!in_data && !exists(variable, home)) refuse(variable)
+    value <- if (in_data) data[[1L]][[variable]] else get(variable, home)
+    is_layer <- holds_pixels(value, labels)
+    if (in_data && (is_layer || length(labels) > 1L && is.atomic(value))) {
       layers <- take_layer(layers, variable, data, labels)
-    } else if (length(labels) == 1L && !is.null(value) && !is.function(value)) {
+    } else if (!is_layer) {
+      constants[variable] <- list(value)
+    } else if (length(labels) == 1L) {
       layers[[1L]][[variable]] <- check_layer(value, variable, labels[[1L]])
     } else {
-      fail("`", name, "` uses `", variable, "`, which is not in `data`. Add a layer of that name.")
+      refuse(variable)
     }
   }
-  for (called in setdiff(all.names(terms), all.vars(terms))) {
-    found <- get0(called, home, mode = "function")
-    if (is.null(found) || identical(found, get0(called, baseenv()))) next
-    if (!is.primitive(found) && !isNamespace(environment(found))) {
-      found <- utils::removeSource(found)
-      for (used in setdiff(all.vars(body(found)), names(formals(found)))) {
-        value <- get0(used, environment(found))
-        if (is.atomic(value) && !is.null(value)) assign(used, value, constants)
-      }
-      environment(found) <- constants
-    }
-    assign(called, found, constants)
+  # A layer that was forgotten may have the name of a function, as `time` and `dist` do.
+  for (part in as.list(code)[-1L]) {
+    used <- free_names(part, functions = FALSE)
+    functions <- Filter(function(variable) is.function(constants[[variable]]), used)
+    if (length(functions) > 0L && !any(used %in% names(layers[[1L]]))) refuse(functions[1L])
   }
   list(layers = layers, constants = constants)
 }
 
+#' Whether a value is meant to have an entry per pixel, in the right shape or not
+#'
+#' A column of a table must not pass for a constant: its rows need not be in the pixels' order.
+#' `value` any object; `labels` a list of checked fields.
+#' @noRd
+holds_pixels <- function(value, labels) {
+  if (is.data.frame(value) || is.list(value) && !is.object(value)) {
+    return(any(vapply(value, function(x) length(x) > 1L && holds_pixels(x, labels), NA)))
+  }
+  if (is_single_value(value) || is.function(value)) {
+    return(FALSE)
+  }
+  if (is_image_source(value) || length(dim(value)) > 1L && length(value) >= 100L) {
+    return(TRUE)
+  }
+  fewest <- min(vapply(labels, function(Z) sum(!is.na(Z)), 0L))
+  is.atomic(value) && length(value) >= fewest / 2 && length(value) <= sum(lengths(labels))
+}
+
 #' Add one variable to the layers of every field
-#' @param layers `list` with a named `list` per field.
-#' @param variable `character(1)`.
-#' @param data,labels As for `read_covariates()`.
-#' @param source `character(1)`. The argument that `data` came from.
+#' `layers` a list with a named list per field; `variable` character(1); `data`, `labels` as for
+#' `read_covariates()`; `source` character(1), the argument that `data` came from.
 #' @noRd
 take_layer <- function(layers, variable, data, labels, source = "data") {
   for (i in seq_along(labels)) {
@@ -92,127 +103,35 @@ take_layer <- function(layers, variable, data, labels, source = "data") {
   layers
 }
 
-#' @param layer The user's value: an array, a raster, or one value for a whole field.
-#' @param variable `character(1)`. Its name.
-#' @param Z The checked field that it must match.
+#' `layer` as given: an array, a raster, or one value for a whole field; `variable` character(1),
+#' its name; `Z` the checked field that it must match.
 #' @noRd
 check_layer <- function(layer, variable, Z) {
   if (is_single_value(layer)) {
     return(`dim<-`(rep(layer, length(Z)), dim(Z)))
   }
-  if (is.array(layer)) layer <- aligned_to(layer, Z, variable)
-  if (inherits(layer, "SpatRaster") || is.null(dim(layer)) && rlang::is_string(layer)) {
+  if (is.array(layer) || is_image_source(layer)) {
     read <- read_layers(layer, Z, variable)
     if (length(read) == 1L) layer <- read[[1L]]
   }
   is_plain <- typeof(layer) %in% c("logical", "integer", "double", "character")
   if (!is_plain || !identical(unname(dim(layer)), unname(dim(Z)))) {
-    fail(
-      "`", variable, "` is not a layer of the size of `Z`. Give an array or raster of ",
+    fail_with(
+      layer, variable, "is not a layer of the size of `Z`", "Give an array or raster of ",
       format_sides(dim(Z)), ", as `as_layers()` makes from a table."
     )
   }
   layer
 }
 
-#' Whether an object is one value, and not the name of a file
-#' @param x Any object.
+#' Whether `x`, any object, is one value and not the name of an image
+#'
+#' The extension decides. What files and folders happen to exist must not change a model.
 #' @noRd
 is_single_value <- function(x) {
-  is.atomic(x) && length(x) == 1L && is.null(dim(x)) && !(is.character(x) && file.exists(x))
-}
-
-#' The values of a layer as a vector. Classes that `as_field()` has numbered become a factor
-#' @param layer A checked layer.
-#' @noRd
-layer_values <- function(layer) {
-  if (is.factor(layer)) {
-    return(`dim<-`(layer, NULL))
+  if (!is.atomic(x) || length(x) != 1L || !is.null(dim(x))) {
+    return(FALSE)
   }
-  if (is.integer(layer) && !is.null(levels(layer))) {
-    return(factor(as.vector(layer), seq_along(levels(layer)) - 1L, levels(layer)))
-  }
-  as.vector(layer)
-}
-
-#' The model matrix of the pixels that are wanted and have all their covariates
-#' @param recipe `list` with `name` and `terms`; for new data, as this function has returned it.
-#' @param layers,labels `list`s with an entry per field.
-#' @param wanted `list` with a `logical` array, or `TRUE`, per field.
-#' @return A `list` with `recipe`, `columns`, `offset` or `NULL`, and `rows`: the pixels, counted
-#'   through all fields, that those stand for. It is `NULL` if one row serves for all.
-#' @noRd
-model_rows <- function(recipe, layers, labels, wanted) {
-  variables <- lapply(stats::setNames(nm = names(layers[[1L]])), function(variable) {
-    join_values(lapply(layers, function(own) layer_values(own[[variable]])), variable)
-  })
-  rows <- NULL
-  if (length(variables) > 0L) {
-    rows <- seq_len(sum(lengths(labels)))
-    has_gaps <- vapply(variables, anyNA, NA)
-    if (any(has_gaps) || !all(vapply(wanted, isTRUE, NA))) {
-      complete <- unlist(Map(rep_len, wanted, lengths(labels)))
-      for (values in variables[has_gaps]) complete <- complete & !is.na(values)
-      rows <- which(complete)
-      variables <- lapply(variables, `[`, rows)
-    }
-    if (length(rows) == 0L) {
-      fail("`", recipe$name, "` has a missing covariate at every pixel. Check the layers for NA.")
-    }
-  }
-  read <- evaluating(recipe$name, model_columns(recipe, list2DF(variables, max(1L, length(rows)))))
-  if (!is.finite(sum(read$columns, read$offset))) {
-    values <- cbind(read$columns, offset = read$offset)
-    known <- stats::complete.cases(values)
-    infinite <- colnames(values)[colSums(is.infinite(values)) > 0]
-    if (length(infinite) > 0L || !any(known)) {
-      fail(
-        "`", recipe$name, "` gives values that are not finite for `", c(infinite, "any term")[1L],
-        "`. Transform the covariate, or set those pixels of it to NA."
-      )
-    }
-    read$columns <- read$columns[known, , drop = FALSE]
-    read$offset <- read$offset[known]
-    rows <- rows[known]
-  }
-  c(read, list(rows = rows))
-}
-
-#' @param pieces `list` of vectors, one per field.
-#' @param variable `character(1)`.
-#' @noRd
-join_values <- function(pieces, variable) {
-  is_class <- vapply(pieces, function(piece) is.factor(piece) || is.character(piece), NA)
-  if (length(pieces) == 1L) {
-    return(pieces[[1L]])
-  }
-  if (any(is_class) && !all(is_class)) {
-    fail("`", variable, "` holds classes in some fields and numbers in others. Give it one type.")
-  }
-  do.call(c, unname(if (any(is_class)) lapply(pieces, as.factor) else pieces))
-}
-
-#' @param recipe As for `model_rows()`.
-#' @param variables `data.frame` without missing values.
-#' @noRd
-model_columns <- function(recipe, variables) {
-  frame <- stats::model.frame(
-    recipe$terms, variables,
-    na.action = NULL, drop.unused.levels = TRUE, xlev = recipe$levels
-  )
-  if (nrow(frame) != nrow(variables)) stop("a term has no value per pixel")
-  if (!is.null(recipe$names)) stats::.checkMFClasses(attr(recipe$terms, "dataClasses"), frame)
-  terms <- attr(frame, "terms")
-  columns <- stats::model.matrix(terms, frame, contrasts.arg = recipe$contrasts)
-  offset <- as.vector(stats::model.offset(frame))
-  if (!is.null(offset) && length(offset) != nrow(frame)) stop("the offset has several columns")
-  if (is.null(recipe$names)) {
-    recipe <- list(
-      name = recipe$name, terms = terms, levels = stats::.getXlevels(terms, frame),
-      contrasts = attr(columns, "contrasts"), names = as.character(colnames(columns)),
-      assign = attr(columns, "assign")
-    )
-  }
-  dimnames(columns) <- list(NULL, colnames(columns))
-  list(recipe = recipe, columns = columns, offset = offset)
+  ending <- paste0("[.](", paste(c(names(file_formats), other_extensions), collapse = "|"), ")$")
+  !is.character(x) || !grepl(ending, x, ignore.case = TRUE, useBytes = TRUE)
 }

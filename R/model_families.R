@@ -141,6 +141,7 @@ first_cells <- function(theta, layout) {
 #' @param C A whole number up to 254: the largest label.
 #' @param theta A numeric array of potentials, with a square slice per position, as from
 #'   [expand_array()]. Its size sets the number of labels. A matrix serves for one position.
+#'   Slices go by their order, with a warning if they are named for other positions.
 #' @return `expand_array()` gives an array of size `C + 1` by `C + 1` by `length(mrfi)`.
 #'   `smr_array()` gives a numeric vector; an array outside the family is an error.
 #'   `vec_description()` gives a data frame with columns `position` and `interaction`.
@@ -153,6 +154,7 @@ first_cells <- function(theta, layout) {
 #' vec_description(mrfi(1), "absdif", C = 2)
 expand_array <- function(theta_vec, family, mrfi, C) {
   rows <- positions_of(mrfi)
+  if (!is.null(names(theta_vec))) check_parameter_names(theta_vec, rows)
   pair_array(vec_to_array(theta_vec, family, C, nrow(rows)), C + 1L, rows)
 }
 

@@ -45,7 +45,8 @@ law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = N
     )
   }
   model <- lattice_model(sides, rows, n_labels, boundary)
-  model$theta <- theta
+  check_slice_names(theta, rows)
+  model$theta <- match_classes(theta, Z)
   if (!is.null(alpha)) model$alpha <- with_memory(check_alpha(alpha, model, Z))
   if (!is.null(weights)) model$weights <- with_memory(check_weights(weights, model, Z))
   model
@@ -109,5 +110,8 @@ check_alpha <- function(alpha, model, Z) {
     )
   }
   if (layered && is.numeric(alpha) && anyNA(Z)) alpha[as.vector(is.na(Z))] <- 0
-  check_finite(alpha, "alpha")
+  alpha <- check_finite(alpha, "alpha")
+  names <- if (layered) dimnames(alpha)[[length(dim(alpha))]] else names(drop(alpha))
+  order <- if (!is.null(names)) label_order(names, Z, "alpha")
+  if (layered) reorder_layers(alpha, order) else alpha[order %||% TRUE]
 }

@@ -56,20 +56,33 @@ select_positions <- function(x, i) {
     is_whole(i) && all(abs(i) <= n) && (all(i >= 0) || all(i <= 0))
   }
   if (!valid) {
-    fail("The index `i` is not valid for ", n, " positions. Use whole numbers up to ", n, ".")
+    fail(
+      "The index `i` is not valid for ", n, " positions: it is ", describe_value(i),
+      ". Use whole numbers up to ", n, "."
+    )
   }
   rows[if (n > 0L) as.vector(i), , drop = FALSE]
+}
+
+#' `j` as given.
+#' @noRd
+warn_of_second_index <- function(j) {
+  caution("The second index, ", describe_value(j), ", is not used. Give one, as in `x[1:2]`.")
 }
 
 #' @rdname mrfi-operators
 #' @export
 methods::setMethod("[", "mrfi", function(x, i, j, ..., drop = TRUE) {
+  if (!missing(j)) warn_of_second_index(j)
+  report_unused(...)
   if (missing(i)) x else new_mrfi(first_of_each_pair(select_positions(x, i)))
 })
 
 #' @rdname mrfi-operators
 #' @export
 methods::setMethod("[[", "mrfi", function(x, i, j, ...) {
+  if (!missing(j)) warn_of_second_index(j)
+  report_unused(...)
   rows <- select_positions(x, i)
   lapply(seq_len(nrow(rows)), function(r) rows[r, ])
 })
@@ -81,6 +94,7 @@ methods::setMethod("length", "mrfi", function(x) NROW(x@Rmat))
 #' @rdname mrfi-operators
 #' @export
 as.list.mrfi <- function(x, ...) {
+  report_unused(...)
   x[[TRUE]]
 }
 

@@ -8,10 +8,15 @@ check_weights <- function(weights, model, Z) {
   shape <- c(model$dim, nrow(model$positions))
   given <- as.vector(dim(weights))
   if (!identical(given, shape) && !identical(c(given, 1L), shape)) {
-    fail(
-      "`weights` has the wrong size. Give an array of ", format_sides(shape),
+    fail_with(
+      weights, "weights", "has the wrong size", "Give an array of ", format_sides(shape),
       ": a layer for each position of `mrfi`."
     )
+  }
+  if (identical(given, shape) && !is.null(dimnames(weights)[[length(shape)]])) {
+    names <- named_positions(dimnames(weights)[[length(shape)]], model$positions)
+    order <- order_by_name(names, position_labels(model$positions), "weights", "`mrfi`")
+    weights <- reorder_layers(weights, order)
   }
   if (is.logical(weights)) storage.mode(weights) <- "double"
   # Ordinary weights do no harm at pairs that do not exist, so they are spared the search for those.

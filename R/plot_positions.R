@@ -14,6 +14,7 @@
 #' plot(mrfi(2) + c(4, 4))
 #' plot(mrfi(1), include_axis = TRUE) + ggplot2::geom_tile(fill = "orange", colour = "black")
 plot.mrfi <- function(x, include_axis = FALSE, include_opposite = TRUE, ...) {
+  report_unused(...)
   rows <- positions_of(x, "x")
   opposites <- if (check_flag(include_opposite, "include_opposite")) {
     unit_tiles(data = position_frame(-rows), fill = "grey95", colour = "grey55", linetype = 2L)
@@ -71,6 +72,7 @@ value_plot <- function(tiles, name, by = NULL) {
 #' @rdname gof_mrf2d
 #' @export
 autoplot.mrfgof <- function(object, ...) {
+  report_unused(...)
   counts <- object$counts
   tiles <- counts[counts$pair == "equal", ]
   tiles$value <- tiles$z
@@ -83,5 +85,6 @@ autoplot.mrfgof <- function(object, ...) {
 #' @rdname gof_mrf2d
 #' @export
 plot.mrfgof <- function(x, ...) {
+  report_unused(...)
   autoplot.mrfgof(x)
 }

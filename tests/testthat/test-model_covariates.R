@@ -88,3 +88,42 @@ test_that("a saved fit carries no workspace and needs none", {
   expect_equal(predict(fit, layers), fitted(fit))
   expect_equal(coef(update(fit)), coef(fit))
 })
+
+test_that("a string is a class or a path by its extension, whatever files exist", {
+  skip_if_not_installed("withr")
+  fit <- function(sites) {
+    data <- lapply(sites, function(site) list(site = site))
+    unname(coef(fit_pl(list(Z, 1 - Z), mrfi(1), alpha = ~site, data = data)))
+  }
+  want <- fit(c("a", "b"))
+  withr::local_dir(withr::local_tempdir())
+  dir.create("north")
+  file.create("st.south")
+  expect_equal(fit(c("north", "st.south")), want)
+  expect_equal(fit(c(".", "~")), want)
+  expect_refused(fit(c("north.tif", "south.tif")), "does not exist")
+})
+
+test_that("a forgotten layer or a table's column does not pass for a constant", {
+  expect_refused(fit_pl(Z, mrfi(1), alpha = ~ x + log(time), data = layers), "`time`, which is not")
+  Z[1:9] <- NA
+  table <- list(w = seq_len(711))
+  expect_refused(fit_pl(Z, mrfi(1), alpha = ~ I(x * table$w), data = layers), "not a layer")
+})
+
+test_that("too many columns are refused before they are made", {
+  field <- matrix(0:2, 120, 100)
+  index <- array(seq_along(field), dim(field))
+  refuses <- function(formula, pattern) {
+    expect_refused(fit_pl(field, mrfi(1), alpha = formula, data = list(i = index)), pattern)
+  }
+  refuses(~ factor(i), "23,998 parameters, past the limit.*`factor\\(i\\)`")
+  refuses(~ as.character(i %% 1100), "2,198 parameters")
+  refuses(~ factor(i %% 41) * factor(i %% 43), "limit")
+  refuses(~ poly(i, 5000), "10,000 parameters")
+  refuses(~ poly(i, sqrt(i), log(i), degree = 20, raw = TRUE), "3,540 parameters")
+  expect_refused(
+    fit_pl(field, mrfi(3), "oneeach", interaction = ~ factor(i %% 200), data = list(i = index)),
+    "`interaction` makes at least 2,388"
+  )
+})

@@ -27,3 +27,10 @@ test_that("structures print five rows at most, and have a sorted string", {
   expect_match(printed(mrfi(2))[7], "1 1 ... and 1 more.", fixed = TRUE)
   expect_identical(mrfi_to_string(mrfi(1) + c(-1, 2)), "{(-1,2),(0,1),(1,0)}")
 })
+
+test_that("arguments that are not used are named", {
+  expect_caution(mrfi(2)[1, 2], "second index")
+  expect_caution(mrfi(2)[[1, exakt = TRUE]], "`exakt`")
+  expect_caution(as.list(mrfi(1), names = TRUE), "`names`")
+  expect_caution(plot(mrfi(1), include_axes = TRUE), "`include_axes`")
+})
