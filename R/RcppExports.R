@@ -169,8 +169,8 @@ cpp_settle_marginals <- function(asked, mean_field) {
     .Call(`_mrf2d_cpp_settle_marginals`, asked, mean_field)
 }
 
-cpp_average_conditionals <- function(run, model, n, spacing) {
-    .Call(`_mrf2d_cpp_average_conditionals`, run, model, n, spacing)
+cpp_average_conditionals <- function(run, model, n, spacing, with_clusters) {
+    .Call(`_mrf2d_cpp_average_conditionals`, run, model, n, spacing, with_clusters)
 }
 
 cpp_average_in_gaps <- function(run, law, n) {

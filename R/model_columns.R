@@ -2,7 +2,7 @@
 # `name` of the formula's argument and its `terms`. After its first use it also has the `levels`,
 # `contrasts`, `names` and `assign` that make the same columns of other data.
 
-trial_pixels <- 500L # more show more levels before the whole frame is made, but cost more
+n_trial_rows <- 500L # more show more levels before the whole frame is made, but cost more
 
 #' The model matrix of the pixels that are wanted and have all their covariates
 #' `layers`, `labels` lists with an entry per field; `wanted` a list with a logical array, or TRUE,
@@ -102,7 +102,7 @@ join_values <- function(pieces, variable) {
 #' @noRd
 model_columns <- function(recipe, variables, n_groups) {
   is_new <- is.null(recipe$names)
-  if (is_new && nrow(variables) > 10L * trial_pixels) {
+  if (is_new && nrow(variables) > 10L * n_trial_rows) {
     # Some variables are themselves too wide to make.
     widths <- trial_widths(recipe$terms, trial_rows(variables))
     check_column_count(recipe, widths, nrow(variables), n_groups)
@@ -140,7 +140,7 @@ model_frame <- function(recipe, variables) {
 #' Some rows from all over `variables`, a data.frame
 #' @noRd
 trial_rows <- function(variables) {
-  rows <- unique(round(seq(1, nrow(variables), length.out = trial_pixels)))
+  rows <- unique(round(seq(1, nrow(variables), length.out = n_trial_rows)))
   variables[rows, , drop = FALSE]
 }
 

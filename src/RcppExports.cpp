@@ -512,15 +512,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_average_conditionals
-Rcpp::List cpp_average_conditionals(const Rcpp::List& run, const Rcpp::List& model, const int n, const int spacing);
-RcppExport SEXP _mrf2d_cpp_average_conditionals(SEXP runSEXP, SEXP modelSEXP, SEXP nSEXP, SEXP spacingSEXP) {
+Rcpp::List cpp_average_conditionals(const Rcpp::List& run, const Rcpp::List& model, const int n, const int spacing, const bool with_clusters);
+RcppExport SEXP _mrf2d_cpp_average_conditionals(SEXP runSEXP, SEXP modelSEXP, SEXP nSEXP, SEXP spacingSEXP, SEXP with_clustersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const int >::type n(nSEXP);
     Rcpp::traits::input_parameter< const int >::type spacing(spacingSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_average_conditionals(run, model, n, spacing));
+    Rcpp::traits::input_parameter< const bool >::type with_clusters(with_clustersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_average_conditionals(run, model, n, spacing, with_clusters));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -698,7 +699,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_score_covariance", (DL_FUNC) &_mrf2d_cpp_score_covariance, 3},
     {"_mrf2d_cpp_pl_newton", (DL_FUNC) &_mrf2d_cpp_pl_newton, 5},
     {"_mrf2d_cpp_settle_marginals", (DL_FUNC) &_mrf2d_cpp_settle_marginals, 2},
-    {"_mrf2d_cpp_average_conditionals", (DL_FUNC) &_mrf2d_cpp_average_conditionals, 4},
+    {"_mrf2d_cpp_average_conditionals", (DL_FUNC) &_mrf2d_cpp_average_conditionals, 5},
     {"_mrf2d_cpp_average_in_gaps", (DL_FUNC) &_mrf2d_cpp_average_in_gaps, 3},
     {"_mrf2d_cpp_coupled_draws", (DL_FUNC) &_mrf2d_cpp_coupled_draws, 3},
     {"_mrf2d_cpp_samplers", (DL_FUNC) &_mrf2d_cpp_samplers, 0},
