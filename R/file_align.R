@@ -3,17 +3,6 @@
 # Headers hold single precision and rounded corners, so grids may differ by this share of a pixel.
 place_tolerance <- 0.05
 
-#' Turn an image so that it lies on another
-#' `x` an array, perhaps with a last side of layers; a list of arrays; or anything that
-#' `read_field()` takes; `reference` an array, a list of them, a checked image, a fit, or a
-#' geometry; `name` character(1), the argument that `x` came from. Gives `x`, read if need be, with
-#' its axes flipped or swapped and the geometry of `reference`. A volume gives the slice on which
-#' `reference` lies. If either has no place, `x` is not turned.
-#' @noRd
-aligned_to <- function(x, reference, name) {
-  turned_to(import_image(x, name), placed_geometry(reference), name)
-}
-
 #' `x` an array or a list of them; `target` from `placed_geometry()`; `name` character(1).
 #' @noRd
 turned_to <- function(x, target, name) {
@@ -53,22 +42,6 @@ turn_between <- function(own, target, name) {
     refuse("their control points differ", "Warp both to one grid.")
   }
   NULL
-}
-
-#' Read the elements of a list of channels, and lay them all on the first that has a place
-#' `x` list; `name` character(1).
-#' @noRd
-import_channels <- function(x, name) {
-  sources <- vapply(x, function(v) is_image_source(v) && !(is_file_name(v) && length(v) != 1L), NA)
-  others <- !sources & vapply(x, function(v) is.array(v) || is_features(v), NA)
-  x[others] <- lapply(x[others], import_image, name)
-  if (any(sources)) {
-    x <- spread_geometry(x)
-    x[sources] <- lapply(x[sources], function(source) spread_geometry(import_image(source, name)))
-    x[!sources] <- lapply(x[!sources], list)
-    x <- do.call(c, lapply(x, as_channels))
-  }
-  turned_to(x, placed_geometry(x), name)
 }
 
 #' The geometry of an object, if it says where the pixels lie and still fits them

@@ -15,7 +15,9 @@ lattice_indices <- function(coordinates, label) {
     # Wider clusters would set the step, and spread the rows thinly over a finer lattice.
     lines <- distinct_lines(at[[k]])
     clusters <- distinct_lines(snapped_to_lines(at[[k]], at[-k], Inf))
-    if (length(clusters) <= length(lines) / 2 && length(clusters) > 2L) fail_uneven(label, names(at)[k], "it has ", lines)
+    if (length(clusters) <= length(lines) / 2 && length(clusters) > 2L) {
+      fail_uneven(label, names(at)[k], "it has ", lines)
+    }
   }
   Map(lattice_index, at, names(at), label)
 }
@@ -86,7 +88,7 @@ lattice_index <- function(at, column, label) {
   gaps <- diff(lines)
   step <- commonest_gap(gaps)
   index <- c(0, cumsum(round(gaps / step)))
-  if (any(abs(lines - lines[1L] - index * span / max(index)) > line_tolerance * span / max(index))) {
+  if (any(abs((lines - lines[1L]) * max(index) / span - index) > line_tolerance)) {
     # Plain row numbers may have gaps more often than not.
     if (is_whole(lines) && min(gaps) == 1 && span < 2 * length(lines)) {
       return(at - lines[1L] + 1)
@@ -141,4 +143,10 @@ rows_on_lattice <- function(indices, coordinates, label = "`x`") {
     )
   }
   replace(array(NA_integer_, sides), pixels, seq_along(pixels))
+}
+
+#' `column` an atomic vector; `rows` integer array, from `rows_on_lattice()`.
+#' @noRd
+lay_out <- function(column, rows) {
+  `dim<-`(column[as.vector(rows)], dim(rows))
 }

@@ -25,7 +25,6 @@ write_safely <- function(file, overwrite, write) {
   if (file.exists(notes)) watch_library(file.rename(notes, sidecars(file$path)$notes), refuse)
 }
 
-#' Refuse a file name that cannot or may not be written
 #' `file` from `describe_file()`; `overwrite` logical(1).
 #' @noRd
 check_destination <- function(file, overwrite) {
@@ -40,7 +39,6 @@ check_destination <- function(file, overwrite) {
   }
 }
 
-#' Refuse to write over a file that the result is made from
 #' `output` from `describe_file()`; `sources` named list of the user's arguments.
 #' @noRd
 check_not_input <- function(output, sources) {
@@ -86,7 +84,8 @@ source_files <- function(x) {
 is_same_file <- function(a, b) {
   facts <- file.info(c(a, b), extra_cols = FALSE)[c("size", "mtime", "ctime")]
   start <- function(path) read_bytes(list(path = path, label = path), 2^20)
-  normalizePath(a) == normalizePath(b) || (nrow(unique(facts)) == 1L && identical(start(a), start(b)))
+  normalizePath(a) == normalizePath(b) ||
+    (all(facts[1L, ] == facts[2L, ]) && identical(start(a), start(b)))
 }
 
 #' The files that describe an image which is being replaced
@@ -95,18 +94,16 @@ is_same_file <- function(a, b) {
 stale_sidecars <- function(file) {
   beside <- lapply(sidecars(file$path), function(paths) paths[utils::file_test("-f", paths)])
   if (file$format %in% c("grid", "NIfTI")) beside$world <- NULL
-  stems <- function(names) sub("[.][^.]*$", "", names, useBytes = TRUE)
-  shared <- grep("wld$", beside$world, ignore.case = TRUE, value = TRUE)
-  if (length(shared) > 0L) {
-    pictures <- list.files(dirname(file$path), "[.](tiff?|png|jpe?g|gif|bmp)$", ignore.case = TRUE)
-    other <- setdiff(pictures[stems(pictures) == stems(basename(file$path))], basename(file$path))
-    if (length(other) > 0L) {
-      caution(
-        file$label, " shares the world file ", basename(shared[1L]), " with ", other[1L], ", so ",
-        "that is kept, and may put the new file in the wrong place. Choose another name."
-      )
-      beside$world <- setdiff(beside$world, shared)
-    }
+  # A world file may have been put there for the new file, and a .wld may place another picture.
+  stem <- sub("[^.]*$", "", file$path, useBytes = TRUE)
+  pictures <- paste0(stem, c("tif", "tiff", "png", "jpg", "jpeg", "gif", "bmp"))
+  is_shared <- grepl("wld$", beside$world, ignore.case = TRUE) & sum(file.exists(pictures)) > 1L
+  kept <- beside$world[is_shared | !file.exists(file$path)]
+  if (length(kept) > 0L) {
+    caution(
+      file$label, " lies beside the world file ", basename(kept[1L]), ", which programs may take ",
+      "for its place. If that is another image's, remove it or choose another name."
+    )
   }
-  unlist(beside, use.names = FALSE)
+  setdiff(unlist(beside), kept)
 }

@@ -1,29 +1,8 @@
 # Points, lines and polygons, laid on the pixels of a map a window at a time.
 
-feature_classes <- c("sf", "sfc", "SpatVector", "PackedSpatVector", "Spatial")
-feature_files <- "[.](shp|gpkg|geojson|json|kml|gml|fgb|sqlite|tab|mif)$"
+feature_kinds <- c("POLYGON", "LINESTRING", "POINT") # each lies on those before it
 # A polygon of fewer pixels than this may hold no pixel's centre, so it marks the one it lies in.
 small_polygon <- 2
-
-#' `x` any object.
-#' @noRd
-is_features <- function(x) {
-  if (is_file_name(x)) {
-    return(length(x) == 1L && grepl(feature_files, x, ignore.case = TRUE, useBytes = TRUE))
-  }
-  inherits(x, feature_classes) && !inherits(x, c("SpatialGrid", "SpatialPixels"))
-}
-
-#' `x` any object; `name` character(1).
-#' @noRd
-check_not_features <- function(x, name) {
-  if (is_features(x)) {
-    fail(
-      "`", name, "` holds points, lines or polygons, which only `train` and `mask` take. Turn ",
-      "them into a raster with `terra::rasterize()`."
-    )
-  }
-}
 
 #' Features in the coordinates of an image
 #' `x` passes `is_features()`; `reference` the image, as for `aligned_to()`; `name` character(1).
@@ -40,8 +19,10 @@ read_features <- function(x, reference, name) {
     )
   }
   refuse <- function(fault) {
-    fail("`", name, "` cannot be read as points, lines or polygons (", fault, "). Open it with ",
-      "`sf::st_read()`, and pass the layer, or the part of it, that you want.")
+    fail(
+      "`", name, "` cannot be read as points, lines or polygons (", fault, "). Open it with ",
+      "`sf::st_read()`, and pass the layer, or the part of it, that you want."
+    )
   }
   features <- watch_library(split_features(x), refuse)
   frame <- terra::as.polygons(terra::ext(unname(geometry$extent)), crs = geometry$crs)
@@ -73,6 +54,8 @@ split_features <- function(x) {
     if (!file.exists(x)) stop(encodeString(x, quote = "\""), " does not exist")
     x <- normalizePath(x)
     if (length(terra::vector_layers(x)) > 1L) stop("it has several layers")
+    # terra refuses a layer that mixes kinds, even polygons of one part and of several.
+    if (requireNamespace("sf", quietly = TRUE)) x <- sf::st_read(x, quiet = TRUE)
   }
   if (!inherits(x, c("sf", "sfc"))) {
     shapes <- if (inherits(x, "SpatVector")) x[, ] else terra::vect(x)
@@ -83,16 +66,16 @@ split_features <- function(x) {
   }
   need_package("sf", "to read sf objects")
   flat <- sf::st_zm(sf::st_geometry(x))
-  kinds <- sub("MULTI", "", sf::st_geometry_type(flat))
-  odd <- setdiff(kinds[!sf::st_is_empty(flat)], c("POLYGON", "LINESTRING", "POINT"))
+  kinds <- replace(sub("MULTI", "", sf::st_geometry_type(flat)), sf::st_is_empty(flat), NA)
+  odd <- setdiff(kinds, c(feature_kinds, NA))
   if (length(odd) > 0L) stop("it has a ", odd[1L])
-  rows <- split(seq_along(flat), replace(kinds, sf::st_is_empty(flat), NA))
+  rows <- split(seq_along(flat), factor(kinds, feature_kinds), drop = TRUE)
   if (length(rows) == 0L) stop("it is empty")
   shapes <- Map(function(row, kind) {
     terra::vect(sf::st_sf(row = row, geometry = sf::st_cast(flat[row], paste0("MULTI", kind))))
   }, rows, names(rows))
-  table <- list2DF(if (inherits(x, "sf")) as.list(sf::st_drop_geometry(x)) else list(), length(flat))
-  list(table = table, shapes = shapes[intersect(c("POLYGON", "LINESTRING", "POINT"), names(rows))])
+  columns <- if (inherits(x, "sf")) sf::st_drop_geometry(x)
+  list(table = list2DF(as.list(columns), length(flat)), shapes = shapes)
 }
 
 #' Number the parts of features, and find the part on each pixel. Smaller ones lie on larger.
@@ -133,7 +116,8 @@ feature_painter <- function(shapes, geometry, cell) {
     # Placed once on the whole grid, so that a point on a border falls in one window only.
     points <- terra::geom(shapes)
     cells <- terra::cellFromXY(empty_raster(geometry, "part"), points[, c("x", "y"), drop = FALSE])
-    at <- cbind((cells - 1) %% geometry$dim[1L] + 1, geometry$dim[2L] - (cells - 1) %/% geometry$dim[1L])
+    sides <- geometry$dim
+    at <- cbind((cells - 1) %% sides[1L] + 1, sides[2L] - (cells - 1) %/% sides[1L])
     part <- shapes$part[points[, "geom"]]
     return(function(parts, window) {
       within <- t(t(at) - c(window[[1L]][1L], window[[2L]][1L]) + 1)
@@ -142,7 +126,7 @@ feature_painter <- function(shapes, geometry, cell) {
     })
   }
   function(parts, window) {
-    extent <- rep(geometry$extent[c(1L, 3L)], each = 2L) + (unlist(window) - 1:0) * rep(cell, each = 2L)
+    extent <- geometry$extent[c(1L, 1L, 3L, 3L)] + (unlist(window) - 1:0) * rep(cell, each = 2L)
     grid <- empty_raster(list(dim = dim(parts), extent = extent, crs = ""), "part")
     burnt <- terra::values(suppressWarnings(terra::rasterize(shapes, grid, "part")), mat = FALSE)
     burnt <- stand_upright(matrix(as.integer(burnt), nrow(parts)))
@@ -150,7 +134,6 @@ feature_painter <- function(shapes, geometry, cell) {
   }
 }
 
-#' A mask of features as a raster
 #' `x`, `reference`, `name` as for `read_features()`.
 #' @noRd
 feature_mask <- function(x, reference, name) {

@@ -12,7 +12,10 @@ utf8_locales <- c("C.UTF-8", "en_US.UTF-8", ".UTF-8") # on Linux, macOS and Wind
 #' @noRd
 describe_file <- function(path, name, remedy = known_extensions) {
   if (!is.character(path) || length(path) != 1L || is.na(path) || !nzchar(path)) {
-    fail("`", name, "` is not a file name. Give one string, such as \"image.tif\".")
+    fail(
+      "`", name, "` is not a file name, but ", describe_value(path),
+      ". Give one string, such as \"image.tif\"."
+    )
   }
   if (!validEnc(path) || Encoding(path) == "bytes" || nchar(path, "bytes") > 1000L) {
     fail("`", name, "` is too long for a file name, or wrongly encoded. Give another name.")
@@ -92,7 +95,6 @@ sniff_format <- function(bytes) {
   names(signatures)[startsWith(paste(bytes, collapse = ""), signatures)][1L]
 }
 
-#' Signal an error about a file or an image object
 #' `file` list with a `label`, as from `describe_file()`; `...` character or numeric, the rest of
 #' the message.
 #' @noRd
@@ -100,7 +102,6 @@ fail_file <- function(file, ...) {
   fail(file$label, " ", ...)
 }
 
-#' Signal that a file is damaged
 #' `file` list with a `label`; `...` character or numeric, the evidence.
 #' @noRd
 fail_damaged <- function(file, ...) {
@@ -156,14 +157,6 @@ read_bytes <- function(file, n = file$size) {
   })
 }
 
-#' Unsigned integers from bytes, as doubles since they may pass 2^31
-#' `bytes` raw; `size` numeric(1), bytes per integer; `endian` character(1). `"big"` or `"little"`.
-#' @noRd
-as_unsigned <- function(bytes, size = length(bytes), endian = "big") {
-  weights <- 256^(seq_len(size) - 1L)
-  colSums(matrix(as.integer(bytes), size) * if (endian == "big") rev(weights) else weights)
-}
-
 #' Refuse an image by its declared size, before a decoder allocates for it
 #' `file` list with `name` and `label`, and `size` if it is on disk; `dim` numeric, its sides;
 #' `channels` numeric(1), values per pixel; `least_bytes` numeric(1), the smallest file that could
@@ -184,4 +177,14 @@ check_declared_size <- function(file, dim, channels, least_bytes = 0) {
   if (isTRUE(file$size < least_bytes)) {
     fail_damaged(file, format_count(file$size), " bytes cannot hold ", format_sides(dim), " pixels")
   }
+}
+
+#' What C code prints on the error stream while an expression runs
+#' `code` an expression.
+#' @noRd
+printed_messages <- function(code) {
+  # Message sinks do not stack, so the caller's own must be put back.
+  before <- sink.number(type = "message")
+  on.exit(if (before != 2L) sink(getConnection(before), type = "message"))
+  utils::capture.output(invisible(code), type = "message")
 }

@@ -1,31 +1,4 @@
-#' The geometry that a file should get, or `NULL`
-#' `x`, `like` the user's values, as for `write_field()`; `sides` integer, the size of the image to
-#' write; `file` from `describe_file()`.
-#' @noRd
-geometry_to_write <- function(x, like, sides, file) {
-  name <- if (is.null(like)) "x" else "like"
-  geometry <- if (is.null(like)) carried_geometry(x) else borrowed_geometry(like)
-  if (is.null(geometry)) {
-    return(NULL)
-  }
-  if (!is_geometry(geometry)) {
-    fail("`", name, "` has a geometry that is not from `read_field()`. Read its source again.")
-  }
-  is_scan <- geometry$type == "nifti"
-  if (file$format != if (is_scan) "NIfTI" else "TIFF") {
-    if (is.null(like)) {
-      return(NULL)
-    }
-    fail_file(
-      file, "cannot hold the geometry of `like`. Write a ", if (is_scan) ".nii" else ".tif",
-      " file, or leave `like` out."
-    )
-  }
-  # A resolution holds for any size.
-  is_sized <- geometry$type != "tiff" || !is.null(geometry$tags$tie_points)
-  if (is_sized) check_geometry_size(geometry$dim, sides, name)
-  geometry
-}
+# A geometry says where pixels lie: see the value of `read_field()`.
 
 #' The geometry of a fit, an image or the first of its channels to have one, or `NULL`
 #' `x` any object.
@@ -47,7 +20,6 @@ fitting_geometry <- function(x) {
   if (length(sides) > 0L && identical(sides, dim(x)[seq_along(sides)])) geometry
 }
 
-#' Give a geometry to an array or a list of channels
 #' `x` an array or a list; `geometry` list, or NULL to leave `x` as it is.
 #' @noRd
 with_geometry <- function(x, geometry) {
@@ -67,7 +39,6 @@ spread_geometry <- function(x) {
   x
 }
 
-#' The geometry of one slice of a volume
 #' `geometry` list or NULL; `slice` numeric(1).
 #' @noRd
 slice_geometry <- function(geometry, slice) {
@@ -80,34 +51,6 @@ slice_geometry <- function(geometry, slice) {
   replace(geometry, "dim", list(geometry$dim[1:2]))
 }
 
-#' Whether an object is a plain list, as of channels
-#' `x` any object.
-#' @noRd
-is_channel_list <- function(x) {
-  is.list(x) && !is.object(x)
-}
-
-#' The geometry of `like`, which must have one
-#' `like` as given.
-#' @noRd
-borrowed_geometry <- function(like) {
-  like <- as_terra(like, "like")
-  geometry <- if (inherits(like, "SpatRaster")) {
-    check_live_raster(like, list(label = "`like`"))
-    raster_geometry(like) # a template needs no values
-  } else {
-    carried_geometry(import_codes(like, "like"))
-  }
-  if (is.null(geometry)) {
-    fail(
-      "`like` has no geometry. Give a NIfTI or GeoTIFF file, a SpatRaster, a niftiImage, or ",
-      "what `read_field()` returned for one; or leave `like` out."
-    )
-  }
-  geometry
-}
-
-#' Whether an object has the shape of a geometry
 #' `x` any object.
 #' @noRd
 is_geometry <- function(x) {
@@ -121,27 +64,6 @@ is_geometry <- function(x) {
     return(is.list(x$tags) && all(names(x$tags) %in% names(tiff_tags)))
   }
   identical(x[["type"]], "nifti") && identical(names(x$header), nifti_space_fields)
-}
-
-#' Refuse a geometry that is for another size of image
-#' `expected`, `sides` integer, the sizes of the geometry and of the image; `name` character(1), the
-#' argument that the geometry came from.
-#' @noRd
-check_geometry_size <- function(expected, sides, name) {
-  if (identical(as.integer(expected), sides)) {
-    return(invisible())
-  }
-  remedy <- if (!identical(as.integer(expected[1:2]), sides[1:2])) {
-    "Give a `like` of the same size."
-  } else if (length(expected) == 2L) {
-    "To write layers as channels, pass `asplit(x, 3)`."
-  } else {
-    "For one slice, pass `like = read_field(source, slice = )`."
-  }
-  fail(
-    "`x` is ", format_sides(sides), ", but the geometry of `", name, "` is for ",
-    format_sides(expected), " pixels. ", remedy
-  )
 }
 
 #' One slice of a volume, as a matrix

@@ -1,6 +1,5 @@
 # Where a TIFF lies. GDAL, through terra, knows the coordinate systems and the files beside it.
 
-#' Whether a TIFF has map coordinates, in its tags or in a file beside it
 #' `page` from `tiff_pages()`; `file` from `describe_input()`.
 #' @noRd
 is_georeferenced <- function(page, file) {
@@ -17,7 +16,7 @@ describe_map <- function(file, n_pages) {
   report <- gdal_report(file$path, file)
   says <- function(pattern) any(grepl(pattern, report))
   if (says("^GeoTransform =")) fail_rotated(file)
-  raster <- open_with_terra(file, n_pages)
+  raster <- open_with_terra(file, subds = as.integer(n_pages > 1L))
   geometry <- raster_geometry(raster)
   geometry$extent[] <- c(range(geometry$extent[1:2]), range(geometry$extent[3:4]))
   if (!all(is.finite(geometry$extent))) fail_damaged(file, "its coordinates are not finite")
@@ -67,7 +66,6 @@ tag_geometry <- function(page, sides) {
 # Left alone, GDAL takes the last of four byte bands for transparency.
 geotiff_options <- c("COMPRESS=LZW", "PHOTOMETRIC=MINISBLACK", "BIGTIFF=IF_SAFER")
 
-#' Write a GeoTIFF file with a band for each channel
 #' `channels` list of numeric matrices; `path` character(1); `geometry` from `raster_geometry()`.
 #' @noRd
 write_geotiff <- function(channels, path, geometry) {

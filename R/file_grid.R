@@ -1,4 +1,3 @@
-#' Read a CSV or TSV grid
 #' `file` from `describe_input()`; `options` list of the grid options of `read_field()`.
 #' @noRd
 read_grid <- function(file, options) {
@@ -21,13 +20,13 @@ read_grid <- function(file, options) {
     )
   }
   if (length(layout$names) == layout$width && !is.null(coordinate_columns(layout$names))) {
-    return(assemble_image(table_channels(values, layout$names, file)))
+    header <- replace(layout$names, attr(values, "remarks"), "")
+    return(assemble_image(table_channels(values, header, file)))
   }
   if (is.null(options$header)) check_not_table(values, file)
   assemble_image(list(settle_empty(values, layout, sep, file, options$empty)))
 }
 
-#' The decimal mark of a grid
 #' `body` character, its lines of values; `sep` character(1); `file` list with a `label`.
 #' @noRd
 grid_decimal_mark <- function(body, sep, file) {
@@ -49,7 +48,6 @@ grid_decimal_mark <- function(body, sep, file) {
   dec
 }
 
-#' The numbers of a grid
 #' `layout` from `grid_layout()`; `sep` character(1); `file` list with a `label`; `dec` character(1)
 #' or NULL, the decimal mark, if the user gave it.
 #' @noRd
@@ -78,9 +76,33 @@ grid_values <- function(layout, sep, file, dec) {
   if (!identical(dim(columns), c(length(body), as.integer(layout$width)))) {
     fail_damaged(file, "its quotes hide where cells end")
   }
+  remarks <- remark_columns(columns, layout$names, file)
+  columns[remarks] <- NA
   values <- unlist(columns, use.names = FALSE)
   if (is.character(values)) values <- parse_cells(values, dec, grouped, layout, file)
-  matrix(values, length(body))
+  structure(values, dim = dim(columns), remarks = remarks)
+}
+
+#' The columns of a long table that hold only text, if another holds values
+#' `columns` data.frame; `header` character or NULL; `file` list with a `label`.
+#' @noRd
+remark_columns <- function(columns, header, file) {
+  at <- coordinate_columns(header)
+  if (is.null(at) || length(header) != length(columns)) {
+    return(integer())
+  }
+  kinds <- lapply(columns, function(cells) {
+    if (is.character(cells)) cell_kinds(setdiff(cells, c(NA, missing_cells))) else "value"
+  })
+  has <- function(kind) setdiff(which(vapply(kinds, is.element, NA, el = kind)), at)
+  remarks <- if (length(has("value")) > 0L) setdiff(has("text"), has("value"))
+  if (length(remarks) > 0L) {
+    caution(
+      file$label, " has text in ", list_values(unquote_cells(header[remarks])), ", which is left ",
+      "out. To keep it, use `read.csv()` and `as_layers()`."
+    )
+  }
+  as.integer(remarks)
 }
 
 #' Turn cells into numbers, or say which one is not a number

@@ -39,7 +39,6 @@ is_empty_line <- function(lines) {
   !grepl("[^,;|\t \"]", lines, perl = TRUE)
 }
 
-#' Refuse lines of unequal length
 #' `counts` integer, the cells in each line; `numbers` character, the lines' numbers; `width`
 #' integer(1), the count that they should have; `file` list with a `label`.
 #' @noRd
@@ -174,7 +173,6 @@ is_monotone <- function(cells) {
   all(is.finite(values)) && (all(diff(values) > 0) || all(diff(values) < 0))
 }
 
-#' Whether the first column holds row names
 #' `firsts` character, its cells; `rest` character, the lines without them; `top` from `grid_top()`;
 #' `width` integer(1), the cells in a line; `file` list with a `label`.
 #' @noRd

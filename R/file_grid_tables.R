@@ -13,7 +13,10 @@ lattice_chance <- 1e-4
 #' `cells` character or NULL.
 #' @noRd
 coordinate_columns <- function(cells) {
-  names <- tolower(unquote_cells(cells))
+  if (length(cells) < 3L) {
+    return(NULL)
+  }
+  names <- tolower(unquote_cells(as_utf8(cells)))
   pair <- Find(function(pair) all(pair %in% names), coordinate_names)
   # In a run of letters, such as h, i, j, k, they are mere names.
   is_alphabet <- length(names) > 4L && all(nchar(names) <= 2L) && "k" %in% names
@@ -57,7 +60,8 @@ has_coordinates <- function(values) {
   chance <- exp(lfactorial(cells) - lfactorial(pmax(cells - n, 0)) - n * log(cells))
   is_telling <- chance * choose(length(tried), 2) < lattice_chance |
     (ncol(values) == 3L & cells < 2 * n & row(cells) + col(cells) == 3L)
-  pairs <- which(is_telling & cells >= n & outer(lines, lines, pmin) >= 3L & upper.tri(cells), TRUE)
+  are_long <- outer(lines, lines, pmin) >= 3L
+  pairs <- which(is_telling & cells >= n & are_long & upper.tri(cells), TRUE)
   any(vapply(seq_len(nrow(pairs)), function(k) !anyDuplicated(row_keys(columns[pairs[k, ]])), NA))
 }
 
@@ -66,21 +70,19 @@ has_coordinates <- function(values) {
 check_not_table <- function(values, file) {
   if (has_coordinates(values)) {
     fail_file(
-      file, "is ambiguous: it may be a long table of two coordinates and values. If so, head those ",
-      "columns x and y, or use `as_layers()`. If it is a grid, say whether it has a `header` in ",
-      "`read_field()`."
+      file, "is ambiguous: it may be a long table of two coordinates and values. If so, head ",
+      "those columns x and y, or use `as_layers()`. If it is a grid, say whether it has a ",
+      "`header` in `read_field()`."
     )
   }
 }
 
-#' Whether lines of text start as an ESRI ASCII grid does
 #' `lines` character.
 #' @noRd
 is_esri_grid <- function(lines) {
   sum(grepl("^\\s*n(cols|rows)\\s+[0-9]+\\s*$", utils::head(lines, 8L), ignore.case = TRUE)) == 2L
 }
 
-#' Read an ESRI ASCII grid
 #' `lines` character, from `grid_lines()`; `file` from `describe_input()`.
 #' @noRd
 read_esri_grid <- function(lines, file) {

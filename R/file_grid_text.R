@@ -44,14 +44,12 @@ grid_lines <- function(file) {
   lines
 }
 
-#' Signal that a grid has no values
 #' `file` list with a `label`.
 #' @noRd
 fail_no_numbers <- function(file) {
   fail_file(file, "holds no row of numbers. Save the grid with one number in each cell.")
 }
 
-#' Signal that a grid can be read in two ways
 #' `file` list with a `label`; `doubt` character, what is unclear, pasted together; `option`
 #' character(1), the argument that settles it; `values` character(2), its values, as code.
 #' @noRd
@@ -91,7 +89,6 @@ grid_separator <- function(lines, file, dec) {
   if (is.na(sep) || (lone_commas && identical(dec, ","))) ";" else sep
 }
 
-#' The number of cells in each line
 #' `lines` character; `sep` character(1).
 #' @noRd
 count_cells <- function(lines, sep) {
@@ -111,7 +108,6 @@ split_cells <- function(line, sep) {
 # How R, spreadsheets, Python and databases write a missing value.
 missing_cells <- c("NA", "NaN", "nan", "NAN", "N/A", "n/a", "#N/A", "NULL", "null", "None")
 
-#' Strip the spaces and quotes around cells
 #' `cells` character.
 #' @noRd
 unquote_cells <- function(cells) {

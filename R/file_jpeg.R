@@ -1,4 +1,3 @@
-#' Read a JPEG file
 #' `file` from `describe_input()`.
 #' @noRd
 read_jpeg <- function(file) {
@@ -101,14 +100,4 @@ exif_orientation <- function(bytes, segments) {
     },
     mrf2d_error = function(error) 1L
   )
-}
-
-#' What C code prints on the error stream while an expression runs
-#' `code` an expression.
-#' @noRd
-printed_messages <- function(code) {
-  # Message sinks do not stack, so the caller's own must be put back.
-  before <- sink.number(type = "message")
-  on.exit(if (before != 2L) sink(getConnection(before), type = "message"))
-  utils::capture.output(invisible(code), type = "message")
 }

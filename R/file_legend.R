@@ -116,12 +116,12 @@ as_codes <- function(x) {
   with_classes(x, list(legend = classes[-1L]))
 }
 
-#' A raster with these categories and colours
 #' `raster` a `SpatRaster` of one layer; `legend` a legend or NULL.
 #' @noRd
 raster_with_legend <- function(raster, legend) {
   if (!is.null(legend_names(legend))) {
-    raster <- terra::categories(raster, value = data.frame(value = legend$code, class = legend$name))
+    table <- data.frame(value = legend$code, class = legend$name)
+    raster <- terra::categories(raster, value = table)
   }
   painted <- !is.na(legend$colour)
   if (any(painted)) {

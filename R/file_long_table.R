@@ -1,3 +1,5 @@
+mostly_numbers <- 0.9 # of a column's distinct cells; less would flag codes such as 1, 2, 3a
+
 #' Turn a long table into layers
 #'
 #' Surveys often come with a row for each plot and columns for its coordinates. `as_layers()` lays
@@ -32,6 +34,10 @@ as_layers <- function(x, coords) {
     )
   }
   columns <- plain_columns(x)
+  if (!missing(coords) && is.character(coords) && !anyDuplicated(tolower(as_utf8(names(x))))) {
+    found <- names(x)[match(tolower(as_utf8(coords)), tolower(as_utf8(names(x))))]
+    if (!anyNA(found)) coords <- found
+  }
   is_names <- !missing(coords) && is.character(coords) && length(coords) %in% 2:3
   if (!is_names || anyDuplicated(coords) || !all(coords %in% names(x))) {
     fail(
@@ -43,6 +49,7 @@ as_layers <- function(x, coords) {
   columns <- without_empty_rows(columns)
   rows <- rows_on_lattice(lattice_indices(columns[coords], "`x`"), columns[coords])
   check_result_size(length(rows) * as.double(length(columns)), "Give fewer columns in `x`.")
+  for (k in seq_along(columns)) warn_of_text(columns[[k]], names(columns)[k])
   lapply(columns, lay_out, rows)
 }
 
@@ -68,9 +75,16 @@ without_empty_rows <- function(columns) {
   if (length(empty) %in% c(0L, length(columns[[1L]]))) columns else lapply(columns, `[`, -empty)
 }
 
-#' A column of a long table as an array
-#' `column` an atomic vector; `rows` integer array, from `rows_on_lattice()`.
+#' Warn of measurements that a stray cell, or a decimal comma, has turned into text
+#' `column` an atomic vector; `name` character(1).
 #' @noRd
-lay_out <- function(column, rows) {
-  `dim<-`(column[as.vector(rows)], dim(rows))
+warn_of_text <- function(column, name) {
+  cells <- if (is.character(column) || is.factor(column)) as_utf8(sorted_values(column))
+  odd <- cells[is.na(suppressWarnings(as.numeric(cells)))]
+  if (length(odd) > 0L && mean(cell_kinds(cells) == "value") >= mostly_numbers) {
+    caution(
+      "`x` has text in `", name, "`, such as ", describe_value(odd[1L]), ", so its numbers count ",
+      "as classes. If they are measurements, set `na.strings` or `dec` as you read the table."
+    )
+  }
 }

@@ -1,7 +1,6 @@
 # RNifti wraps values of these types around to fit R's integers: uint32, int64 and uint64.
 nifti_wide_types <- c(768L, 1024L, 1280L)
 
-#' Read a NIfTI file
 #' `file` from `describe_input()`; `slice` numeric(1) or NULL, an index along the third axis.
 #' @noRd
 read_nifti <- function(file, slice) {
@@ -71,7 +70,6 @@ read_wide_voxels <- function(file, stored, header) {
   if (isTRUE(header$scl_slope != 0)) values * header$scl_slope + header$scl_inter else values
 }
 
-#' Read a `niftiImage`
 #' `image` a `niftiImage`; `file` list with `name` and `label`; `slice` numeric(1) or NULL, an index
 #' along the third axis.
 #' @noRd

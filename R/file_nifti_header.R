@@ -61,7 +61,6 @@ check_gzip_stream <- function(connection, needed, file) {
   if (needed > 0) fail_damaged(file, format_count(needed), " bytes of voxels are missing")
 }
 
-#' Bytes per voxel of a data type that can be read
 #' `type` numeric(1), its NIfTI code; `file` list with a `label`.
 #' @noRd
 nifti_voxel_size <- function(type, file) {

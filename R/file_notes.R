@@ -44,14 +44,16 @@ noted_bands <- function(file, page = NULL, n_pages = 1L) {
     caution(file$label, " is read without the names of its classes. Install terra to get them.")
     return(NULL)
   }
-  bands <- describe_bands(open_with_terra(file, n_pages), gdal_report(file$path, file))
+  # terra opens a stack page by page, which have no notes. A virtual copy of it has them.
+  raster <- open_with_terra(file, paste0(if (n_pages > 1L) "vrt://", file$path))
+  bands <- describe_bands(raster, gdal_report(file$path, file))
   bands[names(bands) != "name"] # terra would make them up from the file's
 }
 
-#' `file` from `describe_input()`; `n_pages` integer(1).
+#' `file` from `describe_input()`; `source` character(1), GDAL's name for it; `...` for terra.
 #' @noRd
-open_with_terra <- function(file, n_pages) {
-  decode(file, terra::rast(file$path, subds = as.integer(n_pages > 1L)), "^$")
+open_with_terra <- function(file, source = file$path, ...) {
+  decode(file, terra::rast(source, ...), "^$")
 }
 
 #' The lines of gdalinfo
@@ -112,12 +114,6 @@ write_legends <- function(path, legends, refuse) {
   watch_library(on_fault = refuse, writeLines(useBytes = TRUE, con = notes, c(
     sub("</PAMDataset>", "", before, fixed = TRUE, useBytes = TRUE), unlist(added), "</PAMDataset>"
   )))
-}
-
-#' `path`, `refuse` as for `write_legends()`; `classes` character, the names of labels from 0 up.
-#' @noRd
-write_class_names <- function(path, classes, refuse) {
-  write_legends(path, list(new_legend(seq_along(classes) - 1L, classes)), refuse)
 }
 
 #' A list of names if the codes count from 0, and else an attribute table

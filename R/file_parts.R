@@ -5,7 +5,6 @@
 # The most values that are kept for the windows to come. More would decode strips less often.
 max_buffer_values <- 2^25
 
-#' Open an argument as a raster
 #' `x` any object; `name`, `slice` as for `import_image()`; `keep_codes` logical(1), whether
 #' categories stay numbers. Gives NULL, unless `x` is a flat TIFF, a raster or a list of those.
 #' @noRd
@@ -122,14 +121,16 @@ join_rasters <- function(rasters, name) {
   first
 }
 
-#' Refuse a raster that is not on the grid of another
 #' `raster`, `reference` rasters; `name` character(1), the argument that `raster` came from.
 #' @noRd
 check_lies_on <- function(raster, reference, name) {
   places <- lapply(list(raster, reference), placed_geometry)
   if (all(lengths(places) > 0L)) turn_between(places[[1L]], places[[2L]], name)
   if (!identical(raster$sides, reference$sides)) {
-    fail("`", name, "` has the wrong size. Give one of ", format_sides(reference$sides), ".")
+    fail(
+      "`", name, "` has the wrong size, ", format_sides(raster$sides %||% 0), ". Give one of ",
+      format_sides(reference$sides), "."
+    )
   }
 }
 
@@ -172,7 +173,6 @@ open_mask <- function(mask, reference, slice) {
   })
 }
 
-#' An image in memory, as a raster
 #' `x` any object, it should be a matrix or a list of them; `reference` a raster of the same size;
 #' `name` character(1).
 #' @noRd

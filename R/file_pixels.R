@@ -64,7 +64,6 @@ apply_alpha <- function(channels, alpha) {
   lapply(channels[-alpha], replace, which(channels[[alpha]] == 0), NA)
 }
 
-#' Name the channels of a colour picture
 #' `channels` list of numeric arrays.
 #' @noRd
 name_colours <- function(channels) {
@@ -72,7 +71,6 @@ name_colours <- function(channels) {
   channels
 }
 
-#' Refuse a slice that an image does not have
 #' `slice` numeric(1) or NULL, known to be a positive whole number; `depth` numeric(1), the number
 #' of slices; `file` list with a `label`.
 #' @noRd
@@ -84,13 +82,6 @@ check_slice_exists <- function(slice, depth, file) {
       if (depth > 1) paste0(" has ", depth, " slices. Choose one from 1 to ", depth, ".")
     )
   }
-}
-
-#' Round numbers to single precision
-#' `values` numeric.
-#' @noRd
-as_single <- function(values) {
-  readBin(writeBin(as.double(values), raw(), size = 4L), "double", length(values), size = 4L)
 }
 
 #' The narrowest sample type that holds every value exactly

@@ -1,4 +1,3 @@
-#' Read a PNG file
 #' `file` from `describe_input()`.
 #' @noRd
 read_png <- function(file) {
@@ -42,7 +41,6 @@ first_palette_colour <- function(file) {
   as.integer(bytes[at + 9:11])
 }
 
-#' Refuse what an 8-bit PNG cannot hold
 #' `channels` list of numeric arrays.
 #' @noRd
 check_fits_png <- function(channels) {

@@ -1,45 +1,6 @@
 # GDAL reports a block that it could not decode as a warning.
 gdal_faults <- "GDAL error|Premature|Corrupt"
 
-#' Read a `SpatRaster`
-#' `raster` a `SpatRaster`; `file` list with `name` and `label`.
-#' @noRd
-import_raster <- function(raster, file) {
-  check_raster_values(raster, file)
-  channels <- lapply(raster_scans(raster, file), stand_upright)
-  assemble_image(channels, raster_geometry(raster), raster_legends(raster))
-}
-
-#' `raster` a `SpatRaster`; `file` list with `name` and `label`.
-#' @noRd
-check_raster_values <- function(raster, file) {
-  check_live_raster(raster, file)
-  if (!terra::hasValues(raster)) {
-    fail_file(file, "is a raster without values. Give it some with `terra::values()`.")
-  }
-  sources <- unique(terra::sources(raster))
-  for (path in utils::head(sources[grepl("[.]tiff?$", sources, ignore.case = TRUE)], 20L)) {
-    fault <- tryCatch(missed_by_terra(path), mrf2d_error = function(error) NULL)
-    if (!is.null(fault)) {
-      caution(file$label, " comes from a file with ", fault, ". Give the file's name instead.")
-    }
-  }
-}
-
-#' What terra gets wrong about a TIFF, or `NULL`
-#' `path` character(1).
-#' @noRd
-missed_by_terra <- function(path) {
-  file <- describe_input(path, "path")
-  pages <- tiff_pages(file)
-  is_old <- utils::compareVersion(sub("[^0-9.].*", "", terra::gdal()), "3.7") < 0
-  if (!is.null(mask_beside(file)) || any(vapply(pages, function(page) page$kind %% 8 == 4, NA))) {
-    "a mask, which terra ignores"
-  } else if (is_old && any(vapply(pages, has_signed_bytes, NA))) {
-    "signed bytes, which this version of GDAL takes for unsigned"
-  }
-}
-
 #' Refuse a raster whose pointer to its data is lost
 #' `raster` a `SpatRaster`; `file` list with a `label`.
 #' @noRd
@@ -50,7 +11,6 @@ check_live_raster <- function(raster, file) {
   })
 }
 
-#' Scan lines for each layer of a raster
 #' `raster` a `SpatRaster`; `file` list with `name` and `label`; `window` the part to read.
 #' @noRd
 raster_scans <- function(raster, file, window = whole_window(dim(raster)[2:1])) {
@@ -87,7 +47,6 @@ raster_geometry <- function(raster) {
   list(type = "raster", dim = sides, extent = extent, crs = terra::crs(raster))
 }
 
-#' A raster without values
 #' `geometry` list, as from `raster_geometry()`; `layers` character, their names.
 #' @noRd
 empty_raster <- function(geometry, layers) {

@@ -18,12 +18,30 @@
 #' | Text | `.csv`, `.tsv`, `.txt` | data.table | A grid, a long table or an ESRI ASCII grid. |
 #'
 #' Open a raster of any other format with `terra::rast()`, and pass the result. For a TIFF, prefer
-#' its name: terra ignores masks and may misread signed bytes, and a warning then says so.
+#' its name: terra ignores masks and may misread signed bytes, and a warning then says so. Wherever
+#' a `SpatRaster` is taken, so are the regular grids of the packages stars and raster.
 #'
 #' A TIFF may hold integers of 1 to 64 bits or floats of 16 to 64, in strips or tiles, plain or
-#' compressed by LZW, deflate or PackBits. Other compressions, such as JPEG and ZSTD, need terra. In
-#' the stacks of ImageJ, Bio-Formats and OME-TIFF, channels and time frames become channels, frame
-#' after frame. The scale and offset that a NIfTI or GeoTIFF file declares are applied.
+#' compressed by LZW, deflate or PackBits. Other compressions, such as JPEG and ZSTD, need terra.
+#' CIELAB, and samples of 24, 40, 48 or 56 bits, are refused. In the stacks of ImageJ, Bio-Formats,
+#' OME-TIFF and tifffile, channels and time frames become channels, frame after frame. A declared
+#' scale and offset are applied; those in GDAL's tags and `.aux.xml` files need terra.
+#'
+#' @section Classes:
+#' A categorical raster is read as its codes, with the attribute `"legend"`: a data frame of each
+#' `code` with its `name` and `colour`. All else takes it for classes, whether it is given as a
+#' file, a raster or this result. So it is a factor in the `data` of a fit, and names the classes of
+#' [as_field()] and `train`. Codes without a name are then `NA`. [write_field()] writes the codes,
+#' names and colours back, and `terra::rast(fit)` gives a fit's labels as such a raster.
+#'
+#' @section Points, lines and polygons:
+#' For an image with map coordinates, `train` and `mask` may be an sf object, a `SpatVector`, or a
+#' file of one layer, such as a `.shp`, `.gpkg` or `.geojson`. They are reprojected to the image. A
+#' point or a line marks the pixels that it lies in, and a polygon those whose centres it holds.
+#'
+#' The one column of `train` holds the classes; an empty column or an `id` beside it is passed over.
+#' A polygon of under two pixels also marks the pixel at its middle. Where marks overlap, the
+#' smaller counts. Each polygon is one mark when marks are held out.
 #'
 #' @section Orientation:
 #' [dplot()] and [cplot()] draw `Y[x, y]` with `x` running rightwards and `y` upwards. Pictures
@@ -37,8 +55,9 @@
 #' * those hidden by a TIFF's own mask, or by a `.msk` file beside a picture;
 #' * with a warning, the lowest float, -3.4e38, where a file does not declare it.
 #'
-#' In a GeoTIFF, a band that is tagged as alpha masks only if it is nearly all 0 or opaque. One with
-#' many values, as near infrared has, is a channel. An undeclared -9999 is kept, with a warning.
+#' In a GeoTIFF or a file from tifffile, a band that is tagged as alpha masks only if it is nearly
+#' all 0 or opaque. One with many values, as near infrared has, is a channel. An undeclared -9999 is
+#' kept, with a warning.
 #'
 #' @section Text:
 #' Cells may be separated by commas, semicolons, tabs, bars or spaces, and the text may be UTF-8,
@@ -48,7 +67,8 @@
 #'
 #' A long table of numbers is laid out as by [as_layers()], with a channel for each column of
 #' values. Its header must name the coordinates: `x` and `y`, `row` and `col`, `i` and `j`, `lon`
-#' and `lat`, or `easting` and `northing`. An ESRI ASCII grid is read as a raster.
+#' and `lat`, `easting` and `northing`, or Visium's `array_row` and `array_col`. Columns of text are
+#' left out, with a warning. An ESRI ASCII grid is read as a raster.
 #'
 #' Two things may leave no trace in a file. A header or row names of bare numbers can look like
 #' values, so set `header` or `row_names` for them. And a file cut at the end of a line, or within
@@ -71,7 +91,8 @@
 #' A truncated file is an error, as is a stack with fewer pages than it declares. So is a damaged
 #' file, as far as its format can show damage: of TIFF's compressions, only deflate has a checksum.
 #'
-#' @param path A string: the name of a file. Or a `SpatRaster` (terra) or a `niftiImage` (RNifti).
+#' @param path A string: the name of a file. Or a raster of terra, stars or raster, or a
+#'   `niftiImage` (RNifti).
 #' @param slice A whole number, or `NULL` for all: the slice to take along a volume's third axis.
 #' @param header `TRUE` or `FALSE`: whether a grid has a line of column names. `NULL` detects it.
 #' @param row_names `TRUE` or `FALSE`: whether a grid's first column holds row names. `NULL`
@@ -116,51 +137,15 @@ read_field <- function(path, slice = NULL, header = NULL, row_names = NULL, dec 
   for (k in which(!vapply(options, is.null, NA))) {
     if (!any(vapply(choices[[k]], identical, NA, unname(options[[k]])))) {
       allowed <- toString(vapply(choices[[k]], deparse, ""))
-      fail("`", names(options)[k], "` is not one of its choices. Use ", allowed, " or NULL.")
+      fail(
+        "`", names(options)[k], "` is not one of its choices, but ", describe_value(options[[k]]),
+        ". Use ", allowed, " or NULL."
+      )
     }
   }
   read_source(path, "path", slice, options)
 }
 
-#' Read an argument that may be a file name, a raster, a `niftiImage` or a list of channels
-#' `x` any object; `name` character(1); `slice` numeric(1) or NULL, taken only from what is read.
-#' Gives plain values, with categories as factors. What is not an image passes as it is.
-#' @noRd
-import_image <- function(x, name, slice = NULL) {
-  check_not_features(x, name)
-  if (is_channel_list(x)) {
-    return(import_channels(x, name))
-  }
-  if (is_image_source(x)) {
-    return(as_classes(read_source(x, name, slice), list(label = paste0("`", name, "`"))))
-  }
-  if (!is.array(x)) {
-    return(x)
-  }
-  if (is.matrix(x) && !is.null(coordinate_columns(colnames(x)))) {
-    fail(
-      "`", name, "` has the columns ", list_values(colnames(x)), ", as a long table of coordinates ",
-      "does. Lay it out with `as_layers(as.data.frame())`, or `unname()` it if it is a grid."
-    )
-  }
-  as_classes(plain_values(x, name))
-}
-
-#' Whether an object is something to read
-#' `x` any object.
-#' @noRd
-is_image_source <- function(x) {
-  inherits(x, c("SpatRaster", "niftiImage", other_rasters)) || is_file_name(x)
-}
-
-#' A character matrix holds labels, and RNifti's internal images are strings too
-#' `x` any object.
-#' @noRd
-is_file_name <- function(x) {
-  is.character(x) && is.null(dim(x)) && !inherits(x, "niftiImage")
-}
-
-#' Check a source and its options, and read it
 #' `x` character(1), a `SpatRaster` or a `niftiImage`; `name`, `slice` as for `import_image()`;
 #' `options` list of the grid options of `read_field()`.
 #' @noRd
@@ -180,7 +165,10 @@ read_source <- function(x, name, slice = NULL, options = list()) {
 #' @noRd
 check_slice <- function(slice) {
   if (!is.null(slice) && !(length(slice) == 1L && is_whole(slice) && slice >= 1)) {
-    fail("`slice` is not a whole number from 1 up. Give one, or NULL for all slices.")
+    fail(
+      "`slice` is not a whole number from 1 up, but ", describe_value(slice),
+      ". Give one, or NULL for all slices."
+    )
   }
   as.vector(slice)
 }
@@ -196,7 +184,6 @@ describe_source <- function(x, name) {
   list(name = name, label = paste0("`", name, "`"), format = format)
 }
 
-#' Hand a source to the reader for its format
 #' `x`, `slice`, `options` as for `read_source()`; `file` from `describe_source()`.
 #' @noRd
 read_format <- function(x, file, slice = NULL, options = list()) {
@@ -209,15 +196,4 @@ read_format <- function(x, file, slice = NULL, options = list()) {
     SpatRaster = import_raster(x, file),
     niftiImage = import_nifti(x, file, slice)
   )
-}
-
-#' As `import_image()`, with categories as the codes that a file holds
-#' `x` any object; `name` character(1).
-#' @noRd
-import_codes <- function(x, name) {
-  if (is_image_source(x)) {
-    return(read_source(x, name))
-  }
-  x <- if (is.numeric(x)) plain_values(x, name) else import_image(x, name)
-  if (is_channel_list(x)) `[<-`(x, value = lapply(x, as_codes)) else as_codes(x)
 }

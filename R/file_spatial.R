@@ -1,9 +1,5 @@
 # The rasters of other packages become terra's here, and nothing further in knows their classes.
 
-other_rasters <- c(
-  "stars", "RasterLayer", "RasterStack", "RasterBrick", "PackedSpatRaster", "SpatRasterDataset"
-)
-
 #' `x` any object, of which only the `other_rasters` change; `name` character(1).
 #' @noRd
 as_terra <- function(x, name) {
@@ -69,43 +65,52 @@ stars_layers <- function(values, cells, raster) {
     codes <- which(!(attr(values, "exclude") %||% TRUE)) - 1L
     if (length(codes) != nlevels(values)) codes <- seq_len(nlevels(values))
     colours <- attr(values, "colors")
-    legend <- new_legend(codes, levels(values), if (length(colours) == length(codes)) colours else NA)
+    if (length(colours) != length(codes)) colours <- NA
+    legend <- new_legend(codes, levels(values), colours)
     values <- codes[values]
   }
   raster <- terra::setValues(raster, as.double(unclass(values))[cells])
   if (is.null(legend)) {
     return(raster)
   }
-  layers <- lapply(seq_len(terra::nlyr(raster)), function(k) raster_with_legend(raster[[k]], legend))
+  layers <- lapply(terra::as.list(raster), raster_with_legend, legend)
   stats::setNames(do.call(c, layers), names(raster))
 }
 
-#' The labels of a fit as a categorical raster
-#' `fit` an `hmrfout`.
+#' `raster` a `SpatRaster`; `file` list with `name` and `label`.
 #' @noRd
-fit_as_raster <- function(fit) {
-  need_package("terra", "to make rasters")
-  if (!is.null(fit[["patches"]])) {
-    file <- describe_input(fit$filename, "x$filename")
-    raster <- open_with_terra(file, 1L)
-  } else if (is.matrix(fit$Z_pred)) {
-    raster <- empty_raster(map_geometry(fit[["geometry"]], dim(fit$Z_pred)), "class")
-    raster <- terra::setValues(raster, as.double(stand_upright(as_codes(fit$Z_pred))))
-  } else {
-    fail(
-      "`x` has labels of ", format_sides(dim(fit$Z_pred)), ", but a raster is flat. Write the ",
-      "volume with `write_field()`."
-    )
-  }
-  classes <- class_table(fit$Z_pred)
-  if (is.null(legend_names(classes))) {
-    codes <- sorted_values(fit$Z_pred)
-    if (!is.null(fit[["patches"]])) codes <- terra::unique(raster)[[1L]]
-    classes <- new_legend(codes, sprintf("%.0f", codes), classes$colour[match(codes, classes$code)] %||% NA)
-  }
-  raster_with_legend(raster, classes)
+import_raster <- function(raster, file) {
+  check_raster_values(raster, file)
+  channels <- lapply(raster_scans(raster, file), stand_upright)
+  assemble_image(channels, raster_geometry(raster), raster_legends(raster))
 }
 
-# terra::rast() hands what it does not know to as(), so this works whenever terra is loaded.
-methods::setOldClass("hmrfout")
-suppressMessages(methods::setAs("hmrfout", "SpatRaster", function(from) fit_as_raster(from)))
+#' `raster` a `SpatRaster`; `file` list with `name` and `label`.
+#' @noRd
+check_raster_values <- function(raster, file) {
+  check_live_raster(raster, file)
+  if (!terra::hasValues(raster)) {
+    fail_file(file, "is a raster without values. Give it some with `terra::values()`.")
+  }
+  sources <- unique(terra::sources(raster))
+  for (path in utils::head(sources[grepl("[.]tiff?$", sources, ignore.case = TRUE)], 20L)) {
+    fault <- tryCatch(missed_by_terra(path), mrf2d_error = function(error) NULL)
+    if (!is.null(fault)) {
+      caution(file$label, " comes from a file with ", fault, ". Give the file's name instead.")
+    }
+  }
+}
+
+#' What terra gets wrong about a TIFF, or `NULL`
+#' `path` character(1).
+#' @noRd
+missed_by_terra <- function(path) {
+  file <- describe_input(path, "path")
+  pages <- tiff_pages(file)
+  is_old <- utils::compareVersion(sub("[^0-9.].*", "", terra::gdal()), "3.7") < 0
+  if (!is.null(mask_beside(file)) || any(vapply(pages, function(page) page$kind %% 8 == 4, NA))) {
+    "a mask, which terra ignores"
+  } else if (is_old && any(vapply(pages, has_signed_bytes, NA))) {
+    "signed bytes, which this version of GDAL takes for unsigned"
+  }
+}

@@ -1,8 +1,3 @@
-# The share of the pixels that show which must be opaque in alpha. Lower would allow softer edges,
-# and take more bands that are saturated for alpha.
-least_opaque <- 0.9
-
-#' Read a TIFF or GeoTIFF file
 #' `file` from `describe_input()`; `slice` numeric(1) or NULL, the one slice to read.
 #' @noRd
 read_tiff <- function(file, slice) {
@@ -53,7 +48,6 @@ describe_tiff <- function(file, slice = NULL) {
   tiff
 }
 
-#' Refuse pages that do not make one image
 #' `pages` from `tiff_pages()`; `file` from `describe_input()`. Gives their upright sides.
 #' @noRd
 check_tiff_stack <- function(pages, file) {
@@ -65,13 +59,6 @@ check_tiff_stack <- function(pages, file) {
   shapes[[1L]][1:2]
 }
 
-#' `page` from `tiff_pages()`.
-#' @noRd
-upright_sides <- function(page) {
-  if (page$orientation %in% 5:8) c(page$height, page$width) else c(page$width, page$height)
-}
-
-#' The names of the channels, or `NULL`
 #' `tiff` list, as from `describe_tiff()`; `first` list, the file's first page.
 #' @noRd
 tiff_channel_names <- function(tiff, first) {
@@ -97,41 +84,6 @@ palette_legend <- function(page) {
   if (!is_ramp) new_legend(seq_len(nrow(inks)) - 1, NA, grDevices::rgb(inks, maxColorValue = 255))
 }
 
-#' The position of the sample that gives transparency, if there is one
-#'
-#' GDAL and tifffile tag the last of four channels as alpha whatever it holds, and some writers tag
-#' nothing. So in their files, and in an untagged pair of samples, it must also look like alpha.
-#' `tiff` as from `describe_tiff()`; `first` list, the file's first page.
-#' @noRd
-tiff_alpha <- function(tiff, first) {
-  page <- tiff$pages[[1L]]
-  is_pair <- is.null(page$extra) && page$samples == 2
-  is_rgba <- is.null(page$extra) && page$samples == 4 && page$photometric == 2
-  tagged <- page$samples - length(page$extra) + which(page$extra %in% 1:2)
-  alpha <- if (is_pair || is_rgba) page$samples else utils::head(tagged[tagged > 1], 1L)
-  is_data <- length(c(tiff$bands, first$gdal_notes, page$no_data)) > 0L ||
-    any(grepl("^tifffile|^\\{.*\"shape\"", c(first$software, first$description)))
-  if (length(alpha) == 0L || !(is_data || is_pair) || is_alpha(tiff, alpha)) alpha else integer()
-}
-
-#' Whether a sample is nearly all transparent or opaque
-#' `tiff` as from `describe_tiff()`; `sample` numeric(1).
-#' @noRd
-is_alpha <- function(tiff, sample) {
-  page <- tiff$pages[[1L]]
-  opaque <- c(255, 2^(page$bits - (page$sample_format == 2)) - 1)
-  counts <- c(opaque = 0, shown = 0)
-  for (page in lapply(tiff$pages, with_single_lines)) {
-    height <- max(tiff_coding(page)$height, max_chunk_values %/% (page$width * page$samples))
-    for (lines in even_runs(page$height, height)) {
-      values <- decode_page(page, list(c(1, page$width), lines), tiff$file, tiff$decoder)[[sample]]
-      values <- values[which(values != 0)]
-      counts <- counts + c(sum(values %in% opaque), length(values))
-    }
-  }
-  isTRUE(counts[["opaque"]] / counts[["shown"]] >= least_opaque)
-}
-
 #' The upright channels of part of a TIFF
 #' `tiff` from `describe_tiff()`; `window` list with the first and last pixel along x and along y.
 #' @noRd
@@ -143,7 +95,6 @@ read_tiff_window <- function(tiff, window) {
   apply_mask_page(channels, tiff$mask, tiff$pages[[1L]], window)
 }
 
-#' The upright channels of part of one page
 #' `page` from `tiff_pages()`; `window`, `tiff` as for `read_tiff_window()`.
 #' @noRd
 read_tiff_page <- function(page, window, tiff) {
@@ -173,39 +124,4 @@ stack_pages <- function(slices) {
     dim(values) <- c(dim(slices[[1L]][[k]]), length(slices))
     values
   })
-}
-
-#' The mask that GDAL keeps in a TIFF beside an image, as its `file` and `page`; or `NULL`
-#' `file` from `describe_input()`.
-#' @noRd
-mask_beside <- function(file) {
-  path <- Find(file.exists, sidecars(file$path)$masks)
-  if (is.null(path)) {
-    return(NULL)
-  }
-  label <- paste("The .msk file beside", file$label)
-  file <- list(path = path, name = file$name, label = label, size = file.size(path))
-  pages <- if (identical(sniff_format(read_bytes(file, 8L)), "TIFF")) tiff_pages(file)
-  if (length(pages) == 0L) fail_file(file, "is not a mask in TIFF format. Move it elsewhere.")
-  list(file = file, page = pages[[1L]])
-}
-
-#' Set to `NA` what a mask hides
-#' `channels` list of upright arrays; `mask` list with a `file` and a `page` of one sample, or one
-#' per channel; or NULL; `page` list with the `width`, `height` and `orientation` of the stored
-#' image; `window` list, the part of the image that `channels` hold.
-#' @noRd
-apply_mask_page <- function(channels, mask, page, window = whole_window(dim(channels[[1L]]))) {
-  if (is.null(mask)) {
-    return(channels)
-  }
-  check_tiff_page(mask$page, mask$file)
-  fits <- mask$page$width == page$width && mask$page$height == page$height
-  if (!fits || !mask$page$samples %in% c(1L, length(channels))) {
-    fail_damaged(mask$file, "its mask is not the size of its image")
-  }
-  decoder <- tiff_decoder(list(mask$page))
-  shown <- decode_page(mask$page, stored_window(window, page), mask$file, decoder)
-  hidden <- lapply(shown, function(values) c(stand_upright(values, page$orientation)) == 0)
-  Map(replace, channels, hidden, NA)
 }

@@ -145,7 +145,6 @@ check_tiff_samples <- function(page, file) {
   }
 }
 
-#' The value that marks missing pixels, or `NA`
 #' `page` from `tiff_pages()`.
 #' @noRd
 declared_no_data <- function(page) {

@@ -171,7 +171,6 @@ ome_images <- function(page) {
   paste("<Pixels", parts, recycle0 = TRUE)
 }
 
-#' The names that an OME description gives the channels, or `NULL`
 #' `page` list, the first page.
 #' @noRd
 ome_channel_names <- function(page) {

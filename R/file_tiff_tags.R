@@ -25,7 +25,6 @@ tiff_type_sizes <- c(1, 1, 2, 4, 8, NA, NA, 2, 4, NA, NA, 8, 4, NA, NA, 8)
 
 max_tiff_pages <- 65535L
 
-#' Start reading a TIFF or BigTIFF structure
 #' `connection` an open binary `connection`; `file` list with its `size` and `label`. Gives a list:
 #' `read(offset, n)` for bytes, `endian`, `word` (bytes per offset), and `first`, the offset of the
 #' first directory.
@@ -73,7 +72,6 @@ tiff_directory <- function(stream, offset, wanted = tiff_tags) {
   page
 }
 
-#' The values of a tag
 #' `bytes` raw; `type` numeric(1), one of the `tiff_tag_types`, or `NA` for whole numbers; `size`
 #' numeric(1), bytes per value, as the file declares; `endian` character(1).
 #' @noRd

@@ -55,7 +55,6 @@ pixel_tags <- function(sides, samples, size) {
   tags[lengths(tags) > 0L]
 }
 
-#' The directory of a page
 #' `tags` list, named as the `tiff_tags` are; `offset`, `following` numeric(1), where this directory
 #' and the next start.
 #' @noRd
@@ -92,11 +91,4 @@ tag_bytes <- function(values, type) {
   } else {
     little_endian(values %% 2^31, tiff_type_sizes[type])
   }
-}
-
-#' Integers as little-endian bytes
-#' `values` numeric, whole numbers under 2^31; `size` integer(1), bytes for each.
-#' @noRd
-little_endian <- function(values, size = 4L) {
-  writeBin(as.integer(values), raw(), size = size, endian = "little")
 }

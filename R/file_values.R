@@ -72,5 +72,27 @@ trim_text <- function(text) {
 #' @noRd
 sorted_values <- function(x) {
   values <- unique(as.vector(x))
-  values[order(if (is.character(values)) as_utf8(values) else values, na.last = NA, method = "radix")]
+  keys <- if (is.character(values)) as_utf8(values) else values
+  values[order(keys, na.last = NA, method = "radix")]
+}
+
+#' Warn of classes that are one name typed in two ways. Short ones, such as Aa and aa, are codes.
+#' `levels` an atomic vector, or NULL; `name` character(1).
+#' @noRd
+warn_of_spellings <- function(levels, name) {
+  levels <- as_utf8(if (is.character(levels)) levels[nchar(levels, "bytes") > 3L] else character())
+  keys <- vapply(sub("[.]$", "", levels), FUN.VALUE = "", function(text) {
+    points <- utf8ToInt(text)
+    points <- points - 0xfee0 * (points %in% 0xff01:0xff5e) # full-width letters
+    # An accent may be part of its letter, or follow it.
+    points[points %in% 0xc0:0x24f | c(points[-1L], 0) %in% 0x300:0x36f] <- 0xe9
+    points <- points + 32 * (points %in% 65:90) # lower case, in any locale
+    intToUtf8(points[!points %in% c(9:32, 0xa0, 0x200b, 0x300:0x36f)])
+  })
+  if (anyDuplicated(keys)) {
+    caution(
+      "`", name, "` has the classes ", list_values(levels[keys == keys[anyDuplicated(keys)]]),
+      ", which differ only in case, accents or spacing. If they are one class, spell them alike."
+    )
+  }
 }

@@ -24,14 +24,12 @@ stored_window <- function(window, page) {
   if (page$orientation %in% 5:8) rev(window) else window
 }
 
-#' Whether one window lies wholly within another
 #' `outer`, `inner` windows.
 #' @noRd
 holds_window <- function(outer, inner) {
   all((unlist(inner) - unlist(outer)) * c(1, -1) >= 0)
 }
 
-#' The part of a matrix in a window
 #' `values` matrix; `window` a window; `held` the window that `values` fills.
 #' @noRd
 cut_window <- function(values, window, held = whole_window(dim(values))) {
@@ -44,4 +42,10 @@ cut_window <- function(values, window, held = whole_window(dim(values))) {
 #' @noRd
 even_runs <- function(n, size) {
   lapply(seq(1, n, by = size), function(first) c(first, min(n, first + size - 1)))
+}
+
+#' `page` from `tiff_pages()`.
+#' @noRd
+upright_sides <- function(page) {
+  if (page$orientation %in% 5:8) c(page$height, page$width) else c(page$width, page$height)
 }

@@ -18,20 +18,24 @@
 #'
 #' TIFF and NIfTI files get the narrowest exact type: 8 or 16 bits unsigned, or a float of 32 or
 #' 64 bits. JPEG is not written, since it changes values. An image may have 2^30 values over all
-#' its channels. Dimension names are not kept, and channel names only by GeoTIFF. The names of a
-#' fit's classes go in an `.aux.xml` file beside a TIFF, where terra finds them. `NaN` reads back
+#' its channels. Dimension names are not kept, and channel names only by GeoTIFF. `NaN` reads back
 #' as `NA`, and a volume of one slice as a matrix.
+#'
+#' Labels that come from a categorical raster, also by way of [as_field()] or `train`, are written
+#' as its codes. The names and colours of classes go in an `.aux.xml` file beside a TIFF, where
+#' terra and GIS programs find them.
 #'
 #' @section Geometry:
 #' A NIfTI file keeps the voxel size and both transforms of a NIfTI image, and a TIFF keeps the
 #' extent and coordinate system of a raster, or the resolution and control points of a TIFF.
 #' They come from `like`, or else from `x` if it was read or fitted from such a source. Other
 #' formats leave out the geometry of `x`, and refuse `like`. An array with one side more than its
-#' geometry, such as class probabilities, is written as channels. Any `.aux.xml`, `.msk` and `.ovr`
-#' files of the same name are removed, since they describe an older file.
+#' geometry, such as class probabilities, is written as channels. The files that describe an
+#' older file of the same name are removed: its world file, `.aux.xml`, `.aux.json`, `.vat.dbf`,
+#' `.msk` and `.ovr`. A raster may not replace the file that it is read from, nor a fit its `like`.
 #'
-#' @param x A numeric or logical matrix or three-dimensional array; a list of them, all of one
-#'   size, as channels; or an `hmrfout` fit, whose labels are written. A `SpatRaster` or a
+#' @param x A numeric, logical or factor matrix or three-dimensional array; a list of them, all of
+#'   one size, as channels; or an `hmrfout` fit, whose labels are written. A raster or a
 #'   `niftiImage` is taken as [read_field()] reads it.
 #' @param path A string: the name of the file. Its extension sets the format.
 #' @param like The source of the geometry, of the same size as `x`: the name of a NIfTI or GeoTIFF
@@ -57,7 +61,7 @@
 write_field <- function(x, path, like = NULL, overwrite = FALSE) {
   if (missing(x)) fail("`x` is missing. Give the image to write.")
   if (!isTRUE(overwrite) && !isFALSE(overwrite)) {
-    fail("`overwrite` is not TRUE or FALSE. Give one of the two.")
+    fail("`overwrite` is not TRUE or FALSE, but ", describe_value(overwrite), ". Give one of them.")
   }
   file <- describe_file(if (!missing(path)) path, "path")
   check_destination(file, overwrite)
@@ -105,8 +109,8 @@ channels_to_write <- function(x) {
   is_image <- function(v) (is.numeric(v) || is.logical(v)) && length(dim(v)) %in% 2:3
   if (length(channels) == 0L || !all(vapply(channels, is_image, NA))) {
     fail(
-      "`x` is not a numeric matrix, a 3-D array, a list of them or an hmrfout fit. ",
-      "Convert it with `as.matrix()` or `as_field()`."
+      "`x` is not a numeric matrix, a 3-D array, a list of them or an hmrfout fit, but ",
+      describe_value(x), ". Convert it with `as.matrix()` or `as_field()`."
     )
   }
   sides <- unique(lapply(channels, function(values) drop_flat_side(dim(values))))
@@ -118,7 +122,6 @@ channels_to_write <- function(x) {
   lapply(channels, function(values) `attributes<-`(values, list(dim = sides[[1L]])))
 }
 
-#' Hand channels to the writer for a format
 #' `channels` list of numeric arrays; `path` character(1), where to write; `file` from
 #' `describe_file()`; `geometry` list or NULL.
 #' @noRd
@@ -155,16 +158,82 @@ check_written <- function(channels, path, refuse) {
 }
 
 #' Refuse to pass off the patches of a raster as its image
-#' `fit` an hmrfout; `name` character(1), the argument that it came from; `newdata` the user's
-#' value, or NULL.
+#' `fit` an `hmrfout`; `name` character(1).
 #' @noRd
-check_not_patches <- function(fit, name, newdata = NULL) {
-  if (is.null(fit[["patches"]]) || (!is.null(newdata) && length(fit$covs) == 0L)) {
+check_not_patches <- function(fit, name) {
+  if (!is.null(fit[["patches"]])) {
+    fail(
+      "`", name, "` was learnt from patches of a raster, whose labels are in ",
+      encodeString(fit$filename, quote = "\""), ". Read that file, or give `predict()` the raster ",
+      "as `newdata`, with a `filename`."
+    )
+  }
+}
+
+#' `x`, `like` the user's values, as for `write_field()`; `sides` integer, the size of the image to
+#' write; `file` from `describe_file()`.
+#' @noRd
+geometry_to_write <- function(x, like, sides, file) {
+  name <- if (is.null(like)) "x" else "like"
+  geometry <- if (is.null(like)) carried_geometry(x) else borrowed_geometry(like)
+  if (is.null(geometry)) {
+    return(NULL)
+  }
+  if (!is_geometry(geometry)) {
+    fail("`", name, "` has a geometry that is not from `read_field()`. Read its source again.")
+  }
+  is_scan <- geometry$type == "nifti"
+  if (file$format != if (is_scan) "NIfTI" else "TIFF") {
+    if (is.null(like)) {
+      return(NULL)
+    }
+    fail_file(
+      file, "cannot hold the geometry of `like`. Write a ", if (is_scan) ".nii" else ".tif",
+      " file, or leave `like` out."
+    )
+  }
+  # A resolution holds for any size.
+  is_sized <- geometry$type != "tiff" || !is.null(geometry$tags$tie_points)
+  if (is_sized) check_geometry_size(geometry$dim, sides, name)
+  geometry
+}
+
+#' The geometry of `like`, which must have one
+#' `like` as given.
+#' @noRd
+borrowed_geometry <- function(like) {
+  like <- as_terra(like, "like")
+  geometry <- if (inherits(like, "SpatRaster")) {
+    check_live_raster(like, list(label = "`like`"))
+    raster_geometry(like) # a template needs no values
+  } else {
+    carried_geometry(import_codes(like, "like"))
+  }
+  if (is.null(geometry)) {
+    fail(
+      "`like` has no geometry. Give a NIfTI or GeoTIFF file, a SpatRaster, a niftiImage, or ",
+      "what `read_field()` returned for one; or leave `like` out."
+    )
+  }
+  geometry
+}
+
+#' `expected`, `sides` integer, the sizes of the geometry and of the image; `name` character(1), the
+#' argument that the geometry came from.
+#' @noRd
+check_geometry_size <- function(expected, sides, name) {
+  if (identical(as.integer(expected), sides)) {
     return(invisible())
   }
+  remedy <- if (!identical(as.integer(expected[1:2]), sides[1:2])) {
+    "Give a `like` of the same size."
+  } else if (length(expected) == 2L) {
+    "To write layers as channels, pass `asplit(x, 3)`."
+  } else {
+    "For one slice, pass `like = read_field(source, slice = )`."
+  }
   fail(
-    "`", name, "` was learnt from patches of a raster, whose labels are in ",
-    encodeString(fit$filename, quote = "\""), ". Read that file, or give `predict()` the raster ",
-    "as `newdata`, with a `filename`."
+    "`x` is ", format_sides(sides), ", but the geometry of `", name, "` is for ",
+    format_sides(expected), " pixels. ", remedy
   )
 }

@@ -1,5 +1,5 @@
 # Labels that are known beforehand. A `coding` is a list of the `labels` that the user sees, one per
-# class; of their `levels`, if they have names: label z is called levels[z + 1]; and of any `legend`.
+# class; of their `levels`, if they have names: label z is called levels[z + 1]; and any `legend`.
 
 # What tools call the pixels that nobody marked.
 unmarked_names <- paste0(
@@ -44,7 +44,7 @@ known_labels <- function(train, reference, slice) {
   if (!typeof(train) %in% c("logical", "integer", "double", "character") || is.null(dim(train))) {
     fail(
       "`train` is not an array of labels, but ", describe_value(train), ". Give numbers or names, ",
-      "with NA where none is known", if (is.data.frame(train)) "; `as_layers()` lays out a table", "."
+      "with NA where none is known.", if (is.data.frame(train)) " `as_layers()` lays out a table."
     )
   }
   whole <- whole_labels(aligned_to(train, reference, "train"))
@@ -147,6 +147,7 @@ whole_labels <- function(x, name = "train") {
     )
   }
   if (!all(present %in% (seq_along(levels) - 1L))) levels <- NULL
+  warn_of_spellings(levels[present + 1L], name)
   legend <- attr(x, "legend", exact = TRUE)
   structure(as.integer(values), dim = dim(x), levels = levels, legend = legend)
 }
@@ -191,7 +192,11 @@ known_coding <- function(known, classes) {
   coding <- label_coding(known)
   count <- length(coding$labels)
   if (count < 2L) {
-    fail("`train` marks fewer than two classes. Mark some pixels of each, the background included.")
+    only <- coding$levels[coding$labels + 1L] %||% coding$labels
+    fail(
+      "`train` marks fewer than two classes", if (count == 1L) paste(": only", only),
+      ". Mark some pixels of each, the background included."
+    )
   }
   if (!is.null(classes) && !count %in% classes) {
     fail(
@@ -200,13 +205,6 @@ known_coding <- function(known, classes) {
     )
   }
   coding
-}
-
-#' The class of each label, counted from 0
-#' `Z` an array of the user's labels; `labels` integer, those of the classes.
-#' @noRd
-class_indices <- function(Z, labels) {
-  array(match(Z, labels) - 1L, dim(Z))
 }
 
 #' A labeller's result under the user's labels

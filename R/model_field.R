@@ -23,6 +23,7 @@
 #' levels(land)[land + 1]
 as_field <- function(x) {
   x <- import_image(x, "x")
+  if (is.numeric(x) && !is.null(attr(x, "legend"))) x <- as_classes(as_codes(x)) # labels of ours
   if (is.data.frame(x)) x <- grid_of_frame(x)
   if (!typeof(x) %in% c("logical", "integer", "double", "character")) {
     fail(
@@ -38,6 +39,7 @@ as_field <- function(x) {
       " labels. Group them with `cut()`, or find classes with `segment_image()`."
     )
   }
+  warn_of_spellings(levels, "x")
   labels <- array(match(as.vector(x), levels) - 1L, sides, dimnames(x))
   structure(labels, levels = levels, geometry = attr(x, "geometry"), legend = attr(x, "legend"))
 }
@@ -79,7 +81,6 @@ frame_indices <- function(at) {
   lattice_indices(at, "`x`")
 }
 
-#' The sides of a matrix or a volume that has some pixels
 #' `x` as given; `name` character(1).
 #' @noRd
 check_array_sides <- function(x, name) {
@@ -100,7 +101,6 @@ check_highest_label <- function(C) {
   as.integer(check_count(C, "C", 0, max_labels - 1L))
 }
 
-#' Check a field of labels
 #' `Z` as given; `name` character(1). Gives its largest label.
 #' @noRd
 check_field <- function(Z, name = "Z") {
@@ -131,12 +131,14 @@ count_labels <- function(Z, C) {
     return(highest + 1L)
   }
   if (highest > check_highest_label(C)) {
-    fail("`Z` has the label ", highest, ", above `C`. Raise `C`, or recode with `as_field()`.")
+    fail(
+      "`Z` has the label ", highest, ", above `C`, which is ", C, ". Raise `C`, or recode with ",
+      "`as_field()`."
+    )
   }
   as.integer(C) + 1L
 }
 
-#' The number of pixels with each label
 #' `Z` a checked field; `n_labels` numeric(1).
 #' @noRd
 label_counts <- function(Z, n_labels) {

@@ -8,18 +8,22 @@ as_field(x)
 }
 \arguments{
 \item{x}{A logical, numeric, character or factor matrix or three-dimensional array; a data
-frame, read as a grid, or as a list of pixels if its columns are \code{x}, \code{y} and \code{value}; or
-anything that \code{\link[=read_field]{read_field()}} takes. It may have up to 255 distinct values.
-Counts from 1 up in \code{x} and \code{y} are indices; other coordinates are read as by \code{\link[=as_layers]{as_layers()}}.}
+frame; or anything that \code{\link[=read_field]{read_field()}} takes. It may have up to 255 distinct values.
+
+A data frame is a grid, unless it has one column of values and two of coordinates, named as
+\code{\link[=read_field]{read_field()}} knows them, such as \code{x} and \code{y}. Counts from 1 up in steps of 1 are then
+indices, and other coordinates are read as by \code{\link[=as_layers]{as_layers()}}.}
 }
 \value{
 An integer array. \code{levels()} of it gives the original value of each label, so
-\code{levels(Z)[Z + 1]} undoes the coding.
+\code{levels(Z)[Z + 1]} undoes the coding. For a categorical raster those are the names of its
+classes; their codes and colours are kept for \code{\link[=write_field]{write_field()}}.
 }
 \description{
 Fields hold the labels \code{0:C}, and \code{NA} outside the region. \code{as_field()} numbers the distinct
 values of \code{x} in that way: a factor in the order of its levels, numbers in rising order, and
-text as in the C locale. Values that do not occur get no label.
+text as in the C locale. Values that do not occur get no label. Blank text is \code{NA}, unless
+there is only one other value, as in a sheet of ticks.
 }
 \examples{
 spins <- matrix(c(-1, 1, 1, NA, -1, 1), 2)

@@ -14,7 +14,8 @@ the rows of the result, and the second along its columns.}
 }
 \value{
 A named list with an array for each column of \code{x}, the coordinates included. It is \code{NA}
-where \code{x} has no row. Factors stay factors, with a \code{dim}.
+where \code{x} has no row. Factors stay factors, with a \code{dim}. Blank text is \code{NA}, and 64-bit
+integers become numbers.
 }
 \description{
 Surveys often come with a row for each plot and columns for its coordinates. \code{as_layers()} lays

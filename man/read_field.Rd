@@ -14,7 +14,8 @@ read_field(
 )
 }
 \arguments{
-\item{path}{A string: the name of a file. Or a \code{SpatRaster} (terra) or a \code{niftiImage} (RNifti).}
+\item{path}{A string: the name of a file. Or a raster of terra, stars or raster, or a
+\code{niftiImage} (RNifti).}
 
 \item{slice}{A whole number, or \code{NULL} for all: the slice to take along a volume's third axis.}
 
@@ -58,12 +59,34 @@ else is installed; if the package that it needs is missing, the error says what 
 
 
 Open a raster of any other format with \code{terra::rast()}, and pass the result. For a TIFF, prefer
-its name: terra ignores masks and may misread signed bytes, and a warning then says so.
+its name: terra ignores masks and may misread signed bytes, and a warning then says so. Wherever
+a \code{SpatRaster} is taken, so are the regular grids of the packages stars and raster.
 
 A TIFF may hold integers of 1 to 64 bits or floats of 16 to 64, in strips or tiles, plain or
-compressed by LZW, deflate or PackBits. Other compressions, such as JPEG and ZSTD, need terra. In
-the stacks of ImageJ, Bio-Formats and OME-TIFF, channels and time frames become channels, frame
-after frame. The scale and offset that a NIfTI or GeoTIFF file declares are applied.
+compressed by LZW, deflate or PackBits. Other compressions, such as JPEG and ZSTD, need terra.
+CIELAB, and samples of 24, 40, 48 or 56 bits, are refused. In the stacks of ImageJ, Bio-Formats,
+OME-TIFF and tifffile, channels and time frames become channels, frame after frame. A declared
+scale and offset are applied; those in GDAL's tags and \code{.aux.xml} files need terra.
+}
+
+\section{Classes}{
+
+A categorical raster is read as its codes, with the attribute \code{"legend"}: a data frame of each
+\code{code} with its \code{name} and \code{colour}. All else takes it for classes, whether it is given as a
+file, a raster or this result. So it is a factor in the \code{data} of a fit, and names the classes of
+\code{\link[=as_field]{as_field()}} and \code{train}. Codes without a name are then \code{NA}. \code{\link[=write_field]{write_field()}} writes the codes,
+names and colours back, and \code{terra::rast(fit)} gives a fit's labels as such a raster.
+}
+
+\section{Points, lines and polygons}{
+
+For an image with map coordinates, \code{train} and \code{mask} may be an sf object, a \code{SpatVector}, or a
+file of one layer, such as a \code{.shp}, \code{.gpkg} or \code{.geojson}. They are reprojected to the image. A
+point or a line marks the pixels that it lies in, and a polygon those whose centres it holds.
+
+The one column of \code{train} holds the classes; an empty column or an \code{id} beside it is passed over.
+A polygon of under two pixels also marks the pixel at its middle. Where marks overlap, the
+smaller counts. Each polygon is one mark when marks are held out.
 }
 
 \section{Orientation}{
@@ -83,8 +106,9 @@ These become \code{NA}:
 \item with a warning, the lowest float, -3.4e38, where a file does not declare it.
 }
 
-In a GeoTIFF, a band that is tagged as alpha masks only if it is nearly all 0 or opaque. One with
-many values, as near infrared has, is a channel. An undeclared -9999 is kept, with a warning.
+In a GeoTIFF or a file from tifffile, a band that is tagged as alpha masks only if it is nearly
+all 0 or opaque. One with many values, as near infrared has, is a channel. An undeclared -9999 is
+kept, with a warning.
 }
 
 \section{Text}{
@@ -96,7 +120,8 @@ Where a file can be read in two ways, the error names the option that settles it
 
 A long table of numbers is laid out as by \code{\link[=as_layers]{as_layers()}}, with a channel for each column of
 values. Its header must name the coordinates: \code{x} and \code{y}, \code{row} and \code{col}, \code{i} and \code{j}, \code{lon}
-and \code{lat}, or \code{easting} and \code{northing}. An ESRI ASCII grid is read as a raster.
+and \code{lat}, \code{easting} and \code{northing}, or Visium's \code{array_row} and \code{array_col}. Columns of text are
+left out, with a warning. An ESRI ASCII grid is read as a raster.
 
 Two things may leave no trace in a file. A header or row names of bare numbers can look like
 values, so set \code{header} or \code{row_names} for them. And a file cut at the end of a line, or within

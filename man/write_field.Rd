@@ -7,8 +7,8 @@
 write_field(x, path, like = NULL, overwrite = FALSE)
 }
 \arguments{
-\item{x}{A numeric or logical matrix or three-dimensional array; a list of them, all of one
-size, as channels; or an \code{hmrfout} fit, whose labels are written. A \code{SpatRaster} or a
+\item{x}{A numeric, logical or factor matrix or three-dimensional array; a list of them, all of
+one size, as channels; or an \code{hmrfout} fit, whose labels are written. A raster or a
 \code{niftiImage} is taken as \code{\link[=read_field]{read_field()}} reads it.}
 
 \item{path}{A string: the name of the file. Its extension sets the format.}
@@ -43,9 +43,12 @@ only then renamed. A failed write leaves an existing file as it was.
 
 TIFF and NIfTI files get the narrowest exact type: 8 or 16 bits unsigned, or a float of 32 or
 64 bits. JPEG is not written, since it changes values. An image may have 2^30 values over all
-its channels. Dimension names are not kept, and channel names only by GeoTIFF. The names of a
-fit's classes go in an \code{.aux.xml} file beside a TIFF, where terra finds them. \code{NaN} reads back
+its channels. Dimension names are not kept, and channel names only by GeoTIFF. \code{NaN} reads back
 as \code{NA}, and a volume of one slice as a matrix.
+
+Labels that come from a categorical raster, also by way of \code{\link[=as_field]{as_field()}} or \code{train}, are written
+as its codes. The names and colours of classes go in an \code{.aux.xml} file beside a TIFF, where
+terra and GIS programs find them.
 }
 
 \section{Geometry}{
@@ -54,8 +57,9 @@ A NIfTI file keeps the voxel size and both transforms of a NIfTI image, and a TI
 extent and coordinate system of a raster, or the resolution and control points of a TIFF.
 They come from \code{like}, or else from \code{x} if it was read or fitted from such a source. Other
 formats leave out the geometry of \code{x}, and refuse \code{like}. An array with one side more than its
-geometry, such as class probabilities, is written as channels. Any \code{.aux.xml}, \code{.msk} and \code{.ovr}
-files of the same name are removed, since they describe an older file.
+geometry, such as class probabilities, is written as channels. The files that describe an
+older file of the same name are removed: its world file, \code{.aux.xml}, \code{.aux.json}, \code{.vat.dbf},
+\code{.msk} and \code{.ovr}. A raster may not replace the file that it is read from, nor a fit its \code{like}.
 }
 
 \examples{

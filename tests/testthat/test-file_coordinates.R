@@ -18,7 +18,7 @@ test_that("a long table is laid out or refused, and never taken for the grid", {
   expect_identical(dim(as_layers(rbind(NA, table), c("Row", "Col"))$sick), dim(Z))
   expect_refused(as_field(cbind(table, wet = 1)), "as_layers")
   expect_refused(as_field(as.matrix(table)), "as_layers")
-  expect_refused(as_field(stats::setNames(cbind(table, 1), c("a", "bed", "plant", "d"))), "as_layers")
+  expect_refused(as_field(stats::setNames(cbind(table, 1), letters[1:4])), "as_layers")
   spots <- subset(expand.grid(i = 0:7, j = 0:15), (i + j) %% 2 == 0)
   lines <- with(spots, paste(paste0("AC", i, "T", j), 1 * (i > 3), i, j, 99 * i, 57 * j, sep = ","))
   head <- "barcode,in_tissue,array_row,array_col,pxl_row_in_fullres,pxl_col_in_fullres"

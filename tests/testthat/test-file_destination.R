@@ -5,7 +5,9 @@ test_that("whatever described a replaced file goes with it, and nothing else", {
   write_field(diag(3), path, overwrite = TRUE)
   expect_setequal(folder_of(path), c("a.tif", "a.pgw", "a.prj"))
   file.create(paste0(sub("tif$", "", path), c("wld", "jpg")))
-  expect_caution(write_field(diag(3), path, overwrite = TRUE), "shares the world file a.wld")
+  expect_caution(write_field(diag(3), path, overwrite = TRUE), "beside the world file a.wld")
+  unlink(c(path, sub("tif$", "jpg", path)))
+  expect_caution(write_field(diag(3), path), "beside the world file a.wld")
   expect_true("a.wld" %in% folder_of(path))
 })
 
@@ -20,7 +22,7 @@ test_that("an input is known under any name, and a copy of it is not", {
   virtual <- terra::vrt(path, scratch_file("a.vrt"))
   sources <- list(path, list(diag(2), list(path)), c("none.tif", path), terra::rast(path), virtual)
   for (source in sources) {
-    check <- function(name) check_not_input(describe_file(name, "filename"), list(k = 1, Y = source))
+    check <- function(name) check_not_input(describe_file(name, "filename"), list(Y = source))
     for (name in names[1:3]) expect_refused(check(name), "the file that `Y` is read from")
     expect_silent(check(names[4]))
   }

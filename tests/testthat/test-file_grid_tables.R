@@ -37,3 +37,9 @@ test_that("an ESRI grid stands upright in its place", {
   expect_file_error(read_grid_text(paste0(top, "1 2 3\n4 5\n")), "5 cells, not 3 x 2")
   expect_file_error(read_grid_text("ncols 1\nnrows 1\n5\n"), "header of its ESRI grid")
 })
+
+test_that("a long table's column of remarks is left out, with a word", {
+  text <- "x,y,value,note\n1,1,5,checked\n2,1,6,\n1,2,7,wet\n2,2,8,NA\n"
+  expect_caution(found <- read_grid_text(text), "text in note")
+  expect_identical(found, matrix(c(5, 6, 7, 8), 2))
+})

@@ -20,10 +20,11 @@ test_that("categories are classes at every door, from a raster, its file, or wha
 
 test_that("a legend follows renumbering, and is dropped when arithmetic outdates it", {
   field <- as_field(cover_raster(c(82, 41, 41, 41, 82, 82)))
-  expect_identical(class_table(field), data.frame(label = 0:1, cover_legend[2:3, ], row.names = NULL))
+  expect_identical(class_table(field), list2DF(c(list(label = 0:1), cover_legend[2:3, ])))
   expect_identical(c(read_back(100 * field, "a.tif")), c(100 * field))
   expect_null(attr(read_back(100 * field, "a.tif"), "legend"))
   expect_false(is.factor(import_image(read_field(cover_raster()) + 0.5, "Y")))
+  expect_identical(class_table(as_field(field)), class_table(field))
   levels(field) <- c("mine", "own")
   expect_identical(class_table(field)$code, 0:1)
 })
@@ -44,7 +45,8 @@ test_that("colours alone leave numbers as numbers, and a table of counts names n
   expect_equal(c(inks$red[6], inks$blue[10]), c(255, 255))
   counted <- terra::categories(small_raster(), value = data.frame(value = 1:6, Count = 1))
   expect_false(is.factor(import_image(counted, "Y")))
-  palette <- tiff_page(as.raw(c(0x10, 0x20)), "258" = 2, "262" = 3, "320" = 65535 * c(diag(4)[, -1]))
+  inks <- 65535 * c(diag(4)[, -1])
+  palette <- tiff_page(as.raw(c(0x10, 0x20)), "258" = 2, "262" = 3, "320" = inks)
   expect_identical(attr(read_tiff_pages(palette), "legend")$colour[2:3], c("#FF0000", "#00FF00"))
 })
 
@@ -58,4 +60,13 @@ test_that("a file that is written by lines gets codes, names and colours", {
     expect_identical(c(read_field(path)), codes[c(NA, 3, 3, 1, 2, 3)])
     expect_identical(attr(read_field(path), "legend"), legend)
   }
+})
+
+test_that("the classes of a volume, and of one band among others, are read back", {
+  skip_if_not_installed("terra")
+  volume <- as_field(array(c("grey", "white", "grey"), 2:4))
+  expect_identical(levels(as_field(write_field(volume, scratch_file("a.tif")))), levels(volume))
+  path <- write_field(c(small_raster(), cover_raster()), scratch_file("b.tif"))
+  layers <- read_layers(path, NULL, "data")
+  expect_identical(unname(lapply(layers, levels)), list(NULL, cover_legend$name))
 })

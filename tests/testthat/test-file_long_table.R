@@ -44,3 +44,8 @@ test_that("repeated, uneven and missing coordinates are shown", {
   expect_refused(as_layers(data.frame(x = 1, y = 1), c("x", "z")), "`coords`.*x, y")
   expect_refused(as_layers(diag(2), c("x", "y")), "not a data frame")
 })
+
+test_that("a column of numbers that a stray cell has made text is pointed out", {
+  table <- data.frame(X = 1:12, Y = 1, wet = c(1:11 / 2, "#DIV/0!"), plot = paste0(1:12, "a"))
+  expect_caution(as_layers(table, c("x", "y")), "`wet`, such as \"#DIV/0!\"")
+})

@@ -12,7 +12,8 @@ test_that("notes beside a plain picture give its no-data, scale and classes", {
     path <- write_field(y, scratch_file(name))
     with_notes(path, "<NoDataValue>5.0E+00</NoDataValue><Offset>1</Offset><Scale>0.5</Scale>")
     expect_identical(read_field(path), replace(y, 2, NA) / 2 + 1)
-    with_notes(path, "<CategoryNames>", paste0("<Category>", letters, "</Category>"), "</CategoryNames>")
+    names <- paste0("<Category>", letters, "</Category>")
+    with_notes(path, "<CategoryNames>", names, "</CategoryNames>")
     expect_identical(levels(as_field(path)), letters[2:7])
   }
 })

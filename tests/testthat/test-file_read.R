@@ -2,7 +2,7 @@ test_that("`path` must be a source", {
   expect_file_error(read_field(), "`path` is not a file name, a SpatRaster")
   expect_file_error(read_field(matrix("a.png")), "`path` is not a file name, a SpatRaster")
   for (path in list(NA_character_, "", character(), c("a.png", "b.png"))) {
-    expect_file_error(read_field(path), "`path` is not a file name. Give one string")
+    expect_file_error(read_field(path), "`path` is not a file name.* Give one string")
   }
 })
 

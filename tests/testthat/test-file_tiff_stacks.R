@@ -53,11 +53,13 @@ test_that("a stack shorter than it declares is refused", {
 })
 
 test_that("tifffile's axes are followed, unless the stack has been cropped since", {
-  shaped <- function(shape, axes) sprintf("{\"shape\": [%s], \"axes\": \"%s\"}", shape, axes)
-  expect_identical(pages_in(read_described(6, shaped("3, 2, 2, 3", "ZCYX"))), list(0:2 * 2, 0:2 * 2 + 1))
-  expect_identical(pages_in(read_described(6, shaped("1, 2, 3, 2, 3", "TCZYX"))), list(0:2 + 0, 3:5 + 0))
-  expect_identical(pages_in(read_described(2, shaped("2, 2, 3, 1", "CYXS"))), list(0, 1))
-  expect_identical(pages_in(read_described(3, shaped("3, 50, 70", "ZYX"))), list(0:2 + 0))
+  pages <- function(count, shape, axes) {
+    pages_in(read_described(count, sprintf("{\"shape\": [%s], \"axes\": \"%s\"}", shape, axes)))
+  }
+  expect_equal(pages(6, "3, 2, 2, 3", "ZCYX"), list(c(0, 2, 4), c(1, 3, 5)))
+  expect_equal(pages(6, "1, 2, 3, 2, 3", "TCZYX"), list(0:2, 3:5))
+  expect_equal(pages(2, "2, 2, 3, 1", "CYXS"), list(0, 1))
+  expect_equal(pages(3, "3, 50, 70", "ZYX"), list(0:2))
 })
 
 test_that("OME names lose their escapes", {

@@ -22,7 +22,7 @@ test_that("blank text is missing, but in a sheet of ticks, and padding makes no 
   text <- matrix(c("b", " a", "", "a ", " ", "b"), 2)
   expected <- structure(matrix(c(1L, 0L, NA, 0L, NA, 1L), 2), levels = c("a", "b"))
   expect_identical(as_field(text), expected)
-  expect_identical(as_field(`dim<-`(factor(text, sort(unique(c(text)), method = "radix")), 2:3)), expected)
+  expect_identical(as_field(`dim<-`(factor(text, sorted_values(text)), 2:3)), expected)
   expect_identical(as_field(as.data.frame(text)), expected)
   expect_identical(levels(as_field(cbind("x", ""))), c("", "x"))
   expect_identical(whole_labels(cbind("x", "")), structure(cbind(0L, NA), levels = "x"))
@@ -51,4 +51,12 @@ test_that("in the C locale, files and classes keep their accents", {
     list(as_field(path), open_raster(path, "Y")$read(whole_window(3:2)))
   })
   for (x in found) expect_identical(levels(x), c("bois", "pr\u00e9"))
+})
+
+test_that("one name that is typed in two ways is pointed out", {
+  for (other in c("Pr\u00e9s", "pr\u00e9s.", "pre\u0301s", "\uff50r\u00e9s", "pr\u00e9s\u00a0")) {
+    expect_caution(as_field(cbind("pr\u00e9s", "bois", other)), "spell them alike")
+  }
+  expect_caution(whole_labels(cbind("wood", "Wood")), "`train` has the classes wood, Wood")
+  expect_silent(as_field(cbind("Aa", "aa", "\u043b\u0435\u0441", "\u043b\u0443\u0433")))
 })

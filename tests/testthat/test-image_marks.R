@@ -3,8 +3,9 @@ known_on_halves <- function(train) read_known(train, check_image(read_field(halv
 test_that("points, lines and polygons mark their pixels, each with a number of its own", {
   train <- shapes_of(
     c(
-      box_text(2, 4, 2, 4), box_text(1, 9, 1, 9), "POINT(20.5 3.5)", "LINESTRING(16.5 9.5, 19.5 9.5)",
-      box_text(25.1, 25.3, 15.1, 15.3), "POINT EMPTY", "POINT(1.5 15.5)"
+      box_text(2, 4, 2, 4), box_text(1, 9, 1, 9), "POINT(20.5 3.5)",
+      "LINESTRING(16.5 9.5, 19.5 9.5)", box_text(25.1, 25.3, 15.1, 15.3), "POINT EMPTY",
+      "POINT(1.5 15.5)"
     ),
     id = 1:7, cover = c("pond", "wood", "crop", "crop", "pond", "wood", "")
   )
@@ -34,6 +35,9 @@ test_that("features come from sf, terra and files, and their numbers are labels"
     expect_identical(known_on_halves(path), expected)
   }
   expect_identical(known_on_halves(vector), expected)
+  mixed <- rbind(train, shapes_of("POINT(2.5 2.5)", code = 41))
+  sf::st_write(mixed, scratch <- scratch_file("mixed.gpkg"), quiet = TRUE)
+  expect_identical(c(known_on_halves(scratch)), c(expected))
   expect_identical(names(vector), "code")
   image <- read_field(halves_raster())
   for (mask in list(train, sf::st_geometry(train), vector, path)) {
