@@ -111,17 +111,17 @@ wald_table <- function(fit) {
 #' @noRd
 nest_designs <- function(small, large) {
   pixels <- lapply(list(small, large), function(design) {
-    lapply(unname(design$fields), function(field) {
-      Z <- field$labels
-      list(dim(Z), as.integer(Z), which(free_pixels(Z, field$fixed)))
-    })
+    Map(function(field, Z) {
+      list(dim(Z), as.integer(field$labels), which(free_pixels(Z, field$fixed)))
+    }, counted_fields(design), unname(completed(design)$sample$labels))
   })
   if (!identical(pixels[[1L]], pixels[[2L]]) || small$sample$n_labels != large$sample$n_labels) {
     fail(
-      "The fits in `...` are not to the same pixels. Give them one `Z`, and put pixels that lack ",
-      "a covariate of either in the `fixed_region` of both."
+      "The fits in `...` are not to the same pixels. Give them one `Z` and `unobserved`, and put ",
+      "the pixels at which `fitted()` of either is NA in the `fixed_region` of both."
     )
   }
+  large <- completed(large)
   n_labels <- large$sample$n_labels
   totals <- t(replicate(large$space$size + 6L, {
     labels <- Map(function(Z, own) {
@@ -167,16 +167,21 @@ adjusted_ratio <- function(large, nesting) {
 #' @noRd
 likelihood_ratio <- function(large, nesting) {
   step <- large$par - nesting$par
-  observed <- statistics_of(large)
-  chain <- chain_from(large)
+  chains <- list(model = chain_from(completed(large)))
+  if (has_unobserved(large)) chains$data <- chain_from(clamped(large))
+  along_step <- function(chain) {
+    along <- chain$draws %*% step
+    c(mean = mean(along), variance = stats::var(along) * chain$time / length(along))
+  }
+  observed <- c(sum(step * statistics_of(large)), 0)
   slopes <- with_progress(interactive(), "Simulating", function(report) {
     vapply((1 + c(1, 0, -1) * sqrt(0.6)) / 2, function(share) {
-      chain <<- draw_effective(chain, nesting$par + share * step, 300, report, least = 50)
-      if (!chain$enough) {
+      chains <<- lapply(chains, draw_effective, nesting$par + share * step, 300, report, least = 50)
+      if (!all(vapply(chains, `[[`, NA, "enough"))) {
         caution("The chain mixes slowly, so the ratio is rough. Compare fits by `fit_pl()`.")
       }
-      along <- chain$draws %*% step
-      c(sum(step * observed) - mean(along), stats::var(along) * chain$time / length(along))
+      if (!is.null(chains$data)) observed <- along_step(chains$data)
+      observed + c(-1, 1) * along_step(chains$model)
     }, c(mean = 0, variance = 0))
   })
   weights <- c(5, 8, 5) / 9

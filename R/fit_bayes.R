@@ -53,8 +53,7 @@ max_sampled <- 500L # coefficients; the time of a step grows with their square
 fit_bayes <- function(Z, mrfi, family = "onepar", C = NULL, sampler = "auto",
                       verbose = interactive(), alpha = NULL, data = NULL, interaction = NULL,
                       fixed_region = NULL, boundary = "free", prior_mean = 0, prior_sd = NULL) {
-  given <- given_terms(alpha, data, interaction, fixed_region, boundary)
-  design <- fitting_design(Z, mrfi, family, C, given)
+  design <- fitting_design(Z, mrfi, family, C, given_terms(environment()))
   check_posterior_size(design$space$size)
   check_fitting_sampler(sampler, family)
   prior <- check_prior(prior_mean, prior_sd, design)

@@ -39,51 +39,22 @@ design_in <- function(design, target) {
   design
 }
 
-#' Add the prior to the shape of a log-likelihood
-#' @param shape `list` with `par`, `gradient`, `information` and `size`: see `local_likelihood()`.
-#' @param target `list`, from `plain_target()`.
-#' @return It, with the posterior's `gradient`, Newton `step` and `distance`, and the `root` of its
-#'   covariance.
-#' @noRd
-with_prior <- function(shape, target) {
-  n <- length(shape$par)
-  # Priors of very different widths would be lost in the rounding of a sum of squares.
-  stacked <- rbind(chol(shape$information + diag(1 / shape$size, n)), target$slopes)
-  shape$root <- backsolve(qr.R(qr(stacked, tol = 0)), diag(n))
-  pull <- crossprod(target$slopes, target$offset + target$slopes %*% shape$par)
-  shape$gradient <- shape$gradient - as.vector(pull)
-  scores <- crossprod(shape$root, shape$gradient)
-  replace(shape, c("step", "distance"), list(as.vector(shape$root %*% scores), sqrt(sum(scores^2))))
-}
-
 #' A normal law that fits the posterior at its mode
-#' @param design A design.
-#' @param prior A matrix from `check_prior()`.
-#' @param sampler `character(1)`.
-#' @param report `function(fraction)` or `NULL`.
-#' @return A `list` with the `target`; the `labels` of fields drawn there, and their autocorrelation
-#'   `time`, whether that `is_known`, and the `cost` of a cycle; and whether
-#'   the pseudo-likelihood is `unbounded`.
+#' `design` a design; `prior` from `check_prior()`; `sampler` character(1); `report`
+#' function(fraction) or NULL. Gives a list with the `target`; the `labels` of fields drawn there,
+#' their autocorrelation `time`, whether that `is_known`, and the `cost` of a cycle; and whether the
+#' pseudo-likelihood is `unbounded`.
 #' @noRd
 approximate_posterior <- function(design, prior, sampler, report) {
   target <- plain_target(design, prior)
-  first <- tested_estimate(design, ridge = 0.1)
+  first <- tested_estimate(design, ridge = separation_penalty)
   # Pairs count twice in the pseudo-likelihood.
-  information <- pl_derivatives(design, first$par)$information / 2
-  shape <- list(par = first$par, gradient = 0 * first$par, information = information, size = 10)
-  start <- first$par + with_prior(shape, target)$step
-
-  observed <- statistics_of(design)
-  shape_at <- function(par, chain) with_prior(local_likelihood(par, chain, observed, 0), target)
-  near <- approach_maximum(start, chain_from(design, sampler), shape_at, report)
-  par <- near$here$par + near$is_close * near$here$step
-  size <- precise_size(design)
-  chain <- draw_effective(near$chain, par, size, report, least = size / 4)
-  here <- shape_at(par, chain)
-  target$information <- here$information
+  root <- penalised_root(pl_derivatives(design, first$par)$information / 2, target)
+  pull <- crossprod(target$slopes %*% root, target$offset + target$slopes %*% first$par)
+  mode <- climb(design, first$par - as.vector(root %*% pull), root, target, sampler, report)
+  target$information <- mode$information
   list(
-    target = rescale_target(target, par + here$step * min(1, 2 / here$distance), here$root),
-    labels = chain$design$sample$labels, time = chain$time * chain$spacing, cost = chain$cost,
-    is_known = chain$enough, unbounded = first$unbounded
+    target = rescale_target(target, mode$par, mode$root), labels = mode$labels, time = mode$time,
+    cost = mode$cost, is_known = mode$converged, unbounded = first$unbounded
   )
 }

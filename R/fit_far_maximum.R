@@ -1,5 +1,9 @@
 # Whether an estimate is far from the maximum of the likelihood.
 
+far_level <- 1e-4 # of the test; higher would warn of sound fits in a loop of hundreds
+far_draws <- c(burnin = 25, kept = 40) # longer chains see more, but leave the data's phase
+least_excess <- 0.16 # of the pseudo-likelihood's variance; a smaller share is lost in noise
+
 #' Whether the likelihood still rises some standard errors away from an estimate
 #'
 #' The log-likelihood is concave, so its slope there proves it, even where simulations at the
@@ -8,12 +12,12 @@
 #' @param covariance `numeric` matrix: roughly, that of the pseudo-likelihood estimate.
 #' @param share `function(ratio)`: how many of those standard errors make one of the gap, if the
 #'   variance is `ratio` times that of the maximum.
-#' @param level `numeric(1)`.
 #' @noRd
-is_far_from_maximum <- function(design, covariance, share, level = 1e-4) {
+is_far_from_maximum <- function(design, covariance, share) {
   observed <- statistics_of(design)
   gaps_at <- function(par) {
-    drawn <- draw_statistics(design, par, draw_schedule(40, 25, 1))$statistics
+    schedule <- draw_schedule(far_draws[["kept"]], far_draws[["burnin"]], 1)
+    drawn <- draw_statistics(design, par, schedule)$statistics
     rep(observed, each = nrow(drawn)) - drawn
   }
   gaps <- gaps_at(design$par)
@@ -24,7 +28,7 @@ is_far_from_maximum <- function(design, covariance, share, level = 1e-4) {
   }
   slopes <- gaps %*% direction
   ratio <- stats::var(slopes)[1L]
-  reach <- share(ratio) * sqrt(stats::qchisq(level, length(direction), lower.tail = FALSE))
+  reach <- share(ratio) * sqrt(stats::qchisq(far_level, length(direction), lower.tail = FALSE))
   if (mean(slopes) < ratio * reach / 2) {
     return(FALSE)
   }
@@ -32,23 +36,40 @@ is_far_from_maximum <- function(design, covariance, share, level = 1e-4) {
   mean(slopes) > stats::sd(slopes) / 3
 }
 
-#' @param design `list`, from `design_of_fit()`.
-#' @param fit The fit that it came from.
-#' @param consequence `character(1)`. What goes wrong.
+#' Whether a fit is a pseudo-likelihood estimate that is far from the maximum of the likelihood
+#' `design` from `design_of_fit()`; `fit` the mrfout that it came from.
 #' @noRd
-warn_of_poor_pseudo_fit <- function(design, fit, consequence) {
+is_poor_pseudo_fit <- function(design, fit) {
   if (design$estimator != "pl" || !design$space$size %in% seq_len(max_parameters)) {
-    return()
+    return(FALSE)
   }
-  found <- pl_derivatives(design, design$par)
-  is_estimate <- isTRUE(abs(found$value - fit$value) < 1e-6 * abs(found$value))
+  if (!holds_estimate(design, fit)) {
+    return(FALSE)
+  }
   # The two estimates differ by what the pseudo-likelihood's variance has above the other's.
-  share <- function(ratio) sqrt(max(0.16, 1 - 1 / ratio))
-  root <- if (is_estimate) sandwich_root(found$information, score_covariance(design, design$par))
-  if (is_estimate && repeatably(is_far_from_maximum(design, tcrossprod(root$root), share))) {
+  share <- function(ratio) sqrt(max(least_excess, 1 - 1 / ratio))
+  covariance <- tcrossprod(pseudo_covariance_root(design)$root)
+  repeatably(is_far_from_maximum(imputed(design), covariance, share))
+}
+
+#' Whether a fit's `theta` is still its estimate, and not one that a script has assigned
+#' `design`, `fit` as for `is_poor_pseudo_fit()`.
+#' @noRd
+holds_estimate <- function(design, fit) {
+  if (design$estimator != "pl") {
+    return(design$estimator != "none" && identical(kept_with(fit)$theta %||% fit$theta, fit$theta))
+  }
+  value <- pl_derivatives(design, design$par, FALSE)$value
+  isTRUE(abs(value - fit$value) <= 1e-6 * abs(value))
+}
+
+#' `design`, `fit` as for `is_poor_pseudo_fit()`; `consequence`, `remedy` character(1).
+#' @noRd
+warn_of_poor_pseudo_fit <- function(design, fit, consequence, remedy = "") {
+  if (is_poor_pseudo_fit(design, fit)) {
     caution(
       "This pseudo-likelihood estimate is far from the maximum of the likelihood, so ", consequence,
-      ". The model suits the data poorly. Refit with `fit_ml()`, or add positions or terms.",
+      ". The model suits the data poorly. Refit with `fit_ml()`, or add positions or terms.", remedy,
       class = "mrf2d_far_from_maximum"
     )
   }

@@ -1,174 +1,235 @@
-# The search for the maximum of the likelihood. ?fit_ml gives the method.
+# The search for the maximum of the likelihood: stochastic approximation, preconditioned by the
+# covariance of the statistics, and averaged. ?fit_ml gives the method.
+#
+# It runs in stages. While the parameters still wander, each stage is twice as long as the last,
+# with half its gain. Once they rest, stages are pooled until their mean is precise.
+#
+# A `search` has the present `par`; the preconditioner's `root`; the `penalty`, under which
+# `offset + slopes %*% par` is standard normal; the designs whose labels the `model`'s chains and
+# the `data`'s have reached; the pooled `draws` and their `spacing` in cycles; the `cost` of a
+# cycle, and the work that is `left`.
 
-#' @param design A design.
-#' @param sampler `character(1)`.
-#' @param report `function(fraction)` or `NULL`.
-#' @param first_estimate `estimate_by_newton` or `tested_estimate`.
-#' @return A `list` with `par`, `information`, `mc_root` (whose outer product is the Monte Carlo
-#'   covariance), `iterations`, `converged`, `unbounded` and `degenerate`.
+separation_penalty <- 0.1 # keeps estimates finite; more would shrink those that the data bound
+first_stage <- 32 # cycles; fewer tell nothing of the covariance, more slow the largest fields
+stage_gain <- 8 # Newton steps in a stage; more forget its start sooner, but wander more
+largest_rate <- 0.3 # of a Newton step in one update; more overshoots if the covariance is low
+update_counts <- c(16, 400) # in a stage; more follow the chains closely, but each sets up a law
+update_cycles <- 8 # between updates, within those counts
+largest_move <- 0.25 # of a parameter in one update, lest a rare label's be thrown far
+covariance_change <- c(0.5, 4) # by stage; a wider range swings as the chains change phase
+resting_wander <- 1 # squared standard errors; more would bias the mean
+least_information <- 0.01 # share of the complete data's; less is lost in noise
+search_work <- 4e10 # rough nanoseconds for 10,000 pixels; more serves slower chains
+# Effective draws: those wanted, those that will do after `patient_updates`, and at the very end.
+search_sizes <- c(wanted = 400, patient = 60, least = 30)
+draws_per_parameter <- 10 # effective ones of a typical statistic, for their covariance
+patient_updates <- 4e8
+
+#' `design` a design; `sampler` character(1); `report` function(fraction) or NULL; `first_estimate`
+#' `estimate_by_newton` or `tested_estimate`. Gives the list of `climb()`, with `unbounded`.
 #' @noRd
 maximise_likelihood <- function(design, sampler = "auto", report = NULL,
                                 first_estimate = estimate_by_newton) {
-  penalty <- 0.1
-  start <- first_estimate(design, ridge = penalty)
-  observed <- statistics_of(design)
-  shape_at <- function(par, chain) local_likelihood(par, chain, observed, start$unbounded * penalty)
-  near <- approach_maximum(start$par, chain_from(design, sampler), shape_at, report)
-  found <- if (near$is_close) settle_at_maximum(near$here, near$chain, shape_at, report) else near
-  converged <- isTRUE(found$converged)
-  here <- found$here
-  list(
-    par = here$par + converged * here$step, mc_root = here$mc_root, information = here$information,
-    iterations = near$steps + near$is_close * found$steps, converged = converged,
-    unbounded = start$unbounded, degenerate = here$degenerate
-  )
+  first <- first_estimate(design, ridge = separation_penalty)
+  n <- length(first$par)
+  penalty <- list(offset = numeric(n), slopes = diag(sqrt(first$unbounded * separation_penalty), n))
+  information <- pl_derivatives(design, first$par)$information
+  root <- penalised_root(information, penalty)
+  c(climb(design, first$par, root, penalty, sampler, report), unbounded = first$unbounded)
 }
 
-#' Newton steps in a trust region, from small samples, until the maximum is a step away
-#' @param par `numeric`. The start.
-#' @param chain `list`, from `chain_from()`.
-#' @param shape_at `function(par, chain)`, which gives `local_likelihood()`.
-#' @param report As above.
-#' @return A `list` with the last shape (`here`), the `chain`, `is_close` and `steps`.
+#' A root of the inverse of the information plus a penalty's curvature
+#' `information` numeric square matrix; `penalty` as in a search.
 #' @noRd
-approach_maximum <- function(par, chain, shape_at, report) {
-  n <- length(par)
-  data <- chain$design
-  explore <- function(par) {
-    chain <<- draw_effective(chain, par, max(30, 4 * n), report, least = max(8, 3 * n))
-    shape_at(par, chain)
+penalised_root <- function(information, penalty) {
+  n <- nrow(information)
+  if (n == 0L) {
+    return(information)
   }
-  here <- explore(par)
-  radius <- 4 + 2 * sqrt(n)
-  # Under strong ties a small site term hands the whole field to one label, and steps from there
-  # only hand it to another. Without site terms the labels take turns, which shows the way.
-  if (here$distance > 4 * radius && length(data$space$origin) > data$n_pairs) {
-    first <- chain
-    chain$design <- data
-    even <- explore(pairs_alone(data, par))
-    if (chain$enough && even$distance < here$distance) {
-      here <- even
+  # Priors of very different widths would be lost in the rounding of a sum of squares.
+  stacked <- rbind(chol(information + diag(unseen_variance(0), n)), penalty$slopes)
+  backsolve(qr.R(qr(stacked, tol = 0)), diag(n))
+}
+
+#' Statistics are counts, so one that did not vary in `size` draws may have this variance
+#' `size` numeric(1).
+#' @noRd
+unseen_variance <- function(size) {
+  1 / max(10, size)
+}
+
+#' Find the maximum of the penalised likelihood
+#' `design` a design; `par`, `root`, `penalty` as in a search; `sampler`, `report` as for
+#' `maximise_likelihood()`. Gives the last `likelihood_shape()`, with `converged`, `iterations`, the
+#' model's last `labels`, and the `cost` of a cycle.
+#' @noRd
+climb <- function(design, par, root, penalty, sampler, report) {
+  if (length(par) == 0L) {
+    return(list(
+      par = par, root = root, information = root, size = 1, iterations = 0L, converged = TRUE,
+      degenerate = FALSE
+    ))
+  }
+  search <- list(
+    par = par, root = root, penalty = penalty, model = completed(design), data = clamped(design),
+    has_gaps = has_unobserved(design), sampler = sampler, spacing = 1,
+    left = search_work * max(1, count_pixels(design) / 1e4)
+  )
+  patience <- patient_updates / count_pixels(design)
+  cycles <- first_stage
+  here <- list(time = 1)
+  iterations <- 0L
+  repeat {
+    search <- run_ascent(space_draws(search, cycles, here$time), cycles, report)
+    here <- likelihood_shape(search)
+    iterations <- iterations + 1L
+    pooled <- pooled_cycles(search)
+    lacking <- search_sizes / here$size
+    short <- max(
+      min(lacking[["wanted"]], max(lacking[["patient"]], patience / pooled)),
+      draws_per_parameter * length(par) / here$typical_size
+    )
+    affordable <- search$left / search$cost
+    if ((here$is_at_rest && short <= 1) || affordable < pooled / 4) break
+    search$root <- here$next_root
+    if (here$is_at_rest) {
+      search$par <- here$par
+      cycles <- min(affordable, pooled * min(2, max(0.15, 1.05 * short - 1)))
     } else {
-      chain <- replace(first, "allowance", chain$allowance)
+      search$draws <- NULL
+      # One long last stage has a better chance than two short ones.
+      cycles <- if (affordable < 6 * pooled) affordable else 2 * pooled
     }
   }
-  walls <- matrix(0, n, 0L)
-  for (steps in seq_len(40L)) {
-    is_close <- chain$enough && here$distance^2 < 4 + n / here$size
-    if (is_close || !chain$enough) break
-    there <- explore(here$par + step_within(here, walls, radius))
-    wall <- wall_between(here, there)
-    walls <- if (is.null(wall)) walls / 2 else cbind(walls, wall)
-    radius <- if (is.null(wall)) 2 * radius else min(radius, here$distance) / 2
-    if (is.null(wall)) here <- there else chain$design <- data
+  c(here, list(
+    converged = here$is_at_rest && here$size >= search_sizes[["least"]], iterations = iterations,
+    labels = search$model$sample$labels, cost = search$cycle_cost
+  ))
+}
+
+#' `search` a search.
+#' @noRd
+pooled_cycles <- function(search) {
+  NROW(search$draws$simulated) * search$spacing
+}
+
+#' Take draws about four times per autocorrelation time, but neither too few nor too many
+#' `search` a search; `cycles`, `time` numeric(1), those of the next stage, and of autocorrelation.
+#' @noRd
+space_draws <- function(search, cycles, time) {
+  total <- pooled_cycles(search) + cycles
+  enough <- max(search_sizes[["wanted"]] / 2, draws_per_parameter * length(search$par))
+  spacing <- 2^floor(log2(max(1, min(time / 4, total / enough), total / enough / 16)))
+  if (is.null(search$draws)) search$spacing <- spacing
+  while (search$spacing < spacing) {
+    search$draws <- lapply(search$draws, function(x) x[every_other(nrow(x)), , drop = FALSE])
+    search$spacing <- 2 * search$spacing
   }
-  list(here = here, chain = chain, is_close = is_close, steps = steps)
+  search
 }
 
-#' Newton's step, held back in the directions in which earlier ones overshot
-#' @param here `list`, from `local_likelihood()`.
-#' @param walls `numeric` matrix. Its outer product is curvature that those steps met.
-#' @param radius `numeric(1)`. The most standard errors to go.
+#' The list that `AscentPlan` reads in C++
+#' `search` a search; `cycles` numeric(1).
 #' @noRd
-step_within <- function(here, walls, radius) {
-  scores <- crossprod(here$root, here$gradient)
-  if (ncol(walls) > 0L) {
-    met <- svd(crossprod(here$root, walls), nv = 0L)
-    scores <- scores - met$u %*% (crossprod(met$u, scores) * met$d^2 / (1 + met$d^2))
-  }
-  step <- as.vector(here$root %*% scores)
-  step * min(1, radius / sqrt(sum(scores^2)), 0.5 / max(abs(step), 0))
-}
-
-#' The curvature that a step met, if it lowered the likelihood; else `NULL`
-#' @param here,there `list`s, from `local_likelihood()`.
-#' @noRd
-wall_between <- function(here, there) {
-  step <- there$par - here$par
-  slopes <- c(sum(step * here$gradient), sum(step * there$gradient))
-  # The mean slope estimates the gain, unless the step crossed a ridge.
-  has_fallen <- mean(slopes) < -1 || (slopes[2L] < -1 && there$distance > 2 * here$distance)
-  if (has_fallen) (here$gradient - there$gradient) / sqrt(slopes[1L] - slopes[2L])
-}
-
-#' The parameters nearest to `par` with no other terms than the pairs'
-#' @param design A design.
-#' @param par `numeric`.
-#' @noRd
-pairs_alone <- function(design, par) {
-  moves <- working_at(design, par) - design$space$origin
-  as.vector(project_working(design, moves * (seq_along(moves) <= design$n_pairs)))
-}
-
-#' Pool the draws of ever shorter steps, each moved to the present point along the information
-#' @param here `list`, from `local_likelihood()`.
-#' @param chain,shape_at,report As for `approach_maximum()`.
-#' @return A `list` with the last shape (`here`), `converged` and `steps`.
-#' @noRd
-settle_at_maximum <- function(here, chain, shape_at, report) {
-  n <- length(here$par)
-  wanted <- precise_size(chain$design)
-  patience <- patient_cycles(chain$design, wanted)
-  least <- max(60, 10 * n)
-  draws <- points <- matrix(0, 0L, n)
-  walls <- matrix(0, n, 0L)
-  size <- 0
-  for (steps in seq_len(40L)) {
-    time <- chain$time * chain$spacing
-    goal <- min(wanted, max(least, patience / time))
-    par <- here$par + step_within(here, walls, 1.5)
-    if (nrow(draws) == 0L) chain$spacing <- max(1, floor(time / 8))
-    more <- max(goal / 8, min(goal - size, max(size, goal / 4))) * time / chain$spacing
-    chain <- advance_chain(chain, par, ceiling(more), ceiling(time * min(2, here$distance)), report)
-    draws <- rbind(draws, chain$drawn)
-    points <- rbind(points, matrix(rep(par, each = nrow(chain$drawn)), nrow(chain$drawn)))
-
-    moves <- rep(par, each = nrow(points)) - points
-    shifts <- moves %*% here$information
-    reach <- max(0.25, 60 / goal) + stats::qchisq(0.99, n) / goal
-    kept <- which(rev(cummax(rev(rowSums(moves * shifts)))) <= reach)
-    if (length(kept) > 16 * wanted) {
-      kept <- kept[every_other(length(kept))]
-      chain$spacing <- 2 * chain$spacing
-    }
-    draws <- draws[kept, , drop = FALSE]
-    points <- points[kept, , drop = FALSE]
-    chain$draws <- draws + shifts[kept, , drop = FALSE]
-    chain$time <- slowest_time(chain$draws)
-    there <- shape_at(par, chain)
-    wall <- wall_between(here, there)
-    walls <- if (is.null(wall)) walls / 2 else cbind(walls, wall)
-    if (is.null(wall)) here <- there else draws <- points <- matrix(0, 0L, n)
-    size <- if (is.null(wall)) here$size else 0
-    is_enough <- size >= if (nrow(draws) * chain$spacing >= patience) least else wanted
-    converged <- is_enough && here$distance^2 <= reach
-    if (converged || chain$allowance <= 0) break
-  }
-  list(here = here, converged = converged, steps = steps)
-}
-
-#' The log-likelihood's shape around a point, from a sample of statistics
-#' @param par `numeric`. The point.
-#' @param chain `list`, from `draw_effective()`.
-#' @param observed `numeric`. The statistics of the data.
-#' @param ridge `numeric(1)`. The penalty.
-#' @noRd
-local_likelihood <- function(par, chain, observed, ridge) {
-  draws <- chain$draws
-  size <- nrow(draws) / chain$time
-  information <- stats::cov(draws)
-  # Statistics are counts, so one that did not vary has a variance of up to about 1 / size.
-  damped <- information + diag(ridge + 1 / size, length(par))
-  root <- if (length(par) > 0L) backsolve(chol(damped), diag(length(par))) else damped
-  gradient <- observed - colMeans(draws) - ridge * par
-  step <- as.vector(root %*% crossprod(root, gradient))
-
-  # In a degenerate model the data lie in a gap between the simulated fields.
-  spread <- rep(sqrt(diag(information)), each = nrow(draws))
-  near <- abs(sweep(draws, 2L, observed)) <= spread / 2 + 2
+ascent_plan <- function(search, cycles) {
+  rows <- max(8, ceiling(cycles / search$spacing))
+  n_updates <- min(rows, update_counts[2L], max(update_counts[1L], cycles %/% update_cycles))
+  gain <- stage_gain * cycles / (pooled_cycles(search) + cycles)
+  penalty <- penalty_at(search, search$par)
   list(
-    par = par, gradient = gradient, information = information, step = step, size = size,
-    distance = sqrt(sum(step * gradient)), root = root, mc_root = root / sqrt(size),
-    degenerate = any(colMeans(near) < 0.05)
+    start = search$par, root = search$root, pull = penalty$pull, precision = penalty$precision,
+    rate = min(largest_rate, gain / n_updates), largest_move = largest_move,
+    radius = 4 + 2 * sqrt(length(search$par)), # well beyond the noise of one draw
+    n_updates = n_updates, n_draws = round(rows / n_updates), cycles = search$spacing
   )
+}
+
+#' The penalty's slope (`pull`) and curvature (`precision`), along the columns of the search's root
+#' `search` a search; `par` numeric.
+#' @noRd
+penalty_at <- function(search, par) {
+  slopes <- search$penalty$slopes %*% search$root
+  scores <- search$penalty$offset + search$penalty$slopes %*% par
+  list(pull = as.vector(crossprod(slopes, scores)), precision = crossprod(slopes))
+}
+
+#' Run one stage, and add its draws to the pool
+#' `search` a search; `cycles` numeric(1); `report` function(fraction) or NULL.
+#' @noRd
+run_ascent <- function(search, cycles, report) {
+  n <- length(search$par)
+  found <- cpp_ascend(
+    chain_run(NULL, search$sampler, progress = report), search$model$fields, search$data$fields,
+    search$has_gaps, search$model$space, ascent_plan(search, cycles)
+  )
+  drawn <- lapply(found[c("parameters", "simulated", "observed")], matrix, ncol = n)
+  search$draws <- if (is.null(search$draws)) drawn else Map(rbind, search$draws, drawn)
+  search$par <- found$last
+  search$model <- with_labels(search$model, found$labels)
+  if (search$has_gaps) search$data <- with_labels(search$data, found$data)
+  cycles <- nrow(drawn$simulated) * search$spacing
+  work <- found$cost + nrow(drawn$simulated) * handling_cost(n)
+  search[c("cost", "cycle_cost")] <- list(work / cycles, found$cost / cycles)
+  search$left <- search$left - work - n^3
+  search
+}
+
+#' The log-likelihood's shape around the mean of the pooled parameters
+#' `search` a search. Gives a list with the estimate `par`; the `information`, and the `root` of the
+#' penalised one's inverse; the `next_root` to precondition with; the autocorrelation `time`; the
+#' effective `size` of the slowest statistic, and the `typical_size`; `is_at_rest` and `degenerate`.
+#' @noRd
+likelihood_shape <- function(search) {
+  draws <- search$draws
+  n <- length(search$par)
+  centre <- colMeans(draws$parameters)
+  moves <- sweep(draws$parameters, 2L, centre)
+  gaps <- draws$observed - draws$simulated
+  information <- stats::cov(draws$simulated)
+  if (search$has_gaps) information <- less_missing(information, stats::cov(draws$observed))
+
+  # The gaps as they would have been at the centre.
+  centred <- gaps + moves %*% information
+  times <- apply(cbind(centred, rowSums(centred)), 2L, autocorrelation_time)
+  excess <- apply(centred, 2L, stats::var) / (diag(information) + unseen_variance(0))
+  size <- nrow(gaps) / max(times * pmax(1, c(excess, 1)))
+  typical_size <- nrow(gaps) / stats::median(times)
+
+  penalty <- penalty_at(search, centre)
+  damped <- information + diag(unseen_variance(size), n)
+  change <- eigen(crossprod(search$root, damped %*% search$root) + penalty$precision, TRUE)
+  turned <- search$root %*% change$vectors
+  curvatures <- pmax(change$values, .Machine$double.eps)
+  slopes <- crossprod(change$vectors, crossprod(search$root, colMeans(gaps)) - penalty$pull)
+  bounded <- pmin(pmax(curvatures, covariance_change[1L]), covariance_change[2L])
+
+  wander <- sum(information * crossprod(moves)) / nrow(moves)
+  is_near <- sum(slopes^2 / curvatures) < resting_wander / 4 + stats::qchisq(0.99, n) / size
+  is_at_rest <- wander < resting_wander && is_near && typical_size > 2 * n + 5
+  list(
+    par = centre + is_at_rest * as.vector(turned %*% (slopes / curvatures)),
+    information = information, root = turned / rep(sqrt(curvatures), each = n),
+    next_root = turned / rep(sqrt(bounded), each = n), time = max(times) * search$spacing,
+    size = size, typical_size = typical_size, is_at_rest = is_at_rest,
+    degenerate = is_degenerate(gaps)
+  )
+}
+
+#' The information in the observed labels: that in all, less that in the others (Louis, 1982)
+#' `complete`, `missing` numeric square matrices, covariances of the statistics.
+#' @noRd
+less_missing <- function(complete, missing) {
+  root <- chol(complete + diag(1e-9 * (1 + diag(complete)), nrow(complete)))
+  half <- backsolve(root, complete - missing, transpose = TRUE)
+  shares <- eigen(backsolve(root, t(half), transpose = TRUE), symmetric = TRUE)
+  crossprod(sqrt(pmax(shares$values, least_information)) * crossprod(shares$vectors, root))
+}
+
+#' Whether the data lie in a gap between the simulated fields
+#' `gaps` numeric matrix of observed less simulated statistics, with a row per draw.
+#' @noRd
+is_degenerate <- function(gaps) {
+  # A normal law has 38% of its draws within half a deviation. The 2 allows for small counts.
+  reach <- rep(apply(gaps, 2L, stats::sd) / 2 + 2, each = nrow(gaps))
+  any(colMeans(abs(gaps) <= reach) < 0.05)
 }

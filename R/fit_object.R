@@ -65,7 +65,7 @@ new_mrfout <- function(par, design, origin, method, ...) {
   coefficients <- as.vector(coefficients_at(design, par))
   is_pair <- seq_along(coefficients) <= design$n_pairs
   theta <- expand_parameters(coefficients[is_pair], design$fields[[1L]]$model)
-  kept <- c(origin, list(sample = design$sample[names(design$sample) != "labels"]))
+  kept <- c(origin, list(sample = design$sample[names(design$sample) != "labels"], theta = theta))
   if (!is.null(design[["terms"]])) {
     kept$others <- stats::setNames(coefficients, design$terms$term)[!is_pair]
     kept[c("space", "terms")] <- design[c("space", "terms")]
@@ -92,7 +92,7 @@ design_of_fit <- function(fit, name = "object") {
     theta <- theta - rep(theta[1L, 1L, ], each = nrow(theta)^2)
     kept$estimator <- "none"
   }
-  if (!is.null(kept$terms)) {
+  if (has_masks(kept)) {
     sample$labels <- match_by_name(sample$labels, sample$names, paste0(name, "$Z"), "the fit")
   }
   check_kept_sizes(sample, kept, layout$n_parameters, name)
@@ -131,6 +131,13 @@ kept_with <- function(fit, name = "object") {
   })
 }
 
+#' Whether a fit holds more than its elements, by pixel or by coefficient
+#' `kept` from `kept_with()`.
+#' @noRd
+has_masks <- function(kept) {
+  !is.null(kept$terms) || !is.null(kept$sample$unobserved)
+}
+
 #' Refuse a fit whose data or structure no longer match its covariates
 #' @param sample `list`. With the fit's present labels.
 #' @param kept `list`, from `kept_with()`.
@@ -138,7 +145,7 @@ kept_with <- function(fit, name = "object") {
 #' @param name `character(1)`.
 #' @noRd
 check_kept_sizes <- function(sample, kept, n_pairs, name) {
-  if (is.null(kept$terms)) {
+  if (!has_masks(kept)) {
     return()
   }
   sizes <- lengths(sample$labels)
@@ -146,8 +153,11 @@ check_kept_sizes <- function(sample, kept, n_pairs, name) {
     length(counts) == length(sizes) && all(counts == sizes | counts == shared)
   }
   rows <- lapply(sample$parts, function(part) vapply(part$values, nrow, 0L))
+  are_unseen <- function(mask, Z) length(mask) == length(Z) && all(is.na(Z[mask]))
   matches <- fit_fields(lengths(sample$fixed), 0L) && all(vapply(rows, fit_fields, NA, 1L)) &&
-    sample$n_labels == kept$sample$n_labels && n_pairs + length(kept$others) == nrow(kept$terms)
+    sample$n_labels == kept$sample$n_labels &&
+    n_pairs + length(kept$others) == (nrow(kept$terms) %||% n_pairs) &&
+    (is.null(sample$unobserved) || all(mapply(are_unseen, sample$unobserved, sample$labels)))
   if (!matches) {
     fail("`", name, "` was changed, and no longer matches its terms. Refit it with `update()`.")
   }

@@ -28,6 +28,18 @@
 #' Without `alpha`, a model explains unequal shares of labels by its interactions. The fit warns if
 #' a score test for an intercept rejects at the level 1e-6. See `vignette("covariates")`.
 #'
+#' @section Labels that were not observed:
+#' An `NA` lies outside the region, so its neighbours have no partner there. If it is a label that
+#' exists but was not seen, such as a plot that nobody visited, that makes interactions too strong.
+#' Say so with `unobserved`; a warning asks for it when `NA` are scattered. Whether a label was seen
+#' must not depend on the label itself.
+#'
+#' [fit_pl()] then counts only pixels whose neighbours were all seen. [fit_ml()] sums over the
+#' unobserved labels, so it uses every pixel, and is much more precise where many are missing. It
+#' needs their covariates: around an unobserved pixel that lacks one, or lies in `fixed_region`, the
+#' neighbours are not counted. `logLik()` is that of the observed labels, `simulate()` gives whole
+#' fields, and `fitted()` is `NA` beside an unobserved pixel.
+#'
 #' @inheritParams cohist
 #' @inheritParams expand_array
 #' @param Z A matrix, or a three-dimensional array, of labels from 0 up, with `NA` outside the
@@ -47,6 +59,9 @@
 #'   follow, or `NULL` for none.
 #' @param fixed_region A logical array of the size of `Z`, or a list of them: pixels that serve as
 #'   neighbours only, so that the fit is conditional on them.
+#' @param unobserved `TRUE` if `NA` in `Z` are labels that were not seen, or a logical array of such
+#'   pixels, or a list of those. Other `NA` lie outside the region. `FALSE` says that all do, and
+#'   so does `NULL`, but with a warning if they are scattered.
 #' @return An [mrfout] with the elements `theta`, `mrfi`, `family`, `method`, `value` (the log
 #'   pseudo-likelihood at the estimate) and `Z`. `return_optim` adds `opt.par`, `opt.value`,
 #'   `opt.counts`, `opt.convergence`, `opt.message` and `opt.hessian`. The inverse of that Hessian
@@ -61,12 +76,11 @@
 #' fit_pl(Z_potts, mrfi(1), alpha = ~x, data = list(x = row(Z_potts)))
 fit_pl <- function(Z, mrfi, family = "onepar", init = 0, optim_args = list(method = "BFGS"),
                    return_optim = FALSE, C = NULL, alpha = NULL, data = NULL, interaction = NULL,
-                   fixed_region = NULL, boundary = "free") {
-  given <- given_terms(alpha, data, interaction, fixed_region, boundary)
-  design <- fitting_design(Z, mrfi, family, C, given)
+                   fixed_region = NULL, boundary = "free", unobserved = NULL) {
+  design <- fitting_design(Z, mrfi, family, C, given_terms(environment(), is_pseudo = TRUE))
   origin <- fit_origin(
     "pl", "fit_pl", match.call(),
-    optim_args = optim_args, return_optim = return_optim, C = C
+    optim_args = optim_args, return_optim = return_optim, C = C, unobserved = unobserved
   )
   fit_design_by_pl(design, origin, initial_parameters(init, design), optim_args, return_optim)
 }

@@ -19,15 +19,16 @@ slope_step <- 1e-6 # of a standard error; longer meets curvature, shorter roundi
 #' @param type A string. For `predict()`, `"conditional"` or `"marginal"`. For `residuals()`,
 #'   `"response"` or `"pearson"`.
 #' @param sub_region For `type = "marginal"`: a logical array, or a list of them, of the `NA` pixels
-#'   that are gaps. The others are outside the region. `NULL` takes all.
+#'   that are gaps. The others are outside the region. `NULL` takes the fit's `unobserved`, or all.
 #' @param method A string, as for [marginals_mrf2d()].
 #' @param se.fit `TRUE` or `FALSE`: whether to add the standard errors of conditional probabilities,
 #'   by the delta method from [vcov.mrfout()].
 #' @inheritParams rmrf2d
 #' @param ... Not used.
 #' @return An array with a layer per label, or a list of them for a list of fields. It is `NA`
-#'   outside the region and where a covariate is missing; residuals are also `NA` in
-#'   `fixed_region`. With `se.fit`, a list of two such: `fit` and `se.fit`.
+#'   outside the region, where a covariate is missing, and, unless gaps are filled, beside an
+#'   unobserved label. Residuals are also `NA` in `fixed_region`.
+#'   With `se.fit`, a list of two such: `fit` and `se.fit`.
 #' @importFrom stats predict
 #' @export
 #' @examples
@@ -95,9 +96,10 @@ unknown_pixels <- function(design) {
 #' `design` a design; `par` numeric.
 #' @noRd
 conditional_layers <- function(design, par) {
+  unknown <- Map(either_mask, unknown_pixels(design), design$sample$beside %||% list(NULL))
   Map(function(Z, law, unknown) {
     replace(cpp_all_probabilities(Z, law), as.vector(unknown), NA)
-  }, design$sample$labels, laws_at(design, par), unknown_pixels(design))
+  }, design$sample$labels, laws_at(design, par), unknown)
 }
 
 #' Their standard errors by the delta method, from the slope along each column of `root`
@@ -135,6 +137,7 @@ gap_layers <- function(design, method, verbose) {
 design_for_new_data <- function(design, Z, newdata, fills_gaps, sub_region) {
   sample <- design$sample
   if (!is.null(Z)) {
+    sample[c("unobserved", "beside", "skipped")] <- NULL
     sample$is_list <- is_field_list(Z)
     sample$labels <- if (sample$is_list) Z else list(Z)
     highest <- max(vapply(sample$labels, check_field, 0L))
@@ -144,7 +147,7 @@ design_for_new_data <- function(design, Z, newdata, fills_gaps, sub_region) {
     check_codings(c(design$sample$labels, sample$labels))
   }
   labels <- sample$labels
-  regions <- check_regions(sub_region, "sub_region", labels)
+  regions <- check_regions(sub_region, "sub_region", labels) %||% sample$unobserved
   wanted <- lapply(seq_along(labels), function(i) {
     !is.na(labels[[i]]) | (fills_gaps & as.vector(regions[[i]] %||% TRUE))
   })

@@ -48,6 +48,7 @@ print.mrfout <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   cat("family:", x$family, "\n")
   kept <- kept_with(x, "x")
   writeLines(describe_formulas(kept$sample))
+  print_unobserved(kept$sample)
   fit <- print_convergence(x)
   if (length(kept$others) > 0L) {
     cat("\nCoefficients:\n")
@@ -63,6 +64,19 @@ print.mrfout <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
 describe_formulas <- function(sample) {
   formulas <- vapply(sample$parts, function(part) deparse1(part$recipe$terms[[2L]]), "")
   sprintf("%s = ~ %s", names(formulas), formulas)
+}
+
+#' `sample` from `check_sample()`.
+#' @noRd
+print_unobserved <- function(sample) {
+  if (is.null(sample$unobserved)) {
+    return()
+  }
+  cat(
+    format_count(sum(vapply(sample$unobserved, sum, 0L))), " labels were not observed",
+    if (!is.null(sample$skipped)) "; their neighbours do not inform the estimate", ".\n",
+    sep = ""
+  )
 }
 
 #' @param terms `data.frame`, as from `pair_terms()`, or `NULL`.
@@ -112,6 +126,7 @@ summary.mrfout <- function(object, digits = max(3L, getOption("digits") - 3L), .
   }
   cat(length(figures$counts), "colors, distributed as:\n")
   print_label_counts(figures$counts)
+  print_unobserved(design$sample)
   rules <- family_rules(object$family)
   if (length(figures$coefficients) > design$n_pairs) {
     figures$coefficients <- print_coefficient_table(object, design, digits)

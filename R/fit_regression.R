@@ -5,9 +5,20 @@
 #'   `design`.
 #' @noRd
 with_regression <- function(design, work) {
-  pointer <- cpp_regression(design$fields)
+  pointer <- cpp_regression(counted_fields(design))
   on.exit(cpp_release_regression(pointer))
   work(list(pointer = pointer, space = design$space, design = design))
+}
+
+#' The fields, with the pixels that the pseudo-likelihood skips as neighbours only
+#' `design` a design.
+#' @noRd
+counted_fields <- function(design) {
+  skipped <- design$sample$skipped
+  if (is.null(skipped)) {
+    return(design$fields)
+  }
+  with_fixed(design, Map(either_mask, lapply(design$fields, `[[`, "fixed"), skipped))$fields
 }
 
 #' The log pseudo-likelihood (`value`), its `gradient`, and minus its Hessian (`information`)
@@ -34,7 +45,7 @@ pl_derivatives <- function(design, ...) {
 #' @param par `numeric`.
 #' @noRd
 score_covariance <- function(design, par) {
-  matrix(cpp_score_covariance(design$fields, design$space, par), length(par), length(par))
+  matrix(cpp_score_covariance(counted_fields(design), design$space, par), length(par), length(par))
 }
 
 #' @param regression `list`, from `with_regression()`.

@@ -36,8 +36,7 @@ fit_sa <- function(Z, mrfi, family = "onepar", gamma_seq, init = 0, cycles = 5,
                    refresh_each = length(gamma_seq) + 1, refresh_cycles = 60,
                    verbose = interactive(), C = NULL, sampler = "gibbs", alpha = NULL, data = NULL,
                    interaction = NULL, fixed_region = NULL, boundary = "free") {
-  given <- given_terms(alpha, data, interaction, fixed_region, boundary)
-  design <- fitting_design(Z, mrfi, family, C, given)
+  design <- fitting_design(Z, mrfi, family, C, given_terms(environment()))
   if (missing(gamma_seq) || length(gamma_seq) == 0L) {
     fail("`gamma_seq` is missing. Give step sizes, such as `seq(1, 0, length.out = 300)`.")
   }

@@ -11,13 +11,16 @@ fitting_design <- function(Z, mrfi, family, C, given) {
   design
 }
 
-#' The arguments that all fitters share
-#' @param alpha,data,interaction,fixed_region,boundary The user's values.
+#' The arguments that fitters share, read by their names: one formula for each kind of term
+#' `frame` a fitter's environment; `is_pseudo` logical(1), whether it maximises a pseudo-likelihood.
 #' @noRd
-given_terms <- function(alpha, data, interaction, fixed_region, boundary) {
-  list(
-    formulas = list(interaction = interaction, alpha = alpha), data = data,
-    fixed_region = fixed_region, boundary = boundary
+given_terms <- function(frame, is_pseudo = FALSE) {
+  c(
+    mget(c("data", "fixed_region", "boundary"), frame),
+    list(
+      formulas = mget(names(term_kinds), frame), unobserved = frame$unobserved,
+      is_pseudo = is_pseudo
+    )
   )
 }
 
@@ -48,13 +51,17 @@ check_sample <- function(Z, mrfi, family, C, given, name = "mrfi") {
   }
   n_pairs <- if (name == "mrfi") family_table(family, sample$n_labels, nrow(rows))$n_parameters
   n_groups <- c(alpha = sample$n_labels - 1, interaction = max(1, n_pairs))[names(formulas)]
-  read <- Map(read_covariates, formulas, names(formulas), list(data), list(labels), n_groups)
+  unobserved <- check_unobserved(given$unobserved, labels)
+  region <- if (is.null(unobserved)) labels else Map(replace, labels, unobserved, 0L)
+  read <- Map(read_covariates, formulas, names(formulas), list(data), list(region), n_groups)
   known <- lapply(read, known_pixels, labels)
   sample$fixed <- uncounted_pixels(sample$fixed_region, known, length(labels))
+  if (!is.null(unobserved)) sample <- with_unobserved(sample, unobserved, rows, given$is_pseudo)
   if (count_free(labels, sample$fixed) == 0L) {
     fail("No pixel of `Z` is left to fit. Shrink `fixed_region`, or fill the gaps in `data`.")
   }
   warn_of_no_links(sample, rows, name)
+  if (is.null(given$unobserved)) warn_of_scattered_gaps(sample, rows)
   # Among candidates, the nearest few stand for whatever will be chosen.
   with_parts(sample, read, if (name == "mrfi") mrfi else mrfi[seq_len(min(2L, nrow(rows)))], family)
 }
@@ -118,6 +125,27 @@ check_regions <- function(regions, name, labels) {
   unname(Map(function(mask, Z) {
     if (!is.null(mask)) check_mask(read_mask(mask, Z, name = name), name, unname(dim(Z)))
   }, regions, labels))
+}
+
+#' `unobserved` as given; `labels` list of checked fields. Gives a mask per field, or NULL for none.
+#' @noRd
+check_unobserved <- function(unobserved, labels) {
+  if (is.atomic(unobserved) && length(unobserved) == 1L && !is.character(unobserved)) {
+    unobserved <- if (check_flag(unobserved, "unobserved")) unname(lapply(labels, is.na))
+  }
+  masks <- check_regions(unobserved, "unobserved", labels)
+  if (is.null(masks)) {
+    return(NULL)
+  }
+  masks <- Map(function(mask, Z) mask %||% array(FALSE, dim(Z)), masks, labels)
+  seen <- sum(mapply(function(mask, Z) sum(mask & !is.na(Z)), masks, labels))
+  if (seen > 0) {
+    fail(
+      "`unobserved` marks ", format_count(seen), " pixels that have labels in `Z`. Set those to ",
+      "NA, or mark only pixels that are."
+    )
+  }
+  if (any(vapply(masks, any, NA))) masks
 }
 
 #' @param data The user's value.

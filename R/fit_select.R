@@ -34,7 +34,7 @@ select_mrfi <- function(Z, candidates, family = "oneeach", C = NULL, verbose = i
                         alpha = NULL, data = NULL, interaction = NULL,
                         fixed_region = NULL, boundary = "free") {
   labels <- position_labels(positions_of(candidates, "candidates"))
-  given <- given_terms(alpha, data, interaction, fixed_region, boundary)
+  given <- given_terms(environment())
   search <- list(
     sample = check_sample(Z, candidates, family, C, given, "candidates"),
     candidates = candidates, family = family, verbose = check_flag(verbose, "verbose")

@@ -4,10 +4,13 @@
 #' start at the data, and by default run for ten times the autocorrelation time of the sufficient
 #' statistics, as measured in a pilot run, and for at least 60 cycles. They run again, up to 64
 #' times as long, if the data's pattern is still to be seen. Pixels that the fit did not count keep
-#' their labels.
+#' their labels, and labels that were not observed are drawn too.
 #'
-#' A warning says when the fields have not forgotten the data. Another says when a fit by [fit_pl()]
-#' is far from the maximum of the likelihood, since its simulations are then unlike the data.
+#' A warning says when the fields have not forgotten the data. Another says when they are unlike the
+#' data: far off in the shares of the labels or of the model's own kinds of pair, or from a fit by
+#' [fit_pl()] that is far from the maximum of the likelihood. Labels that the model treats alike may
+#' change places. A model can pass and still miss the data's shapes: see [gof_mrf2d()], and
+#' [rmrf2d_like()] to draw a real texture.
 #'
 #' Replicates, here and in [confint.mrfout()], [gof_mrf2d()], [logz_mrf2d()] and [select_mrfi()],
 #' run on the workers of any [future::plan()] that is set, if future.apply is installed. One seed
@@ -24,8 +27,8 @@
 #' @inheritParams rmrf2d
 #' @param ... Not used.
 #' @return A list of `nsim` integer arrays, or of lists of them for a fit to several fields. They
-#'   have the geometry and the classes of the data. The list's
-#'   attribute `seed` is as [stats::simulate()] describes.
+#'   have the geometry and the classes of the data. The list's attribute `seed` is as
+#'   [stats::simulate()] describes.
 #' @importFrom stats simulate
 #' @export
 #' @examples
@@ -38,12 +41,15 @@ simulate.mrfout <- function(object, nsim = 1, seed = NULL, cycles = NULL, sample
   object <- check_converged(object)
   nsim <- check_count(nsim, "nsim", 0, max_jobs)
   fitted <- design_of_fit(object)
-  design <- simulated_design(fitted, newdata, fixed_region)
-  check_result_size(nsim * count_pixels(design), "Lower `nsim`.")
   draw <- function(state) {
     force(state)
+    design <- simulated_design(fitted, newdata, fixed_region)
+    check_result_size(nsim * count_pixels(design), "Lower `nsim`.")
     fields <- map_simulations(design, nsim, verbose, identity, cycles, sampler)
-    if (nsim > 0) warn_of_poor_pseudo_fit(fitted, object, "its simulations are unlike the data")
+    if (nsim > 0) {
+      # Fields under other covariates may well differ from the data.
+      warn_of_poor_simulations(fitted, object, if (is.null(newdata)) design, fields[[1L]], sampler)
+    }
     fields <- lapply(fields, function(labels) Map(dressed_like, labels, design$sample$labels))
     structure(lapply(fields, as_given, design), seed = state)
   }
@@ -64,9 +70,12 @@ simulated_design <- function(design, newdata, fixed_region) {
   sample <- design$sample
   fixed <- sample$fixed
   regions <- check_regions(fixed_region, "fixed_region", sample$labels)
+  seen_part <- function(mask, Z) if (!is.null(mask)) mask & !is.na(Z)
+  regions <- Map(seen_part, regions %||% list(NULL), sample$labels)
+  design <- imputed(design)
   if (!is.null(newdata)) {
     Z <- start_for_layers(design, newdata)
-    if (!is.null(Z) && !is.null(regions)) {
+    if (!is.null(Z) && !is.null(fixed_region)) {
       fail("`fixed_region` has no labels to keep on the lattice of `newdata`. Give one of the two.")
     }
     design <- design_for_new_data(design, Z, newdata, FALSE, NULL)
@@ -78,7 +87,7 @@ simulated_design <- function(design, newdata, fixed_region) {
       design <- with_labels(design, labels)
     }
   }
-  with_fixed(design, Map(either_mask, fixed %||% list(NULL), regions %||% list(NULL)))
+  with_fixed(design, Map(either_mask, fixed %||% list(NULL), regions))
 }
 
 #' Where `newdata` is for other lattices than the data's: the data repeated over those. Else NULL
@@ -93,19 +102,10 @@ start_for_layers <- function(design, newdata) {
     if (is.null(layer) || identical(unname(dim(layer)), unname(dim(Z)))) {
       return(Z)
     }
-    whole <- replace(Z, is.na(Z), rep_len(Z[!is.na(Z)], sum(is.na(Z))))
-    start <- take_pixels(whole, Map(rep_len, lapply(dim(Z), seq_len), dim(layer)))
+    start <- take_pixels(filled_in(Z, is.na(Z)), Map(rep_len, lapply(dim(Z), seq_len), dim(layer)))
     dressed_like(unname(start), `attr<-`(Z, "geometry", attr(layer, "geometry", exact = TRUE)))
   }, given, labels)
   if (!identical(starts, unname(labels))) as_given(starts, design)
-}
-
-#' Labels with the place, the classes and the row and column names of a field
-#' `labels`, `Z` arrays.
-#' @noRd
-dressed_like <- function(labels, Z) {
-  if (identical(dim(labels), dim(Z))) dimnames(labels) <- dimnames(Z)
-  with_geometry(with_classes(labels, Z), attr(Z, "geometry", exact = TRUE))
 }
 
 #' Simulate from a fit, and keep a summary of each replicate
@@ -119,6 +119,10 @@ dressed_like <- function(labels, Z) {
 #' @noRd
 map_simulations <- function(design, nsim, verbose, summarise, cycles = NULL, sampler = "auto",
                             n_chains = nsim) {
+  if (has_unobserved(design)) {
+    summarise <- hiding(design$sample$unobserved, summarise)
+    design <- imputed(design)
+  }
   laws <- laws_at(design, design$par)
   for (law in laws) sampler <- check_sampler(sampler, law)
   if (sampler == "exact") {
@@ -145,6 +149,14 @@ map_simulations <- function(design, nsim, verbose, summarise, cycles = NULL, sam
   }
   if (remembers) warn_of_memory()
   as.list(unlist(lapply(chains, `[[`, "summaries"), recursive = FALSE))
+}
+
+#' A summary of fields that sees no more of them than was seen of the data
+#' `unobserved` list of masks; `summarise` as for `map_simulations()`.
+#' @noRd
+hiding <- function(unobserved, summarise) {
+  list(unobserved, summarise) # as promises, they would take the caller to the workers
+  function(labels) summarise(Map(replace, labels, unobserved, NA))
 }
 
 #' @param replicate `integer(1)`. Not used.

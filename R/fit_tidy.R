@@ -77,6 +77,7 @@ glance.mrfout <- function(x, ...) {
   x <- check_converged(x)
   likelihood <- logLik(x, ...)
   design <- design_of_fit(x)
+  design$sample$skipped <- design$sample$beside
   data.frame(
     method = x$method, family = x$family, positions = length(x$mrfi), df = attr(likelihood, "df"),
     logLik = as.vector(likelihood), logLik.se = max(0, attr(likelihood, "se")),

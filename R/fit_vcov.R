@@ -87,9 +87,7 @@ without_held <- function(covariance, held, complete) {
 covariance_root <- function(design, fit) {
   check_parameter_count(design$space$size)
   switch(design$estimator,
-    pl = sandwich_root(
-      pl_derivatives(design, design$par)$information, score_covariance(design, design$par)
-    ),
+    pl = pseudo_covariance_root(design),
     bayes = list(root = t(chol(stats::cov(t(parameters_at(design, t(draws_of(fit)))))))),
     inverse_root(design$information %||% repeatably(simulate_information(design)))
   )
@@ -106,6 +104,14 @@ simulate_information <- function(design) {
     caution("The chain of `object` mixes slowly, so its standard errors are rough. Try `fit_pl()`.")
   }
   stats::cov(chain$draws)
+}
+
+#' The sandwich at a design's `par`, as from `sandwich_root()`
+#' `design` a design.
+#' @noRd
+pseudo_covariance_root <- function(design) {
+  information <- pl_derivatives(design, design$par)$information
+  sandwich_root(information, score_covariance(design, design$par))
 }
 
 #' Split an information matrix into the directions that it informs and the rest

@@ -187,3 +187,11 @@ with_fixed <- function(design, fixed) {
 either_mask <- function(a, b) {
   if (is.null(a) || is.null(b)) a %||% b else a | b
 }
+
+#' Labels with the place, the classes and the row and column names of a field
+#' `labels`, `Z` arrays.
+#' @noRd
+dressed_like <- function(labels, Z) {
+  if (identical(dim(labels), dim(Z))) dimnames(labels) <- dimnames(Z)
+  with_geometry(with_classes(labels, Z), attr(Z, "geometry", exact = TRUE))
+}

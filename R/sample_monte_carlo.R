@@ -68,6 +68,13 @@ chain_from <- function(design, sampler = "auto") {
   list(design = design, sampler = sampler, spacing = 1, time = 1, allowance = allowance, cost = 0)
 }
 
+#' The rough nanoseconds that R spends on a draw, in transforms and covariances
+#' `n` numeric(1), the number of statistics.
+#' @noRd
+handling_cost <- function(n) {
+  n * (1000 + 5 * n)
+}
+
 #' Run a chain on, as far as its allowance goes
 #' @param chain `list`, from `chain_from()`.
 #' @param par `numeric`. The parameters.
@@ -76,8 +83,7 @@ chain_from <- function(design, sampler = "auto") {
 #' @return `chain`, with the new statistics as `drawn`.
 #' @noRd
 advance_chain <- function(chain, par, n, burnin, report) {
-  # Each draw is also handled several times here, in transforms and covariances.
-  handling <- length(par) * (1000 + 5 * length(par))
+  handling <- handling_cost(length(par))
   left <- max(0, chain$allowance)
   n <- min(n, max(8, floor(left / max(1, chain$spacing * chain$cost + handling))))
   burnin <- min(burnin, max(30, floor(left / max(1, chain$cost) / 4)))

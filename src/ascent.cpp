@@ -13,7 +13,7 @@ AscentPlan plan_from_r(const Rcpp::List& list) {
   return {Rcpp::as<Numbers>(list["start"]), Rcpp::as<Numbers>(list["root"]),
           Rcpp::as<Numbers>(list["pull"]),  Rcpp::as<Numbers>(list["precision"]),
           Rcpp::as<double>(list["rate"]),   Rcpp::as<double>(list["radius"]),
-          Rcpp::as<int>(list["n_updates"]), Rcpp::as<int>(list["n_draws"]),
+          Rcpp::as<double>(list["largest_move"]), Rcpp::as<int>(list["n_updates"]), Rcpp::as<int>(list["n_draws"]),
           Rcpp::as<int>(list["cycles"])};
 }
 

@@ -17,7 +17,8 @@ test_that("fields that follow their model are not flagged, ordered phases includ
   for (phi in c(0.5, -0.4, -0.88, -1.1)) {
     for (replicate in 1:8) {
       Z <- rmrf2d(c(40, 40), mrfi(1), potts(phi), 100, sampler = if (phi > 0) "blocks" else "auto")
-      expect_no_warning(simulate(fit_pl(Z, mrfi(1), "oneeach")))
+      fit <- fit_pl(Z, mrfi(1), "oneeach")
+      expect_false(is_poor_pseudo_fit(design_of_fit(fit), fit))
     }
   }
 })

@@ -26,7 +26,7 @@ test_that("the fit matches the observed statistics in every family, with NA", {
   set.seed(3)
   Z <- replace(potts_field(c(24, 24), -0.5, 2), sample(576, 50), NA)
   for (family in all_families) {
-    fit <- fit_ml(Z, mrfi(1), family)
+    fit <- fit_ml(Z, mrfi(1), family, unobserved = FALSE)
     draws <- rmrf2d_mc(Z, mrfi(1), fit$theta, family, 1000, sampler = "blocks")
     expect_near(colMeans(draws), smr_stat(Z, mrfi(1), family), 0.3 * apply(draws, 2, sd))
   }
@@ -44,9 +44,9 @@ test_that("no finite maximum, degeneracy and failure give warnings", {
   expect_caution(fit <- fit_ml(matrix(0L, 8, 8), mrfi(1), C = 1), "may not exist")
   expect_lt(coef(fit), -1)
   # Fields of two kinds, and data in the gap between them.
-  chain <- list(draws = cbind(rnorm(400, c(-50, 50))), time = 1)
-  expect_false(local_likelihood(0, chain, 50, 0)$degenerate)
-  found <- c(local_likelihood(0, chain, 0, 0), unbounded = FALSE, converged = TRUE)
+  draws <- cbind(rnorm(400, c(-50, 50)))
+  expect_false(is_degenerate(50 - draws))
+  found <- list(degenerate = is_degenerate(0 - draws), unbounded = FALSE, converged = TRUE)
   expect_caution(warn_of_failed_likelihood(found), "is degenerate: it matches")
   found$converged <- FALSE
   expect_caution(warn_of_failed_likelihood(found), "not converge")
@@ -63,4 +63,16 @@ test_that("patches of unequal labels are fitted, though the start gives one labe
   design <- design_of_fit(fit)
   draws <- draw_statistics(design, design$par, draw_schedule(2000, 200, 20))$statistics
   expect_near(colMeans(draws), statistics_of(design), 0.35 * apply(draws, 2, sd))
+})
+
+test_that("grey levels of a smooth image are fitted", {
+  set.seed(6)
+  smooth <- gaussian_blur(matrix(rnorm(1600), 40), 1) + rnorm(1600, sd = 0.15)
+  Z <- array(findInterval(smooth, quantile(smooth, 1:5 / 6)), c(40, 40))
+  fit <- expect_no_warning(fit_ml(Z, mrfi(1), "absdif", alpha = ~1))
+  alpha <- c(0, tail(coef(fit), 5))
+  draws <- rmrf2d_mc(Z, mrfi(1), fit$theta, "absdif", 1000, 200, 10,
+    sampler = "blocks", alpha = alpha
+  )
+  expect_near(colMeans(draws), smr_stat(Z, mrfi(1), "absdif"), 0.35 * apply(draws, 2, sd))
 })

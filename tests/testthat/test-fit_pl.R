@@ -104,7 +104,7 @@ test_that("a wide fit that lacks a kind of pair goes straight to the penalised m
   set.seed(1)
   Z <- matrix(sample(0:10, 3600, TRUE), 60)
   lacks <- function(Z, R) {
-    design <- fitting_design(Z, R, "free", NULL, given_terms(NULL, NULL, NULL, NULL, "free"))
+    design <- fitting_design(Z, R, "free", NULL, list(boundary = "free"))
     with_regression(design, lacks_a_pair)
   }
   expect_false(lacks(Z, mrfi(1)))

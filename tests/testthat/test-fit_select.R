@@ -11,7 +11,7 @@ test_that("the true positions of a texture are found", {
 test_that("noise gives the empty structure, and the penalty counts each pair twice", {
   set.seed(1)
   for (n_labels in 2:3) {
-    fit <- select_mrfi(random_field(c(80, 80), n_labels, missing = 400), mrfi(3))
+    fit <- select_mrfi(random_field(c(80, 80), n_labels, missing = 40), mrfi(3))
     expect_identical(fit$mrfi, mrfi(0))
     penalty <- fit$path$criterion[2] + 2 * fit$path$log_pl[2]
     expect_equal(penalty, 2 * (log(6000) + 2 * log(12)), tolerance = 0.05)

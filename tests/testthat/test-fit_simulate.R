@@ -9,7 +9,7 @@ test_that("simulated fields have the fitted law, on the region of the data", {
 })
 
 test_that("a seed rules one call and leaves the generator alone", {
-  fit <- fit_pl(field1[1:20, 1:20], mrfi(1))
+  fit <- fit_pl(Z_potts[1:20, 1:20], mrfi(1))
   set.seed(2)
   before <- .Random.seed
   expect_identical(simulate(fit, 2, seed = 7), simulate(fit, 2, seed = 7))

@@ -25,6 +25,18 @@ Numbers newton_step(const AscentPlan& plan, const Numbers& gap, const Numbers& x
   return step;
 }
 
+void take_step(const AscentPlan& plan, const Numbers& step, Numbers& x, Numbers& parameters) {
+  const auto n = Index(x.size());
+  Numbers move(n);
+  for (Index j = 0; j < n; ++j) add_multiple(move.data(), step[j], &plan.root[j * n], n);
+  double rate = plan.rate;
+  for (const double value : move) {
+    if (rate * std::abs(value) > plan.largest_move) rate = plan.largest_move / std::abs(value);
+  }
+  add_multiple(x.data(), rate, step.data(), n);
+  add_multiple(parameters.data(), rate, move.data(), n);
+}
+
 }  // namespace
 
 AscentPath ascend(Ensemble& model, Ensemble& data, const bool has_gaps, const AscentPlan& plan,
@@ -53,11 +65,7 @@ AscentPath ascend(Ensemble& model, Ensemble& data, const bool has_gaps, const As
         gap[p] += (observed[p] - simulated[p]) / double(plan.n_draws);
       }
     }
-    const Numbers step = newton_step(plan, gap, x);
-    add_multiple(x.data(), plan.rate, step.data(), n);
-    for (Index j = 0; j < n; ++j) {
-      add_multiple(path.last.data(), plan.rate * step[j], &plan.root[j * n], n);
-    }
+    take_step(plan, newton_step(plan, gap, x), x, path.last);
     runtime.spend(3 * double(n * n));
   }
   return path;

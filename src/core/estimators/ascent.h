@@ -17,6 +17,7 @@ struct AscentPlan {
   std::vector<double> precision;  // and its curvature
   double rate;                    // the share of Newton's step that an update takes
   double radius;                  // the longest such step, in x
+  double largest_move;            // of any parameter in one update
   Index n_updates;
   Index n_draws;  // for each update
   Index cycles;   // between draws

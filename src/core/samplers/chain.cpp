@@ -10,6 +10,17 @@ namespace mrf2d {
 
 namespace {
 
+// The labels that compete for the field: those whose own potential is near the largest, if there
+// are several. Rare labels beside them hardly move the critical point.
+int competing_labels(const Conditional& law) {
+  constexpr double lead = 0.1;
+  Weights logs{};
+  law.own_log_weights(0, logs.data());
+  const auto count = std::count_if(logs.begin(), logs.begin() + law.n_labels(),
+                                   [](const double value) { return value > -lead; });
+  return count > 1 ? int(count) : law.n_labels();
+}
+
 // Clusters repay their cost from a little below the square lattice's critical point onwards.
 bool clusters_repay(const Conditional& law) {
   if (law.has_pixel_terms()) return false;
@@ -18,7 +29,7 @@ bool clusters_repay(const Conditional& law) {
   for (int link = 0; strengths && link < law.n_neighbours() / 2; ++link) {
     total += unfused((*strengths)[link] * law.weight_summary(link).mean);
   }
-  return total > 0.9 * 2 * std::log1p(std::sqrt(law.n_labels()));
+  return total > 0.9 * 2 * std::log1p(std::sqrt(competing_labels(law)));
 }
 
 // Block sweeps cost far less than clusters, and mix the small scales that clusters leave. These
