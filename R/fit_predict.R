@@ -7,6 +7,11 @@ slope_step <- 1e-6 # of a standard error; longer meets curvature, shorter roundi
 #' `type = "marginal"` it fills gaps instead: it gives the law of each `NA` pixel given all the
 #' observed ones, by [marginals_mrf2d()].
 #'
+#' That law is too sure where the model fits only roughly, as on real maps. `type = "filled"` gives
+#' the best guess instead. It hides known pixels in the shape of the gaps, and regresses their
+#' labels on the labels' shares at several scales around them and on the fit's potentials. So it is
+#' about as sure as it is right, if the gaps hide the same kind of ground as the rest.
+#'
 #' A response residual is 1 for the observed label and 0 for the others, less the fitted
 #' probability \eqn{p}. A Pearson residual divides that by \eqn{\sqrt{p (1 - p)}}. If the model is
 #' right, residuals have mean 0, and those of pixels that are not neighbours are uncorrelated.
@@ -16,9 +21,9 @@ slope_step <- 1e-6 # of a standard error; longer meets curvature, shorter roundi
 #'   For a model without covariates, a field or a list of fields may stand here for `Z`.
 #' @param Z A field, or a list of fields. `NULL` takes the data of the fit. Lists of fields, layers
 #'   and masks are matched by name, if they have names.
-#' @param type A string. For `predict()`, `"conditional"` or `"marginal"`. For `residuals()`,
-#'   `"response"` or `"pearson"`.
-#' @param sub_region For `type = "marginal"`: a logical array, or a list of them, of the `NA` pixels
+#' @param type A string. For `predict()`, `"conditional"`, `"marginal"` or `"filled"`. For
+#'   `residuals()`, `"response"` or `"pearson"`.
+#' @param sub_region For filling gaps: a logical array, or a list of them, of the `NA` pixels
 #'   that are gaps. The others are outside the region. `NULL` takes the fit's `unobserved`, or all.
 #' @param method A string, as for [marginals_mrf2d()].
 #' @param se.fit `TRUE` or `FALSE`: whether to add the standard errors of conditional probabilities,
@@ -39,13 +44,14 @@ slope_step <- 1e-6 # of a standard error; longer meets curvature, shorter roundi
 #' clouded <- Z_potts[1:30, 1:30]
 #' clouded[10:15, 10:20] <- NA
 #' cplot(predict(fit, Z = clouded, type = "marginal")[, , "0"])
+#' cplot(predict(fit, Z = clouded, type = "filled")[, , "0"])
 predict.mrfout <- function(object, newdata = NULL, Z = NULL, type = "conditional",
                            sub_region = NULL, method = "auto", verbose = interactive(),
                            se.fit = FALSE, ...) { # nolint: object_name_linter.
   report_unused(...)
   object <- check_converged(object)
   design <- design_of_fit(object)
-  type <- check_choice(type, "type", c("conditional", "marginal"))
+  type <- check_choice(type, "type", c("conditional", "marginal", "filled"))
   fills_gaps <- type != "conditional"
   with_errors <- check_flag(se.fit, "se.fit")
   report_idle(c(se.fit = with_errors && fills_gaps), "`type = \"conditional\"`")
@@ -66,7 +72,7 @@ predict.mrfout <- function(object, newdata = NULL, Z = NULL, type = "conditional
     as_given(Map(with_geometry, layers, geometries), design)
   }
   if (fills_gaps) {
-    return(placed(gap_layers(design, method, verbose)))
+    return(placed(gap_layers(design, type, method, verbose)))
   }
   fitted <- conditional_layers(design, design$par)
   if (is.null(root)) {
@@ -118,14 +124,21 @@ conditional_errors <- function(design, fitted, root, verbose) {
   })
 }
 
-#' Each gap's law given the observed pixels, as an array per field
-#' `design` from `design_for_new_data()`; `method`, `verbose` as given.
+#' Each gap's probabilities given the observed pixels, as an array per field
+#' `design` from `design_for_new_data()`; `type` character(1); `method`, `verbose` as given.
 #' @noRd
-gap_layers <- function(design, method, verbose) {
-  Map(function(Z, law, unknown, wanted) {
-    gaps <- is.na(Z) & wanted & !(unknown %||% FALSE)
+gap_layers <- function(design, type, method, verbose) {
+  fields <- design$sample$labels
+  laws <- laws_at(design, design$par)
+  gaps <- Map(fields, design$wanted, unknown_pixels(design), f = function(Z, wanted, unknown) {
+    is.na(Z) & wanted & !(unknown %||% FALSE)
+  })
+  if (type == "filled") {
+    return(filled_probabilities(fields, gaps, laws, verbose))
+  }
+  Map(fields, gaps, laws, f = function(Z, gaps, law) {
     gap_probabilities(replace(Z, gaps, 0L), law, !is.na(Z), method, verbose)
-  }, design$sample$labels, laws_at(design, design$par), unknown_pixels(design), design$wanted)
+  })
 }
 
 #' A fitted design on other fields or covariates
