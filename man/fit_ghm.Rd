@@ -30,7 +30,8 @@ size (channels), or anything that \code{\link[=read_field]{read_field()}} takes.
 \item{mrfi}{An \link{mrfi} object: the interacting positions.}
 
 \item{theta}{A numeric array of potentials, with a square slice per position, as from
-\code{\link[=expand_array]{expand_array()}}. Its size sets the number of labels. A matrix serves for one position.}
+\code{\link[=expand_array]{expand_array()}}. Its size sets the number of labels. A matrix serves for one position.
+Slices go by their order, with a warning if they are named for other positions.}
 
 \item{fixed_fn}{A list of vectorised basis functions for the fixed effect, as from
 \code{\link[=polynomial_2d]{polynomial_2d()}}. Each is \code{f(x, y, N, M)} or \code{f(x, y)}, of the row, the column and the image's
@@ -55,7 +56,9 @@ is not \code{NA}; or \code{NULL} to build it.}
 
 \item{method}{A string: \code{"icm"}, \code{"meanfield"}, \code{"cut"} or \code{"mcmc"}.}
 
-\item{covariates}{A list of images of the size of \code{Y}: further terms of the fixed effect.}
+\item{covariates}{A list of images of the size of \code{Y}: further terms of the fixed effect. One
+that holds classes, as a factor, text or a categorical raster, has a term for each but the
+first.}
 
 \item{hold_mus, hold_sigmas}{Values to hold fixed, shaped like \code{init_mus}, with \code{NA} for the
 classes that are to be estimated. A class with held sigmas has uncorrelated channels.}

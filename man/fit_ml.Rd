@@ -15,7 +15,8 @@ fit_ml(
   data = NULL,
   interaction = NULL,
   fixed_region = NULL,
-  boundary = "free"
+  boundary = "free",
+  unobserved = NULL
 )
 }
 \arguments{
@@ -49,32 +50,36 @@ neighbours only, so that the fit is conditional on them.}
 
 \item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
 \code{"periodic"}, opposite edges are joined.}
+
+\item{unobserved}{\code{TRUE} if \code{NA} in \code{Z} are labels that were not seen, or a logical array of such
+pixels, or a list of those. Other \code{NA} lie outside the region. \code{FALSE} says that all do, and
+so does \code{NULL}, but with a warning if they are scattered.}
 }
 \value{
 An \link{mrfout} with the elements \code{theta}, \code{mrfi}, \code{family}, \code{method}, \code{Z}, \code{mc_error} (the
 Monte Carlo standard error of each parameter), \code{information} (the simulated \eqn{V}),
-\code{iterations} and \code{converged}.
+\code{iterations} (the stages) and \code{converged}.
 }
 \description{
 Finds the parameters at which the expected sufficient statistics equal the observed ones, with
 nothing to tune.
 }
 \details{
-From the pseudo-likelihood estimate, each iteration simulates the mean \eqn{m} and covariance
-\eqn{V} of the statistics \eqn{S}, and takes the Newton step \eqn{V^{-1}(S(Z) - m)}. The step is
-held within a trust region. If the likelihood seems to have fallen, it is retried shorter, above
-all in the direction that overshot.
-Samples are small until the estimate is close. From there on they are pooled, if they were
-drawn within about half a standard error of the estimate, until they are worth 400 independent
-fields or more. The Monte Carlo error is then about 5\% of the standard error. On a large field or
-with a slow chain, where that would take more than 400 million updates, it settles for 60 or
-more, drawn within one standard error. That leaves up to 13\%; \code{mc_error} tells.
+A chain starts at \code{Z}, and the parameters at the pseudo-likelihood estimate. As the chain runs,
+they take small steps along \eqn{V^{-1}(S(Z) - S(z))}, where \eqn{S} are the statistics, \eqn{z}
+is the chain's field, and \eqn{V} is the covariance of \eqn{S} so far. That holds the chain near
+the data, even where the model is close to a change of phase. Stages double in length, with ever
+smaller steps, until the parameters wander by less than a standard error. From there they are
+averaged, until the draws are worth 400 independent fields. The Monte Carlo error is then about
+5\% of the standard error. On a large field or with a slow chain, where that would take more than
+400 million updates, it settles for 60, and at the end of its work for 30. That leaves up to 18\%;
+\code{mc_error} tells.
 }
 \section{Where it fails}{
 
 A warning says when the fit has not converged, and when the model is degenerate: it produces
-fields of one kind or another, and none like \code{Z}. The fit gives up after 40 steps, or after a
-fixed amount of work: about half a minute's for up to 10,000 pixels, and in proportion for more.
+fields of one kind or another, and none like \code{Z}. The fit gives up after a fixed amount of work:
+up to about half a minute's for 10,000 pixels, and in proportion for more.
 If the pseudo-likelihood has no finite maximum, the likelihood may have none either; the
 penalty \eqn{0.05 \|\theta\|^2} then keeps the estimate finite, with a warning.
 
@@ -98,6 +103,20 @@ that act only through the edge are set so that each slice of \code{theta} varies
 
 Without \code{alpha}, a model explains unequal shares of labels by its interactions. The fit warns if
 a score test for an intercept rejects at the level 1e-6. See \code{vignette("covariates")}.
+}
+
+\section{Labels that were not observed}{
+
+An \code{NA} lies outside the region, so its neighbours have no partner there. If it is a label that
+exists but was not seen, such as a plot that nobody visited, that makes interactions too strong.
+Say so with \code{unobserved}; a warning asks for it when \code{NA} are scattered. Whether a label was seen
+must not depend on the label itself.
+
+\code{\link[=fit_pl]{fit_pl()}} then counts only pixels whose neighbours were all seen. \code{\link[=fit_ml]{fit_ml()}} sums over the
+unobserved labels, so it uses every pixel, and is much more precise where many are missing. It
+needs their covariates: around an unobserved pixel that lacks one, or lies in \code{fixed_region}, the
+neighbours are not counted. \code{logLik()} is that of the observed labels, \code{simulate()} gives whole
+fields, and \code{fitted()} is \code{NA} beside an unobserved pixel.
 }
 
 \examples{

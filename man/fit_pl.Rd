@@ -16,7 +16,8 @@ fit_pl(
   data = NULL,
   interaction = NULL,
   fixed_region = NULL,
-  boundary = "free"
+  boundary = "free",
+  unobserved = NULL
 )
 }
 \arguments{
@@ -53,6 +54,10 @@ neighbours only, so that the fit is conditional on them.}
 
 \item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
 \code{"periodic"}, opposite edges are joined.}
+
+\item{unobserved}{\code{TRUE} if \code{NA} in \code{Z} are labels that were not seen, or a logical array of such
+pixels, or a list of those. Other \code{NA} lie outside the region. \code{FALSE} says that all do, and
+so does \code{NULL}, but with a warning if they are scattered.}
 }
 \value{
 An \link{mrfout} with the elements \code{theta}, \code{mrfi}, \code{family}, \code{method}, \code{value} (the log
@@ -90,6 +95,20 @@ that act only through the edge are set so that each slice of \code{theta} varies
 
 Without \code{alpha}, a model explains unequal shares of labels by its interactions. The fit warns if
 a score test for an intercept rejects at the level 1e-6. See \code{vignette("covariates")}.
+}
+
+\section{Labels that were not observed}{
+
+An \code{NA} lies outside the region, so its neighbours have no partner there. If it is a label that
+exists but was not seen, such as a plot that nobody visited, that makes interactions too strong.
+Say so with \code{unobserved}; a warning asks for it when \code{NA} are scattered. Whether a label was seen
+must not depend on the label itself.
+
+\code{\link[=fit_pl]{fit_pl()}} then counts only pixels whose neighbours were all seen. \code{\link[=fit_ml]{fit_ml()}} sums over the
+unobserved labels, so it uses every pixel, and is much more precise where many are missing. It
+needs their covariates: around an unobserved pixel that lacks one, or lies in \code{fixed_region}, the
+neighbours are not counted. \code{logLik()} is that of the observed labels, \code{simulate()} gives whole
+fields, and \code{fitted()} is \code{NA} beside an unobserved pixel.
 }
 
 \examples{

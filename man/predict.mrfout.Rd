@@ -31,11 +31,11 @@ For a model without covariates, a field or a list of fields may stand here for \
 \item{Z}{A field, or a list of fields. \code{NULL} takes the data of the fit. Lists of fields, layers
 and masks are matched by name, if they have names.}
 
-\item{type}{A string. For \code{predict()}, \code{"conditional"} or \code{"marginal"}. For \code{residuals()},
-\code{"response"} or \code{"pearson"}.}
+\item{type}{A string. For \code{predict()}, \code{"conditional"}, \code{"marginal"} or \code{"filled"}. For
+\code{residuals()}, \code{"response"} or \code{"pearson"}.}
 
-\item{sub_region}{For \code{type = "marginal"}: a logical array, or a list of them, of the \code{NA} pixels
-that are gaps. The others are outside the region. \code{NULL} takes all.}
+\item{sub_region}{For filling gaps: a logical array, or a list of them, of the \code{NA} pixels
+that are gaps. The others are outside the region. \code{NULL} takes the fit's \code{unobserved}, or all.}
 
 \item{method}{A string, as for \code{\link[=marginals_mrf2d]{marginals_mrf2d()}}.}
 
@@ -48,8 +48,9 @@ by the delta method from \code{\link[=vcov.mrfout]{vcov.mrfout()}}.}
 }
 \value{
 An array with a layer per label, or a list of them for a list of fields. It is \code{NA}
-outside the region and where a covariate is missing; residuals are also \code{NA} in
-\code{fixed_region}. With \code{se.fit}, a list of two such: \code{fit} and \code{se.fit}.
+outside the region, where a covariate is missing, and, unless gaps are filled, beside an
+unobserved label. Residuals are also \code{NA} in \code{fixed_region}.
+With \code{se.fit}, a list of two such: \code{fit} and \code{se.fit}.
 }
 \description{
 \code{fitted()} gives the probability of each label at each pixel, given all other pixels, as
@@ -58,6 +59,11 @@ outside the region and where a covariate is missing; residuals are also \code{NA
 observed ones, by \code{\link[=marginals_mrf2d]{marginals_mrf2d()}}.
 }
 \details{
+That law is too sure where the model fits only roughly, as on real maps. \code{type = "filled"} gives
+the best guess instead. It hides known pixels in the shape of the gaps, and regresses their
+labels on the labels' shares at several scales around them and on the fit's potentials. So it is
+about as sure as it is right, if the gaps hide the same kind of ground as the rest.
+
 A response residual is 1 for the observed label and 0 for the others, less the fitted
 probability \eqn{p}. A Pearson residual divides that by \eqn{\sqrt{p (1 - p)}}. If the model is
 right, residuals have mean 0, and those of pixels that are not neighbours are uncorrelated.
@@ -70,4 +76,5 @@ autoplot(fit, type = "residuals")
 clouded <- Z_potts[1:30, 1:30]
 clouded[10:15, 10:20] <- NA
 cplot(predict(fit, Z = clouded, type = "marginal")[, , "0"])
+cplot(predict(fit, Z = clouded, type = "filled")[, , "0"])
 }

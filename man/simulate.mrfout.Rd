@@ -40,19 +40,22 @@ labels, so that the others are drawn given them.}
 }
 \value{
 A list of \code{nsim} integer arrays, or of lists of them for a fit to several fields. They
-have the geometry and the classes of the data. The list's
-attribute \code{seed} is as \code{\link[stats:simulate]{stats::simulate()}} describes.
+have the geometry and the classes of the data. The list's attribute \code{seed} is as
+\code{\link[stats:simulate]{stats::simulate()}} describes.
 }
 \description{
 Each field comes from its own chain at the estimate, on the region of the data. The chains
 start at the data, and by default run for ten times the autocorrelation time of the sufficient
 statistics, as measured in a pilot run, and for at least 60 cycles. They run again, up to 64
 times as long, if the data's pattern is still to be seen. Pixels that the fit did not count keep
-their labels.
+their labels, and labels that were not observed are drawn too.
 }
 \details{
-A warning says when the fields have not forgotten the data. Another says when a fit by \code{\link[=fit_pl]{fit_pl()}}
-is far from the maximum of the likelihood, since its simulations are then unlike the data.
+A warning says when the fields have not forgotten the data. Another says when they are unlike the
+data: far off in the shares of the labels or of the model's own kinds of pair, or from a fit by
+\code{\link[=fit_pl]{fit_pl()}} that is far from the maximum of the likelihood. Labels that the model treats alike may
+change places. A model can pass and still miss the data's shapes: see \code{\link[=gof_mrf2d]{gof_mrf2d()}}, and
+\code{\link[=rmrf2d_like]{rmrf2d_like()}} to draw a real texture.
 
 Replicates, here and in \code{\link[=confint.mrfout]{confint.mrfout()}}, \code{\link[=gof_mrf2d]{gof_mrf2d()}}, \code{\link[=logz_mrf2d]{logz_mrf2d()}} and \code{\link[=select_mrfi]{select_mrfi()}},
 run on the workers of any \code{\link[future:plan]{future::plan()}} that is set, if future.apply is installed. One seed
