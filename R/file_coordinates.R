@@ -4,6 +4,8 @@ line_tolerance <- 0.02 # the share of a step by which a coordinate may miss its 
 # Gaps that are this many times smaller than the rest may lie within a line. Less would take
 # missing lines for steps.
 within_line_ratio <- 3
+alike_gaps <- 1.05 # the ratio up to which gaps count as one step; it covers `line_tolerance`
+most_pixels_per_row <- 1000 # on a large lattice; more suggests a stray coordinate
 
 #' Each row's position along each side of a lattice, counted from 1
 #' `coordinates` named list of the user's columns; `label` character(1), their table.
@@ -115,7 +117,7 @@ fail_uneven <- function(label, column, evidence, values) {
 #' @noRd
 commonest_gap <- function(gaps) {
   gaps <- sort(gaps)
-  last_alike <- findInterval(gaps * 1.05, gaps)
+  last_alike <- findInterval(gaps * alike_gaps, gaps)
   first <- which.max(last_alike - seq_along(gaps))
   mean(gaps[first:last_alike[first]])
 }
@@ -126,7 +128,7 @@ commonest_gap <- function(gaps) {
 #' @noRd
 rows_on_lattice <- function(indices, coordinates, label = "`x`") {
   sides <- vapply(indices, max, 0, USE.NAMES = FALSE)
-  if (prod(sides) > min(max_pixels, max(2^24, 1000 * length(indices[[1L]])))) {
+  if (prod(sides) > min(max_pixels, max(2^24, most_pixels_per_row * length(indices[[1L]])))) {
     fail(
       label, " has coordinates that span ", format_sides(sides), " pixels, past the limit for ",
       "its ", format_count(length(indices[[1L]])), " rows. Check them for stray values."

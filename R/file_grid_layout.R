@@ -1,3 +1,8 @@
+max_top_lines <- 100L # of titles and headers
+# The cells that a first line of 1, 2, 3, ... needs, to be a header under a title, or to raise doubt
+# with a title or without. Fewer would flag more rows of labels.
+counting_cells <- c(sure = 5L, titled = 3L, bare = 8L)
+
 #' Set a grid's title, header and row names apart from its values
 #' `lines` character, from `grid_lines()`; `sep` character(1); `file` from `describe_input()`;
 #' `options` list of the grid options of `read_field()`. Gives a list: `body` (the lines of values,
@@ -7,7 +12,7 @@
 grid_layout <- function(lines, sep, file, options) {
   counts <- count_cells(lines, sep)
   # The commonest width among the last lines; a tie goes to the wider, as titles are narrow.
-  tally <- rev(table(utils::tail(counts[!is_empty_line(lines)], 25L)))
+  tally <- rev(table(utils::tail(counts[!is_empty_line(lines)], judged_lines)))
   width <- as.integer(names(which.max(tally)))
   top <- grid_top(lines, sep, width, file, options$header)
   kept <- seq_along(lines) > top$size & (counts == width | !is_empty_line(lines))
@@ -61,7 +66,7 @@ check_grid_width <- function(counts, numbers, width, file) {
 #' @noRd
 grid_top <- function(lines, sep, width, file, header) {
   top <- list(size = 0L, names = NULL, doubtful = FALSE)
-  for (k in seq_len(min(length(lines), 100L))) {
+  for (k in seq_len(min(length(lines), max_top_lines))) {
     cells <- split_cells(lines[k], sep)
     role <- line_role(cells, width)
     # Under a header, a name and empty cells make a row.
@@ -108,10 +113,11 @@ numbers_columns <- function(lines, sep, top, file, header) {
     return(FALSE)
   }
   is_titled <- top$size > 0L
-  if (isTRUE(header) || (is_titled && width >= 5L && is.null(top$names))) {
+  if (isTRUE(header) || (is_titled && width >= counting_cells[["sure"]] && is.null(top$names))) {
     return(TRUE)
   }
-  if (width >= (if (is_titled) 3L else 8L) && !cornered && !any(grepl("\"", lines[1L]))) {
+  is_long <- width >= counting_cells[[if (is_titled) "titled" else "bare"]]
+  if (is_long && !cornered && !any(grepl("\"", lines[1L]))) {
     doubt <- c("line ", names(lines)[1L], " may be a header of column numbers, or values")
     fail_ambiguous(file, doubt, "header")
   }

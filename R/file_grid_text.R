@@ -1,4 +1,5 @@
 max_grid_bytes <- 2^30
+judged_lines <- 25L # from which a layout is told; more would reach the titles of short files
 
 #' Decode a text file by its byte-order mark
 #' `file` from `describe_input()`. Gives `character(1)`, in UTF-8.
@@ -72,7 +73,8 @@ hide_quoted <- function(lines) {
 #' if the user gave it.
 #' @noRd
 grid_separator <- function(lines, file, dec) {
-  filled <- hide_quoted(utils::tail(grep("[0-9]|NA|Inf", lines, value = TRUE, perl = TRUE), 25L))
+  filled <- grep("[0-9]|NA|Inf", lines, value = TRUE, perl = TRUE)
+  filled <- hide_quoted(utils::tail(filled, judged_lines))
   most <- function(pattern) mean(grepl(pattern, filled, perl = TRUE)) >= 0.5
   patterns <- c(
     ";" = ";", "\t" = "(^|[^,])\t.|^[^,]*\t", "|" = "[|]",

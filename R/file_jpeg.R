@@ -1,3 +1,6 @@
+max_jpeg_scans <- 1000L # each costs a pass over the picture
+max_jpeg_padding <- 16 # spare bytes after a scan; more would let a damaged one pass
+
 #' `file` from `describe_input()`.
 #' @noRd
 read_jpeg <- function(file) {
@@ -40,7 +43,9 @@ jpeg_segments <- function(bytes, file) {
     if (markers[k] == 0xda) ends[k] <- min(starts[following[k]] - 1, length(bytes), na.rm = TRUE)
     k <- following[k]
   }
-  if (sum(markers[walked] == 0xda) > 1000L) fail_damaged(file, "it has over 1,000 scans")
+  if (sum(markers[walked] == 0xda) > max_jpeg_scans) {
+    fail_damaged(file, "it has over ", format_count(max_jpeg_scans), " scans")
+  }
   list(marker = markers[walked], start = starts[walked], end = ends[walked])
 }
 
@@ -62,11 +67,11 @@ decode_jpeg <- function(bytes, segments, is_sequential, file) {
   regular <- c(bytes[1:2], unlist(parts))
   doubts <- printed_messages(pixels <- decode(file, jpeg::readJPEG(regular)))
   doubts <- first_match(doubts, "((?:Corrupt JPEG data:|Inconsistent progression|Premature end).*)")
-  # A few spare bytes after a scan, or a run of one byte, are padding. Many show a lost thread.
+  # A few spare bytes after a scan, or a run of one byte, are padding. Many show damage.
   spare <- as.numeric(first_match(doubts, "([0-9]+) extraneous"))
   is_run <- function(end) length(unique(bytes[max(1, end - 11):end])) == 1L
   padded <- any(vapply(segments$end[segments$marker == 0xda], is_run, NA))
-  faults <- doubts[!is.na(doubts) & (is.na(spare) | (spare > 16 & !padded))]
+  faults <- doubts[!is.na(doubts) & (is.na(spare) | (spare > max_jpeg_padding & !padded))]
   if (length(faults) > 0L) fail_damaged(file, faults[1L])
   pixels
 }

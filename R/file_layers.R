@@ -1,5 +1,10 @@
 # Masks and covariates: images that go with another.
 
+# A JPEG is a mask if its bright side reaches this level, and at most this share of its pixels are
+# grey. Laxer bounds would pass photographs, and stricter ones refuse thin shapes.
+least_bright_level <- 32
+most_grey_share <- 0.05
+
 #' A mask as an array that lies on its image
 #' `mask` the user's value, if it is something to read, pixels that are not 0 count; `reference` the
 #' image, as for `aligned_to()`, after any slice was taken from it; `slice` numeric(1) or NULL, that
@@ -52,7 +57,8 @@ bright_pixels <- function(channels, file) {
   level <- Reduce(`+`, channels) / length(channels)
   top <- max(level, 0, na.rm = TRUE)
   if (top > 0) top <- stats::median(level[which(level > top / 2)])
-  if (top < 32 || mean(abs(level / top - 0.5) < 0.25, na.rm = TRUE) > 0.05) {
+  grey_share <- mean(abs(level / top - 0.5) < 0.25, na.rm = TRUE)
+  if (top < least_bright_level || grey_share > most_grey_share) {
     fail_file(
       file, "is a JPEG that is not plainly black and bright, and JPEG changes values. Save the ",
       "mask as a PNG, or give a logical array, such as `read_field(path) > 100`."

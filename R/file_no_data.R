@@ -1,3 +1,5 @@
+no_data_rounding <- 2e-3 # wide enough for -3.4e38, as people type the lowest float
+
 #' Deal with values that mark missing pixels though the file does not say so
 #'
 #' The extremes of the float types cannot be measurements, so they become `NA`. In a map, -9999 far
@@ -13,7 +15,7 @@ settle_no_data <- function(image, file, geometry = attr(image, "geometry")) {
   for (k in seq_along(channels)) {
     values <- channels[[k]]
     ends <- c(min(values, 0, na.rm = TRUE), max(values, 0, na.rm = TRUE))
-    found <- Filter(function(end) any(abs(end / marks - 1) < 2e-3), ends)
+    found <- Filter(function(end) any(abs(end / marks - 1) < no_data_rounding), ends)
     if (length(found) > 0L && !any(abs(values[!values %in% found]) > 1e30, na.rm = TRUE)) {
       channels[[k]][values %in% found] <- NA
       dropped <- found

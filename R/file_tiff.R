@@ -1,3 +1,5 @@
+ramp_step <- 16 # the colours of a ramp differ by less from one to the next, and classes by more
+
 #' `file` from `describe_input()`; `slice` numeric(1) or NULL, the one slice to read.
 #' @noRd
 read_tiff <- function(file, slice) {
@@ -80,7 +82,7 @@ palette_legend <- function(page) {
     return(NULL)
   }
   inks <- matrix(page$palette %% 65536 %/% 256, ncol = 3L)
-  is_ramp <- nrow(inks) == 256L && max(abs(diff(inks))) < 16
+  is_ramp <- nrow(inks) == 256L && max(abs(diff(inks))) < ramp_step
   if (!is_ramp) new_legend(seq_len(nrow(inks)) - 1, NA, grDevices::rgb(inks, maxColorValue = 255))
 }
 
