@@ -6,9 +6,8 @@ max_deflate_ratio <- 1032 # deflate, as in PNG and gzip, cannot shrink data by m
 utf8_locales <- c("C.UTF-8", "en_US.UTF-8", ".UTF-8") # on Linux, macOS and Windows
 
 #' Check a file name and tell its format from the extension
-#' `path` the user's value, which should be character(1); `name` character(1), the argument that it
-#' came from; `remedy` function(file), what to do about an unknown extension. Gives a list with
-#' `path`, `name`, `label` (for messages), `extension` and `format`.
+#' `path` as given; `name` character(1); `remedy` function(file), for an unknown extension. Gives a
+#' list with `path`, `name`, `label` (for messages), `extension` and `format`.
 #' @noRd
 describe_file <- function(path, name, remedy = known_extensions) {
   if (!is.character(path) || length(path) != 1L || is.na(path) || !nzchar(path)) {
@@ -95,8 +94,7 @@ sniff_format <- function(bytes) {
   names(signatures)[startsWith(paste(bytes, collapse = ""), signatures)][1L]
 }
 
-#' `file` list with a `label`, as from `describe_file()`; `...` character or numeric, the rest of
-#' the message.
+#' `file` list with a `label`; `...` the rest of the message.
 #' @noRd
 fail_file <- function(file, ...) {
   fail(file$label, " ", ...)
@@ -158,9 +156,8 @@ read_bytes <- function(file, n = file$size) {
 }
 
 #' Refuse an image by its declared size, before a decoder allocates for it
-#' `file` list with `name` and `label`, and `size` if it is on disk; `dim` numeric, its sides;
-#' `channels` numeric(1), values per pixel; `least_bytes` numeric(1), the smallest file that could
-#' hold such an image.
+#' `file` list with `name`, `label` and any `size`; `dim` numeric; `channels` numeric(1);
+#' `least_bytes` numeric(1), the smallest file that could hold it.
 #' @noRd
 check_declared_size <- function(file, dim, channels, least_bytes = 0) {
   if (any(c(dim, channels) < 1)) {

@@ -51,12 +51,9 @@ import_codes <- function(x, name) {
   if (is_channel_list(x)) `[<-`(x, value = lapply(x, as_codes)) else as_codes(x)
 }
 
-#' Turn an image so that it lies on another
-#' `x` an array, perhaps with a last side of layers; a list of arrays; or anything that
-#' `read_field()` takes; `reference` an array, a list of them, a checked image, a fit, or a
-#' geometry; `name` character(1), the argument that `x` came from. Gives `x`, read if need be, with
-#' its axes flipped or swapped and the geometry of `reference`. A volume gives the slice on which
-#' `reference` lies. If either has no place, `x` is not turned.
+#' Import an image, and flip or swap its axes so that it lies on another, if both have a place
+#' `x`, `name` as for `import_image()`; `reference` an array, a list of them, a checked image, a
+#' fit, or a geometry. A volume gives the slice on which `reference` lies.
 #' @noRd
 aligned_to <- function(x, reference, name) {
   turned_to(import_image(x, name), placed_geometry(reference), name)

@@ -5,10 +5,9 @@
 least_bright_level <- 32
 most_grey_share <- 0.05
 
-#' A mask as an array that lies on its image
-#' `mask` the user's value, if it is something to read, pixels that are not 0 count; `reference` the
-#' image, as for `aligned_to()`, after any slice was taken from it; `slice` numeric(1) or NULL, that
-#' slice; `name` character(1). Gives what `check_mask()` should check, or NULL.
+#' A mask as an array that lies on its image, for `check_mask()`; or NULL
+#' `mask` as given; `reference` as for `aligned_to()`; `slice` numeric(1) or NULL, the one that was
+#' taken from `reference`; `name` character(1).
 #' @noRd
 read_mask <- function(mask, reference, slice = NULL, name = "mask") {
   if (is_features(mask)) {
@@ -67,11 +66,9 @@ bright_pixels <- function(channels, file) {
   level > top / 2
 }
 
-#' Layers as a flat, named list of plain arrays that lie on a field
-#' `data` a list of arrays and of things that `read_field()` takes, or one such thing, elements of
-#' other kinds pass unchanged; `reference` the field, as for `aligned_to()`, if it has no place, the
-#' layers are laid on the first of them that has one; `name` character(1). Gives a list. A raster's
-#' layer of categories is a factor with `dim`.
+#' Layers as a flat, named list of arrays that lie on a field, or else on the first with a place
+#' `data` an image source, or a list of those, of arrays and of values that pass unchanged;
+#' `reference` as for `aligned_to()`; `name` character(1).
 #' @noRd
 read_layers <- function(data, reference, name) {
   read <- function(x) {

@@ -3,9 +3,8 @@
 # which 255 marks `NA`, or 4 for floats. Labels may have `classes`, from `class_table()`.
 
 #' Write a file that is too large to hold, and check that it reads back
-#' `draft`, `refuse` as `write_safely()` gives them; `shape` a shape; `produce` function(put), it
-#' passes each run of lines to `put()`, as a matrix with a row for each layer and a column for each
-#' pixel.
+#' `draft`, `refuse` as `write_safely()` gives them; `shape` a shape; `produce` function(put), which
+#' passes `put()` each run of lines, as a matrix of layers by pixels.
 #' @noRd
 write_by_lines <- function(draft, refuse, shape, produce) {
   watch <- function(code) watch_library(code, refuse, fatal = paste0(gdal_faults, "|writing"))

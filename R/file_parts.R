@@ -173,8 +173,7 @@ open_mask <- function(mask, reference, slice) {
   })
 }
 
-#' `x` any object, it should be a matrix or a list of them; `reference` a raster of the same size;
-#' `name` character(1).
+#' `x` a matrix or a list of them; `reference` a raster of that size; `name` character(1).
 #' @noRd
 held_raster <- function(x, reference, name) {
   channels <- as_channels(x)

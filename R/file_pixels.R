@@ -54,8 +54,7 @@ split_planes <- function(pixels, top) {
 }
 
 #' Drop an alpha channel, leaving `NA` where it is wholly transparent
-#' `channels` list of numeric arrays; `alpha` integer, the alpha channel's position, or empty for
-#' none.
+#' `channels` list of numeric arrays; `alpha` integer, its position, or empty.
 #' @noRd
 apply_alpha <- function(channels, alpha) {
   if (length(alpha) == 0L) {
@@ -71,8 +70,7 @@ name_colours <- function(channels) {
   channels
 }
 
-#' `slice` numeric(1) or NULL, known to be a positive whole number; `depth` numeric(1), the number
-#' of slices; `file` list with a `label`.
+#' `slice` numeric(1) or NULL; `depth` numeric(1), the slices there are; `file` list with a `label`.
 #' @noRd
 check_slice_exists <- function(slice, depth, file) {
   if (!is.null(slice) && slice > depth) {
@@ -84,10 +82,8 @@ check_slice_exists <- function(slice, depth, file) {
   }
 }
 
-#' The narrowest sample type that holds every value exactly
-#' `channels` list of numeric arrays; `no_data` logical(1), whether an integer type gives up its top
-#' value to mark `NA`, if not, `NA` needs a floating type's NaN. Gives `"uint8"`, `"uint16"`,
-#' `"float32"` or `"float64"`.
+#' The narrowest of "uint8", "uint16", "float32" and "float64" that holds every value exactly
+#' `channels` list of numeric arrays; `no_data` logical(1), whether an integer's top value marks NA.
 #' @noRd
 sample_type <- function(channels, no_data = FALSE) {
   holds <- function(test) all(vapply(channels, function(v) all(test(v), na.rm = TRUE), NA))
