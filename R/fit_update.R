@@ -15,6 +15,9 @@
 #' update(fit, family = "oneeach")
 #' update(fit, alpha = ~1)
 update.mrfout <- function(object, ..., evaluate = TRUE) {
+  if (is_formula_text(...)) {
+    return(update_by_text(object, ..1, evaluate, parent.frame()))
+  }
   kept <- kept_with(object)
   fitter <- get(as.character(kept$call[[1L]]), topenv())
   changes <- list(...)

@@ -21,19 +21,22 @@ region. \code{\link[=as_field]{as_field()}} converts other codings.}
 \item{mrfi}{An \link{mrfi} object: the interacting positions.}
 
 \item{theta}{A numeric array of potentials, with a square slice per position, as from
-\code{\link[=expand_array]{expand_array()}}. Its size sets the number of labels. A matrix serves for one position.}
+\code{\link[=expand_array]{expand_array()}}. Its size sets the number of labels. A matrix serves for one position.
+Slices go by their order, with a warning if they are named for other positions.}
 
 \item{pos}{A whole-number vector: the pixel's row and column (and slice). \code{NULL} for all pixels.}
 
 \item{alpha}{Single-site potentials, added to the energy: a numeric vector with one per label,
-an array of the field's size with a further dimension for the labels, or \code{NULL} for none.}
+an array of the field's size with a further dimension for the labels, or \code{NULL} for none.
+If it is named by the labels, or by the \code{levels()} of the field, it is matched by name.}
 
 \item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
 \code{"periodic"}, opposite edges are joined.}
 
 \item{weights}{Factors on the pair potentials: a numeric array of the field's size with a further
 dimension for the positions, or \code{NULL} for ones. Entry \verb{[i, r]} is for the pair of pixel \code{i}
-with \code{i + r}. Where that pair does not exist, it may be anything.}
+with \code{i + r}. Where that pair does not exist, it may be anything. Layers named as "(1,0)"
+are matched to the positions by name.}
 }
 \value{
 A vector with a probability per label. With \code{pos = NULL}, an array with a layer per

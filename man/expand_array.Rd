@@ -14,7 +14,8 @@ smr_array(theta, family)
 vec_description(mrfi, family, C)
 }
 \arguments{
-\item{theta_vec}{A numeric vector of free parameters.}
+\item{theta_vec}{A numeric vector of free parameters. An \code{NA} passes to its cells, and
+\code{smr_array()} gives it back. Such an array defines no law, so other functions refuse it.}
 
 \item{family}{A string: \code{"onepar"}, \code{"oneeach"}, \code{"absdif"}, \code{"dif"}, \code{"symmetric"} or
 \code{"free"}. See \code{\link[=expand_array]{expand_array()}}.}
@@ -24,7 +25,8 @@ vec_description(mrfi, family, C)
 \item{C}{A whole number up to 254: the largest label.}
 
 \item{theta}{A numeric array of potentials, with a square slice per position, as from
-\code{\link[=expand_array]{expand_array()}}. Its size sets the number of labels. A matrix serves for one position.}
+\code{\link[=expand_array]{expand_array()}}. Its size sets the number of labels. A matrix serves for one position.
+Slices go by their order, with a warning if they are named for other positions.}
 }
 \value{
 \code{expand_array()} gives an array of size \code{C + 1} by \code{C + 1} by \code{length(mrfi)}.

@@ -23,7 +23,8 @@ the labels of fixed pixels matter. Or a vector of two or three sides.}
 \item{mrfi}{An \link{mrfi} object: the interacting positions.}
 
 \item{theta}{A numeric array of potentials, with a square slice per position, as from
-\code{\link[=expand_array]{expand_array()}}. Its size sets the number of labels. A matrix serves for one position.}
+\code{\link[=expand_array]{expand_array()}}. Its size sets the number of labels. A matrix serves for one position.
+Slices go by their order, with a warning if they are named for other positions.}
 
 \item{sub_region}{A logical or 0/1 array: the pixels that are in the region. \code{NULL} for all.}
 
@@ -33,14 +34,16 @@ for none.}
 \item{method}{A string: \code{"auto"}, \code{"exact"}, \code{"mcmc"}, \code{"bp"} or \code{"meanfield"}.}
 
 \item{alpha}{Single-site potentials, added to the energy: a numeric vector with one per label,
-an array of the field's size with a further dimension for the labels, or \code{NULL} for none.}
+an array of the field's size with a further dimension for the labels, or \code{NULL} for none.
+If it is named by the labels, or by the \code{levels()} of the field, it is matched by name.}
 
 \item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
 \code{"periodic"}, opposite edges are joined.}
 
 \item{weights}{Factors on the pair potentials: a numeric array of the field's size with a further
 dimension for the positions, or \code{NULL} for ones. Entry \verb{[i, r]} is for the pair of pixel \code{i}
-with \code{i + r}. Where that pair does not exist, it may be anything.}
+with \code{i + r}. Where that pair does not exist, it may be anything. Layers named as "(1,0)"
+are matched to the positions by name.}
 }
 \value{
 An array of probabilities with a layer per label, and \code{NA} outside the region. Its
@@ -59,10 +62,11 @@ the log-densities of an image as \code{alpha}, these are its posterior class pro
 \item \code{"exact"} sums over all fields by a recursion, as \code{\link[=logz_mrf2d]{logz_mrf2d()}} does. Each connected group of
 free pixels must be narrow: up to 22 pixels across for two labels under \code{mrfi(1)}, 13 for
 three, and 5 for fifteen. The lattice may be of any size.
-\item \code{"mcmc"} averages each pixel's law given its neighbours along four chains from different
-starts. They run until they agree to a standard error of about 0.01, or 0.002 on a small
-lattice, and warn if they stay far from that. Where most pixels are fixed, the time depends
-mainly on the free ones. \code{\link[=set.seed]{set.seed()}} fixes the result.
+\item \code{"mcmc"} averages each pixel's law given its neighbours along chains from noise and from
+ordered fields: 32 on a small lattice, down to 4 on a large one. They run until they agree to a
+standard error of about 0.01, or 0.002 on a small lattice. They warn if they stay far from
+that, or in different modes. Where most pixels are fixed, the time depends mainly on the free
+ones. \code{\link[=set.seed]{set.seed()}} fixes the result.
 \item \code{"bp"} is loopy belief propagation. It is exact where the pairs form no cycle, and close where
 they are weak or \code{alpha} is strong. Elsewhere it is too sure, above all when a pixel's
 neighbours are neighbours of each other. It warns if its messages do not settle.

@@ -42,7 +42,8 @@ region; or a vector of two or three sides, for independent uniform labels.}
 \item{mrfi}{An \link{mrfi} object: the interacting positions.}
 
 \item{theta}{A numeric array of potentials, with a square slice per position, as from
-\code{\link[=expand_array]{expand_array()}}. Its size sets the number of labels. A matrix serves for one position.}
+\code{\link[=expand_array]{expand_array()}}. Its size sets the number of labels. A matrix serves for one position.
+Slices go by their order, with a warning if they are named for other positions.}
 
 \item{cycles}{A whole number: the cycles to run, or to run between statistics.}
 
@@ -55,14 +56,16 @@ for none.}
 \code{\link[=rmrf2d]{rmrf2d()}}.}
 
 \item{alpha}{Single-site potentials, added to the energy: a numeric vector with one per label,
-an array of the field's size with a further dimension for the labels, or \code{NULL} for none.}
+an array of the field's size with a further dimension for the labels, or \code{NULL} for none.
+If it is named by the labels, or by the \code{levels()} of the field, it is matched by name.}
 
 \item{boundary}{A string. With \code{"free"}, pixels at an edge have fewer neighbours; with
 \code{"periodic"}, opposite edges are joined.}
 
 \item{weights}{Factors on the pair potentials: a numeric array of the field's size with a further
 dimension for the positions, or \code{NULL} for ones. Entry \verb{[i, r]} is for the pair of pixel \code{i}
-with \code{i + r}. Where that pair does not exist, it may be anything.}
+with \code{i + r}. Where that pair does not exist, it may be anything. Layers named as "(1,0)"
+are matched to the positions by name.}
 
 \item{family}{A string: \code{"onepar"}, \code{"oneeach"}, \code{"absdif"}, \code{"dif"}, \code{"symmetric"} or
 \code{"free"}. See \code{\link[=expand_array]{expand_array()}}.}
@@ -100,7 +103,7 @@ more, but pick it near or past the critical point, which for \code{mrfi(1)} is
 \item \code{"auto"} takes \code{"blocks"}. For such potentials from nine tenths of the critical strength on,
 a cycle is a cluster update and up to five of blocks, unless \code{alpha} varies by pixel. Pick it
 if in doubt: with many labels, clusters alone are slow to grow patches out of noise. In
-strongly tied fields of two labels it flips pixels nearly as often as Metropolis would, which
+strongly coupled fields of two labels it flips pixels nearly as often as Metropolis would, which
 mixes sooner.
 \item \code{"exact"} gives independent draws, and ignores \code{cycles} and \code{burnin}. It serves any law on a
 narrow lattice, by sampling backwards through the recursion of \code{\link[=logz_mrf2d]{logz_mrf2d()}}. On a wide one it
