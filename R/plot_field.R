@@ -2,7 +2,7 @@
 #'
 #' `dplot()` draws labels and `cplot()` draws continuous values, from black to light grey with `NA`
 #' in white. Rows run rightwards and columns upwards, and pixels are square. Add ggplot2 layers,
-#' scales and themes to change the result.
+#' scales and themes to change the result. Labels that came with a colour table are drawn in it.
 #'
 #' Where every other cell is empty, as when a hexagonal grid is stored in a matrix, each spot is
 #' drawn over two cells, and the axes are scaled so that its six neighbours are equally far.
@@ -22,18 +22,28 @@
 #' cplot(hfield1) + ggplot2::ggtitle("A field under noise and a trend")
 dplot <- function(Z, legend = FALSE, slice = NULL) {
   if (!typeof(Z) %in% c("logical", "integer", "double", "character")) {
-    fail("`Z` is not a matrix of labels. Convert it with `as_field()`.")
+    fail_with(Z, "Z", "is not a matrix of labels", "Convert it with `as_field()`.")
   }
   check_array_sides(Z, "Z")
   pixels <- pixel_frame(Z, slice)
-  present <- sort(unique(as.vector(Z)))
+  present <- sorted_values(as.vector(Z))
   greys <- grDevices::colorRampPalette(c("black", "lightgrey"))(max(1L, length(present)))
-  names <- if (is.integer(Z) && all(present >= 0L)) levels(Z)[present + 1L]
+  names <- if (is.integer(Z) && !is.factor(Z) && all(present >= 0L)) levels(Z)[present + 1L]
   raster_plot(pixels, ggplot2::aes(fill = factor(.data$value, present)), legend) +
     ggplot2::scale_fill_manual(
-      values = greys, na.value = "white", drop = FALSE, breaks = as.character(present),
-      labels = as.character(names %||% present)
+      values = from_legend(Z, present, "colour") %||% greys, na.value = "white", drop = FALSE,
+      breaks = as.character(present),
+      labels = as.character(names %||% from_legend(Z, present, "name") %||% present)
     )
+}
+
+#' What a file or a raster says of some labels, or NULL unless it covers them all
+#' `Z` an array of labels; `labels` some of its values; `column` character(1), of `class_table()`.
+#' @noRd
+from_legend <- function(Z, labels, column) {
+  table <- class_table(Z)
+  told <- table[[column]][match(labels, table[[if (is.factor(Z)) "name" else "label"]])]
+  if (length(told) > 0L && !anyNA(told)) told
 }
 
 #' @rdname dplot
@@ -42,7 +52,9 @@ cplot <- function(Y, legend = TRUE, slice = NULL, colour = NULL) {
   channels <- if (is.list(Y) || !is.numeric(Y)) check_channels(Y, "Y") else list(Y)
   check_array_sides(channels[[1L]], "Y")
   if (check_flag(colour %||% is_colour_image(channels), "colour")) {
-    if (length(channels) != 3L) fail("`colour` needs three channels. Pick them, as in `Y[3:1]`.")
+    if (length(channels) != 3L) {
+      fail("`colour` needs three channels, not ", length(channels), ". Pick them, as in `Y[3:1]`.")
+    }
     return(picture_plot(channels, slice, legend))
   }
   pixels <- do.call(rbind, lapply(unname(channels), pixel_frame, slice))
@@ -59,7 +71,9 @@ pixel_frame <- function(values, slice) {
   values <- take_slice(values, slice)
   axis <- staggered_axis(values)
   if (axis > 0L) values <- widened_spots(values, axis)
-  pixels <- data.frame(x = c(row(values)), y = c(col(values)), value = as.vector(values))
+  pixels <- with_memory(
+    data.frame(x = c(row(values)), y = c(col(values)), value = as.vector(values))
+  )
   `attr<-`(pixels, "ratio", if (axis > 0L) sqrt(3)^(3 - 2 * axis))
 }
 

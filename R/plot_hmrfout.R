@@ -2,7 +2,7 @@
 #'
 #' `plot()` draws the labels, the fixed effect or any bias, and the predicted mean; of several
 #' channels it shows the first, unless they are colours. `autoplot()` gives the one picture that
-#' `type` names.
+#' `type` names. Labels have the colours of `train`, if that came with any.
 #'
 #' @param x,object An [hmrfout].
 #' @param type A string: `"labels"`; `"overlay"`, the outline of each class on the image;
@@ -59,7 +59,11 @@ plot.hmrfout <- function(x, slice = NULL, ...) {
 #' @export
 autoplot.hmrfout <- function(object, type = "labels", slice = NULL, ...) {
   report_unused(...)
-  switch(check_choice(type, "type", c("labels", "overlay", "uncertainty", "histogram")),
+  type <- check_choice(type, "type", c("labels", "overlay", "uncertainty", "histogram"))
+  if (type == "histogram" && !is.null(slice)) {
+    caution("`slice` is not used by the histogram, which shows the whole volume. Leave it out.")
+  }
+  switch(type,
     labels = plot_labels(object, slice),
     overlay = plot_overlay(object, slice),
     uncertainty = plot_uncertainty(object, slice),
@@ -72,11 +76,16 @@ autoplot.hmrfout <- function(object, type = "labels", slice = NULL, ...) {
 plot_labels <- function(fit, slice) {
   classes <- class_labels(fit)
   fill <- ggplot2::aes(fill = factor(.data$value, classes))
-  raster_plot(pixel_frame(fit$Z_pred, slice), fill) +
-    ggplot2::scale_fill_viridis_d(
-      name = "Class", breaks = classes, labels = class_names(fit), drop = FALSE, na.value = "white",
-      option = if (length(classes) > 8L) "turbo" else "viridis"
-    )
+  palette <- if (length(classes) > 8L) "turbo" else "viridis"
+  colours <- from_legend(fit$Z_pred, classes, "colour")
+  shared <- list(
+    name = "Class", breaks = classes, labels = class_names(fit), drop = FALSE, na.value = "white"
+  )
+  raster_plot(pixel_frame(fit$Z_pred, slice), fill) + if (is.null(colours)) {
+    rlang::exec(ggplot2::scale_fill_viridis_d, option = palette, !!!shared)
+  } else {
+    rlang::exec(ggplot2::scale_fill_manual, values = colours, !!!shared)
+  }
 }
 
 #' `fit` an hmrfout; `slice` as given.

@@ -29,3 +29,17 @@ test_that("plot() draws the fit of a colour image", {
   plot(segment_image(Y, 2))
   expect_identical(sum(grid::grid.get("layout")$layout$name == "panel"), 3L)
 })
+
+test_that("the colours and names of `train` reach the plots", {
+  set.seed(3)
+  Z <- disc_labels()
+  train <- map_of(10 + 30 * some_labels(Z))
+  levels(train) <- data.frame(value = c(10, 40), cover = c("sea", "land"))
+  terra::coltab(train) <- data.frame(value = c(10, 40), colour = c("#0000FF", "#D2B48C"))
+  fit <- segment_image(map_of(5 * Z + rnorm(length(Z), sd = 0.3)), train = train)
+  for (picture in list(autoplot(fit), dplot(fit$Z_pred))) {
+    expect_identical(drawn_layer(picture)$fill, c("#0000FF", "#D2B48C")[Z + 1])
+  }
+  scale <- ggplot2::ggplot_build(dplot(read_field(train)))$plot$scales$get_scales("fill")
+  expect_identical(scale$get_labels(), c("sea", "land"), ignore_attr = TRUE)
+})
