@@ -21,6 +21,7 @@
 #' dplot(field1) + ggplot2::scale_fill_manual(values = c("navy", "gold"))
 #' cplot(hfield1) + ggplot2::ggtitle("A field under noise and a trend")
 dplot <- function(Z, legend = FALSE, slice = NULL) {
+  Z <- plain_values(Z, "Z")
   if (!typeof(Z) %in% c("logical", "integer", "double", "character")) {
     fail_with(Z, "Z", "is not a matrix of labels", "Convert it with `as_field()`.")
   }
@@ -50,6 +51,7 @@ from_legend <- function(Z, labels, column) {
 #' @export
 cplot <- function(Y, legend = TRUE, slice = NULL, colour = NULL) {
   channels <- if (is.list(Y) || !is.numeric(Y)) check_channels(Y, "Y") else list(Y)
+  channels <- lapply(channels, plain_values, "Y")
   check_array_sides(channels[[1L]], "Y")
   if (check_flag(colour %||% is_colour_image(channels), "colour")) {
     if (length(channels) != 3L) {
