@@ -1,6 +1,6 @@
 # rmrf2d_like() against direct sampling, on one thread, for real textures from the folder
-# MRF2D_DATA. The settings were chosen on brick, gravel and channels. An argument names a PNG file
-# for the data, our draws and the peer's, in three rows.
+# MRF2D_DATA. The settings were chosen mainly on brick, gravel and channels. An argument names a PNG
+# file for the data, our draws and the peer's, in three rows.
 source("bench/common.R")
 library(mrf2d)
 mrf2d_threads(1)
