@@ -89,6 +89,14 @@ cpp_exchange <- function(run, fields, space, plan, start, n_steps) {
     .Call(`_mrf2d_cpp_exchange`, run, fields, space, plan, start, n_steps)
 }
 
+cpp_features_at <- function(job, pixels) {
+    .Call(`_mrf2d_cpp_features_at`, job, pixels)
+}
+
+cpp_feature_scores <- function(job, slopes) {
+    .Call(`_mrf2d_cpp_feature_scores`, job, slopes)
+}
+
 cpp_hidden_posterior <- function(emission, model, labelling, chain_schedule) {
     .Call(`_mrf2d_cpp_hidden_posterior`, emission, model, labelling, chain_schedule)
 }

@@ -20,20 +20,26 @@ given_emission <- function(evidence) {
   list(kind = "given", evidence = evidence)
 }
 
-#' `segmenter` a segmenter; `graph` a graph; `nearness` from `nearness_evidence()`, or NULL if it is
-#' yet to be found; `probabilities`, `report` as for `label_image()`.
+#' `segmenter` a segmenter; `graph` a graph; `probabilities`, `report` as for `label_image()`.
 #' @noRd
-label_by_evidence <- function(segmenter, graph, nearness, probabilities, report) {
+label_by_evidence <- function(segmenter, graph, probabilities, report) {
   prior <- segmenter$prior
   method <- segmenter$labeller$method
   evidence <- class_evidence(segmenter$emission, graph$image)
-  nearness <- nearness %||% nearness_evidence(graph, ncol(evidence), prior$nearness)
+  nearness <- nearness_evidence(graph, ncol(evidence), prior$nearness)
   if (!is.null(nearness)) evidence <- evidence + nearness
+  marked <- graph$known
   graph <- with_known(graph, anchored_classes(evidence, graph, prior$strength))
   # Under a strong prior, a soft labeller would stay in the first poor mode that it met.
-  start <- if (labeller_traits(method)$soft) cut_outlines(evidence, graph, prior$strength)
+  is_soft <- labeller_traits(method)$soft
+  start <- if (is_soft) cut_outlines(evidence, graph, prior$strength)
   model <- graph_model(graph, prior$theta)
-  found <- label_evidence(evidence, model, method, graph$known, start, probabilities, report)
+  calibration <- if (probabilities && !is_soft) segmenter$calibration
+  own <- probabilities && is.null(calibration)
+  found <- label_evidence(evidence, model, method, graph$known, start, own, report)
+  if (!is.null(calibration)) {
+    found$probabilities <- calibrated_probabilities(evidence, found$labels, marked, calibration)
+  }
   if (!found$converged) {
     caution(
       "The labels did not settle in ", format_count(found$iterations), " iterations, so their ",

@@ -29,9 +29,10 @@
 #' autoplot(fits$right)
 segment_images <- function(images, classes = NULL, masks = NULL, strength = NULL, mrfi = NULL,
                            equal_vars = FALSE, slice = NULL, verbose = interactive(),
-                           method = NULL, contrast = NULL, bias = FALSE, train = NULL) {
+                           method = NULL, contrast = NULL, bias = FALSE, train = NULL,
+                           features = NULL, min_size = NULL) {
   options <- segment_options(
-    classes, 0, strength, mrfi, equal_vars, verbose, method, contrast, bias
+    classes, 0, strength, mrfi, equal_vars, verbose, method, contrast, bias, features, min_size
   )
   items <- image_items(images, masks, train, slice)
   is_random <- !is.null(method) && labeller_traits(method)$random
@@ -45,6 +46,7 @@ segment_images <- function(images, classes = NULL, masks = NULL, strength = NULL
   usable <- !vapply(results, is.character, NA)
   if (any(usable)) {
     segmenter <- learn_from_pieces(results[usable], options, !is.null(train))
+    segmenter$min_size <- options$min_size
     results[usable] <- run(items[usable], label_item, "Labelling", segmenter = segmenter)
   }
   call <- match.call()

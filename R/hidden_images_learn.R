@@ -3,6 +3,7 @@
 shared_sample <- 2^18 # pixels from all images together; more show rarer classes, and take longer
 least_piece <- 2^10 # pixels; fewer would say little of an image
 sampled_channels <- 64 # with more channels, fewer pixels are taken
+marked_gap <- 44 # pixels between marked images; with fewer, features would see the next one
 
 #' `item` one of `image_items()`; `options` from `segment_options()`; `names` as for `read_scene()`.
 #' @noRd
@@ -26,7 +27,7 @@ image_piece <- function(item, options, size) {
   }
   list(
     Y = shaped_like(data$image$channels, scene$Y), marks = scene$marks, scale = data$drift$spacing,
-    mrfi = mrfi, hexagonal = is_hexagonal(image),
+    mrfi = mrfi, hexagonal = is_hexagonal(image), geometry = image$geometry,
     form = paste(
       if (length(image$sides) == 3L) "a volume" else "a flat image",
       if (is.list(scene$Y)) paste("with", length(image$channels), "channels") else "of one value"
@@ -58,12 +59,14 @@ learn_from_pieces <- function(pieces, options, marked) {
     as_channels(ordered_channels(piece$Y, names(first$Y), "images", "the first image"))
   }))
   widest <- max(vapply(images, function(channels) max(dim(channels[[1L]])), 0))
-  gap <- min(widest, ceiling(max(1, abs(positions_of(first$mrfi)), 3 * scales)))
+  gap <- min(widest, ceiling(max(1, abs(positions_of(first$mrfi)), 3 * scales, marked * marked_gap)))
   Y <- shaped_like(Y = first$Y, lapply(seq_along(images[[1L]]), function(j) {
     side_by_side(lapply(images, `[[`, j), gap)
   }))
-  marks <- if (marked) joined_marks(lapply(pieces, `[[`, "marks"), gap)
-  scene <- new_scene(check_image(Y, "images"), Y, marks)
+  marks <- lapply(pieces, `[[`, "marks")
+  marks <- if (marked) structure(joined_marks(marks, gap), marks = joined_numbers(marks, gap))
+  # The geometry gives the spacing of the pixels.
+  scene <- new_scene(check_image(with_geometry(Y, first$geometry), "images"), Y, marks)
   options$hexagonal <- is.null(options$mrfi) && all(vapply(pieces, `[[`, NA, "hexagonal"))
   options[c("mrfi", "bias")] <- list(first$mrfi, if (!is.null(scales)) stats::median(scales))
   with_progress(options$verbose, "Learning", function(report) {
@@ -83,4 +86,14 @@ joined_marks <- function(marks, gap) {
     fail("`train` has names for some images, and numbers for others. Give one kind for all.")
   }
   whole_labels(side_by_side(lapply(marks, function(x) array(levels(x)[x + 1L], dim(x))), gap))
+}
+
+#' The numbers of those marks, which differ from image to image
+#' `marks`, `gap` as for `joined_marks()`.
+#' @noRd
+joined_numbers <- function(marks, gap) {
+  side_by_side(gap = gap, lapply(seq_along(marks), function(i) {
+    numbers <- attr(marks[[i]], "marks", exact = TRUE) %||% NA_real_
+    array(numbers * length(marks) + i - 1, dim(marks[[i]]))
+  }))
 }

@@ -3,7 +3,7 @@
 
 #' `segmenter` a segmenter; `scene` a scene; `probabilities` logical(1), whether they are wanted;
 #' `report` function(fraction) or NULL. `ready` is a list of what a learner has worked out on this
-#' very scene, which is then not done twice: any of `fixed`, `shading`, `weights`, `nearness`, the
+#' very scene, which is then not done twice: any of `fixed`, `shading`, `weights`, the
 #' `labels` to start from, and all that was `found` by the last step of EM.
 #' Gives a list with `labels` (classes from 0), `probabilities`, `log_pl`, `iterations`,
 #' `converged`, and the scene's `fixed` effect and `shading`.
@@ -16,7 +16,7 @@ label_image <- function(segmenter, scene, ready = list(), probabilities = TRUE, 
   label_less <- function(offsets) {
     graph <- scene_graph(segmenter, scene, offsets, shading, ready$weights)
     if (!is_gaussian(segmenter$emission)) {
-      return(label_by_evidence(segmenter, graph, ready$nearness, probabilities, report))
+      return(label_by_evidence(segmenter, graph, probabilities, report))
     }
     scale <- if (is.null(shading)) segmenter$transform$bias
     label_by_gaussians(segmenter, graph, scale, ready$labels, probabilities, report)

@@ -29,7 +29,8 @@
 #' @param x,object An `hmrfout`.
 #' @param ... Not used; a warning names any.
 #' @return `print()` returns the fit, invisibly. `summary()` prints, and invisibly returns a list
-#'   with `dim`, `counts`, `n_terms`, `par` and `iterations`. `coef()` gives a named vector of the
+#'   with `dim`, `counts`, `n_terms`, `par` and `iterations`; with `train`, also the `confusion` and
+#'   the `areas` with their `unit` (see [trained_classes]). `coef()` gives a named vector of the
 #'   means, the standard deviations and the coefficients of the fixed effect's terms. `fitted()`
 #'   gives `predicted`, `residuals()` the image less that, and `nobs()` the number of labels.
 #'   `getCall()` gives the call, so [update()] fits again with some arguments changed. After MCMC,
@@ -43,18 +44,21 @@
 #' cplot(residuals(fit))
 NULL
 
+most_shown_channels <- 4L # more would not fit on a line
+
 #' @rdname hmrfout
 #' @export
 print.hmrfout <- function(x, ...) {
   report_unused(...)
   writeLines(patches_note(x))
-  if (!is.null(x[["trained"]])) {
+  if (is.null(x[["trained"]])) {
+    cat("Gaussian mixture with", nrow(x$par), "components driven by hidden MRF\n")
+    steps <- if (is.null(x[["draws"]])) "EM algorithm iterations.\n" else "MCMC iterations.\n"
+    cat("Fitted in", x$iterations, steps)
+  } else {
     writeLines(trained_heading(x))
-    return(invisible(x))
   }
-  cat("Gaussian mixture with", nrow(x$par), "components driven by hidden MRF\n")
-  steps <- if (is.null(x[["draws"]])) "EM algorithm iterations.\n" else "MCMC iterations.\n"
-  cat("Fitted in", x$iterations, steps)
+  writeLines(choice_lines(x))
   invisible(x)
 }
 
@@ -70,7 +74,7 @@ summary.hmrfout <- function(object, ...) {
   algorithm <- if (is.null(object[["draws"]])) "EM-algorithm.\n" else "MCMC.\n"
   heading <- paste("Gaussian mixture model driven by Hidden MRF fitted by", algorithm)
   if (is.null(object[["trained"]])) cat(heading) else writeLines(trained_heading(object))
-  writeLines(patches_note(object))
+  writeLines(c(choice_lines(object), patches_note(object)))
   cat("Image dimensions:", figures$dim, "\n")
   cat("Predicted mixture component table:\n")
   print_label_counts(figures$counts)
@@ -79,14 +83,11 @@ summary.hmrfout <- function(object, ...) {
   if (!is.null(object$strength)) cat("Interaction strength:", round(object$strength, 2L), "\n")
 
   cat("\nMixture parameters:\n")
-  values <- cbind(object$par$mu, object$par$sigma)
-  # An image in tiny units would print as zeros.
-  digits <- max(2, 1 - floor(log10(max(abs(values), 1e-12, na.rm = TRUE))))
-  cells <- matrix(sprintf("%.*f", digits, values), nrow(values))
-  colnames(cells) <- channel_terms(object$Y, c("mu", "sigma"))
-  writeLines(table_lines(c(" Component", names(figures$counts)), " ", cells))
+  writeLines(parameter_lines(object))
+  accuracy <- accuracy_figures(object)
+  if (!is.null(accuracy)) writeLines(accuracy_lines(accuracy))
   cat("\nModel fitted in", figures$iterations, "iterations.\n")
-  invisible(figures)
+  invisible(c(figures, accuracy))
 }
 
 #' @rdname hmrfout
@@ -168,6 +169,36 @@ trained_heading <- function(fit) {
   c(
     paste0("Hidden MRF with ", nrow(fit$par), " classes from ", source, ": ", classes),
     paste0("Labelled by \"", fit$method, "\" at a strength of ", signif(fit$strength, 3L), ".")
+  )
+}
+
+#' What was chosen from the data, and how well it did
+#' `fit` an hmrfout. Gives character.
+#' @noRd
+choice_lines <- function(fit) {
+  record <- record_of(fit)
+  accuracy <- mean_accuracy(record$held_out$confusion)
+  c(character(), record$chosen, if (!is.na(accuracy)) {
+    marks <- format_count(sum(record$held_out$marks))
+    paste0("Accuracy on held-out marks: ", format_percent(accuracy), ", from ", marks, " marks.")
+  })
+}
+
+#' The table of means and standard deviations, for the first few channels
+#' `fit` an hmrfout. Gives character.
+#' @noRd
+parameter_lines <- function(fit) {
+  channels <- channel_names(fit$Y)
+  shown <- seq_len(if (length(channels) > most_shown_channels) 3L else length(channels))
+  values <- cbind(cbind(fit$par$mu)[, shown, drop = FALSE], cbind(fit$par$sigma)[, shown, drop = FALSE])
+  # An image in tiny units would print as zeros.
+  digits <- max(2, 1 - floor(log10(max(abs(values), 1e-12, na.rm = TRUE))))
+  cells <- matrix(sprintf("%.*f", digits, values), nrow(values))
+  colnames(cells) <- channel_terms(fit$Y, c("mu", "sigma"), channels[shown])
+  left <- length(channels) - length(shown)
+  c(
+    table_lines(c(" Component", class_names(fit)), " ", cells),
+    if (left > 0L) paste("and", left, "more channels, which `tidy()` lists.")
   )
 }
 

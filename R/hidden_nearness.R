@@ -2,9 +2,9 @@
 # they cross.
 
 flat_step <- 0.05 # the length of a step that crosses no edge; higher counts plain distance more
-nearness_bound <- -2 # on its evidence; nearer to 0 lets clear values tell of an unmarked object
-least_tested_marks <- 16L # with fewer, a test of nearness is mostly chance
-nearness_gain <- 3 # in the log-likelihood of held-out marks; less would pass by chance
+nearness_slope <- 2 # on the log of the ratio of two distances; higher draws sharper borders
+nearness_bound <- -2 # nearer to 0 lets clear values tell of an unmarked object
+least_tested_marks <- 16L # with fewer, a test of nearness alone is mostly chance
 
 #' Minus the logarithms of the distances, with a row per pixel and a column per class
 #' `graph` a graph with known classes; `n_classes` integer(1).
@@ -27,45 +27,54 @@ log_nearness <- function(graph, n_classes) {
 #' @noRd
 nearness_evidence <- function(graph, n_classes, weight) {
   if (weight > 0 && all(tabulate(graph$known + 1L, n_classes) > 0L)) {
-    pmax(weight * below_highest(log_nearness(graph, n_classes)), nearness_bound)
+    weight * bounded_nearness(log_nearness(graph, n_classes))
   }
+}
+
+#' `logs` rows of `log_nearness()`.
+#' @noRd
+bounded_nearness <- function(logs) {
+  pmax(nearness_slope * below_highest(logs), nearness_bound)
+}
+
+#' Evidence at some pixels from nearness to the marks of other folds than theirs
+#' `graph` a graph; `marks` from `split_marks()`; `places`, `folds` integer, of those pixels.
+#' @noRd
+held_out_nearness <- function(graph, marks, places, folds) {
+  coarse <- coarse_graph(graph, mark_gap * marks$distance / 2)
+  sides <- coarse$image$sides
+  cell_of <- function(pixels) {
+    cells <- (arrayInd(pixels, graph$image$sides) - 1) %/% coarse$stride
+    c(1 + cells %*% cumprod(c(1, sides))[seq_along(sides)])
+  }
+  logs <- matrix(0, length(places), max(marks$classes))
+  for (fold in unique(folds)) {
+    kept <- marks$folds != fold
+    known <- replace(array(NA, sides), cell_of(marks$pixels[kept]), marks$classes[kept] - 1L)
+    all <- log_nearness(with_known(coarse, known), ncol(logs))
+    logs[folds == fold, ] <- all[cell_of(places[folds == fold]), ]
+  }
+  bounded_nearness(logs)
+}
+
+#' The weight at which nearness alone best predicts held-out marks, or NULL if they are too few
+#' `graph` a graph with known classes; `n_classes` integer(1).
+#' @noRd
+tested_nearness <- function(graph, n_classes) {
+  if (any(tabulate(graph$known[graph$image$pixels] + 1L, n_classes) == 0L)) {
+    return(NULL)
+  }
+  marks <- split_marks(graph)
+  if (max(marks$marks) < least_tested_marks) {
+    return(NULL)
+  }
+  scored <- sample_by_class(replace(marks$classes, marks$folds == 0L, NA), scored_sample)
+  nearness <- held_out_nearness(graph, marks, marks$pixels[scored], marks$folds[scored])
+  fit_weights(list(nearness), marks$classes[scored], 0, weights_worth / max(marks$marks))
 }
 
 #' `logs` numeric matrix of log-weights, with a row per pixel.
 #' @noRd
 below_highest <- function(logs) {
   logs - logs[cbind(seq_len(nrow(logs)), max.col(logs, "first"))]
-}
-
-#' `logs` numeric matrix of log-weights, with a row per pixel.
-#' @noRd
-softmax_rows <- function(logs) {
-  weights <- exp(below_highest(logs))
-  weights / rowSums(weights)
-}
-
-#' The weight at which nearness to half of the marks best predicts the classes of the others
-#' `graph` a graph with known classes; `n_classes` integer(1). Gives 0 if it does no better than
-#' chance, and NULL if the marks are too few to tell.
-#' @noRd
-tested_nearness <- function(graph, n_classes) {
-  marks <- patch_numbers(replace(graph$known, is.na(graph$image$channels[[1L]]), NA), graph$mrfi)
-  known <- which(!is.na(marks))
-  firsts <- known[!duplicated(marks[known])]
-  classes <- graph$known[firsts]
-  tested <- which(tabulate(classes + 1L, n_classes)[classes + 1L] > 1L)
-  if (length(tested) < least_tested_marks) {
-    return(NULL)
-  }
-  halves <- rep(NA, length(firsts))
-  halves[tested[order(classes[tested])]] <- seq_along(tested) %% 2L
-  logs <- do.call(rbind, lapply(0:1, function(half) {
-    held <- firsts[which(halves == half)]
-    others <- replace(graph$known, known[marks[known] %in% marks[held]], NA)
-    log_nearness(with_known(graph, others), n_classes)[held, , drop = FALSE]
-  }))
-  truth <- cbind(seq_along(tested), classes[order(halves, na.last = NA)] + 1L)
-  fit <- function(weight) sum(log(softmax_rows(weight * logs)[truth] + 1e-3))
-  best <- stats::optimize(fit, c(0, 10), maximum = TRUE, tol = 0.01)
-  if (best$objective > fit(0) + nearness_gain) best$maximum else 0
 }

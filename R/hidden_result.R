@@ -32,7 +32,7 @@ new_hmrfout <- function(segmenter, scene, found) {
   )
   optional <- list(
     projection = transform$projection, bias = found$shading,
-    site_terms = segmenter$emission$site_terms, averaged = transform$averaged,
+    site_terms = described$site_terms, averaged = transform$averaged,
     draws = record$draws %||% if (!is.null(found$draws)) cbind(strength = found$draws[, 1L]),
     bias_scale = transform$bias, strength = prior$strength, search = record$search,
     edges = if (!is_trained) prior$edges, trained = if (is_trained) segmenter

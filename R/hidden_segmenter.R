@@ -4,13 +4,14 @@
 #' `transform` from `new_transform()`; `emission` from `gaussian_classes()`, or a list with a method
 #' of `class_evidence()`; `prior` from `new_prior()`; `labeller` from `new_labeller()`; `classes` a
 #' coding; `effect` from `new_effect()`; `record` list of how learning went: any of `iterations`,
-#' `converged`, `draws` and `search`.
+#' `converged`, `draws`, `search`, `held_out`, and a line on what was `chosen`; `calibration`
+#' numeric(1), as for `calibrated_probabilities()`, or NULL for the labeller's own probabilities.
 #' @noRd
 new_segmenter <- function(transform, emission, prior, labeller, classes, effect = NULL,
-                          record = list()) {
+                          record = list(), calibration = NULL) {
   list(
     transform = transform, emission = emission, prior = prior, labeller = labeller,
-    classes = classes, effect = effect, record = record
+    classes = classes, effect = effect, record = record, calibration = calibration
   )
 }
 
@@ -66,6 +67,13 @@ labeller_of <- function(fit) {
 classes_of <- function(fit) {
   attr(fit, "segmenter", exact = TRUE)$classes %||% fit[["trained"]]$coding %||%
     numbered_classes(nrow(fit$par))
+}
+
+#' How a fit's learning went, or NULL for an older release's
+#' `fit` an hmrfout.
+#' @noRd
+record_of <- function(fit) {
+  attr(fit, "segmenter", exact = TRUE)$record
 }
 
 #' Releases before 2.2.0 kept what was learnt among a fit's elements, or in its `trained`

@@ -16,8 +16,11 @@ tidy.hmrfout <- function(x, ...) {
 #' @export
 glance.hmrfout <- function(x, ...) {
   report_unused(...)
-  data.frame(
+  figures <- data.frame(
     method = labeller_of(x), classes = nrow(x$par), iterations = x$iterations,
     converged = x$converged %||% NA, log_pl = x$log_pl %||% NA_real_, nobs = nobs(x)
   )
+  held_out <- record_of(x)$held_out
+  figures$accuracy <- if (!is.null(held_out)) mean_accuracy(held_out$confusion)
+  figures
 }

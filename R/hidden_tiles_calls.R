@@ -6,8 +6,9 @@
 #' labels and covariates are read in parts too, if they come in those forms.
 #'
 #' 1. **Learning.** The raster is read once, and patches of 60 x 60 pixels are taken from all over
-#'    it, with up to 2,048 more pixels of each class in `train`. The classes, the strength, the
-#'    trend and the scale of edges are learnt from these, once. `predict()` learns nothing.
+#'    it, with up to 2,048 more pixels of each class in `train` and what surrounds them, for which
+#'    it is read again. The classes, the strength, the trend and the scale of edges are learnt from
+#'    these, once. `predict()` learns nothing.
 #' 2. **Labelling.** The raster is labelled in tiles that reach 60 pixels into their neighbours, or
 #'    more under a strong or wide prior. If they still disagree along their borders, a warning says
 #'    so.
@@ -64,6 +65,7 @@
 NULL
 
 small_mosaic <- 2^19 # pixels, for marks and for smoothing; more take longer, for little gain
+missed_nearness <- 1 # the weight from which tiles warn that they do without; less changes few labels
 
 #' Check where the result should go, before any long work
 #' `filename`, `overwrite`, `verbose` as given; `sources` named list of the arguments that are read.
@@ -117,7 +119,8 @@ segment_in_tiles <- function(raster, mask, train, slice, options, output) {
   candidates <- options$classes %||% default_classes
   size <- tile_pixels(raster$count + max(candidates) + 2 * (choose(options$trend + 2, 2) - 1))
   sampled <- if (is.null(train)) size else min(size, small_mosaic)
-  mosaic <- raster_mosaic(rasters, sampled, reach, output$verbose)
+  context <- !is.null(train) && !isFALSE(options$features)
+  mosaic <- raster_mosaic(rasters, sampled, reach, output$verbose, context)
   image <- check_image(mosaic$Y, origin = mosaic$origin)
   marks <- if (!is.null(train)) read_known(mosaic$train, image)
   overview <- shading <- NULL
@@ -184,7 +187,7 @@ label_as_learnt <- function(fit, rasters, overview, output) {
 #' segmenter has a drift, and else NULL.
 #' @noRd
 label_rasters <- function(rasters, model, overview, output) {
-  if (model$segmenter$prior$nearness > 0 && !is.null(rasters$train)) {
+  if (model$segmenter$prior$nearness >= missed_nearness && !is.null(rasters$train)) {
     caution(
       "Values vary smoothly within classes, so in memory a pixel would lean to the nearest known ",
       "pixels. Tiles go by values and edges alone. If `train` marks objects rather than kinds of ",

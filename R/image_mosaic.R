@@ -4,18 +4,27 @@
 
 patch_side <- 60 # it divides `tile_step`, so that no patch lies across two tiles
 kept_marks <- 2^11 # of each class; more steady its estimates, and take longer
+# Features need what surrounds a mark. Wider cells and gaps show it better, and hold fewer marks.
+context_cells <- c(60, 30, 12, 6)
+context_pixels <- 2^18
+context_gap <- 12
 
 #' Read rasters once through, and make a mosaic of each
 #' `rasters` named list of rasters of one size, the first gives the region, and any `train` comes
 #' last; `size` numeric(1), about how many pixels the mosaic should have; `reach` numeric(1), that
-#' of the neighbours, which must not cross between patches; `verbose` logical(1). Gives a list with
-#' an image for each raster, and their `origin`.
+#' of the neighbours, which must not cross between patches; `verbose` logical(1); `context`
+#' logical(1), whether known pixels come with their surroundings. Gives a list with an image for
+#' each raster, and their `origin`.
 #' @noRd
-raster_mosaic <- function(rasters, size, reach, verbose) {
+raster_mosaic <- function(rasters, size, reach, verbose, context = FALSE) {
   sides <- rasters[[1L]]$sides
   kept <- list(patches = list(), ranks = numeric())
   known <- forms <- NULL
   scan_rasters(rasters, verbose = verbose, function(parts, window) {
+    if (!is.null(parts$train)) {
+      numbers <- attr(parts$train, "marks", exact = TRUE) %||% array(NA, dim(parts$train))
+      parts <- append(parts, list(numbers = numbers), length(parts) - 1L)
+    }
     forms <<- lapply(parts, emptied)
     region <- image_extent(parts[[1L]])
     layers <- do.call(c, lapply(unname(parts), as_channels))
@@ -28,14 +37,22 @@ raster_mosaic <- function(rasters, size, reach, verbose) {
     if (!is.null(parts$train)) known <<- add_known(known, parts$train, region, table_of)
   })
   if (length(kept$patches) == 0L) fail_no_pixels(names(rasters)[1L])
-  mosaic <- lay_mosaic(kept$patches, known$table, forms, 2 * ceiling(reach / 2))
+  patches <- do.call(rbind, kept$patches[order(vapply(kept$patches, `[`, 0, 1L))])
+  lacking <- known$table[!known$table[, 1L] %in% patches[, 1L], , drop = FALSE]
+  windows <- list(side = 1, table = lacking)
+  if (context && length(lacking) > 0L) windows <- surroundings(lacking, rasters[[1L]], verbose)
+  gap <- 2 * ceiling(max(reach, context * context_gap) / 2)
+  mosaic <- lay_mosaic(patches, windows, forms, gap)
   if (is_hexagonal(check_image(mosaic[[2L]], names(rasters)[1L]))) {
     fail(
       "`", names(rasters)[1L], "` is a hexagonal grid, which cannot be learnt from patches. Leave ",
       "`filename` out, and use `write_field()`."
     )
   }
-  if (!is.null(mosaic$train)) mosaic$train <- with_classes(mosaic$train, rasters$train)
+  if (!is.null(mosaic$train)) {
+    mosaic$train <- `attr<-`(with_classes(mosaic$train, rasters$train), "marks", mosaic$numbers)
+    mosaic$numbers <- NULL
+  }
   origin <- list(places = mosaic$places, sides = sides, geometry = rasters[[1L]]$geometry)
   c(mosaic[-1L], list(origin = origin))
 }
@@ -106,27 +123,60 @@ add_known <- function(known, train, region, table_of) {
   list(table = table, ranks = ranks[chosen])
 }
 
-#' Set patches side by side, and above them the known pixels that they lack, each on its own
-#' `patches` list of tables; `known` a table, or NULL; `forms` list, what `emptied()` gives for each
-#' raster; `gap` numeric(1), even, so that the pixels of a hexagonal grid keep their pattern. Gives
-#' a list with an image for each raster, and the `places` of their pixels.
+#' Square windows around known pixels, for which a raster is read once more
+#'
+#' Each holds the known pixels of one cell of a grid, so none is known twice.
+#' `known` a table, whose last two columns are the marks' numbers and labels; `raster` a raster, of
+#' the other columns; `verbose` logical(1). Gives a list of their `side` and their `table`.
 #' @noRd
-lay_mosaic <- function(patches, known, forms, gap) {
-  patches <- patches[order(vapply(patches, `[`, 0, 1L))]
-  across <- ceiling(sqrt(length(patches)))
-  width <- across * (patch_side + gap)
-  corners <- function(count, step) {
-    k <- seq_len(count) - 1
-    step * (k %% (width %/% step) + k %/% (width %/% step) * width)
+surroundings <- function(known, raster, verbose) {
+  sides <- as.double(raster$sides)
+  # If cells are too many, every class has its turn.
+  turns <- stats::ave(spread_rank(seq_len(nrow(known)), 0), known[, ncol(known)], FUN = rank)
+  known <- known[order(turns), , drop = FALSE]
+  at <- cbind((known[, 1L] - 1) %% sides[1L], (known[, 1L] - 1) %/% sides[1L])
+  for (cell in context_cells) {
+    corners <- at %/% cell * cell - cell / 2
+    keys <- complex(real = corners[, 1L], imaginary = corners[, 2L])
+    most <- context_pixels %/% (2 * cell)^2
+    if (length(unique(keys)) <= most) break
   }
-  within <- c(outer(seq_len(patch_side), (seq_len(patch_side) - 1) * width, "+"))
-  at <- c(outer(within, corners(length(patches), patch_side + gap), "+"))
-  table <- do.call(rbind, patches)
-  if (!is.null(known)) {
-    known <- known[!known[, 1L] %in% table[, 1L], , drop = FALSE]
-    at <- c(at, (ceiling(max(at) / width) + gap) * width + 1 + corners(nrow(known), gap + 2))
-    table <- rbind(table, known)
+  kept <- utils::head(unique(keys), most)
+  side <- 2 * cell
+  x <- c(outer(rep(seq_len(side), side), Re(kept), "+"))
+  y <- c(outer(rep(seq_len(side), each = side), Im(kept), "+"))
+  table <- matrix(NA_real_, length(x), ncol(known))
+  scan_rasters(list(raster), verbose = verbose, function(parts, window) {
+    across <- window[[1L]]
+    up <- window[[2L]]
+    rows <- which(x >= across[1L] & x <= across[2L] & y >= up[1L] & y <= up[2L])
+    pixels <- x[rows] - across[1L] + 1 + (y[rows] - up[1L]) * (diff(across) + 1)
+    values <- channel_values(as_channels(parts[[1L]]), pixels)
+    table[rows, seq_len(1L + ncol(values))] <<- cbind(x[rows] + (y[rows] - 1) * sides[1L], values)
+  })
+  rows <- 1 + (at - corners) %*% c(1, side) + (match(keys, kept) - 1) * side^2
+  table[rows[!is.na(rows)], ] <- known[!is.na(rows), ]
+  list(side = side, table = table)
+}
+
+#' Set patches side by side, and above them the windows of the known pixels that they lack
+#' `patches` the table of all; `windows` list with a `side` and a `table`, which may be NULL;
+#' `forms` list, what `emptied()` gives for each raster; `gap` numeric(1), even, so that the pixels
+#' of a hexagonal grid keep their pattern. Gives a list with an image for each raster, and the
+#' `places` of their pixels.
+#' @noRd
+lay_mosaic <- function(patches, windows, forms, gap) {
+  across <- ceiling(sqrt(nrow(patches)) / patch_side)
+  width <- max(across * (patch_side + gap), windows$side + gap)
+  shelve <- function(table, side) {
+    step <- side + gap + side %% 2
+    k <- seq_len(NROW(table) / side^2) - 1
+    within <- c(outer(seq_len(side), (seq_len(side) - 1) * width, "+"))
+    c(outer(within, step * (k %% (width %/% step) + k %/% (width %/% step) * width), "+"))
   }
+  at <- shelve(patches, patch_side)
+  at <- c(at, (ceiling(max(at) / width) + gap) * width + shelve(windows$table, windows$side))
+  table <- rbind(patches, windows$table)
   blank <- matrix(NA_real_, width, ceiling(max(at) / width))
   column <- 0L
   next_layer <- function(...) replace(blank, at, table[, column <<- column + 1L])

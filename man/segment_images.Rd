@@ -15,7 +15,10 @@ segment_images(
   verbose = interactive(),
   method = NULL,
   contrast = NULL,
-  bias = FALSE
+  bias = FALSE,
+  train = NULL,
+  features = NULL,
+  min_size = NULL
 )
 }
 \arguments{
@@ -26,7 +29,7 @@ segment_images(
 and \code{NULL} stands for 2 to 8.}
 
 \item{masks}{A list or a character vector with a \code{mask} for each image, as in \code{\link[=segment_image]{segment_image()}};
-or \code{NULL}.}
+or \code{NULL}. If it and \code{images} have names, they are matched by name.}
 
 \item{strength}{A number: how much each pair of unequal neighbours lowers the energy, so 0 for
 no smoothing. \code{NULL} estimates it.}
@@ -41,14 +44,26 @@ no smoothing. \code{NULL} estimates it.}
 
 \item{method}{A string: the labeller, as in \code{\link[=fit_ghm]{fit_ghm()}}. \code{NULL} chooses one.}
 
-\item{contrast}{\code{TRUE} or \code{FALSE}: whether ties are weaker across edges in the image. \code{NULL} is
-\code{TRUE} with \code{train}, and \code{FALSE} without.}
+\item{contrast}{\code{TRUE} or \code{FALSE}: whether pairs count for less across edges in the image. \code{NULL}
+is \code{TRUE} with \code{train}, and \code{FALSE} without.}
 
 \item{bias}{\code{TRUE} or \code{FALSE}: whether to estimate a smooth multiplicative drift. Or its scale: a
 number of pixels from 2 up, the standard deviation of a Gaussian window.}
+
+\item{train}{The same for known labels, with \code{NULL} for an image that has none. The classes are
+then learnt from the marked images, which are held in memory together.}
+
+\item{features}{With \code{train}: \code{NULL} lets held-out marks choose what describes a pixel, and
+\code{FALSE} takes its values alone. See \link{trained_classes}.}
+
+\item{min_size}{A whole number: the fewest pixels that a patch of one class may have; or \code{NULL}.
+Pixels that touch only at a corner are not one patch. Each smaller patch, even a marked one,
+takes the likeliest class among those beside it. Only an island in \code{NA} can stay smaller. The
+probabilities are left as they were.}
 }
 \value{
-A list with an \link{hmrfout} for each image, under the names of \code{images}.
+A list with an \link{hmrfout} for each image, under the names of \code{images}. The call of each,
+which \code{\link[=update]{update()}} uses, is that of \code{\link[=segment_image]{segment_image()}} on its image alone.
 }
 \description{
 The classes and the strength are learnt once, as by \code{\link[=segment_image]{segment_image()}}, from pieces of all the
@@ -56,8 +71,9 @@ images. Each image is then labelled with them, so a label means the same in all.
 not hold every class.
 }
 \details{
-The images may differ in size, but must have the same channels, in the same units. With \code{bias},
-each has its own field and its own strength, and may differ in overall brightness.
+The images may differ in size, but must have the same channels, in the same units. Named channels
+are matched by name. With \code{bias}, each has its own field, and may differ in overall brightness;
+without \code{train}, it then has its own strength too. See \link{large_rasters} for a table of options.
 
 Files are read twice, and never all held at once before they are labelled. Both passes go over
 the workers of your \code{\link[future:plan]{future::plan()}} if you have set one, with the same result as without. An

@@ -12,8 +12,8 @@ on a photograph, or field samples on a map. Those pixels keep their labels.
 \item \strong{Classes.} Each is a mixture of up to five Gaussians, as its pixels allow, with covariances
 shrunk towards the pooled one. With \code{equal_vars} it is one Gaussian. The classes are fitted
 again to the labels found, twice.
-\item \strong{Ties.} Pixels are tied to their eight neighbours, or six in a volume or on a hexagonal grid.
-With \code{contrast}, a tie is multiplied by \code{exp(-d^2 / 2)}, where \code{d} is the jump between its
+\item \strong{Pairs.} Pixels interact with their eight neighbours, or six in a volume or on a hexagonal
+grid. With \code{contrast}, a pair has the weight \code{exp(-d^2 / 2)}, where \code{d} is the jump between its
 pixels in units of the image's usual one. Labels are found by cuts, unless \code{method} is given.
 \item \strong{Strength.} Under independent noise it is chosen as in \code{\link[=smooth_labels]{smooth_labels()}}. Where neighbours
 vary together within a class, as in a photograph, their evidence is counted many times over.
@@ -22,7 +22,8 @@ its known pixels.
 \item \strong{Nearness.} In such an image a pixel also leans to the class whose known pixels are nearest,
 along paths that pay for crossing edges. So mark each object that looks like its background.
 Given 16 or more separate marks, nearness counts only as far as half of them predict the rest.
-\code{\link[=predict.hmrfout]{predict.hmrfout()}} has no known pixels in a new image, and goes by values and edges alone.
+\code{\link[=predict.hmrfout]{predict.hmrfout()}} does the same if its \code{train} marks every class, and otherwise goes by
+values and edges alone.
 }
 
 A \code{trend} is fitted along with the classes. A \code{bias} is found first, without the known labels,

@@ -266,6 +266,28 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_features_at
+SEXP cpp_features_at(const Rcpp::List& job, const Rcpp::IntegerVector& pixels);
+RcppExport SEXP _mrf2d_cpp_features_at(SEXP jobSEXP, SEXP pixelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type pixels(pixelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_features_at(job, pixels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_feature_scores
+SEXP cpp_feature_scores(const Rcpp::List& job, const Rcpp::NumericMatrix& slopes);
+RcppExport SEXP _mrf2d_cpp_feature_scores(SEXP jobSEXP, SEXP slopesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type slopes(slopesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_feature_scores(job, slopes));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_hidden_posterior
 Rcpp::List cpp_hidden_posterior(const Rcpp::List& emission, const Rcpp::List& model, const Rcpp::List& labelling, const Rcpp::List& chain_schedule);
 RcppExport SEXP _mrf2d_cpp_hidden_posterior(SEXP emissionSEXP, SEXP modelSEXP, SEXP labellingSEXP, SEXP chain_scheduleSEXP) {
@@ -679,6 +701,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_labellers", (DL_FUNC) &_mrf2d_cpp_labellers, 0},
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},
     {"_mrf2d_cpp_exchange", (DL_FUNC) &_mrf2d_cpp_exchange, 6},
+    {"_mrf2d_cpp_features_at", (DL_FUNC) &_mrf2d_cpp_features_at, 2},
+    {"_mrf2d_cpp_feature_scores", (DL_FUNC) &_mrf2d_cpp_feature_scores, 2},
     {"_mrf2d_cpp_hidden_posterior", (DL_FUNC) &_mrf2d_cpp_hidden_posterior, 4},
     {"_mrf2d_cpp_mixture_densities", (DL_FUNC) &_mrf2d_cpp_mixture_densities, 4},
     {"_mrf2d_cpp_cut_mode", (DL_FUNC) &_mrf2d_cpp_cut_mode, 4},

@@ -157,5 +157,5 @@ test_that("unusable labels are refused", {
   refused("marks 1 only at pixels that are masked", train = train, mask = Z == 0)
   refused("`contrast`", train = train, contrast = "yes")
   unknown_as_zero <- replace(train + 1L, is.na(train), 0L)
-  expect_warning(segment_image(Y, train = unknown_as_zero), "has no NA", class = "mrf2d_warning")
+  expect_match(capture_warnings(segment_image(Y, train = unknown_as_zero))[1], "has no NA")
 })

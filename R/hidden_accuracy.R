@@ -1,0 +1,120 @@
+# What held-out marks say of a fit from known labels.
+
+least_mean_accuracy <- 0.75 # below these a fit warns; higher would warn of sound fits by chance
+least_class_accuracy <- 0.5
+least_judging_marks <- 4L # of a class, before its own accuracy is reason enough to warn
+
+#' `confusion` from `count_confusion()`; `marks` from `split_marks()`; `coding` a coding. Gives a
+#' list of the `confusion` with names, and the number of `marks` of each class.
+#' @noRd
+held_out_record <- function(confusion, marks, coding) {
+  names <- as.character(coding_names(coding))
+  dimnames(confusion) <- list(marked = names, found = names)
+  list(confusion = confusion, marks = tabulate(marks$classes[!duplicated(marks$marks)]))
+}
+
+#' `held_out` from `held_out_record()`.
+#' @noRd
+warn_of_poor_accuracy <- function(held_out) {
+  right <- diag(held_out$confusion) / rowSums(held_out$confusion)
+  accuracy <- mean_accuracy(held_out$confusion)
+  poor <- if (isTRUE(accuracy < least_mean_accuracy)) {
+    right[which(right < least_mean_accuracy)]
+  } else {
+    right[which(right < least_class_accuracy & held_out$marks >= least_judging_marks)]
+  }
+  if (length(poor) > 0L) {
+    poor <- sort(poor)
+    caution(
+      "Marks that were held out of `train` were labelled right at ", format_percent(accuracy),
+      " of their pixels, so the labels may be far off. Add marks in other places for the ",
+      if (length(poor) == 1L) "class " else "classes ",
+      list_values(paste0(names(poor), " (", format_percent(poor), ")"), 8L),
+      ", and check the marks that there are. `summary()` shows what is taken for what.",
+      class = "mrf2d_accuracy_warning"
+    )
+  }
+}
+
+#' `share` numeric.
+#' @noRd
+format_percent <- function(share) {
+  ifelse(is.na(share), "-", paste0(round(100 * share), "%"))
+}
+
+#' Each class's area, and how far it may be off
+#'
+#' Were the held-out rates of confusion those of the whole map, a class would gain and lose so much.
+#' The error adds that to its uncertainty, which goes by the number of marks and not of their
+#' pixels. `sizes` named numeric, in pixels; `held_out` from `held_out_record()`; `pixel_area`
+#' numeric(1).
+#' @noRd
+class_areas <- function(sizes, held_out, pixel_area) {
+  confusion <- held_out$confusion
+  judged <- held_out$marks * (rowSums(confusion) > 0)
+  # Half a mark of each class is taken to be wrong, so that no errors do not mean no doubt.
+  strays <- (1 - diag(length(sizes))) / (length(sizes) - 1) / 2 + diag(length(sizes)) / 2
+  rates <- confusion / pmax(rowSums(confusion), 1)
+  diag(rates)[judged == 0] <- 1
+  cautious <- (judged * rates + strays) / (judged + 1)
+  shift <- colSums(sizes * rates) - sizes
+  variance <- colSums(sizes^2 * cautious * (1 - cautious) / (judged + 2))
+  data.frame(
+    class = names(sizes), marks = held_out$marks,
+    accuracy = unname(diag(confusion) / rowSums(confusion)), area = unname(sizes) * pixel_area,
+    error = unname(sqrt(shift^2 + variance)) * pixel_area
+  )
+}
+
+#' The `size` of a pixel and the name of its `unit`, in the terms of the image's geometry
+#' `geometry` list or NULL.
+#' @noRd
+pixel_measure <- function(geometry) {
+  switch(if (is_geometry(geometry)) geometry$type else "none",
+    raster = list(
+      size = prod(diff(geometry$extent)[c(1L, 3L)] / geometry$dim[1:2]), unit = "square map units"
+    ),
+    nifti = list(
+      size = prod(abs(geometry$header$pixdim[1L + seq_along(geometry$dim)])),
+      unit = paste0(
+        c("m", "mm", "um", "units")[match(geometry$header$xyzt_units %% 8L, 1:3, 4L)], "^",
+        length(geometry$dim)
+      )
+    ),
+    list(size = 1, unit = "pixels")
+  )
+}
+
+#' The `confusion`, and the `areas` with their `unit`; NULL unless marks were held out
+#' `fit` an hmrfout.
+#' @noRd
+accuracy_figures <- function(fit) {
+  held_out <- record_of(fit)$held_out
+  if (is.null(held_out)) {
+    return(NULL)
+  }
+  pixel <- pixel_measure(fit[["geometry"]] %||% fit[["patches"]]$geometry)
+  areas <- class_areas(class_sizes(fit), held_out, pixel$size)
+  # Patches are no fair sample of their raster, since they seek out the marks.
+  if (!is.null(fit[["patches"]])) areas[c("area", "error")] <- NULL
+  list(confusion = held_out$confusion, areas = areas, unit = pixel$unit)
+}
+
+#' `figures` from `accuracy_figures()`. Gives character.
+#' @noRd
+accuracy_lines <- function(figures) {
+  areas <- figures$areas
+  cells <- cbind(marks = areas$marks, right = format_percent(areas$accuracy))
+  heading <- "Classes:"
+  if (!is.null(areas$area)) {
+    shown <- function(x, digits) vapply(signif(x, digits), format_count, "")
+    cells <- cbind(cells, area = shown(areas$area, 4L), error = shown(areas$error, 2L))
+    heading <- paste0("Classes, with areas in ", figures$unit, ":")
+  }
+  c(
+    "", "Held-out pixels, by their mark (rows) and the label found:",
+    utils::capture.output(print(`dimnames<-`(figures$confusion, list(areas$class, areas$class)))),
+    "", heading, table_lines(c(" Class", areas$class), " ", cells),
+    "Marks are not a random sample, so these figures do not replace a survey."
+  )
+}
