@@ -59,7 +59,8 @@ learn_from_pieces <- function(pieces, options, marked) {
     as_channels(ordered_channels(piece$Y, names(first$Y), "images", "the first image"))
   }))
   widest <- max(vapply(images, function(channels) max(dim(channels[[1L]])), 0))
-  gap <- min(widest, ceiling(max(1, abs(positions_of(first$mrfi)), 3 * scales, marked * marked_gap)))
+  reach <- max(1, abs(positions_of(first$mrfi)), 3 * scales, if (marked) marked_gap)
+  gap <- min(widest, ceiling(reach))
   Y <- shaped_like(Y = first$Y, lapply(seq_along(images[[1L]]), function(j) {
     side_by_side(lapply(images, `[[`, j), gap)
   }))

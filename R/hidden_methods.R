@@ -190,7 +190,7 @@ choice_lines <- function(fit) {
 parameter_lines <- function(fit) {
   channels <- channel_names(fit$Y)
   shown <- seq_len(if (length(channels) > most_shown_channels) 3L else length(channels))
-  values <- cbind(cbind(fit$par$mu)[, shown, drop = FALSE], cbind(fit$par$sigma)[, shown, drop = FALSE])
+  values <- cbind(fit$par$mu, fit$par$sigma)[, c(shown, length(channels) + shown), drop = FALSE]
   # An image in tiny units would print as zeros.
   digits <- max(2, 1 - floor(log10(max(abs(values), 1e-12, na.rm = TRUE))))
   cells <- matrix(sprintf("%.*f", digits, values), nrow(values))

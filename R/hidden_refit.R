@@ -54,7 +54,8 @@ with_plain_values <- function(learnt, graph, marks, given, equal_vars) {
   strength <- given %||% (outline_strength * max(1, stride_for(image, outline_pixels)))
   labels <- cut_outlines(stacked, coarse, strength / coarse$stride, NULL, trial_rounds)
   mixtures <- refitted_classes(data, coarse, strength, equal_vars, labels, nearness)$mixtures
-  replace(learnt, c("emission", "nearness", "strength"), list(mixture_classes(mixtures), 1, strength))
+  learnt[c("emission", "nearness", "strength")] <- list(mixture_classes(mixtures), 1, strength)
+  learnt
 }
 
 #' The coefficients of the trend, terms x channels
@@ -94,7 +95,8 @@ refitted_classes <- function(data, coarse, strength, equal_vars, labels = NULL, 
   free <- is.na(data$known[places])
   fit <- function() {
     found <- labels[coarse$image$pixels][free]
-    fit_classes(data, c(known, places[free][seq_along(found)]), c(data$known[known], found), equal_vars)
+    pixels <- c(known, if (!is.null(labels)) places[free])
+    fit_classes(data, pixels, c(data$known[known], found), equal_vars)
   }
   classes <- fit()
   for (refit in seq_len(n_refits)) {

@@ -65,7 +65,7 @@
 NULL
 
 small_mosaic <- 2^19 # pixels, for marks and for smoothing; more take longer, for little gain
-missed_nearness <- 1 # the weight from which tiles warn that they do without; less changes few labels
+missed_nearness <- 1 # a weight that tiles warn of doing without; less changes few labels
 
 #' Check where the result should go, before any long work
 #' `filename`, `overwrite`, `verbose` as given; `sources` named list of the arguments that are read.

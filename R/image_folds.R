@@ -155,8 +155,9 @@ window_layout <- function(sides, marks) {
   windows <- match(keys, kept)
   judged <- !is.na(windows)
   centres <- t(rowsum(at[judged, , drop = FALSE] + 0, windows[judged]) / tabulate(windows))
+  corners <- pmin(pmax(round(centres) - radius, 1), sides - size + 1)
   list(
-    radius = radius, size = size, corners = pmin(pmax(round(centres) - radius, 1), sides - size + 1),
+    radius = radius, size = size, corners = corners,
     folds = pmax(marks$folds[match(kept, keys)], 1L),
     windows = replace(windows, marks$folds == 0L, NA)
   )

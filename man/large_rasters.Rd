@@ -12,10 +12,12 @@ labels and covariates are read in parts too, if they come in those forms.
 \details{
 \enumerate{
 \item \strong{Learning.} The raster is read once, and patches of 60 x 60 pixels are taken from all over
-it, with up to 2,048 more pixels of each class in \code{train}. The classes, the strength, the
-trend and the scale of edges are learnt from these, once. \code{predict()} learns nothing.
+it, with up to 2,048 more pixels of each class in \code{train} and what surrounds them, for which
+it is read again. The classes, the strength, the trend and the scale of edges are learnt from
+these, once. \code{predict()} learns nothing.
 \item \strong{Labelling.} The raster is labelled in tiles that reach 60 pixels into their neighbours, or
-more under strong or long ties. If they still disagree along their borders, a warning says so.
+more under a strong or wide prior. If they still disagree along their borders, a warning says
+so.
 }
 
 At most 2^24 pixels, divided by the number of channels and classes, are worked on at once. That
@@ -53,10 +55,20 @@ two if the classes are distinct and alike all over the raster. But:
 \item Estimates from patches have sampling error. Where classes shade into one another, as in a
 photograph, that can move a few per cent of the pixels. A class that covers very little may be
 missed. More \code{mrf2d.tile_pixels} help with both.
-\item Tiles do not lean to the nearest known pixels (see \link{trained_classes}). A warning says when the
-whole would have.
 \item \code{"mcmc"} draws afresh in each tile.
-\item \code{bias}, hexagonal grids and an \code{mrfi} that reaches past 20 pixels are refused.
+}
+}
+
+\section{Options in tiles, and for several images}{
+
+Every option of \code{\link[=segment_image]{segment_image()}} works in both, but for these.\tabular{lll}{
+   Option \tab In tiles \tab In \code{\link[=segment_images]{segment_images()}} \cr
+   \code{trend} \tab Works \tab No: it belongs to one image's place. Use \code{bias} \cr
+   \code{filename} \tab Works \tab No: give each fit to \code{\link[=write_field]{write_field()}} \cr
+   \code{bias} \tab Found on every few pixels, so a fine scale needs more \code{mrf2d.tile_pixels} \tab Works \cr
+   Nearness to marks \tab No: its paths cross tiles. A warning says when it would count \tab Works \cr
+   \code{mrfi} \tab Up to 20 pixels, since margins grow with it \tab Works \cr
+   Hexagonal grids, volumes \tab No: patches are square and flat. Leave \code{filename} out \tab Works \cr
 }
 }
 

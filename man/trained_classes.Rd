@@ -4,43 +4,61 @@
 \alias{trained_classes}
 \title{Classes from known labels}
 \description{
-With \code{train}, \code{\link[=segment_image]{segment_image()}} learns its classes from pixels whose labels are known: scribbles
-on a photograph, or field samples on a map. Those pixels keep their labels.
+With \code{train}, \code{\link[=segment_image]{segment_image()}} learns its classes from pixels whose labels are known: strokes on
+a picture, or field samples on a map. Those pixels keep their labels. Give each class several
+marks, far apart and on all its kinds of ground.
 }
 \details{
+A \emph{mark} is a stroke, a polygon, a point, or several that lie close together. The marks are dealt
+to four folds, and each fold is labelled by what the others teach. That chooses the following,
+and \code{print()} says what came of it.
 \itemize{
-\item \strong{Classes.} Each is a mixture of up to five Gaussians, as its pixels allow, with covariances
-shrunk towards the pooled one. With \code{equal_vars} it is one Gaussian. The classes are fitted
-again to the labels found, twice.
-\item \strong{Pairs.} Pixels interact with their eight neighbours, or six in a volume or on a hexagonal
-grid. With \code{contrast}, a pair has the weight \code{exp(-d^2 / 2)}, where \code{d} is the jump between its
-pixels in units of the image's usual one. Labels are found by cuts, unless \code{method} is given.
-\item \strong{Strength.} Under independent noise it is chosen as in \code{\link[=smooth_labels]{smooth_labels()}}. Where neighbours
-vary together within a class, as in a photograph, their evidence is counted many times over.
-So the strength grows with the distance over which they do, unless it then shrinks a class to
-its known pixels.
-\item \strong{Nearness.} In such an image a pixel also leans to the class whose known pixels are nearest,
-along paths that pay for crossing edges. So mark each object that looks like its background.
-Given 16 or more separate marks, nearness counts only as far as half of them predict the rest.
-\code{\link[=predict.hmrfout]{predict.hmrfout()}} does the same if its \code{train} marks every class, and otherwise goes by
-values and edges alone.
+\item \strong{Evidence.} It is a weighted sum of five sources. \emph{Values} are a mixture of up to five
+Gaussians for each class, or one with \code{equal_vars}. \emph{Detail}, \emph{shape} and \emph{texture} are linear
+discriminants of ever wider features: blurs of up to 12 pixels, gradients, curvatures and
+oriented energies, of the leading principal components. Scales follow the spacing of the
+pixels. \emph{Nearness} leans to the class whose marks are nearest, along paths that pay for
+crossing edges; it counts only in an image with marks of every class. Rare classes are somewhat
+disfavoured.
+\item \strong{Strength.} From 0.3 to 20, over eight neighbours, or six in a volume or on a hexagonal grid.
+With \code{contrast}, a pair's potential is multiplied by \code{exp(-d^2 / 2)}, where \code{d} is the jump
+between its pixels in units of the usual one. Labels are found by cuts, unless \code{method} is
+given.
+\item \strong{Values alone.} They may do as well: under independent noise, or for large objects of
+distinct colours. The mixtures are then fitted again to all the labels found, and features are
+dropped. \code{features = TRUE} prevents that, and \code{features = FALSE} never computes any.
 }
 
-A \code{trend} is fitted along with the classes. A \code{bias} is found first, without the known labels,
-and divided out.
+A \code{trend} or a \code{bias} is found first, and taken out.
+}
+\section{How far to trust it}{
+
+\code{glance()} gives the \code{accuracy}: the mean over classes of the share right on held-out marks.
+\code{summary()} adds their table of confusion, and each class's area, in the units of the image's
+geometry. The area's \code{error} is how far it would be off if that confusion held over the whole
+map, with an allowance for few marks. A warning names the classes that need more marks if the
+accuracy is below 75\%, or that of a class with four marks or more is below 50\%.
+
+Marks are not a random sample, so these figures do not replace a survey. They are too good if
+marks lie only on easy ground, or if a class has one mark, whose halves then judge each other.
+They are too poor if a class has two or three marks that differ.
+
+A pixel's probabilities come from its evidence and the labels around it, scaled on the held-out
+marks. Under independent noise, and with \code{"meanfield"} or \code{"mcmc"}, they are the model's own.
+}
+
+\section{The result}{
 
 Whole numbers in \code{train} are the labels in \code{Z_pred}. Names are numbered from 0, and
 \code{levels(fit$Z_pred)} gives them back. \code{par} has a row for each class, with the mean and the
 standard deviation of the pixels that it was given. The element \code{trained} holds what was learnt.
-
-After cuts, each pixel's probabilities are those given its neighbours' labels. They show where an
-outline is in doubt, but not whether a whole region is.
 }
+
 \examples{
 train <- matrix(NA, nrow(brain_phantom), ncol(brain_phantom))
 marked <- seq(1, length(train), by = 97)
 train[marked] <- ifelse(brain_phantom[marked] > median(brain_phantom, TRUE), "bright", "dark")
 fit <- segment_image(brain_phantom, train = train)
-tidy(fit)
+summary(fit)
 autoplot(fit)
 }
