@@ -85,5 +85,5 @@ match_classes <- function(theta, Z) {
     is_labels <- setequal(names, seq_along(names) - 1L)
     (if (!is_labels) label_order(names, Z, "theta")) %||% TRUE
   })
-  take_pixels(theta, c(orders, TRUE))
+  theta[orders[[1L]], orders[[2L]], , drop = FALSE]
 }

@@ -18,6 +18,7 @@ test_that("theta's rows are matched to classes, but labels go by their order", {
   named <- `dimnames<-`(theta, list(levels(Z), levels(Z), NULL))
   energy <- function(theta) pl_mrf2d(Z, mrfi(1), theta)
   expect_identical(energy(named[c(2, 3, 1), 3:1, ]), energy(theta))
+  expect_equal(pl_mrf2d(Z, mrfi(0), named[, , 0]), -6 * log(3))
   dimnames(theta) <- list(0:2, 0:2, NULL)
   expect_identical(energy(theta[3:1, 3:1, ]), energy(unname(theta[3:1, 3:1, ])))
 })
