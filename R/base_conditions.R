@@ -1,8 +1,8 @@
 #' Signal an error or a warning of the package's own class
 #'
 #' A message names the argument, what is wrong with it, and the remedy.
-#' @param ... `character` or `numeric`. Pieces of the message, pasted together.
-#' @param class `character`. Further classes for the condition.
+#' `...` character or numeric, pieces of the message, pasted together; `class` character, further
+#' classes for the condition.
 #' @noRd
 fail <- function(..., class = NULL) {
   stop(errorCondition(paste0(...), class = c(class, "mrf2d_error")))
@@ -20,8 +20,7 @@ fail_with <- function(x, name, fault, ...) {
 }
 
 #' The first few values, for a message
-#' @param values An atomic vector.
-#' @param most `integer(1)`. How many to show.
+#' `values` an atomic vector; `most` integer(1), how many to show.
 #' @noRd
 list_values <- function(values, most = 5L) {
   shown <- toString(utils::head(values, most))
@@ -29,7 +28,7 @@ list_values <- function(values, most = 5L) {
 }
 
 #' A count written out with thousands marks, for a message
-#' @param n `numeric(1)`.
+#' `n` numeric(1).
 #' @noRd
 format_count <- function(n) {
   mark <- if (getOption("OutDec") == ",") " " else ","
@@ -37,7 +36,7 @@ format_count <- function(n) {
 }
 
 #' Stop unless a suggested package is installed
-#' @param package,purpose `character(1)`. Its name, and what it is needed for.
+#' `package`, `purpose` character(1), its name, and what it is needed for.
 #' @noRd
 need_package <- function(package, purpose) {
   if (!requireNamespace(package, quietly = TRUE)) {
@@ -49,14 +48,14 @@ need_package <- function(package, purpose) {
 }
 
 #' The sides of an image, for a message
-#' @param dim `numeric`.
+#' `dim` numeric.
 #' @noRd
 format_sides <- function(dim) {
   paste(format(dim, scientific = FALSE, trim = TRUE), collapse = " x ")
 }
 
 #' Evaluate work on many parts, and let each warning through only once
-#' @param code An expression.
+#' `code` an expression.
 #' @noRd
 warning_once <- function(code) {
   seen <- character()
@@ -67,7 +66,7 @@ warning_once <- function(code) {
 }
 
 #' The user's value in a few words, for a message
-#' @param x Any object.
+#' `x` any object.
 #' @noRd
 describe_value <- function(x) {
   if (is.null(x)) {
@@ -102,9 +101,8 @@ with_article <- function(noun) {
 }
 
 #' Put the user's elements in the order of those that they belong to, where both have names
-#' @param x `list` or vector.
-#' @param wanted `character` or `NULL`. The names on the other side.
-#' @param name,other `character(1)`. The argument, and the other side, for the message.
+#' `x` list or vector; `wanted` character or NULL, the names on the other side; `name`, `other`
+#' character(1), the argument, and the other side, for the message.
 #' @noRd
 match_by_name <- function(x, wanted, name, other) {
   given <- names(x)

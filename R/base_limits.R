@@ -11,10 +11,11 @@ max_states <- 2^22 # of the exact recursion for the normalising constant
 max_terms <- 1000L # of a fixed effect
 max_channels <- 1000L
 max_jobs <- 1e6 # replicates of one simulation
+max_energy <- 1e150 # of a field, so that its square is finite
+max_potential <- 1e200 # where energies are only summed
 
 #' Refuse a lattice with too many pixels
-#' @param dim `numeric`. Its sides.
-#' @param name `character(1)`. The argument that it came from.
+#' `dim` numeric, its sides; `name` character(1), the argument that it came from.
 #' @noRd
 check_pixel_count <- function(dim, name) {
   if (prod(dim) > max_pixels) {
@@ -26,8 +27,7 @@ check_pixel_count <- function(dim, name) {
 }
 
 #' Refuse a result with too many entries
-#' @param n `numeric(1)`. The number of entries.
-#' @param remedy `character(1)`. What the user can change.
+#' `n` numeric(1), the number of entries; `remedy` character(1), what the user can change.
 #' @noRd
 check_result_size <- function(n, remedy) {
   if (n > max_values) {
@@ -39,7 +39,7 @@ check_result_size <- function(n, remedy) {
 }
 
 #' Refuse a model with too many potentials
-#' @param n_labels,n_positions `numeric(1)`.
+#' `n_labels`, `n_positions` numeric(1).
 #' @noRd
 check_potential_count <- function(n_labels, n_positions) {
   if (n_labels^2 * n_positions > max_potentials) {
@@ -50,8 +50,27 @@ check_potential_count <- function(n_labels, n_positions) {
   }
 }
 
+#' Refuse potentials or weights whose energy would overflow
+#' `values` numeric or NULL; `name` character(1); `factor`, `most` numeric(1), the most by which
+#' they are multiplied, and the limit.
+#' @noRd
+check_energy <- function(values, name, factor, most = max_energy) {
+  if (isTRUE(largest_size(values) * factor > most)) {
+    fail(
+      "`", name, "` is so large that the energy is out of range: it reaches ",
+      signif(largest_size(values), 3), ". Use smaller values."
+    )
+  }
+}
+
+#' Like `max(abs(values), 0)`, with no copy of `values`, numeric or NULL
+#' @noRd
+largest_size <- function(values) {
+  max(values, -min(values, 0))
+}
+
 #' Refuse a model whose Hessian would be too large
-#' @param n `numeric(1)`. The number of parameters.
+#' `n` numeric(1), the number of parameters.
 #' @noRd
 check_parameter_count <- function(n) {
   if (n > max_parameters) {

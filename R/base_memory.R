@@ -8,7 +8,7 @@ with_memory <- function(code) {
 }
 
 #' Turn a failed allocation into the package's error, and let any other pass
-#' @param error A condition.
+#' `error` a condition.
 #' @noRd
 explain_memory <- function(error) {
   in_core <- inherits(error, c("std::bad_alloc", "std::bad_array_new_length", "std::length_error"))
@@ -27,7 +27,7 @@ explain_memory <- function(error) {
 }
 
 #' R gives these errors no class, so they are known by their text, in the user's language
-#' @param error A condition.
+#' `error` a condition.
 #' @noRd
 is_memory_error <- function(error) {
   templates <- gettext(domain = "R", c(
@@ -45,7 +45,7 @@ is_memory_error <- function(error) {
 }
 
 #' The sides of the largest array or model that the package's running functions hold
-#' @param frames A `list` of environments.
+#' `frames` a list of environments.
 #' @noRd
 largest_sides <- function(frames) {
   largest <- NULL

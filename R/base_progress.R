@@ -3,9 +3,8 @@ progress_state <- new.env(parent = emptyenv())
 #' Run long work with a progress bar, and explain a lack of memory
 #'
 #' The bar is made at the first report, so short calls pay nothing for it.
-#' @param verbose The user's value.
-#' @param label `character(1)`.
-#' @param work `function(report)`, where `report` is `NULL` or takes the finished fraction.
+#' `verbose` as given; `label` character(1); `work` function(report), where `report` is NULL or
+#' takes the finished fraction.
 #' @noRd
 with_progress <- function(verbose, label, work) {
   bar <- NULL
@@ -25,7 +24,7 @@ with_progress <- function(verbose, label, work) {
 }
 
 #' Evaluate a step of work that has a bar of its own, without the step's bars
-#' @param code An expression.
+#' `code` an expression.
 #' @noRd
 without_progress <- function(code) {
   before <- progress_state$hidden

@@ -1,7 +1,7 @@
 # Many independent jobs, each with its own random stream.
 
 #' Evaluate code, then put R's random number generator back as it was
-#' @param code An expression.
+#' `code` an expression.
 #' @noRd
 keeping_seed <- function(code) {
   seed <- globalenv()$.Random.seed
@@ -15,7 +15,7 @@ keeping_seed <- function(code) {
   code
 }
 
-#' @param seed `integer`. A value of `.Random.seed`.
+#' `seed` integer, a value of `.Random.seed`.
 #' @noRd
 use_seed <- function(seed) {
   assign(".Random.seed", seed, globalenv()) # nolint: object_name_linter.
@@ -24,7 +24,7 @@ use_seed <- function(seed) {
 }
 
 #' Evaluate a simulation whose result should not change from call to call
-#' @param code An expression.
+#' `code` an expression.
 #' @noRd
 repeatably <- function(code) {
   keeping_seed({
@@ -33,8 +33,7 @@ repeatably <- function(code) {
   })
 }
 
-#' @param n `numeric(1)`.
-#' @return A `list` of `n` L'Ecuyer-CMRG streams, seeded from R's generator.
+#' `n` numeric(1). Gives a list of `n` L'Ecuyer-CMRG streams, seeded from R's generator.
 #' @noRd
 job_seeds <- function(n) {
   first <- sample.int(.Machine$integer.max, 1L)
@@ -59,10 +58,8 @@ count_workers <- function() {
 }
 
 #' Run a job on a worker, with the threads that the user has asked for
-#' @param item One of the items.
-#' @param job `function(item, ...)`.
-#' @param arguments `list`. The job's further arguments.
-#' @param threads `integer(1)`. From `cpp_requested_threads()`.
+#' `item` one of the items; `job` function(item, ...); `arguments` list, the job's further
+#' arguments; `threads` integer(1), from `cpp_requested_threads()`.
 #' @noRd
 run_on_worker <- function(item, job, arguments, threads) {
   before <- cpp_requested_threads()
@@ -72,12 +69,9 @@ run_on_worker <- function(item, job, arguments, threads) {
 }
 
 #' Like `lapply()`, on the user's `future::plan()` if there is one, with equal results either way
-#' @param items A vector or `list`.
-#' @param job `function(item, ...)`.
-#' @param ... Further arguments of `job`.
-#' @param label `character(1)`. For the progress bar.
-#' @param verbose The user's value.
-#' @param random `logical(1)`. `FALSE` if the user's seed should neither matter nor move.
+#' `items` a vector or list; `job` function(item, ...); `...` further arguments of `job`; `label`
+#' character(1), for the progress bar; `verbose` as given; `random` logical(1). `FALSE` if the
+#' user's seed should neither matter nor move.
 #' @noRd
 map_jobs <- function(items, job, ..., label, verbose, random = TRUE) {
   seeds <- if (random) job_seeds(length(items)) else repeatably(job_seeds(length(items)))
@@ -109,11 +103,9 @@ map_jobs <- function(items, job, ..., label, verbose, random = TRUE) {
 #' Run jobs whose items are too large to hold together, on the user's plan if there is one
 #'
 #' Each worker has one job at a time. The user's seed neither matters nor moves unless `random`.
-#' @param count `integer(1)`. The number of jobs.
-#' @param item_for `function(k)`. It is called here, in order, while the workers are busy.
-#' @param job,arguments As for `run_on_worker()`.
-#' @param take `function(k, result)`. It too is called here, in order.
-#' @param random `logical(1)`.
+#' `count` integer(1), the number of jobs; `item_for` function(k), it is called here, in order,
+#' while the workers are busy; `job`, `arguments` as for `run_on_worker()`; `take` function(k,
+#' result), it too is called here, in order; `random` logical(1).
 #' @noRd
 stream_jobs <- function(count, item_for, job, arguments, take, random) {
   seeds <- if (random) job_seeds(count) else repeatably(job_seeds(count))
@@ -138,9 +130,8 @@ stream_jobs <- function(count, item_for, job, arguments, take, random) {
   if (planned) for (k in utils::tail(seq_len(count), lag)) finish(k)
 }
 
-#' @param item,job,arguments As for `run_on_worker()`.
-#' @param seed `integer`, from `job_seeds()`.
-#' @return A future.
+#' `item`, `job`, `arguments` as for `run_on_worker()`; `seed` integer, from `job_seeds()`. Gives a
+#' future.
 #' @noRd
 start_job <- function(item, job, arguments, seed) {
   # A future holds its globals until it ends. The box lets go of the item once a worker has it.
@@ -157,7 +148,7 @@ start_job <- function(item, job, arguments, seed) {
 }
 
 #' Evaluate a call to future, and explain the loss of a worker
-#' @param code An expression.
+#' `code` an expression.
 #' @noRd
 on_workers <- function(code) {
   tryCatch(code, FutureError = function(error) {

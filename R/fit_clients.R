@@ -175,14 +175,14 @@ next_model <- function(fit, model, home) {
     present <- labels(check_site_terms(fit))
     dropped <- if (is.numeric(model)) present[match(model, seq_along(present))] else model
     if (!is.character(dropped) || length(dropped) == 0L || !all(dropped %in% present)) {
-      fail_with(model, "...", "is no fit, formula or term", "The terms are ", toString(present), ".")
+      fail_with(model, "...", "is no fit, formula or term", "Use ", toString(present), ".")
     }
     model <- stats::as.formula(paste(c("~ .", dropped), collapse = " - "), home)
   }
   refit_sites(fit, model)
 }
 
-#' The directions of the site coefficients that the data cannot tell from none, as emmeans takes them
+#' The directions of the site coefficients that the data do not determine, for emmeans
 #'
 #' A column is held at 0 where the others, with a constant that the pairs supply, can stand for it.
 #' `fit` an mrfout; `held` a logical matrix of columns by labels. Gives an orthonormal matrix.

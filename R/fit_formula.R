@@ -57,7 +57,8 @@ model.frame.mrfout <- function(formula, ...) {
   part <- sample$parts$alpha
   recipe <- part$recipe %||% list(terms = site_terms(formula))
   # A term such as `x - mean(x)` must see the pixels that it saw in the fit.
-  pixels <- pixel_variables(part$layers %||% list(NULL), sample$labels, pixels_inside(sample$labels))
+  inside <- pixels_inside(sample$labels)
+  pixels <- pixel_variables(part$layers %||% list(NULL), sample$labels, inside)
   frame <- with_memory(suppressWarnings(model_frame(recipe, pixels$variables)))
   rows <- if (is.null(pixels$rows)) rep(1L, length(counted)) else match(counted, pixels$rows)
   `row.names<-`(frame[rows, , drop = FALSE], counted)

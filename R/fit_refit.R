@@ -74,7 +74,7 @@ update_by_text <- function(fit, text, evaluate, home) {
 #' @noRd
 take_step <- function(fit, text) {
   other <- refit_sites(fit, stats::as.formula(text, user_frame()))
-  layers_of <- function(fit) attr(fit, "step_layers") %||% kept_with(fit)$sample$parts$alpha$layers
+  layers_of <- function(x) attr(x, "step_layers") %||% kept_with(x)$sample$parts$alpha$layers
   attr(other, "step_layers") <- Map(utils::modifyList, layers_of(fit), layers_of(other))
   likelihood <- suppressWarnings(step_likelihood(fit))
   if (is.null(attr(likelihood, "se"))) {

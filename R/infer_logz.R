@@ -57,24 +57,17 @@ logz_mrf2d <- function(dim, mrfi, theta, method = "auto", sub_region = NULL, ste
 }
 
 #' The log of the sum, over the labels of the free pixels, of exp(the whole energy)
-#' @param model `list` with potentials.
-#' @param labels A checked field, or `NULL` for a whole lattice. Only its `NA` and its fixed pixels
-#'   matter.
-#' @param fixed `logical` array or `NULL`.
-#' @param method,steps,verbose The user's values.
-#' @return `numeric(1)`. An estimate has its standard error in the attribute `se`.
+#' `model` list with potentials; `labels` a checked field, or NULL for a whole lattice, only its
+#' `NA` and its fixed pixels matter; `fixed` logical array or NULL; `method`, `steps`, `verbose` as
+#' given. Gives `numeric(1)`. An estimate has its standard error in the attribute `se`.
 #' @noRd
 log_constant <- function(model, labels = NULL, fixed = NULL, method = "auto", steps = NULL,
                          verbose = interactive()) {
   method <- check_choice(method, "method", c("auto", "exact", "path"))
   if (!is.null(steps)) steps <- check_count(steps, "steps", 2, 1e8)
-  largest <- function(values) max(values, -min(values, 0))
-  if (sum(abs(model$theta)) * largest(model$weights %||% 1) * prod(model$dim) > 1e150) {
-    fail("`theta` is so large that the energy is out of range. Use smaller potentials.")
-  }
-  if (largest(model$alpha) * prod(model$dim) > 1e150) {
-    fail("`alpha` is so large that the energy is out of range. Use smaller potentials.")
-  }
+  n_pairs <- prod(model$dim) * nrow(model$positions)
+  check_energy(model$theta, "theta", n_pairs * largest_size(model$weights %||% 1))
+  check_energy(model$alpha, "alpha", prod(model$dim))
   if (method == "exact") {
     check_transfer(model, labels, fixed, "path")
   } else if (model$n_labels > 1L) {

@@ -63,10 +63,8 @@ map_mrf2d <- function(init_Z, mrfi, theta, sub_region = NULL, fixed_region = NUL
 # In the order of `ModeSearch` in src/core/solvers/mode.h.
 search_names <- c("icm", "cut", "anneal", "auto")
 
-#' @param start `list`, from `chain_start()`.
-#' @param model `list` with potentials.
-#' @param method `character(1)`. A checked name.
-#' @param report `function(fraction)` or `NULL`.
+#' `start` from `chain_start()`; `model` list with potentials; `method` character(1), a checked
+#' name; `report` function(fraction) or NULL.
 #' @noRd
 find_mode <- function(start, model, method, report) {
   labels <- start$labels

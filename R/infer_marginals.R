@@ -60,8 +60,7 @@ marginals_mrf2d <- function(init_Z, mrfi, theta, sub_region = NULL, fixed_region
 }
 
 #' The result of `marginals_mrf2d()`
-#' @inheritParams field_query
-#' @param method,verbose The user's values.
+#' `labels`, `model`, `fixed` as for `field_query()`; `method`, `verbose` as given.
 #' @noRd
 gap_probabilities <- function(labels, model, fixed, method, verbose) {
   method <- check_choice(method, "method", c("auto", "exact", "mcmc", "bp", "meanfield"))
@@ -81,8 +80,7 @@ gap_probabilities <- function(labels, model, fixed, method, verbose) {
 }
 
 #' Marginals by belief propagation or mean field
-#' @inheritParams field_query
-#' @param method `character(1)`.
+#' `method` character(1); the rest as for `field_query()`.
 #' @noRd
 settled_marginals <- function(model, labels, fixed, method, report) {
   check_graph_size(model, labels, fixed, 2 + (method == "bp") * model$n_labels, "method")

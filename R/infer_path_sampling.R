@@ -1,21 +1,34 @@
 # The log normalising constant by path sampling. ?logz_mrf2d gives the method.
 
-#' @param model `list` with potentials.
-#' @param labels A checked field or `NULL`.
-#' @param fixed `logical` array or `NULL`.
-#' @param steps `numeric(1)` or `NULL`.
-#' @param verbose The user's value.
+path_error <- 0.25 # the standard error that is aimed at; half of it takes four times the work
+# Pairs of chains. For one amount of work, fewer lag less, and more tell their own error better.
+trip_counts <- c(trial = 8L, aimed = 8L, given_steps = 32L)
+n_path_parts <- 16 # parts of the path that get their own density of steps; more are noisier
+# The fewest steps are four times this many, within these bounds: small lattices can afford more.
+least_steps <- c(updates = 5e6, lowest = 100, highest = 500)
+noise_budget <- 2e9 # nanoseconds that may go to lowering the noise
+lag_budget <- c(updates = 8e7, growth = 16) # of a chain that lags: in all, and beside the fewest
+# Against exact values, the middle of the two directions was off by up to a tenth of their gap, or
+# by a fifth where every pixel lagged far. These shares of it count as one standard error.
+gap_shares <- c(always = 1 / 20, by_lag = 1 / 5)
+most_lag <- 0.3 # the gap per pixel past which the error is only a rough guide
+
+#' `model` list with potentials; `labels` a checked field or NULL; `fixed` logical array or NULL;
+#' `steps` numeric(1) or NULL; `verbose` as given.
 #' @noRd
 path_log_constant <- function(model, labels, fixed, steps, verbose) {
   if (is.null(labels)) labels <- array(0L, model$dim)
   path <- list(model = model, start = likely_field(model, labels, fixed), fixed = fixed)
   size <- prod(model$dim)
-  least <- 4 * (steps %||% min(500, max(100, round(5e6 / size))))
-  trial <- round_trips(path, first_scales(model, max(32, least %/% 6)), 8L, verbose)
+  affordable <- round(least_steps[["updates"]] / size)
+  least <- 4 * (steps %||% min(least_steps[["highest"]], max(least_steps[["lowest"]], affordable)))
+  scales <- first_scales(model, max(2 * n_path_parts, least %/% 6))
+  trial <- round_trips(path, scales, trip_counts[["trial"]], verbose)
   found <- if (is.null(steps)) {
-    precise_trips(path, trial, least, min(16 * least, 8e7 / size), verbose)
+    most <- min(lag_budget[["growth"]] * least, lag_budget[["updates"]] / size)
+    precise_trips(path, trial, least, most, verbose)
   } else {
-    round_trips(path, trial$rescale(steps), 32L, verbose)
+    round_trips(path, trial$rescale(steps), trip_counts[["given_steps"]], verbose)
   }
   if (found$uneven) {
     caution(
@@ -30,7 +43,7 @@ path_log_constant <- function(model, labels, fixed, steps, verbose) {
 }
 
 #' The constant at the start of the path, where no pair counts
-#' @param model,labels,fixed As above.
+#' `model` list with potentials; `labels` a checked field or NULL; `fixed` logical array or NULL.
 #' @noRd
 independent_log_constant <- function(model, labels, fixed) {
   model$positions <- model$positions[0L, , drop = FALSE]
@@ -40,27 +53,25 @@ independent_log_constant <- function(model, labels, fixed) {
 }
 
 #' Round trips that are long enough for a useful error, if that can be afforded
-#' @param path `list` with the `model`, the `start` of the way down, and what is `fixed`.
-#' @param trial `list`, from `round_trips()`.
-#' @param least,most `numeric(1)`. The fewest steps, and as many as chains that lag may take.
-#' @param verbose As above.
+#' `path` list with the `model`, the `start` of the way down, and what is `fixed`; `trial` from
+#' `round_trips()`; `least`, `most` numeric(1), the fewest steps, and as many as chains that lag may
+#' take; `verbose` as given.
 #' @noRd
 precise_trips <- function(path, trial, least, most, verbose) {
-  n_trips <- 8L
-  wanted_error <- 0.25
-  affordable <- 2e9 / (2 * n_trips * trial$step_cost)
-  steps <- ceiling(max(least, min(affordable, trial$steps * (trial$noise / wanted_error)^2)))
+  n_trips <- trip_counts[["aimed"]]
+  affordable <- noise_budget / (2 * n_trips * trial$step_cost)
+  steps <- ceiling(max(least, min(affordable, trial$steps * (trial$noise / path_error)^2)))
   found <- trial
   repeat {
     found <- round_trips(path, found$rescale(steps), n_trips, verbose)
-    if (found$bias <= max(found$noise, wanted_error / 2) || 2 * steps > most) break
+    if (found$bias <= max(found$noise, path_error / 2) || 2 * steps > most) break
     steps <- floor(min(4 * steps, most))
   }
   found
 }
 
 #' A first guess at the path's steps, as multiples of theta from 0 to 1
-#' @param model,steps As above.
+#' `model` list with potentials; `steps` numeric(1) or NULL.
 #' @noRd
 first_scales <- function(model, steps) {
   # Strong potentials freeze the field early on the path, so the steps are shortest there.
@@ -70,31 +81,30 @@ first_scales <- function(model, steps) {
 }
 
 #' The integral of the energy along the path, from chains that go up it and down it
-#' @param path,verbose As above.
-#' @param scales `numeric`. Rising from 0 to 1.
-#' @param n_trips `integer(1)`.
-#' @return A `list` as from `judge_trips()`, with `steps`, and a better plan for another time:
-#'   `rescale(steps)` gives its scales, and `step_cost` the rough nanoseconds of one of its steps.
+#' `path` list with the `model`; `verbose` as given; `scales` numeric, rising from 0 to 1; `n_trips`
+#' integer(1). Gives a list as from `judge_trips()`, with `steps`, and a better plan for another
+#' time: `rescale(steps)` gives its scales, and `step_cost` the rough nanoseconds of one of its
+#' steps.
 #' @noRd
 round_trips <- function(path, scales, n_trips, verbose) {
   steps <- length(scales) - 1L
-  leg <- ceiling(seq_len(steps) * min(16, steps) / steps)
+  part <- ceiling(seq_len(steps) * min(n_path_parts, steps) / steps)
   trips <- map_jobs(seq_len(n_trips), round_trip,
-    path = path, scales = scales, leg = leg, label = "Sampling", verbose = verbose
+    path = path, scales = scales, part = part, label = "Sampling", verbose = verbose
   )
-  part <- function(name) vapply(trips, function(trip) trip[, name], numeric(max(leg)))
-  rising <- part("rising")
-  falling <- part("falling")
+  column <- function(name) vapply(trips, function(trip) trip[, name], numeric(max(part)))
+  rising <- column("rising")
+  falling <- column("falling")
 
   # Where a chain lags smoothly, the gap between the directions is the variance of either.
   variances <- (row_variances(rising) + row_variances(falling)) / 4 +
     pmax(0, rowMeans(falling - rising)) / 2
-  lengths <- tabulate(leg)
-  costs <- rowMeans(part("cost")) / lengths
-  # This allocation gives the least variance for the time. No leg is starved on a trial's word.
+  lengths <- tabulate(part)
+  costs <- rowMeans(column("cost")) / lengths
+  # This allocation gives the least variance for the time. No part is starved on a trial's word.
   shares <- sqrt(variances * lengths / costs) + 1e-100
   shares <- shares + mean(shares) / 8
-  marks <- c(0, cumsum((shares / lengths)[leg]))
+  marks <- c(0, cumsum((shares / lengths)[part]))
   c(judge_trips(rising, falling, sum(!is.na(path$start))), list(
     steps = steps, step_cost = sum(shares * costs) / sum(shares),
     rescale = function(steps) stats::approx(marks, scales, n = steps + 1)$y
@@ -102,37 +112,36 @@ round_trips <- function(path, scales, n_trips, verbose) {
 }
 
 #' One chain up the path and one down
-#' @param trip `integer(1)`. Not used.
-#' @param path,scales As above.
-#' @param leg `numeric`. The part of the path to which each step belongs.
-#' @return A matrix with each leg's integral, `rising` and `falling`, and its `cost`.
+#' `trip` integer(1), not used; `path` list with the `model`; `scales` numeric, rising from 0 to 1;
+#' `part` numeric, that of the path to which each step belongs. Gives a matrix with each part's
+#' integral, `rising` and `falling`, and its `cost`.
 #' @noRd
-round_trip <- function(trip, path, scales, leg) {
+round_trip <- function(trip, path, scales, part) {
   follow <- function(scales) {
     cpp_anneal(chain_run(path$start, "auto", fixed = path$fixed), path$model, scales)
   }
   # At a scale of 0, one cycle forgets the start.
   up <- follow(scales[-length(scales)])
-  down <- follow(c(rep(1, 10 + length(leg) %/% 8), rev(scales[-1L])))
-  energies <- cbind(rising = up$energies, falling = rev(down$energies)[seq_along(leg)])
-  rowsum(cbind(diff(scales) * energies, cost = up$costs), leg)
+  down <- follow(c(rep(1, 10 + length(part) %/% 8), rev(scales[-1L])))
+  energies <- cbind(rising = up$energies, falling = rev(down$energies)[seq_along(part)])
+  rowsum(cbind(diff(scales) * energies, cost = up$costs), part)
 }
 
-#' @param x `numeric` matrix.
+#' `x` numeric matrix.
 #' @noRd
 row_variances <- function(x) {
   rowSums((x - rowMeans(x))^2) / (ncol(x) - 1L)
 }
 
 #' An estimate from the two directions, which bound the truth
-#' @param rising,falling `numeric` matrices of integrals, with a row per leg and a column per trip.
-#' @param n_pixels `integer(1)`. The size of the region.
-#' @return A `list` with `value`, its `noise` and likely `bias`, and whether the lag is `uneven`.
+#' `rising`, `falling` numeric matrices of integrals, with a row per part and a column per trip;
+#' `n_pixels` integer(1), the size of the region. Gives a list with `value`, its `noise` and likely
+#' `bias`, and whether the lag is `uneven`.
 #' @noRd
 judge_trips <- function(rising, falling, n_pixels) {
   n_trips <- ncol(rising)
-  # A few totals may agree by luck. Their legs tell more, but miss what lasts from leg to leg.
-  variance_of <- function(legs) max(stats::var(colSums(legs)), sum(row_variances(legs))) + 1e-12
+  # A few totals may agree by luck. Their parts tell more, but miss what lasts from part to part.
+  variance_of <- function(parts) max(stats::var(colSums(parts)), sum(row_variances(parts))) + 1e-12
   variances <- c(variance_of(rising), variance_of(falling))
   middle <- sum(rising + falling) / 2 / n_trips
   gap <- sum(falling - rising) / n_trips
@@ -143,11 +152,9 @@ judge_trips <- function(rising, falling, n_pixels) {
   lopsided <- max(variances) / min(variances) > stats::qf(0.9995, n_trips - 1L, n_trips - 1L)
   shift <- lopsided * max(0, gap) * (variances[1L] / sum(variances) - 0.5)
   excess <- max(0, gap - explained, abs(shift) - 3 * noise)
-  # Against exact values, the middle was off by up to a tenth of the gap, or by a fifth where every
-  # pixel lagged far.
   lag <- min(1, abs(gap) / max(1, n_pixels))
   list(
-    value = middle + shift, noise = noise, uneven = excess > 0 || lag > 0.3,
-    bias = abs(gap) * (1 / 20 + lag / 5) + excess / 2
+    value = middle + shift, noise = noise, uneven = excess > 0 || lag > most_lag,
+    bias = abs(gap) * (gap_shares[["always"]] + gap_shares[["by_lag"]] * lag) + excess / 2
   )
 }

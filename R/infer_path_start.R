@@ -1,10 +1,15 @@
 # Where the way down a path starts. A large field that is cooled stays broken into patches,
 # but an ordered one soon melts.
 
+# The search for a pattern. More of each finds longer and better ones, and takes longer.
+pattern_period <- 12L # which 2, 3, 4 and 6 divide
+pattern_tries <- 8L
+pattern_scales <- 2^seq(-4, 2, by = 0.25) # multiples of the potentials, from hot to cold
+pattern_cycles <- 20 # at each of those
+
 #' A field with a high energy
-#' @param model `list` with potentials.
-#' @param labels A checked field, which gives the region and the labels of fixed pixels.
-#' @param fixed `logical` array or `NULL`.
+#' `model` list with potentials; `labels` a checked field, which gives the region and the labels of
+#' fixed pixels; `fixed` logical array or NULL.
 #' @noRd
 likely_field <- function(model, labels, fixed) {
   start <- ordered_field(model)
@@ -18,28 +23,27 @@ likely_field <- function(model, labels, fixed) {
 }
 
 #' The best pattern that annealing finds for the mean potentials on a small torus, repeated
-#' @param model As above.
+#' `model` list with potentials.
 #' @noRd
 ordered_field <- function(model) {
-  period <- 12L
   layer_means <- function(x, n_layers) .colMeans(x, length(x) / n_layers, n_layers)
   theta <- model$theta
   if (length(model$weights) > 0L) {
     theta <- theta * rep(layer_means(model$weights, dim(theta)[3L]), each = model$n_labels^2)
   }
   alpha <- layer_means(model$alpha %||% numeric(model$n_labels), model$n_labels)
-  sides <- rep(period, length(model$dim))
+  sides <- rep(pattern_period, length(model$dim))
   torus <- lattice_model(sides, model$positions, model$n_labels, "periodic")
   scaled <- function(scale) c(torus, list(theta = scale * theta, alpha = scale * alpha))
   anneal <- function(labels) {
-    for (scale in 2^seq(-4, 2, by = 0.25)) {
-      labels <- cpp_sample(chain_run(labels, "blocks"), scaled(scale), 20)
+    for (scale in pattern_scales) {
+      labels <- cpp_sample(chain_run(labels, "blocks"), scaled(scale), pattern_cycles)
     }
     labels
   }
   flat <- array(which.max(diag(rowSums(theta, dims = 2L)) + alpha) - 1L, torus$dim)
-  tiles <- c(list(flat), replicate(8L, anneal(flat), simplify = FALSE))
+  tiles <- c(list(flat), replicate(pattern_tries, anneal(flat), simplify = FALSE))
   energy <- function(tile) cpp_pair_energy(tile, scaled(1)) + sum(alpha[tile + 1L])
   best <- tiles[[which.max(vapply(tiles, energy, 0))]]
-  take_pixels(best, lapply(model$dim, rep_len, x = seq_len(period)))
+  take_pixels(best, lapply(model$dim, rep_len, x = seq_len(pattern_period)))
 }

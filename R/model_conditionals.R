@@ -75,8 +75,7 @@ pl_gradient <- function(Z, mrfi, theta, family, alpha = NULL, boundary = "free",
 #' The gradient of the log pseudo-likelihood in the family "free", as an array of potentials
 #'
 #' The package mrf2dbayes calls this private function of mrf2d 1.0.
-#' @param theta_vec `numeric`. The parameters.
-#' @param Z,mrfi The user's values.
+#' `theta_vec` numeric, the parameters; `Z`, `mrfi` as given.
 #' @noRd
 grad_pl_free_nosub <- function(theta_vec, Z, mrfi) {
   C <- round(sqrt(length(theta_vec) / max(1L, length(mrfi)) + 1)) - 1

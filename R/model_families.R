@@ -35,17 +35,15 @@ families <- local({
   )
 })
 
-#' @param family The user's value.
-#' @return Its entry in `families`.
+#' `family` as given. Gives its entry in `families`.
 #' @noRd
 family_rules <- function(family) {
   families[[check_choice(family, "family", names(families))]]
 }
 
 #' The parameter of each cell of theta
-#' @param family The user's value.
-#' @param n_labels,n_positions `numeric(1)`.
-#' @return A `list` with `table` (`integer`, 0 for none) and `n_parameters`.
+#' `family` as given; `n_labels`, `n_positions` numeric(1). Gives a list with `table` (integer, 0
+#' for none) and `n_parameters`.
 #' @noRd
 family_table <- function(family, n_labels, n_positions) {
   rules <- family_rules(family)
@@ -61,9 +59,7 @@ family_table <- function(family, n_labels, n_positions) {
 }
 
 #' An array with a slice per position, and its dimension names
-#' @param values `numeric`.
-#' @param n_labels `numeric(1)`.
-#' @param rows `integer` matrix of positions.
+#' `values` numeric; `n_labels` numeric(1); `rows` integer matrix of positions.
 #' @noRd
 pair_array <- function(values, n_labels, rows) {
   labels <- as.character(seq_len(n_labels) - 1L)
@@ -72,38 +68,43 @@ pair_array <- function(values, n_labels, rows) {
   values
 }
 
-#' @param parameters `numeric`.
-#' @param model `list` with `table`, `n_labels` and `positions`.
+#' `parameters` numeric; `model` list with `table`, `n_labels` and `positions`.
 #' @noRd
 expand_parameters <- function(parameters, model) {
   pair_array(c(0, parameters, use.names = FALSE)[model$table + 1L], model$n_labels, model$positions)
 }
 
 #' The parameters of an array of potentials, which must lie in the family
-#' @param theta `numeric` array.
-#' @param layout `list`, from `family_table()`.
-#' @param name `character(1)`. The array's argument.
+#' `theta` numeric array; `layout` from `family_table()`; `name` character(1), the array's argument.
 #' @noRd
 extract_parameters <- function(theta, layout, name = "theta") {
-  if (!is_in_family(theta, layout)) {
+  outside <- cells_outside(theta, layout)
+  if (length(outside) > 0L) {
+    cell <- arrayInd(outside[1L], dim(theta))
     fail(
-      "`", name, "` is not in this `family`. Choose a wider family, or build the array with ",
-      "`expand_array()`."
+      "`", name, "` is not in this `family`: its cell [", toString(cell), "] is ", theta[cell],
+      ". Choose a wider family, or build the array with `expand_array()`."
     )
   }
   first_cells(theta, layout)
 }
 
-#' @param theta,layout As for `extract_parameters()`.
+#' `theta`, `layout` as for `extract_parameters()`.
 #' @noRd
 is_in_family <- function(theta, layout) {
+  length(cells_outside(theta, layout)) == 0L
+}
+
+#' The cells that differ from the first of their parameter, or from 0 if they have none
+#' `theta`, `layout` as for `extract_parameters()`. Gives integer.
+#' @noRd
+cells_outside <- function(theta, layout) {
   rebuilt <- c(0, first_cells(theta, layout))[layout$table + 1L]
-  all(is.na(rebuilt) == is.na(theta)) &&
-    all(abs(rebuilt - theta) <= 1e-9 * abs(theta) + 1e-12, na.rm = TRUE)
+  which(is.na(rebuilt) != is.na(theta) | abs(rebuilt - theta) > 1e-9 * abs(theta) + 1e-12)
 }
 
 #' The potential in the first cell of each parameter, or 0 if it has none
-#' @param theta,layout As for `extract_parameters()`.
+#' `theta`, `layout` as for `extract_parameters()`.
 #' @noRd
 first_cells <- function(theta, layout) {
   cells <- match(seq_len(layout$n_parameters), layout$table)
@@ -212,7 +213,7 @@ vec_description <- function(mrfi, family, C) {
 }
 
 #' Names such as "(1,0):different"
-#' @param mrfi,family,C As for `vec_description()`.
+#' `mrfi`, `family`, `C` as for `vec_description()`.
 #' @noRd
 parameter_names <- function(mrfi, family, C) {
   described <- vec_description(mrfi, family, C)

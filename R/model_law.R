@@ -2,10 +2,8 @@
 
 boundary_names <- c("free", "periodic")
 
-#' @param sides `integer`. The lattice's size.
-#' @param rows `integer` matrix of positions.
-#' @param n_labels `integer(1)`.
-#' @param boundary The user's value.
+#' `sides` integer, the lattice's size; `rows` integer matrix of positions; `n_labels` integer(1);
+#' `boundary` as given.
 #' @noRd
 lattice_model <- function(sides, rows, n_labels, boundary = "free") {
   if (length(sides) == 3L && ncol(rows) == 2L && length(rows) > 0L) {
@@ -28,10 +26,8 @@ lattice_model <- function(sides, rows, n_labels, boundary = "free") {
 }
 
 #' A lattice with potentials
-#' @param sides `integer`.
-#' @param mrfi,theta,alpha,boundary,weights The user's values.
-#' @param Z A field of that size, or `NULL` if all pixels are in the region.
-#' @param highest `integer(1)`. The field's largest label.
+#' `sides` integer; `mrfi`, `theta`, `alpha`, `boundary`, `weights` as given; `Z` a field of that
+#' size, or NULL if all pixels are in the region; `highest` integer(1), the field's largest label.
 #' @noRd
 law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = NULL, highest = 0L,
                       weights = NULL) {
@@ -53,24 +49,21 @@ law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = N
 }
 
 #' A field's lattice with potentials
-#' @param Z,mrfi,theta,alpha,boundary,weights The user's values.
+#' `Z`, `mrfi`, `theta`, `alpha`, `boundary`, `weights` as given.
 #' @noRd
 field_model <- function(Z, mrfi, theta, alpha = NULL, boundary = "free", weights = NULL) {
   highest <- check_field(Z)
   law_model(dim(Z), mrfi, theta, alpha, boundary, Z, highest, weights)
 }
 
-#' @param model `list`.
-#' @param family The user's value.
+#' `model` list; `family` as given.
 #' @noRd
 with_family <- function(model, family) {
   c(model, family_table(family, model$n_labels, nrow(model$positions)))
 }
 
-#' @param theta The user's value.
-#' @param n_positions `integer(1)`, or `NULL` for any number.
-#' @param name `character(1)`.
-#' @return A `double` array with three dimensions.
+#' `theta` as given; `n_positions` integer(1), or NULL for any number; `name` character(1). Gives a
+#' `double` array with three dimensions.
 #' @noRd
 check_theta <- function(theta, n_positions = NULL, name = "theta") {
   check_finite(check_slices(theta, n_positions, name), name)
@@ -97,9 +90,7 @@ check_slices <- function(theta, n_positions, name) {
   theta
 }
 
-#' @param alpha The user's value.
-#' @param model `list`.
-#' @param Z A field, or `NULL`. Where it is `NA`, `alpha` may be anything.
+#' `alpha` as given; `model` list; `Z` a field, or NULL, where it is `NA`, `alpha` may be anything.
 #' @noRd
 check_alpha <- function(alpha, model, Z) {
   layered <- identical(as.vector(dim(alpha)), c(model$dim, model$n_labels))

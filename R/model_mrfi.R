@@ -53,26 +53,26 @@ rpositions <- function(positions) {
 
 norm_powers <- c("1" = 1, o = 1, "2" = 2, f = 2, e = 2, m = Inf, i = Inf)
 
-#' @param rows `integer` matrix of positions.
+#' `rows` integer matrix of positions.
 #' @noRd
 new_mrfi <- function(rows) {
   check_position_count(nrow(rows))
   `attr<-`(blank_mrfi, "Rmat", rows)
 }
 
-#' @param n `numeric(1)`. A lower bound on the number of positions.
+#' `n` numeric(1), a lower bound on the number of positions.
 #' @noRd
 check_position_count <- function(n) {
   if (n > max_positions) {
     fail(
-      "The structure would pass the limit of ", format_count(max_positions), " positions. ",
-      "Use a smaller `max_norm`, or fewer `positions`."
+      "The structure would pass the limit of ", format_count(max_positions), " positions, with ",
+      format_count(floor(n)), " or more. Use a smaller `max_norm`, or fewer `positions`."
     )
   }
 }
 
 #' One of each opposite pair in a ball
-#' @param radius,power,dims `numeric(1)`. The ball's radius, norm and dimension.
+#' `radius`, `power`, `dims` numeric(1), the ball's radius, norm and dimension.
 #' @noRd
 positions_within <- function(radius, power, dims) {
   reach <- floor(radius)
@@ -87,14 +87,15 @@ positions_within <- function(radius, power, dims) {
 }
 
 #' A list of positions as a matrix
-#' @param x The user's value.
-#' @param name `character(1)`.
+#' `x` as given; `name` character(1).
 #' @noRd
 check_positions <- function(x, name) {
   is_position <- function(p) length(p) %in% 2:3 && is_whole(p) && all(abs(p) < 2^31)
   if (!is.null(x) && (!is.list(x) || is.data.frame(x) || !all(vapply(x, is_position, NA)))) {
+    odd <- if (is.list(x) && !is.data.frame(x)) x[[Position(Negate(is_position), x)]] else x
     fail(
-      "`", name, "` does not hold positions. A position is two or three whole numbers below ",
+      "`", name, "` does not hold positions: it ", if (identical(odd, x)) "is " else "has ",
+      describe_value(odd), ". A position is two or three whole numbers below ",
       "2^31, and several go in a list, as in list(c(1, 0), c(4, 4))."
     )
   }
@@ -103,16 +104,14 @@ check_positions <- function(x, name) {
 }
 
 #' The positions of a structure, whose slot may have been edited by hand
-#' @param x The user's value.
-#' @param name `character(1)`.
-#' @return An `integer` matrix.
+#' `x` as given; `name` character(1). Gives an integer matrix.
 #' @noRd
 positions_of <- function(x, name = "mrfi") {
   if (identical(x, last_checked$structure)) {
     return(last_checked$rows)
   }
   if (!isS4(x) || !inherits(x, "mrfi")) {
-    fail("`", name, "` is not an interaction structure. Make one with `mrfi()`.")
+    fail_with(x, name, "is not an interaction structure", "Make one with `mrfi()`.")
   }
   rows <- attr(x, "Rmat")
   if (is.double(rows) && is_whole(rows) && all(abs(rows) < 2^31)) storage.mode(rows) <- "integer"
@@ -132,36 +131,34 @@ positions_of <- function(x, name = "mrfi") {
 last_checked <- new.env(parent = emptyenv())
 last_checked$structure <- last_checked # nothing that a user can pass
 
-#' @param rows `integer` matrix of positions.
-#' @param dims `numeric(1)`. The columns wanted; new ones are zero.
+#' `rows` integer matrix of positions; `dims` numeric(1), the columns wanted; new ones are zero.
 #' @noRd
 widen_positions <- function(rows, dims) {
   cbind(rows, matrix(0L, nrow(rows), max(0L, dims - ncol(rows))))
 }
 
-#' @param first,second `integer` matrices of positions.
+#' `first`, `second` integer matrices of positions.
 #' @noRd
 stack_positions <- function(first, second) {
   rbind(widen_positions(first, ncol(second)), widen_positions(second, ncol(first)))
 }
 
 #' Labels such as "(1,0)"
-#' @param rows `integer` matrix of positions.
+#' `rows` integer matrix of positions.
 #' @noRd
 position_labels <- function(rows) {
   depth <- if (ncol(rows) == 3L) sprintf(",%d", rows[, 3L]) else ""
   sprintf("(%d,%d%s)", rows[, 1L], rows[, 2L], depth)
 }
 
-#' @param rows `integer` matrix of positions.
-#' @return A `data.frame` with columns `rx`, `ry` and maybe `rz`.
+#' `rows` integer matrix of positions. Gives a `data.frame` with columns `rx`, `ry` and maybe `rz`.
 #' @noRd
 position_frame <- function(rows) {
   stats::setNames(as.data.frame(rows), c("rx", "ry", "rz")[seq_len(ncol(rows))])
 }
 
 #' Drop the origin, the earlier of two opposites, and the later of two repeats
-#' @param rows `integer` matrix of positions.
+#' `rows` integer matrix of positions.
 #' @noRd
 drop_redundant <- function(rows) {
   labels <- position_labels(rows)
@@ -171,7 +168,7 @@ drop_redundant <- function(rows) {
 }
 
 #' Drop the origin, and each position that an earlier one repeats or opposes
-#' @param rows `integer` matrix of positions.
+#' `rows` integer matrix of positions.
 #' @noRd
 first_of_each_pair <- function(rows) {
   labels <- position_labels(rows)

@@ -22,7 +22,7 @@
 NULL
 
 #' The positions on the right of `+` or `-`
-#' @param x The user's value.
+#' `x` as given.
 #' @noRd
 operand_positions <- function(x) {
   if (isS4(x)) positions_of(x, "e2") else check_positions(list(x), "e2")
@@ -44,8 +44,7 @@ methods::setMethod("-", c("mrfi", "ANY"), function(e1, e2) {
   new_mrfi(rows[!labels %in% position_labels(rbind(unwanted, -unwanted)), , drop = FALSE])
 })
 
-#' @param x An `mrfi`.
-#' @param i The user's index.
+#' `x` an mrfi; `i` the user's index.
 #' @noRd
 select_positions <- function(x, i) {
   rows <- positions_of(x, "x")

@@ -1,8 +1,9 @@
 # Pair weights: entry [i, r] multiplies the potential of pixel i with pixel i + r.
 
-#' @param weights The user's value.
-#' @param model `list` with potentials.
-#' @param Z A field, or `NULL`. A pair that does not exist may have any weight.
+ordinary_weight <- 100 # a larger one, even where no pair is, may put the samplers on a slower path
+
+#' `weights` as given; `model` list with potentials; `Z` a field, or NULL, a pair that does not
+#' exist may have any weight.
 #' @noRd
 check_weights <- function(weights, model, Z) {
   shape <- c(model$dim, nrow(model$positions))
@@ -20,21 +21,18 @@ check_weights <- function(weights, model, Z) {
   }
   if (is.logical(weights)) storage.mode(weights) <- "double"
   # Ordinary weights do no harm at pairs that do not exist, so they are spared the search for those.
-  if (is.numeric(weights) && !isTRUE(min(weights, 0) == 0 && max(weights, 0) < 100)) {
+  if (is.numeric(weights) && !isTRUE(min(weights, 0) == 0 && max(weights, 0) < ordinary_weight)) {
     weights[!existing_pairs(model, Z)] <- 0
   }
   weights <- check_finite(weights, "weights")
-  if (max(weights, -min(weights, 0)) * max(abs(model$theta), 1) > 1e150) {
-    fail("`weights` times `theta` is out of range. Use smaller ones.")
-  }
+  check_energy(weights, "weights", max(largest_size(model$theta), 1))
   if (length(given) < length(shape)) dim(weights) <- shape
   weights
 }
 
 #' Whether each pixel has a partner at each position
-#' @param model `list`.
-#' @param Z A field, or `NULL` if all pixels are in the region.
-#' @return A `logical` vector, laid out as weights are.
+#' `model` list; `Z` a field, or NULL if all pixels are in the region. Gives a logical vector, laid
+#' out as weights are.
 #' @noRd
 existing_pairs <- function(model, Z) {
   inside <- if (is.null(Z)) array(TRUE, model$dim) else !is.na(Z)
@@ -45,9 +43,7 @@ existing_pairs <- function(model, Z) {
 }
 
 #' The value at each pixel plus a position, or `NA` past a free edge
-#' @param values An array.
-#' @param position `integer`.
-#' @param periodic `logical(1)`.
+#' `values` an array; `position` integer; `periodic` logical(1).
 #' @noRd
 partner_values <- function(values, position, periodic = FALSE) {
   sides <- dim(values)

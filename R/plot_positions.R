@@ -25,9 +25,8 @@ plot.mrfi <- function(x, include_axis = FALSE, include_opposite = TRUE, ...) {
 }
 
 #' Layers at positions, around a black origin
-#' @param tiles `data.frame` with `rx`, `ry` and maybe `rz`.
-#' @param ... Layers.
-#' @param by `character`. A further column that makes panels.
+#' `tiles` data.frame with `rx`, `ry` and maybe `rz`; `...` layers; `by` character, a further column
+#' that makes panels.
 #' @noRd
 position_plot <- function(tiles, ..., by = NULL) {
   origin <- data.frame(rx = 0L, ry = 0L, rz = 0L)
@@ -44,21 +43,20 @@ position_plot <- function(tiles, ..., by = NULL) {
 }
 
 #' Tiles of one pixel; ggplot2 would widen them to the gap between sparse positions
-#' @param ... Passed to `ggplot2::geom_tile()`.
+#' `...` passed to `ggplot2::geom_tile()`.
 #' @noRd
 unit_tiles <- function(...) {
   ggplot2::geom_tile(..., width = 1, height = 1)
 }
 
-#' @param limits `numeric(2)`.
+#' `limits` numeric(2).
 #' @noRd
 whole_breaks <- function(limits) {
   unique(round(pretty(limits)))
 }
 
 #' Tiles at positions, from red through white to blue by their `value`
-#' @param tiles,by As for `position_plot()`.
-#' @param name `character(1)`. The legend's title.
+#' `tiles`, `by` as for `position_plot()`; `name` character(1), the legend's title.
 #' @noRd
 value_plot <- function(tiles, name, by = NULL) {
   layer <- unit_tiles(ggplot2::aes(fill = .data$value), colour = "grey40")

@@ -1,11 +1,9 @@
 # What the C++ routines need to run a Markov chain, beside its model. A table in the C++ core lists
 # the samplers.
 
-#' @param labels A checked field, or `NULL` for a whole lattice.
-#' @param sampler `character(1)`. A checked name.
-#' @param randomise `logical(1)`. Whether to start from uniform labels in the region.
-#' @param fixed `logical` array or `NULL`.
-#' @param progress `function(fraction)` or `NULL`.
+#' `labels` a checked field, or NULL for a whole lattice; `sampler` character(1), a checked name;
+#' `randomise` logical(1), whether to start from uniform labels in the region; `fixed` logical array
+#' or NULL; `progress` function(fraction) or NULL.
 #' @noRd
 chain_run <- function(labels, sampler, randomise = FALSE, fixed = NULL, progress = NULL) {
   list(
@@ -22,9 +20,7 @@ draw_seed <- function() {
 }
 
 #' Refuse a sampler where it would draw from the wrong law
-#' @param sampler The user's value.
-#' @param model `list` with potentials.
-#' @return Its name.
+#' `sampler` as given; `model` list with potentials. Gives its name.
 #' @noRd
 check_sampler <- function(sampler, model) {
   refusals <- cpp_samplers()
@@ -37,7 +33,7 @@ check_sampler <- function(sampler, model) {
 }
 
 #' The same for a fit, whose potentials are not yet known
-#' @param sampler,family The user's values.
+#' `sampler`, `family` as given.
 #' @noRd
 check_fitting_sampler <- function(sampler, family) {
   refusals <- cpp_samplers()
@@ -46,8 +42,8 @@ check_fitting_sampler <- function(sampler, family) {
 }
 
 #' The starting field of a simulation
-#' @param init_Z,sub_region,fixed_region The user's values.
-#' @return A `list` with `sides`, `labels`, `highest`, `randomise` and `fixed`.
+#' `init_Z`, `sub_region`, `fixed_region` as given. Gives a list with `sides`, `labels`, `highest`,
+#' `randomise` and `fixed`.
 #' @noRd
 chain_start <- function(init_Z, sub_region, fixed_region) {
   start <- if (is.numeric(init_Z) && length(dim(init_Z)) < 2L) {
@@ -76,15 +72,14 @@ chain_start <- function(init_Z, sub_region, fixed_region) {
 }
 
 #' The law of a field that `chain_start()` has checked
-#' @param start `list`, from there.
-#' @param mrfi,theta,alpha,boundary,weights The user's values.
+#' `start` list; `mrfi`, `theta`, `alpha`, `boundary`, `weights` as given.
 #' @noRd
 starting_law <- function(start, mrfi, theta, alpha, boundary, weights) {
   law_model(start$sides, mrfi, theta, alpha, boundary, start$labels, start$highest, weights)
 }
 
 #' Refuse fixed pixels that have no labels
-#' @param start `list`, from `chain_start()`.
+#' `start` from `chain_start()`.
 #' @noRd
 check_fixed_labels <- function(start) {
   if (start$randomise && any(start$fixed)) {

@@ -2,11 +2,14 @@
 
 wanted_draws <- 400 # effective ones
 highest_rhat <- 1.01
+# Other programs estimate both a little differently, so chains run on to these.
+aimed_draws <- 1.1 * wanted_draws
+aimed_rhat_excess <- 0.009
 
 #' R-hat and the effective sample size of each variable
-#' @param draws `numeric` array of iterations by chains by variables, with 4 iterations or more.
-#' @return A matrix with a row per variable. `ess` is the less of the bulk's and the tails'. A
-#'   variable that is constant has `NA`.
+#' `draws` numeric array of iterations by chains by variables, with 4 iterations or more. Gives a
+#' matrix with a row per variable. `ess` is the less of the bulk's and the tails'. A variable that
+#' is constant has `NA`.
 #' @noRd
 diagnose_chains <- function(draws) {
   half <- nrow(draws) %/% 2L
@@ -25,13 +28,13 @@ diagnose_chains <- function(draws) {
   }))
 }
 
-#' @param x `numeric` matrix with a column per chain.
+#' `x` numeric matrix with a column per chain.
 #' @noRd
 normal_scores <- function(x) {
   array(stats::qnorm((rank(x) - 3 / 8) / (length(x) + 1 / 4)), dim(x))
 }
 
-#' @param x As above.
+#' `x` numeric matrix with a column per chain.
 #' @noRd
 scale_reduction <- function(x) {
   within <- max(mean(apply(x, 2L, stats::var)), .Machine$double.eps)
@@ -39,7 +42,7 @@ scale_reduction <- function(x) {
 }
 
 #' Chains that disagree count as correlated at every lag
-#' @param x As above, with two chains or more.
+#' `x` numeric matrix with a column per chain, of two or more.
 #' @noRd
 effective_size <- function(x) {
   covariances <- rowMeans(apply(x, 2L, autocovariances)) + stats::var(colMeans(x))
@@ -47,21 +50,20 @@ effective_size <- function(x) {
 }
 
 #' By what factor the draws fall short, so that they will do at 1 or less
-#' @param diagnostics A matrix from `diagnose_chains()`.
+#' `diagnostics` a matrix from `diagnose_chains()`.
 #' @noRd
 shortfall <- function(diagnostics) {
-  # Other programs estimate the effective size a little differently, hence the margin.
-  short <- c(1.1 * wanted_draws / diagnostics[, "ess"], (diagnostics[, "rhat"] - 1) / 0.009)
+  short <- c(aimed_draws / diagnostics[, "ess"], (diagnostics[, "rhat"] - 1) / aimed_rhat_excess)
   max(0, short, na.rm = TRUE)
 }
 
-#' @param diagnostics As above.
+#' `diagnostics` a matrix from `diagnose_chains()`.
 #' @noRd
 have_converged <- function(diagnostics) {
   all(diagnostics[, "rhat"] < highest_rhat, diagnostics[, "ess"] >= wanted_draws, na.rm = TRUE)
 }
 
-#' @param diagnostics As above.
+#' `diagnostics` a matrix from `diagnose_chains()`.
 #' @noRd
 describe_diagnostics <- function(diagnostics) {
   rhat <- max(1, diagnostics[, "rhat"], na.rm = TRUE)

@@ -1,12 +1,12 @@
 # Independent draws with no burn-in: backwards through the transfer recursion, or by coupling from
 # the past. Which of them runs depends on the law and the number of draws, never on the seed.
 
-#' @param start `list`, from `chain_start()`.
-#' @param model `list` with potentials.
-#' @param n `numeric(1)`.
-#' @param report `function(fraction)` or `NULL`.
-#' @param summarise `function(field)`.
-#' @return A `list` with the summary of each draw.
+batch_labels <- 2^24 # drawn at once; more share one pass of the recursion, and take more memory
+coupling_setup <- 1e-3 # seconds; a recursion that is quicker than this is taken without a trial
+
+#' `start` from `chain_start()`; `model` list with potentials; `n` numeric(1); `report`
+#' function(fraction) or NULL; `summarise` function(field). Gives a list with the summary of each
+#' draw.
 #' @noRd
 exact_draws <- function(start, model, n = 1, report = NULL, summarise = identity) {
   labels <- start$labels
@@ -14,7 +14,7 @@ exact_draws <- function(start, model, n = 1, report = NULL, summarise = identity
     # As for a chain, fixed pixels keep labels that are drawn once.
     labels <- cpp_sample(chain_run(labels, "gibbs", randomise = TRUE), model, 0)
   }
-  batch <- ceiling(2^24 / prod(model$dim))
+  batch <- ceiling(batch_labels / prod(model$dim))
   summaries <- vector("list", n)
   done <- 0
   while (done < n) {
@@ -30,11 +30,11 @@ exact_draws <- function(start, model, n = 1, report = NULL, summarise = identity
 }
 
 #' Draws as the columns of an integer matrix
-#' @inheritParams backward_draws
+#' The arguments are those of `backward_draws()`.
 #' @noRd
 exact_batch <- function(model, labels, fixed, n, report) {
   states <- transfer_states(model, labels, fixed)
-  if (attr(states, "seconds") > 1e-3 + 1e-6 * n * prod(model$dim)) {
+  if (attr(states, "seconds") > coupling_setup + seconds_per_value * n * prod(model$dim)) {
     draws <- coupled_draws(model, labels, fixed, n, report)
     if (!is.character(draws)) {
       return(draws)
@@ -45,14 +45,14 @@ exact_batch <- function(model, labels, fixed, n, report) {
 }
 
 #' The same by coupling, or the reason why there are none: "slow" or "unserved"
-#' @inheritParams backward_draws
+#' The arguments are those of `backward_draws()`.
 #' @noRd
 coupled_draws <- function(model, labels, fixed, n, report = NULL) {
   check_graph_size(model, labels, fixed, 2, "sampler")
   cpp_coupled_draws(field_query(model, labels, fixed, report), n, draw_seed())
 }
 
-#' @param reason `character(1)`, from `coupled_draws()`.
+#' `reason` character(1), from `coupled_draws()`.
 #' @noRd
 refuse_exact_draws <- function(reason) {
   fail(

@@ -45,7 +45,8 @@ test_that("NA passes between parameters and potentials, but defines no law", {
   expect_identical(smr_array(theta, "oneeach"), c("(1,0)" = NA, "(0,1)" = -1))
   for (family in all_families) {
     unused <- rep(NA, nrow(vec_description(mrfi(1), family, 2)))
-    expect_identical(unname(smr_array(expand_array(unused, family, mrfi(1), 2), family)), unused + 0)
+    found <- smr_array(expand_array(unused, family, mrfi(1), 2), family)
+    expect_identical(unname(found), unused + 0)
   }
   expect_refused(smr_array(replace(theta, 2, 1), "oneeach"), "not in this `family`")
   expect_refused(smr_array(replace(theta, 1, NA), "oneeach"), "not in this `family`")
