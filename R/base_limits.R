@@ -55,18 +55,18 @@ check_potential_count <- function(n_labels, n_positions) {
 #' they are multiplied, and the limit.
 #' @noRd
 check_energy <- function(values, name, factor, most = max_energy) {
-  if (isTRUE(largest_size(values) * factor > most)) {
+  if (isTRUE(largest_abs(values) * factor > most)) {
     fail(
       "`", name, "` is so large that the energy is out of range: it reaches ",
-      signif(largest_size(values), 3), ". Use smaller values."
+      signif(largest_abs(values), 3), ". Use smaller values."
     )
   }
 }
 
 #' Like `max(abs(values), 0)`, with no copy of `values`, numeric or NULL
 #' @noRd
-largest_size <- function(values) {
-  max(values, -min(values, 0))
+largest_abs <- function(values) {
+  max(values, -min(values, 0, na.rm = TRUE), na.rm = TRUE)
 }
 
 #' Refuse a model whose Hessian would be too large

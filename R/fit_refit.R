@@ -54,7 +54,8 @@ likelihood_gain <- function(fit, other, likelihood) {
 #' Whether the arguments of `update()` are one string such as "~ . - x", as `step()` gives
 #' @noRd
 is_formula_text <- function(...) {
-  ...length() == 1L && !any(nzchar(...names())) && rlang::is_string(..1) && grepl("~", ..1, fixed = TRUE)
+  ...length() == 1L && !any(nzchar(...names())) && rlang::is_string(..1) &&
+    grepl("~", ..1, fixed = TRUE)
 }
 
 #' The fit, or a call for it that holds its data, since `step()` evaluates that in the workspace

@@ -66,7 +66,7 @@ log_constant <- function(model, labels = NULL, fixed = NULL, method = "auto", st
   method <- check_choice(method, "method", c("auto", "exact", "path"))
   if (!is.null(steps)) steps <- check_count(steps, "steps", 2, 1e8)
   n_pairs <- prod(model$dim) * nrow(model$positions)
-  check_energy(model$theta, "theta", n_pairs * largest_size(model$weights %||% 1))
+  check_energy(model$theta, "theta", n_pairs * largest_abs(model$weights %||% 1))
   check_energy(model$alpha, "alpha", prod(model$dim))
   if (method == "exact") {
     check_transfer(model, labels, fixed, "path")

@@ -1,6 +1,6 @@
 # Pair weights: entry [i, r] multiplies the potential of pixel i with pixel i + r.
 
-ordinary_weight <- 100 # a larger one, even where no pair is, may put the samplers on a slower path
+harmless_weight <- 100 # a larger one, even where no pair is, may put the samplers on a slower path
 
 #' `weights` as given; `model` list with potentials; `Z` a field, or NULL, a pair that does not
 #' exist may have any weight.
@@ -21,11 +21,11 @@ check_weights <- function(weights, model, Z) {
   }
   if (is.logical(weights)) storage.mode(weights) <- "double"
   # Ordinary weights do no harm at pairs that do not exist, so they are spared the search for those.
-  if (is.numeric(weights) && !isTRUE(min(weights, 0) == 0 && max(weights, 0) < ordinary_weight)) {
+  if (is.numeric(weights) && !isTRUE(min(weights, 0) == 0 && max(weights, 0) < harmless_weight)) {
     weights[!existing_pairs(model, Z)] <- 0
   }
   weights <- check_finite(weights, "weights")
-  check_energy(weights, "weights", max(largest_size(model$theta), 1))
+  check_energy(weights, "weights", max(largest_abs(model$theta), 1))
   if (length(given) < length(shape)) dim(weights) <- shape
   weights
 }

@@ -93,7 +93,7 @@ test_that("tables of chances give two labels the exact law", {
   for (sampler in c("blocks", "auto")) {
     for (alpha in list(NULL, c(0, 0.4))) {
       expect_exact_fields(Z, mrfi(1), potts(-0.77), sampler, alpha = alpha)
-      expect_exact_fields(Z, mrfi(1), three[, , 2:3] * 1.5, sampler, alpha = alpha)
+      expect_exact_fields(Z, mrfi(1), unname(three[, , 2:3]) * 1.5, sampler, alpha = alpha)
       expect_exact_fields(Z, skewed, three, sampler, seq_len(9) == 2, alpha)
       expect_exact_fields(Z, mrfi(2), potts(0.3, 1, mrfi(2)), sampler, alpha = alpha)
     }
