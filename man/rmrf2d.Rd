@@ -103,8 +103,8 @@ more, but pick it near or past the critical point, which for \code{mrfi(1)} is
 \item \code{"auto"} takes \code{"blocks"}. For such potentials from nine tenths of the critical strength on,
 a cycle is a cluster update and up to five of blocks, unless \code{alpha} varies by pixel. Pick it
 if in doubt: with many labels, clusters alone are slow to grow patches out of noise. In
-strongly coupled fields of two labels it flips pixels nearly as often as Metropolis would, which
-mixes sooner.
+strongly coupled fields of two labels it flips pixels nearly as often as Metropolis would,
+which mixes sooner.
 \item \code{"exact"} gives independent draws, and ignores \code{cycles} and \code{burnin}. It serves any law on a
 narrow lattice, by sampling backwards through the recursion of \code{\link[=logz_mrf2d]{logz_mrf2d()}}. On a wide one it
 couples chains from the past, which needs pairs that attract: of two labels, or of a Potts
