@@ -1,3 +1,5 @@
+ratio_sizes <- c(wanted = 300, least = 50) # effective draws a node; more are more precise
+
 #' Test terms, or compare nested fits
 #'
 #' With one fit, `anova()` gives a Wald test of each position and of each term of a formula, given
@@ -43,7 +45,10 @@ anova.mrfout <- function(object, ..., test = "Chisq") {
   estimators <- vapply(designs, `[[`, "", "estimator")
   is_pseudo <- all(estimators == "pl")
   if (!is_pseudo && !all(estimators %in% c("ml", "sa"))) {
-    fail("The fits in `...` cannot be compared. Make them all with `fit_pl()`, or with `fit_ml()`.")
+    fail(
+      "The fits in `...` cannot be compared: their estimators are ", list_values(estimators),
+      ". Make them all with `fit_pl()`, or with `fit_ml()`."
+    )
   }
   sizes <- vapply(designs, function(design) design$space$size, 0)
   check_parameter_count(max(sizes))
@@ -62,29 +67,20 @@ anova.mrfout <- function(object, ..., test = "Chisq") {
   as_anova(table, c(title, paste(models, collapse = "\n")))
 }
 
-#' @param table `data.frame`.
-#' @param heading `character`.
+#' `table` data.frame; `heading` character.
 #' @noRd
 as_anova <- function(table, heading) {
   structure(table, heading = heading, class = c("anova", class(table)))
 }
 
-#' @param df,statistic `numeric`.
+#' `df`, `statistic` numeric.
 #' @noRd
 test_columns <- function(df, statistic) {
   p_value <- replace(stats::pchisq(statistic, df, lower.tail = FALSE), df %in% 0, NA)
   data.frame(Df = df, Chisq = statistic, "Pr(>Chisq)" = p_value, check.names = FALSE)
 }
 
-#' @param design A design.
-#' @noRd
-describe_design <- function(design) {
-  positions <- position_labels(positions_of(design$mrfi))
-  pairs <- if (length(positions) > 0L) paste(design$family, "at", list_values(positions))
-  paste(c(pairs %||% "no pairs", describe_formulas(design$sample)), collapse = "; ")
-}
-
-#' @param fit An `mrfout`.
+#' `fit` an mrfout.
 #' @noRd
 wald_table <- function(fit) {
   terms <- terms_of(design_of_fit(fit))
@@ -105,9 +101,8 @@ wald_table <- function(fit) {
 #'
 #' Its statistics are then linear in those of the larger, on any field. A regression over random
 #' fields finds that map, whatever the kinds and codings of the terms.
-#' @param small,large Fitted designs.
-#' @return A `list` with the smaller's estimate as a `par` of the larger, and the `contrasts` of
-#'   those parameters that the smaller does not move.
+#' `small`, `large` fitted designs. Gives a list with the smaller's estimate as a `par` of the
+#' larger, and the `contrasts` of those parameters that the smaller does not move.
 #' @noRd
 nest_designs <- function(small, large) {
   pixels <- lapply(list(small, large), function(design) {
@@ -146,8 +141,7 @@ nest_designs <- function(small, large) {
   list(par = map[, 1L], contrasts = contrasts)
 }
 
-#' @param large A fitted design.
-#' @param nesting `list`, from `nest_designs()`.
+#' `large` a fitted design; `nesting` from `nest_designs()`.
 #' @noRd
 adjusted_ratio <- function(large, nesting) {
   found <- pl_derivatives(large, large$par)
@@ -162,8 +156,8 @@ adjusted_ratio <- function(large, nesting) {
 }
 
 #' Twice the integral of the log-likelihood's slope between two estimates, by Gauss-Legendre
-#' @param large,nesting As for `adjusted_ratio()`.
-#' @return `numeric(1)`, with its Monte Carlo error as `se`.
+#' `large`, `nesting` as for `adjusted_ratio()`. Gives `numeric(1)`, with its Monte Carlo error as
+#' `se`.
 #' @noRd
 likelihood_ratio <- function(large, nesting) {
   step <- large$par - nesting$par
@@ -173,13 +167,16 @@ likelihood_ratio <- function(large, nesting) {
     along <- chain$draws %*% step
     c(mean = mean(along), variance = stats::var(along) * chain$time / length(along))
   }
-  observed <- c(sum(step * statistics_of(large)), 0)
   slopes <- with_progress(interactive(), "Simulating", function(report) {
     vapply((1 + c(1, 0, -1) * sqrt(0.6)) / 2, function(share) {
-      chains <<- lapply(chains, draw_effective, nesting$par + share * step, 300, report, least = 50)
+      chains <<- lapply(chains, draw_effective,
+        par = nesting$par + share * step, size = ratio_sizes[["wanted"]], report = report,
+        least = ratio_sizes[["least"]]
+      )
       if (!all(vapply(chains, `[[`, NA, "enough"))) {
         caution("The chain mixes slowly, so the ratio is rough. Compare fits by `fit_pl()`.")
       }
+      observed <- c(sum(step * statistics_of(large)), 0)
       if (!is.null(chains$data)) observed <- along_step(chains$data)
       observed + c(-1, 1) * along_step(chains$model)
     }, c(mean = 0, variance = 0))

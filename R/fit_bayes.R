@@ -75,7 +75,7 @@ fit_bayes <- function(Z, mrfi, family = "onepar", C = NULL, sampler = "auto",
   structure(fit, class = c("mrfbayes", class(fit)))
 }
 
-#' @param n `numeric(1)`. The number of parameters.
+#' `n` numeric(1), the number of parameters.
 #' @noRd
 check_posterior_size <- function(n) {
   if (n == 0L) {
@@ -89,9 +89,8 @@ check_posterior_size <- function(n) {
   }
 }
 
-#' @param prior_mean,prior_sd The user's values.
-#' @param design A design.
-#' @return A matrix with a row per coefficient, and the columns `mean` and `sd`.
+#' `prior_mean`, `prior_sd` as given; `design` a design. Gives a matrix with a row per coefficient,
+#' and the columns `mean` and `sd`.
 #' @noRd
 check_prior <- function(prior_mean, prior_sd, design) {
   scales <- coefficient_scales(design)
@@ -101,16 +100,18 @@ check_prior <- function(prior_mean, prior_sd, design) {
     sd = by_coefficient(check_finite(prior_sd %||% wide, "prior_sd"), "prior_sd", wide)
   )
   if (!all(abs(prior[, "mean"]) <= 1e6 * scales)) {
-    fail("`prior_mean` has values beyond a million. Centre the prior nearer to 0.")
+    fail_with(prior_mean, "prior_mean", "has values beyond a million", "Centre it nearer to 0.")
   }
   if (!all(prior[, "sd"] >= 1e-10 * scales & prior[, "sd"] <= 1e10 * scales)) {
-    fail("`prior_sd` is out of range. Give numbers from 1e-10 to 1e10, in a covariate's own scale.")
+    fail_with(
+      prior_sd, "prior_sd", "is out of range",
+      "Give numbers from 1e-10 to 1e10, in a covariate's own scale."
+    )
   }
   prior
 }
 
-#' @param found `list`, from `sample_posterior()`.
-#' @param has_default_prior `logical(1)`.
+#' `found` from `sample_posterior()`; `has_default_prior` logical(1).
 #' @noRd
 warn_of_doubtful_posterior <- function(found, has_default_prior) {
   if (found$unbounded && has_default_prior) {

@@ -5,21 +5,25 @@
 # `draws`; the `cost` of a step; and the work that is `left` of its `allowance`, both in the
 # units of `chain_from()`.
 
+posterior_work <- 2e11 # rough nanoseconds for 10,000 pixels; more serves slower chains
+round_work <- 4e9 # between reports of progress; less sends more traffic to the workers
+n_posterior_chains <- 4L # more show disagreement better, but each must warm up
+posterior_steps <- c(first = 60, restart = 2000, most = 5e4) # of a chain; longer tunes later
+auxiliary_times <- 3 # of autocorrelation, for each proposal; fewer would bias the posterior
+wanted_acceptance <- 0.25 # higher takes shorter strides
+
 # In working units. The chains widen a few times a stage, so they would never fill a flat prior.
 flat_prior_sd <- 1000 # below it they do so in seconds
 adrift_sd <- 10 # of the draws; data that bound a coefficient hold it far closer
 
-#' @param design A design.
-#' @param prior A matrix from `check_prior()`.
-#' @param sampler `character(1)`.
-#' @param report `function(fraction)` or `NULL`.
-#' @param allowance `numeric(1)`.
-#' @param least `numeric(1)`. The fewest draws to keep of each chain.
-#' @return A `list` with the mean `par`; the `draws` of the coefficients and their `diagnostics`;
-#'   the names of those that are `adrift`; and the flags `converged`, `is_slow` and `unbounded`.
+#' `design` a design; `prior` a matrix from `check_prior()`; `sampler` character(1); `report`
+#' function(fraction) or NULL; `allowance` numeric(1); `least` numeric(1), the fewest draws to keep
+#' of each chain. Gives a list with the mean `par`; the `draws` of the coefficients and their
+#' `diagnostics`; the names of those that are `adrift`; and the flags `converged`, `is_slow` and
+#' `unbounded`.
 #' @noRd
 sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
-                             allowance = 2e11 * sqrt(max(1, count_pixels(design) / 1e4)),
+                             allowance = posterior_work * sqrt(max(1, count_pixels(design) / 1e4)),
                              least = 400) {
   tick <- if (!is.null(report)) function(fraction) report(0)
   start <- approximate_posterior(design, prior, sampler, tick)
@@ -27,14 +31,15 @@ sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
   scales <- coefficient_scales(design)
   is_flat <- prior[, "sd"] > flat_prior_sd * scales
   is_warm <- FALSE
-  more <- 60
+  more <- posterior_steps[["first"]]
   repeat {
     run <- run_stage(run, more, design, sampler, report)
     draws <- coefficient_draws(run, design)
     diagnostics <- diagnose_chains(draws)
     n <- nrow(draws)
     short <- max(shortfall(diagnostics), least / n)
-    is_spent <- run$left < 8 * length(run$chains) * run$cost || n >= max(least, 5e4)
+    is_spent <- run$left < least_draws * length(run$chains) * run$cost ||
+      n >= max(least, posterior_steps[["most"]])
     adrift <- names(which(is_flat & apply(draws, 3L, stats::sd) > adrift_sd * scales))
     if ((is_warm && short <= 1) || is_spent || length(adrift) > 0L) break
     run <- retune(run)
@@ -42,7 +47,7 @@ sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
     # Draws go if they were made on the way to the posterior, unless too little work is left.
     if ((!is_warm || run$has_moved) && run$left > run$allowance / 2) {
       run <- start_over(run, design, sampler, tick)
-      more <- min(3 * n, 2000)
+      more <- min(3 * n, posterior_steps[["restart"]])
     }
     is_warm <- TRUE
   }
@@ -53,44 +58,41 @@ sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
   )
 }
 
-#' Four chains, spread more widely than the posterior
-#' @param start `list`, from `approximate_posterior()`.
-#' @param allowance `numeric(1)`.
-#' @return A run.
+#' Chains, spread more widely than the posterior
+#' `start` from `approximate_posterior()`; `allowance` numeric(1). Gives a run.
 #' @noRd
 start_chains <- function(start, allowance) {
   n <- length(start$target$centre)
-  chains <- replicate(4L, list(point = stats::rnorm(n, sd = 1.5), labels = start$labels), FALSE)
+  chains <- lapply(seq_len(n_posterior_chains), function(chain) {
+    list(point = stats::rnorm(n, sd = 1.5), labels = start$labels)
+  })
   list(
     target = start$target, stride = 1, time = start$time, is_known = start$is_known,
-    chains = chains, cost = start$cost * start$time * (3 + n), allowance = allowance,
-    left = allowance
+    chains = chains, cost = start$cost * start$time * (auxiliary_times + n),
+    allowance = allowance, left = allowance
   )
 }
 
 #' The list that `ExchangePlan` reads in C++
-#' @param run A run.
-#' @param design A design, from `design_in()`.
+#' `run` a run; `design` a design, from `design_in()`.
 #' @noRd
 exchange_plan <- function(run, design) {
   target <- run$target
   list(
     slope = statistics_of(design) - as.vector(crossprod(target$slopes, target$offset)),
     precision = crossprod(target$slopes), information = target$information, stride = run$stride,
-    cycles = ceiling(3 * run$time), bridge_cycles = round(run$time)
+    cycles = ceiling(auxiliary_times * run$time), bridge_cycles = round(run$time)
   )
 }
 
 #' Take up to `n` steps with every chain, in rounds short enough to show progress
-#' @param run A run.
-#' @param n `numeric(1)`.
-#' @param design,sampler,report As for `sample_posterior()`.
+#' `run` a run; `n` numeric(1); `design`, `sampler`, `report` as for `sample_posterior()`.
 #' @noRd
 run_stage <- function(run, n, design, sampler, report) {
   design <- design_in(design, run$target)
   plan <- exchange_plan(run, design)
   repeat {
-    affordable <- min(run$left, 4e9) / length(run$chains) / max(run$cost, 1)
+    affordable <- min(run$left, round_work) / length(run$chains) / max(run$cost, 1)
     steps <- min(n, max(4, floor(affordable)))
     found <- map_jobs(lapply(run$chains, `[`, c("point", "labels")), advance_exchange,
       design = design[c("fields", "space")], plan = plan, sampler = sampler, steps = steps,
@@ -110,11 +112,8 @@ run_stage <- function(run, n, design, sampler, report) {
   run
 }
 
-#' @param chain `list` with `point` and `labels`.
-#' @param design `list` with `fields` and `space`.
-#' @param plan `list`, from `exchange_plan()`.
-#' @param sampler `character(1)`.
-#' @param steps `numeric(1)`.
+#' `chain` list with `point` and `labels`; `design` list with `fields` and `space`; `plan` from
+#' `exchange_plan()`; `sampler` character(1); `steps` numeric(1).
 #' @noRd
 advance_exchange <- function(chain, design, plan, sampler, steps) {
   fields <- with_labels(design, chain$labels)$fields
@@ -122,15 +121,13 @@ advance_exchange <- function(chain, design, plan, sampler, steps) {
 }
 
 #' The draws of all chains, one below the other
-#' @param run A run.
+#' `run` a run.
 #' @noRd
 pooled_draws <- function(run) {
   do.call(rbind, lapply(run$chains, `[[`, "draws"))
 }
 
-#' @param run A run.
-#' @param design A design.
-#' @return An array of iterations by chains by coefficients.
+#' `run` a run; `design` a design. Gives an array of iterations by chains by coefficients.
 #' @noRd
 coefficient_draws <- function(run, design) {
   par <- run$target$centre + tcrossprod(run$target$root, pooled_draws(run))
@@ -141,8 +138,7 @@ coefficient_draws <- function(run, design) {
 }
 
 #' Drop the draws, and measure the fields' mixing again where the chains now are
-#' @param run A run.
-#' @param design,sampler,report As for `sample_posterior()`.
+#' `run` a run; `design`, `sampler`, `report` as for `sample_posterior()`.
 #' @noRd
 start_over <- function(run, design, sampler, report) {
   run$chains <- lapply(run$chains, `[`, c("point", "labels"))
@@ -160,8 +156,7 @@ start_over <- function(run, design, sampler, report) {
 }
 
 #' Fit the proposals to the draws so far
-#' @param run A run.
-#' @return The run in new coordinates, with `has_moved` if those are far from the old.
+#' `run` a run. Gives the run in new coordinates, with `has_moved` if those are far from the old.
 #' @noRd
 retune <- function(run) {
   draws <- pooled_draws(run)
@@ -182,6 +177,7 @@ retune <- function(run) {
   # The log of the ratio is roughly normal, with a deviation in proportion to the stride.
   recent <- lapply(run$chains, function(chain) diff(utils::tail(chain$draws[, 1L], 200L)) != 0)
   accepted <- min(max(mean(unlist(recent)), 0.02), 0.9)
-  run$stride <- min(1, run$stride * stats::qnorm(0.25 / 2) / stats::qnorm(accepted / 2))
+  change <- stats::qnorm(wanted_acceptance / 2) / stats::qnorm(accepted / 2)
+  run$stride <- min(1, run$stride * change)
   run
 }

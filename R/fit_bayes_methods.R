@@ -32,19 +32,6 @@
 #' if (requireNamespace("posterior", quietly = TRUE)) posterior::as_draws_df(fit)
 NULL
 
-#' The draws of all chains, with a column per coefficient
-#' @param fit An `mrfbayes`.
-#' @param name `character(1)`.
-#' @noRd
-draws_of <- function(fit, name = "object") {
-  draws <- fit[["draws"]]
-  terms <- names(coef(fit))
-  if (!is.numeric(draws) || length(dim(draws)) != 3L || !identical(dimnames(draws)[[3L]], terms)) {
-    fail("`", name, "` was changed, and no longer matches its draws. Refit it with `update()`.")
-  }
-  matrix(draws, ncol = length(terms), dimnames = list(NULL, terms))
-}
-
 #' @rdname mrfbayes
 #' @export
 print.mrfbayes <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
@@ -58,7 +45,7 @@ print.mrfbayes <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   invisible(x)
 }
 
-#' @param fit An `mrfbayes`.
+#' `fit` an `mrfbayes`.
 #' @noRd
 describe_chains <- function(fit) {
   paste0(

@@ -4,9 +4,8 @@
 # its design are `centre + root %*% x`. Under the prior, `offset + slopes %*% x` is standard normal.
 # `information` is the covariance of the statistics of x, near the mode.
 
-#' @param design A design.
-#' @param prior A matrix from `check_prior()`.
-#' @return The target whose coordinates are the design's parameters.
+#' `design` a design; `prior` a matrix from `check_prior()`. Gives the target whose coordinates are
+#' the design's parameters.
 #' @noRd
 plain_target <- function(design, prior) {
   n <- design$space$size
@@ -17,8 +16,7 @@ plain_target <- function(design, prior) {
 }
 
 #' The same posterior in the coordinates y, where x is `centre + root %*% y`
-#' @param target A target.
-#' @param centre,root `numeric` vector and square matrix.
+#' `target` a target; `centre`, `root` numeric vector and square matrix.
 #' @noRd
 rescale_target <- function(target, centre, root) {
   list(
@@ -29,8 +27,7 @@ rescale_target <- function(target, centre, root) {
 }
 
 #' The design whose parameters are the coordinates of a target
-#' @param design A design.
-#' @param target A target.
+#' `design` a design; `target` a target.
 #' @noRd
 design_in <- function(design, target) {
   space <- design$space

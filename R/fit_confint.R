@@ -21,18 +21,15 @@ confint.mrfout <- function(object, parm, level = 0.95, method = "wald", nsim = 1
   named_intervals(object, bounds, tails)[chosen, , drop = FALSE]
 }
 
-#' @param fit An `mrfout`.
-#' @param bounds `numeric` matrix with a row per coefficient.
-#' @param tails `numeric(2)`, from `interval_tails()`.
+#' `fit` an mrfout; `bounds` numeric matrix with a row per coefficient; `tails` numeric(2), from
+#' `interval_tails()`.
 #' @noRd
 named_intervals <- function(fit, bounds, tails) {
   bounds[kept_with(fit)$terms$held, ] <- NA
   `dimnames<-`(bounds, list(names(coef(fit)), paste(format(100 * tails, trim = TRUE), "%")))
 }
 
-#' @param parm The user's value.
-#' @param names `character`. Those of the coefficients.
-#' @return Their numbers.
+#' `parm` as given; `names` character, those of the coefficients. Gives their numbers.
 #' @noRd
 chosen_parameters <- function(parm, names) {
   if (missing(parm)) {
@@ -47,17 +44,14 @@ chosen_parameters <- function(parm, names) {
   seq_along(names)[as.vector(parm)]
 }
 
-#' @param level The user's value.
-#' @param name `character(1)`.
+#' `level` as given; `name` character(1).
 #' @noRd
 interval_tails <- function(level, name) {
   (1 + c(-1, 1) * check_number(level, name, 0.001, 0.999999)) / 2
 }
 
-#' @param fit An `mrfout`.
-#' @param nsim `numeric(1)`.
-#' @param verbose,cycles,sampler The user's values.
-#' @return A matrix with a column of estimates per replicate.
+#' `fit` an mrfout; `nsim` numeric(1); `verbose`, `cycles`, `sampler` as given. Gives a matrix with
+#' a column of estimates per replicate.
 #' @noRd
 bootstrap_estimates <- function(fit, nsim, verbose, cycles, sampler) {
   design <- design_of_fit(fit)

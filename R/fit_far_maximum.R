@@ -8,10 +8,9 @@ least_excess <- 0.16 # of the pseudo-likelihood's variance; a smaller share is l
 #'
 #' The log-likelihood is concave, so its slope there proves it, even where simulations at the
 #' estimate are nothing like the data. Short chains stay near the data, which errs towards silence.
-#' @param design A design, with `par`.
-#' @param covariance `numeric` matrix: roughly, that of the pseudo-likelihood estimate.
-#' @param share `function(ratio)`: how many of those standard errors make one of the gap, if the
-#'   variance is `ratio` times that of the maximum.
+#' `design` a design, with `par`; `covariance` numeric matrix: roughly, that of the
+#' pseudo-likelihood estimate; `share` function(ratio): how many of those standard errors make one
+#' of the gap, if the variance is `ratio` times that of the maximum.
 #' @noRd
 is_far_from_maximum <- function(design, covariance, share) {
   observed <- statistics_of(design)
@@ -69,14 +68,15 @@ warn_of_poor_pseudo_fit <- function(design, fit, consequence, remedy = "") {
   if (is_poor_pseudo_fit(design, fit)) {
     caution(
       "This pseudo-likelihood estimate is far from the maximum of the likelihood, so ", consequence,
-      ". The model suits the data poorly. Refit with `fit_ml()`, or add positions or terms.", remedy,
+      ". The model suits the data poorly. Refit with `fit_ml()`, or add positions or terms.",
+      remedy,
       class = "mrf2d_far_from_maximum"
     )
   }
 }
 
 #' Whether `fit_sa()` has ended near the maximum, with a warning if not
-#' @param design A design, with its last `par`.
+#' `design` a design, with its last `par`.
 #' @noRd
 check_settled <- function(design) {
   if (!design$space$size %in% seq_len(max_parameters)) {

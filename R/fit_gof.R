@@ -1,3 +1,6 @@
+gof_chains <- 4 # fewer spare the run-in, more use more workers
+max_paired_labels <- 8L # for counts of each kind of pair; with more, most of those are empty
+
 #' Goodness of fit
 #'
 #' Compares the co-occurrence counts of the data with those of fields simulated from a fit, at the
@@ -59,7 +62,7 @@ gof_mrf2d <- function(fit, positions = NULL, nsim = 199, cycles = NULL, sampler 
     pairs <- matrix(Reduce(`+`, Map(cpp_count_pairs, labels, checked)), nrow(kinds))
     c(statistics_of(with_labels(design, labels)), crossprod(kinds, pairs))
   }
-  simulated <- map_simulations(design, nsim, verbose, summarise, cycles, sampler, n_chains = 4)
+  simulated <- map_simulations(design, nsim, verbose, summarise, cycles, sampler, gof_chains)
   warn_of_poor_pseudo_fit(design, fit, "the simulations are unlike the data")
   fields <- do.call(rbind, c(list(summarise(design$sample$labels)), simulated))
   is_statistic <- seq_len(ncol(fields)) <= design$space$size
@@ -74,19 +77,18 @@ gof_mrf2d <- function(fit, positions = NULL, nsim = 199, cycles = NULL, sampler 
 }
 
 #' Which cells of a slice each count adds up
-#' @param n_labels `integer(1)`.
-#' @return A 0/1 matrix with a row per cell and a named column per count.
+#' `n_labels` integer(1). Gives a 0/1 matrix with a row per cell and a named column per count.
 #' @noRd
 pair_kinds <- function(n_labels) {
   equal <- cbind(equal = as.vector(diag(n_labels)))
-  if (n_labels > 8L) {
+  if (n_labels > max_paired_labels) {
     return(equal)
   }
   names <- c("0,0", families$free$labels(n_labels - 1L))
   cbind(equal, `colnames<-`(diag(n_labels^2), names))
 }
 
-#' @param counts,statistics `numeric` matrices with a row per field, the data first.
+#' `counts`, `statistics` numeric matrices with a row per field, the data first.
 #' @noRd
 test_counts <- function(counts, statistics) {
   regression <- qr(cbind(1, sweep(statistics, 2L, colMeans(statistics))))

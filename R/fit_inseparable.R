@@ -1,11 +1,13 @@
 # Directions in which the data cannot tell a model's coefficients apart.
 
+least_move <- 1e-10 # of a coefficient, squared; anything less is rounding
+rank_sample <- c(1e4, 50) # pixels, and more per parameter; with fewer, all must often be seen
+
 #' The directions of pair parameters that act only through the edge of the region
 #'
 #' They are the null space of the information in uniform noise on a torus. That is the sum of the
 #' slices' squared interactions and of the squared main effect of all slices together.
-#' @param model `list` with a family's table.
-#' @return A matrix with a column per direction.
+#' `model` list with a family's table. Gives a matrix with a column per direction.
 #' @noRd
 edge_directions <- function(model) {
   n <- model$n_parameters
@@ -28,26 +30,7 @@ edge_directions <- function(model) {
   null_directions(information + tcrossprod(main_effect - rowMeans(main_effect)))
 }
 
-#' As `inverse_root()$null`, for a tenth of the work
-#' @param information `numeric` square matrix.
-#' @noRd
-null_directions <- function(information) {
-  n <- nrow(information)
-  floor <- 1e-11 * max(1, diag(information))
-  if (!any(diag(information) > floor)) {
-    return(diag(n))
-  }
-  root <- suppressWarnings(chol(information, pivot = TRUE, tol = floor))
-  is_kept <- seq_len(n) <= attr(root, "rank")
-  if (all(is_kept)) {
-    return(matrix(0, n, 0L))
-  }
-  solved <- backsolve(root, root[is_kept, !is_kept, drop = FALSE], sum(is_kept))
-  directions <- rbind(-solved, diag(sum(!is_kept)))[order(attr(root, "pivot")), , drop = FALSE]
-  qr.Q(qr(directions, LAPACK = TRUE))
-}
-
-#' @param design A design.
+#' `design` a design.
 #' @noRd
 warn_of_edge_directions <- function(design) {
   count <- if (is_restrained(design)) 0L else ncol(edge_directions(design$fields[[1L]]$model))
@@ -62,7 +45,7 @@ warn_of_edge_directions <- function(design) {
 
 #' Whether inseparable directions are held. A fit of pairs alone on free edges leaves them free, as
 #' in mrf2d 1.0
-#' @param design A design.
+#' `design` a design.
 #' @noRd
 is_restrained <- function(design) {
   sample <- design$sample
@@ -70,8 +53,7 @@ is_restrained <- function(design) {
     !is.null(sample$fixed_region)
 }
 
-#' @param design A design.
-#' @return It, with a smaller `space`, and with `terms` that say which are held.
+#' `design` a design. Gives it, with a smaller `space`, and with `terms` that say which are held.
 #' @noRd
 hold_inseparable <- function(design) {
   if (!is_restrained(design)) {
@@ -91,7 +73,7 @@ hold_inseparable <- function(design) {
 }
 
 #' The coefficients that must be held, from the last one back, until no direction moves any
-#' @param moves `numeric` matrix, from `coefficient_moves()`.
+#' `moves` numeric matrix, from `coefficient_moves()`.
 #' @noRd
 last_moved <- function(moves) {
   held <- integer()
@@ -106,7 +88,7 @@ last_moved <- function(moves) {
 }
 
 #' Of the potentials that give one law away from the edge, keep those that vary least in each slice
-#' @param design A design.
+#' `design` a design.
 #' @noRd
 hold_edge_directions <- function(design) {
   model <- design$fields[[1L]]$model
@@ -124,8 +106,8 @@ hold_edge_directions <- function(design) {
   design
 }
 
-#' @param space `list`, from `parameter_space()`.
-#' @param rules `numeric` matrix. Each column's product with the working coefficients is to be 0.
+#' `space` from `parameter_space()`; `rules` numeric matrix, each column's product with the working
+#' coefficients is to be 0.
 #' @noRd
 constrain_space <- function(space, rules) {
   rules <- as.matrix(rules)[space$active, , drop = FALSE]
@@ -136,7 +118,7 @@ constrain_space <- function(space, rules) {
 }
 
 #' The directions of the parameters that change no pixel's conditional law
-#' @param design A design.
+#' `design` a design.
 #' @noRd
 uninformed_directions <- function(design) {
   design <- without_harmless(design)
@@ -146,7 +128,7 @@ uninformed_directions <- function(design) {
   }
   # A sample of the pixels settles it, unless the sample leaves some.
   thinned <- design
-  step <- floor(count_pixels(design) / (1e4 + 50 * design$space$size))
+  step <- floor(count_pixels(design) / sum(rank_sample * c(1, design$space$size)))
   for (i in seq_along(design$fields)[step > 3]) {
     fixed <- array(TRUE, design$fields[[i]]$model$dim)
     sampled <- seq(1, length(fixed), by = step)
@@ -157,11 +139,8 @@ uninformed_directions <- function(design) {
   if (ncol(found) > 0L && step > 3) null_space(design) else found
 }
 
-least_move <- 1e-10 # of a coefficient, squared; anything less is rounding
-
 #' How far each coefficient moves, in its own scale, along some directions of the parameters
-#' @param directions `numeric` matrix with orthonormal columns.
-#' @param slopes From `coefficient_slopes()`.
+#' `directions` numeric matrix with orthonormal columns; `slopes` from `coefficient_slopes()`.
 #' @noRd
 coefficient_moves <- function(directions, slopes) {
   if (is.null(slopes)) {
@@ -171,13 +150,13 @@ coefficient_moves <- function(directions, slopes) {
 }
 
 #' Which coefficients take part in some directions
-#' @param directions,slopes As above.
+#' `directions` numeric matrix with orthonormal columns; `slopes` from `coefficient_slopes()`.
 #' @noRd
 moved_by <- function(directions, slopes) {
   rowSums(coefficient_moves(directions, slopes)^2) > least_move
 }
 
-#' @param design A design.
+#' `design` a design.
 #' @noRd
 warn_of_held_terms <- function(design) {
   held <- design[["terms"]]$term[design[["terms"]]$held]

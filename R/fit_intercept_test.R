@@ -1,29 +1,30 @@
 # A fit without `alpha` explains unequal shares of labels by interactions. A score test finds that.
 
+intercept_level <- 1e-6 # of the test; higher would warn of imbalances that bias little
+tested_labels <- 15L # the commonest; the test costs their square, and rare ones add little
+
 #' The design with an intercept per label, held at 0, so that one regression serves fit and test
-#' @param design A design.
-#' @return It, with the working coefficients `tested`; or unchanged if there is nothing to test.
+#' `design` a design. Gives it, with the working coefficients `tested`; or unchanged if there is
+#' nothing to test.
 #' @noRd
 with_idle_intercepts <- function(design) {
   favours_labels <- isTRUE(family_rules(design$family)$favours_labels) && design$n_pairs > 0L
-  if (!is.null(design$sample$parts$alpha) || favours_labels || design$space$size > 1000L) {
+  if (!is.null(design$sample$parts$alpha) || favours_labels || design$space$size > max_newton) {
     return(design)
   }
   for (i in seq_along(design$fields)) design$fields[[i]]$values$alpha <- matrix(1)
   labels <- seq_len(design$sample$n_labels - 1L)
-  # The test would cost the square of the labels, and rare ones add little to it.
-  if (length(labels) > 15L) {
+  if (length(labels) > tested_labels) {
     counts <- Reduce(`+`, lapply(design$sample$labels, label_counts, design$sample$n_labels))
-    labels <- sort(order(-counts[-1L])[1:15])
+    labels <- sort(order(-counts[-1L])[seq_len(tested_labels)])
   }
   design$tested <- length(design$space$origin) + labels
   design$space$origin <- c(design$space$origin, numeric(design$sample$n_labels - 1L))
   design
 }
 
-#' @param design `list`, from `with_idle_intercepts()`.
-#' @param regression `list`, from `with_regression()` of that.
-#' @param par `numeric`. The maximum of the pseudo-likelihood.
+#' `design` from `with_idle_intercepts()`; `regression` from `with_regression()` of that; `par`
+#' numeric, the maximum of the pseudo-likelihood.
 #' @noRd
 warn_of_missing_intercept <- function(design, regression, par) {
   if (lacks_intercept(design, regression, par)) {
@@ -37,10 +38,9 @@ warn_of_missing_intercept <- function(design, regression, par) {
 }
 
 #' The score test. Its sandwich visits every pixel, so the Hessian alone must reject first
-#' @param design,regression,par As for `warn_of_missing_intercept()`.
-#' @param level `numeric(1)`.
+#' `design`, `regression`, `par` as for `warn_of_missing_intercept()`; `level` numeric(1).
 #' @noRd
-lacks_intercept <- function(design, regression, par, level = 1e-6) {
+lacks_intercept <- function(design, regression, par, level = intercept_level) {
   n_tested <- length(design$tested)
   if (n_tested == 0L) {
     return(FALSE)
@@ -71,8 +71,7 @@ lacks_intercept <- function(design, regression, par, level = 1e-6) {
 }
 
 #' The pseudo-likelihood estimate that another fitter starts from, with the test
-#' @param design A design.
-#' @param ... Passed to `maximise_by_newton()`.
+#' `design` a design; `...` passed to `maximise_by_newton()`.
 #' @noRd
 tested_estimate <- function(design, ...) {
   design <- with_idle_intercepts(design)

@@ -1,8 +1,11 @@
 # Whether chains that start at the data have forgotten them.
 
-#' @param design A design.
-#' @param first `list` of fields: one simulation.
-#' @param run_from `function(labels)`, which simulates from any start.
+memory_share <- 0.1 # of the agreement beyond chance; less would test most simulations
+memory_pairs <- 8L # of chains; more find fainter traces, and take longer
+memory_level <- 1e-4 # of the test; higher would warn of sound chains in a loop of hundreds
+
+#' `design` a design; `first` list of fields: one simulation; `run_from` function(labels), which
+#' simulates from any start.
 #' @noRd
 remembers_data <- function(design, first, run_from) {
   resembles_data(design, first) && repeatably(remembers_start(design, run_from))
@@ -18,8 +21,7 @@ warn_of_memory <- function() {
 }
 
 #' The labels of the free pixels of all fields
-#' @param design A design.
-#' @param labels `list` of fields.
+#' `design` a design; `labels` list of fields.
 #' @noRd
 free_labels <- function(design, labels = design$sample$labels) {
   free <- Map(function(Z, field) Z[free_pixels(Z, field$fixed)], labels, design$fields)
@@ -27,39 +29,37 @@ free_labels <- function(design, labels = design$sample$labels) {
 }
 
 #' Whether more labels agree with the data than their shares explain
-#' @param design,first As for `remembers_data()`.
+#' `design`, `first` as for `remembers_data()`.
 #' @noRd
 resembles_data <- function(design, first) {
   labels <- list(free_labels(design), free_labels(design, first))
   shares <- lapply(labels, function(own) label_counts(own, design$sample$n_labels) / length(own))
   by_chance <- sum(shares[[1L]] * shares[[2L]])
-  isTRUE(mean(labels[[1L]] == labels[[2L]]) - by_chance > 0.1 * (1 - by_chance))
+  isTRUE(mean(labels[[1L]] == labels[[2L]]) - by_chance > memory_share * (1 - by_chance))
 }
 
 #' Covariates and fixed pixels make any field resemble the data. So chains from the data are set
 #' against chains from the data moved elsewhere, which share those and the data's phase.
-#' @param design,run_from As for `remembers_data()`.
-#' @param n_pairs `integer(1)`. The most pairs of chains.
-#' @param level `numeric(1)`.
+#' `design`, `run_from` as for `remembers_data()`.
 #' @noRd
-remembers_start <- function(design, run_from, n_pairs = 8L, level = 1e-4) {
+remembers_start <- function(design, run_from) {
   observed <- free_labels(design)
   starts <- list(design$sample$labels, lapply(design$fields, moved_labels))
   misses <- NULL
-  for (pair in seq_len(n_pairs)) {
+  for (pair in seq_len(memory_pairs)) {
     ends <- lapply(starts, run_from)
     missed <- vapply(ends, function(end) mean(free_labels(design, end) != observed), 0)
     misses <- rbind(misses, missed)
-    if (sum(misses[, 1L]) >= 0.9 * sum(misses[, 2L])) {
+    if (sum(misses[, 1L]) >= (1 - memory_share) * sum(misses[, 2L])) {
       return(FALSE)
     }
   }
   gains <- misses[, 2L] - misses[, 1L]
-  mean(gains) > stats::qt(1 - level, n_pairs - 1L) * stats::sd(gains) / sqrt(n_pairs)
+  mean(gains) > stats::qt(1 - memory_level, pair - 1L) * stats::sd(gains) / sqrt(pair)
 }
 
 #' A field's labels rolled by about half its sides, in steps that keep short periodic patterns
-#' @param field `list`, from `observed_field()`.
+#' `field` from `observed_field()`.
 #' @noRd
 moved_labels <- function(field) {
   Z <- field$labels

@@ -61,7 +61,7 @@ fit_ml <- function(Z, mrfi, family = "onepar", C = NULL, sampler = "auto",
   )
 }
 
-#' @param found `list`, from `maximise_likelihood()`.
+#' `found` from `maximise_likelihood()`.
 #' @noRd
 warn_of_failed_likelihood <- function(found) {
   if (found$unbounded) {

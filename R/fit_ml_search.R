@@ -76,7 +76,7 @@ climb <- function(design, par, root, penalty, sampler, report) {
     left = search_work * max(1, count_pixels(design) / 1e4)
   )
   patience <- patient_updates / count_pixels(design)
-  cycles <- first_stage
+  cycles <- max(first_stage, 2 * length(par)) # fewer draws would leave directions unseen
   here <- list(time = 1)
   iterations <- 0L
   repeat {
@@ -170,7 +170,7 @@ run_ascent <- function(search, cycles, report) {
   cycles <- nrow(drawn$simulated) * search$spacing
   work <- found$cost + nrow(drawn$simulated) * handling_cost(n)
   search[c("cost", "cycle_cost")] <- list(work / cycles, found$cost / cycles)
-  search$left <- search$left - work - n^3
+  search$left <- search$left - work - 5 * n^3 # for the algebra of its shape
   search
 }
 

@@ -2,8 +2,8 @@
 # truth even if a script has assigned to them. The rest lies in the attribute "design".
 
 #' The starting parameters of a fit
-#' @param init The user's value: 0, a vector of coefficients, or an array of potentials.
-#' @param design A design.
+#' `init` the user's value: 0, a vector of coefficients, or an array of potentials; `design` a
+#' design.
 #' @noRd
 initial_parameters <- function(init, design) {
   model <- design$fields[[1L]]$model
@@ -33,16 +33,15 @@ initial_parameters <- function(init, design) {
   }
   par <- as.vector(parameters_at(design, c(init, numeric(n_coefficients - length(init)))))
   if (!isTRUE(all(abs(par) <= 1e6))) {
-    fail("`init` has values beyond a million. Start nearer to 0.")
+    fail_with(init, "init", "has values beyond a million", "Start nearer to 0.")
   }
   par
 }
 
 #' How a fit was made
-#' @param estimator `character(1)`: "pl", "ml", "sa" or "bayes".
-#' @param fitter `character(1)`. The function's name.
-#' @param call Its matched call.
-#' @param ... The values of its arguments, apart from the data and the terms, for `update()`.
+#' `estimator` character(1): "pl", "ml", "sa" or "bayes"; `fitter` character(1), the function's
+#' name; `call` its matched call; `...` the values of its arguments, apart from the data and the
+#' terms, for `update()`.
 #' @noRd
 fit_origin <- function(estimator, fitter, call, ...) {
   # `do.call()` puts whole objects in a call, and a formula there holds its workspace.
@@ -55,11 +54,8 @@ fit_origin <- function(estimator, fitter, call, ...) {
   list(estimator = estimator, call = as.call(c(as.name(fitter), arguments)), settings = list(...))
 }
 
-#' @param par `numeric`. The estimate.
-#' @param design A design.
-#' @param origin `list`, from `fit_origin()`. It may hold the `information` on `par`.
-#' @param method `character(1)`. For display only.
-#' @param ... The method's own elements.
+#' `par` numeric, the estimate; `design` a design; `origin` from `fit_origin()`, it may hold the
+#' `information` on `par`; `method` character(1), for display only; `...` the method's own elements.
 #' @noRd
 new_mrfout <- function(par, design, origin, method, ...) {
   coefficients <- as.vector(coefficients_at(design, par))
@@ -75,8 +71,7 @@ new_mrfout <- function(par, design, origin, method, ...) {
 }
 
 #' A fit of any version as a design, with `par`, `estimator`, `call` and any `information` on `par`
-#' @param fit The user's value.
-#' @param name `character(1)`.
+#' `fit` as given; `name` character(1).
 #' @noRd
 design_of_fit <- function(fit, name = "object") {
   kept <- kept_with(fit, name)
@@ -111,12 +106,13 @@ design_of_fit <- function(fit, name = "object") {
 }
 
 #' The attribute "design", or what it would be for a fit that mrf2d 1.0 or 2.0.0 has saved
-#' @param fit The user's value.
-#' @param name `character(1)`.
+#' `fit` as given; `name` character(1).
 #' @noRd
 kept_with <- function(fit, name = "object") {
   if (!inherits(fit, "mrfout") || !is.list(fit)) {
-    fail("`", name, "` is not a fit of class mrfout. Give a result of `fit_pl()` or `fit_ml()`.")
+    fail_with(
+      fit, name, "is not a fit of class mrfout", "Give a result of `fit_pl()` or `fit_ml()`."
+    )
   }
   attr(fit, "design") %||% local({
     marks <- c(select_mrfi = "path", fit_pl = "value", fit_ml = "information")
@@ -139,10 +135,8 @@ has_masks <- function(kept) {
 }
 
 #' Refuse a fit whose data or structure no longer match its covariates
-#' @param sample `list`. With the fit's present labels.
-#' @param kept `list`, from `kept_with()`.
-#' @param n_pairs `numeric(1)`. The present number of pair parameters.
-#' @param name `character(1)`.
+#' `sample` list, with the fit's present labels; `kept` from `kept_with()`; `n_pairs` numeric(1),
+#' the present number of pair parameters; `name` character(1).
 #' @noRd
 check_kept_sizes <- function(sample, kept, n_pairs, name) {
   if (!has_masks(kept)) {
@@ -164,9 +158,20 @@ check_kept_sizes <- function(sample, kept, n_pairs, name) {
 }
 
 #' Values by field, in the shape in which the user gave the fields
-#' @param values `list` with an entry per field.
-#' @param design A design.
+#' `values` list with an entry per field; `design` a design.
 #' @noRd
 as_given <- function(values, design) {
   if (design$sample$is_list) `names<-`(values, names(design$sample$labels)) else values[[1L]]
+}
+
+#' The draws of all chains, with a column per coefficient
+#' `fit` an `mrfbayes`; `name` character(1).
+#' @noRd
+draws_of <- function(fit, name = "object") {
+  draws <- fit[["draws"]]
+  terms <- names(coef(fit))
+  if (!is.numeric(draws) || length(dim(draws)) != 3L || !identical(dimnames(draws)[[3L]], terms)) {
+    fail("`", name, "` was changed, and no longer matches its draws. Refit it with `update()`.")
+  }
+  matrix(draws, ncol = length(terms), dimnames = list(NULL, terms))
 }

@@ -13,7 +13,7 @@ outlier_cap <- 1e10 # white units; beyond it, sums of statistics would lose the 
 #' an outlier as `rows`, and the first one's `column` and `value`; or NULL.
 #' @noRd
 find_outliers <- function(columns, counted) {
-  sampled <- spread_indices(counted, 2000)
+  sampled <- spread_indices(counted, whitening_sample[1L])
   found <- NULL
   for (j in seq_len(ncol(columns))) {
     usual <- unique(columns[sampled, j])
@@ -34,7 +34,7 @@ find_outliers <- function(columns, counted) {
 
 #' Give a sample its `parts`, in units that suit its outliers, if it has any
 #' `sample` list with `labels` and `fixed`; `read` list from `read_covariates()`, per formula;
-#' `mrfi`, `family` as given. Gives it, with `outliers`: their `pixels`, whether they `are_harmless`.
+#' `mrfi`, `family` as given. Gives it, with `outliers`: their `pixels`, and `are_harmless`.
 #' @noRd
 with_parts <- function(sample, read, mrfi, family) {
   counted <- lapply(read, counted_rows, sample)
@@ -72,18 +72,6 @@ with_parts <- function(sample, read, mrfi, family) {
   )
   sample$outliers[c("are_harmless", "is_bounded")] <- list(FALSE, !rest$unbounded)
   replace(sample, "parts", list(parts_from(counted)))
-}
-
-#' A design less the pixels whose covariates are harmless outliers
-#' `design` a design.
-#' @noRd
-without_harmless <- function(design) {
-  outliers <- design$sample$outliers
-  if (!isTRUE(outliers$are_harmless)) {
-    return(design)
-  }
-  design$sample$outliers <- NULL
-  with_labels(design, Map(replace, design$sample$labels, outliers$pixels, NA))
 }
 
 #' The parameters from which a fit starts unless it is told otherwise

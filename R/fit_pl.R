@@ -30,7 +30,7 @@
 #'
 #' @section Labels that were not observed:
 #' An `NA` lies outside the region, so its neighbours have no partner there. If it is a label that
-#' exists but was not seen, such as a plot that nobody visited, that makes interactions too strong.
+#' exists but was not seen, such as a plot that nobody visited, that biases the interactions.
 #' Say so with `unobserved`; a warning asks for it when `NA` are scattered. Whether a label was seen
 #' must not depend on the label itself.
 #'
@@ -85,16 +85,14 @@ fit_pl <- function(Z, mrfi, family = "onepar", init = 0, optim_args = list(metho
   fit_design_by_pl(design, origin, initial_parameters(init, design), optim_args, return_optim)
 }
 
-#' @param design A design.
-#' @param origin `list`, from `fit_origin()`.
-#' @param start `numeric`.
-#' @param optim_args,return_optim The user's values.
+#' `design` a design; `origin` from `fit_origin()`; `start` numeric; `optim_args`, `return_optim` as
+#' given.
 #' @noRd
 fit_design_by_pl <- function(design, origin, start, optim_args = list(method = "BFGS"),
                              return_optim = FALSE) {
   return_optim <- check_flag(return_optim, "return_optim")
   if (return_optim) check_parameter_count(length(start))
-  small <- length(start) <= 1000L
+  small <- length(start) <= max_newton
   standard <- identical(optim_args, list(method = "BFGS"))
   if (standard && !small) optim_args <- list(method = "L-BFGS-B")
   tested <- with_idle_intercepts(design)
@@ -122,7 +120,7 @@ fit_design_by_pl <- function(design, origin, start, optim_args = list(method = "
   })
 }
 
-#' @param found `list`, shaped like a result of `optim()`, with `unbounded`.
+#' `found` list, shaped like a result of `optim()`, with `unbounded`.
 #' @noRd
 warn_of_failed_maximum <- function(found) {
   if (found$unbounded) {

@@ -91,13 +91,6 @@ stands_for_fields <- function(newdata, design) {
   (is.array(newdata) || is_fields) && length(layer_names(design)) == 0L
 }
 
-#' The pixels of each field that lack a covariate, or NULL
-#' `design` a design.
-#' @noRd
-unknown_pixels <- function(design) {
-  uncounted_pixels(NULL, lapply(design$sample$parts, `[[`, "known"), length(design$fields))
-}
-
 #' Each pixel's law given all the others, as an array per field
 #' `design` a design; `par` numeric.
 #' @noRd
@@ -113,8 +106,8 @@ conditional_layers <- function(design, par) {
 #' `verbose` as given.
 #' @noRd
 conditional_errors <- function(design, fitted, root, verbose) {
-  variances <- lapply(fitted, `*`, 0)
   with_progress(verbose, "Predicting", function(report) {
+    variances <- lapply(fitted, `*`, 0)
     for (j in seq_len(ncol(root))) {
       moved <- conditional_layers(design, design$par + slope_step * root[, j])
       variances <- Map(function(sum, p, q) sum + ((q - p) / slope_step)^2, variances, fitted, moved)
@@ -139,62 +132,6 @@ gap_layers <- function(design, type, method, verbose) {
   Map(fields, gaps, laws, f = function(Z, gaps, law) {
     gap_probabilities(replace(Z, gaps, 0L), law, !is.na(Z), method, verbose)
   })
-}
-
-#' A fitted design on other fields or covariates
-#' @param design `list`, from `design_of_fit()`.
-#' @param Z,newdata,sub_region The user's values.
-#' @param fills_gaps `logical(1)`. Whether `NA` pixels need their covariates too.
-#' @return It, with the pixels `wanted` of each field.
-#' @noRd
-design_for_new_data <- function(design, Z, newdata, fills_gaps, sub_region) {
-  sample <- design$sample
-  if (!is.null(Z)) {
-    sample[c("unobserved", "beside", "skipped")] <- NULL
-    sample$is_list <- is_field_list(Z)
-    sample$labels <- if (sample$is_list) Z else list(Z)
-    highest <- max(vapply(sample$labels, check_field, 0L))
-    if (highest >= sample$n_labels) {
-      fail("`Z` has labels that the fit lacks, up to ", highest, ". Code it as the fit's data were.")
-    }
-    check_codings(c(design$sample$labels, sample$labels))
-  }
-  labels <- sample$labels
-  regions <- check_regions(sub_region, "sub_region", labels) %||% sample$unobserved
-  wanted <- lapply(seq_along(labels), function(i) {
-    !is.na(labels[[i]]) | (fills_gaps & as.vector(regions[[i]] %||% TRUE))
-  })
-  report_idle(
-    c(newdata = !is.null(newdata) && length(layer_names(design)) == 0L), "a model with covariates"
-  )
-  given <- if (!is.null(newdata)) check_data(newdata, "newdata", sample)
-  sample$parts <- lapply(sample$parts, function(part) {
-    variables <- names(part$layers[[1L]])
-    data <- if (!is.null(given)) {
-      Map(used_layers, given, labels, list(variables), "newdata")
-    } else if (length(variables) > 0L) {
-      own_layers(stats::setNames(part$layers, names(design$sample$labels)), labels)
-    }
-    layers <- rep(list(list()), length(labels))
-    for (variable in variables) layers <- take_layer(layers, variable, data, labels, "newdata")
-    read <- model_rows(part$recipe, layers, labels, wanted)
-    values <- working_values(read, part$whitening, lengths(labels))
-    replace(part, c("values", "known"), list(values, known_pixels(read, labels)))
-  })
-  sample$fixed <- NULL
-  design$fields <- new_design(sample, design$mrfi, design$family)$fields
-  replace(design, c("sample", "wanted"), list(sample, wanted))
-}
-
-#' The covariates of a fit, for other labels
-#' `layers` list, named by the fit's fields; `labels` list of fields.
-#' @noRd
-own_layers <- function(layers, labels) {
-  is_named <- !is.null(names(labels)) && all(names(labels) %in% names(layers))
-  if (!is_named && length(layers) != length(labels)) {
-    fail("`Z` has other fields than the fit. Give their covariates in `newdata`.")
-  }
-  by_field(layers, labels, "data")
 }
 
 #' @rdname predict.mrfout

@@ -59,7 +59,7 @@ print.mrfout <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   invisible(x)
 }
 
-#' @param sample `list`, from `check_sample()`.
+#' `sample` from `check_sample()`.
 #' @noRd
 describe_formulas <- function(sample) {
   formulas <- vapply(sample$parts, function(part) deparse1(part$recipe$terms[[2L]]), "")
@@ -79,7 +79,7 @@ print_unobserved <- function(sample) {
   )
 }
 
-#' @param terms `data.frame`, as from `pair_terms()`, or `NULL`.
+#' `terms` data.frame, as from `pair_terms()`, or NULL.
 #' @noRd
 print_held_terms <- function(terms) {
   if (any(terms$held)) {
@@ -141,8 +141,7 @@ summary.mrfout <- function(object, digits = max(3L, getOption("digits") - 3L), .
   invisible(figures)
 }
 
-#' @param fit An `mrfout`.
-#' @param design `list`, from `design_of_fit()`.
+#' `fit` an mrfout; `design` from `design_of_fit()`.
 #' @noRd
 summary_figures <- function(fit, design) {
   n_labels <- design$sample$n_labels
@@ -161,9 +160,7 @@ summary_figures <- function(fit, design) {
   )
 }
 
-#' @param fit,design As for `summary_figures()`.
-#' @param digits `numeric(1)`.
-#' @return The table.
+#' `fit`, `design` as for `summary_figures()`; `digits` numeric(1). Gives the table.
 #' @noRd
 print_coefficient_table <- function(fit, design, digits) {
   terms <- coefficient_table(fit)
@@ -179,7 +176,7 @@ print_coefficient_table <- function(fit, design, digits) {
   table
 }
 
-#' @param counts Named `integer`.
+#' `counts` named integer.
 #' @noRd
 print_label_counts <- function(counts) {
   width <- max(6L, nchar(sprintf("%d", counts)), nchar(names(counts)))
@@ -188,16 +185,15 @@ print_label_counts <- function(counts) {
 }
 
 #' The lines of a table, header first
-#' @param margin `character`. The first column, with its header.
-#' @param rule `character(1)`. What follows it.
-#' @param cells `character` matrix with column names.
+#' `margin` character, the first column, with its header; `rule` character(1), what follows it;
+#' `cells` character matrix with column names.
 #' @noRd
 table_lines <- function(margin, rule, cells) {
   cells <- format(rbind(colnames(cells), cells), justify = "right", width = 6L)
   paste0(format(margin, justify = "right"), rule, apply(cells, 1L, paste, collapse = " "))
 }
 
-#' @param figures `list`, from `summary()`.
+#' `figures` from `summary()`.
 #' @noRd
 print_shared_parameter <- function(figures) {
   cat("", figures$coefficients, "\n\n")
@@ -207,8 +203,7 @@ print_shared_parameter <- function(figures) {
   writeLines(table_lines(margin, "| ", formatC(pairs, digits = 0L, format = "f")))
 }
 
-#' @param figures `list`, from `summary()`.
-#' @param rules `list`. The family.
+#' `figures` from `summary()`; `rules` list, the family.
 #' @noRd
 print_parameters <- function(figures, rules) {
   labels <- rules$labels(length(figures$counts) - 1L)
@@ -218,4 +213,12 @@ print_parameters <- function(figures, rules) {
   marks <- c("", ".", "*", "**", "***")[ceiling(4 * contribution) + 1]
   notes <- c("  Rel. Contribution", sprintf("  %.3f %s", contribution, marks))
   writeLines(paste0(table_lines(c("Position", figures$positions$position), "| ", cells), notes))
+}
+
+#' `design` a design.
+#' @noRd
+describe_design <- function(design) {
+  positions <- position_labels(positions_of(design$mrfi))
+  pairs <- if (length(positions) > 0L) paste(design$family, "at", list_values(positions))
+  paste(c(pairs %||% "no pairs", describe_formulas(design$sample)), collapse = "; ")
 }

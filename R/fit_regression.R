@@ -1,8 +1,11 @@
 # The pseudo-likelihood of a design as a regression, which C++ holds while it is in use.
 
-#' @param design A design.
-#' @param work `function(regression)`, which takes a `list` with the `pointer`, the `space` and the
-#'   `design`.
+max_newton <- 1000L # parameters; past it, Hessians cost more than the gradients that they save
+wide_model <- 200L # parameters; past it, the way towards infinity is too costly to walk
+pseudo_penalty <- 1e-3 # keeps estimates finite; more would shrink those that the data bound
+
+#' `design` a design; `work` function(regression), which takes a list with the `pointer`, the
+#' `space` and the `design`.
 #' @noRd
 with_regression <- function(design, work) {
   pointer <- cpp_regression(counted_fields(design))
@@ -22,9 +25,7 @@ counted_fields <- function(design) {
 }
 
 #' The log pseudo-likelihood (`value`), its `gradient`, and minus its Hessian (`information`)
-#' @param regression `list`, from `with_regression()`.
-#' @param par `numeric`.
-#' @param with_information `logical(1)`.
+#' `regression` from `with_regression()`; `par` numeric; `with_information` logical(1).
 #' @noRd
 derivatives_at <- function(regression, par, with_information = TRUE) {
   found <- cpp_pl_derivatives(regression$pointer, regression$space, par, with_information)
@@ -32,38 +33,32 @@ derivatives_at <- function(regression, par, with_information = TRUE) {
   found
 }
 
-#' The same for one use
-#' @param design A design.
-#' @param ... Passed to `derivatives_at()`.
+#' `design` a design; `...` passed to `derivatives_at()`.
 #' @noRd
 pl_derivatives <- function(design, ...) {
   with_regression(design, function(regression) derivatives_at(regression, ...))
 }
 
 #' The middle of the sandwich
-#' @param design A design.
-#' @param par `numeric`.
+#' `design` a design; `par` numeric.
 #' @noRd
 score_covariance <- function(design, par) {
   matrix(cpp_score_covariance(counted_fields(design), design$space, par), length(par), length(par))
 }
 
-#' @param regression `list`, from `with_regression()`.
-#' @param start `numeric`.
-#' @param report `function(fraction)` or `NULL`.
-#' @param ridge `numeric(1)`. The penalty for when there is no finite maximum.
-#' @return A `list` shaped like a result of `optim()`, with `unbounded`.
+#' `regression` from `with_regression()`; `start` numeric; `report` function(fraction) or NULL;
+#' `ridge` numeric(1), the penalty for when there is no finite maximum. Gives a list shaped like a
+#' result of `optim()`, with `unbounded`.
 #' @noRd
 maximise_by_newton <- function(regression, start = numeric(regression$space$size), report = NULL,
-                               ridge = 1e-3) {
+                               ridge = pseudo_penalty) {
   outliers <- regression$design$sample$outliers
   if (isTRUE(outliers$are_harmless)) {
     rest <- estimate_by_newton(without_harmless(regression$design), start, report, ridge)
     start <- rest$par
     outliers$is_bounded <- !rest$unbounded
   }
-  # With hundreds of parameters, the way towards infinity takes dozens of costly steps.
-  found <- if (regression$space$size > 200L && lacks_a_pair(regression)) {
+  found <- if (regression$space$size > wide_model && lacks_a_pair(regression)) {
     list(unbounded = TRUE, near = 0 * start)
   } else {
     cpp_pl_newton(regression$pointer, regression$space, start, 0, report)
@@ -82,7 +77,7 @@ maximise_by_newton <- function(regression, start = numeric(regression$space$size
 }
 
 #' Whether the data lack a kind of pair that they could have, whose potential then falls for ever
-#' @param regression `list`, from `with_regression()`.
+#' `regression` from `with_regression()`.
 #' @noRd
 lacks_a_pair <- function(regression) {
   design <- regression$design
@@ -96,21 +91,22 @@ lacks_a_pair <- function(regression) {
 }
 
 #' The maximum pseudo-likelihood estimate, without checks or warnings
-#' @param design A design.
-#' @param ... Passed to `maximise_by_newton()`.
+#' `design` a design; `...` passed to `maximise_by_newton()`.
 #' @noRd
 estimate_by_newton <- function(design, ...) {
   with_regression(design, function(regression) maximise_by_newton(regression, ...))
 }
 
-#' @param regression,start As for `maximise_by_newton()`.
-#' @param optim_args The user's value.
-#' @param design A design.
+#' `regression`, `start` as for `maximise_by_newton()`; `optim_args` as given; `design` a design.
 #' @noRd
 maximise_by_optim <- function(regression, start, optim_args, design) {
   allowed <- c("method", "lower", "upper", "control", "hessian")
   if (!is.list(optim_args) || sum(names(optim_args) %in% allowed) < length(optim_args)) {
-    fail("`optim_args` is not a list of arguments for `optim()`. Use ", toString(allowed), ".")
+    given <- if (is.list(optim_args)) rlang::names2(optim_args) else optim_args
+    fail(
+      "`optim_args` is not a list of arguments for `optim()`: it has ", describe_value(given),
+      ". Use ", toString(allowed), "."
+    )
   }
   # Bounds are on the coefficients, so the search must then be in those.
   slopes <- if (any(c("lower", "upper") %in% names(optim_args))) coefficient_slopes(design)

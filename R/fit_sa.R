@@ -42,7 +42,7 @@ fit_sa <- function(Z, mrfi, family = "onepar", gamma_seq, init = 0, cycles = 5,
   }
   check_result_size(length(gamma_seq) * max(1, design$space$size), "Shorten `gamma_seq`.")
   if (any(abs(check_finite(gamma_seq, "gamma_seq")) > 1e6)) {
-    fail("`gamma_seq` has steps beyond a million. Start it between 0.5 and 2.")
+    fail_with(gamma_seq, "gamma_seq", "has steps beyond a million", "Start it between 0.5 and 2.")
   }
   check_fitting_sampler(sampler, family)
   gains <- as.vector(gamma_seq) / count_free(design$sample$labels, design$sample$fixed)
@@ -74,8 +74,8 @@ fit_sa <- function(Z, mrfi, family = "onepar", gamma_seq, init = 0, cycles = 5,
 }
 
 #' The list that `cpp_approximate()` reads
-#' @param gains,start `numeric`. The size of each step, and the first parameters.
-#' @param cycles,refresh_each,refresh_cycles The user's values.
+#' `gains`, `start` numeric, the size of each step, and the first parameters; `cycles`,
+#' `refresh_each`, `refresh_cycles` as given.
 #' @noRd
 approximation_plan <- function(gains, start, cycles, refresh_each, refresh_cycles) {
   if (identical(refresh_each, Inf)) refresh_each <- max_count

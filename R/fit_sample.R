@@ -1,9 +1,7 @@
 # The data of a fit: its fields, their covariates, and which pixels count.
 
 #' Check what a fitter is given, and hold the terms that the data cannot separate
-#' @param Z,mrfi,family,C The user's values.
-#' @param given `list`, from `given_terms()`.
-#' @return A design.
+#' `Z`, `mrfi`, `family`, `C` as given; `given` from `given_terms()`. Gives a design.
 #' @noRd
 fitting_design <- function(Z, mrfi, family, C, given) {
   design <- hold_inseparable(new_design(check_sample(Z, mrfi, family, C, given), mrfi, family))
@@ -24,10 +22,9 @@ given_terms <- function(frame, is_pseudo = FALSE) {
   )
 }
 
-#' @param Z,mrfi,family,C,given As for `fitting_design()`.
-#' @param name `character(1)`, the argument that gave `mrfi`.
-#' @return A `list` with, per field, `labels` and `fixed` (pixels that do not count, or `NULL`);
-#'   `is_list`, `n_labels`, `boundary`, `fixed_region`; and `parts`, an entry for each formula.
+#' `Z`, `mrfi`, `family`, `C`, `given` as for `fitting_design()`; `name` character(1), the argument
+#' that gave mrfi. Gives a list with, per field, `labels` and `fixed` (pixels that do not count, or
+#' NULL); `is_list`, `n_labels`, `boundary`, `fixed_region`; and `parts`, an entry for each formula.
 #' @noRd
 check_sample <- function(Z, mrfi, family, C, given, name = "mrfi") {
   rows <- positions_of(mrfi, name)
@@ -41,7 +38,10 @@ check_sample <- function(Z, mrfi, family, C, given, name = "mrfi") {
   formulas <- Filter(Negate(is.null), given$formulas)
   for (kind in names(formulas)) {
     if (term_kinds[[kind]]$follows_pairs && !isTRUE(family_rules(family)$potts)) {
-      fail("`", kind, "` needs a Potts model. Use the `family` \"onepar\" or \"oneeach\".")
+      fail(
+        "`", kind, "` needs a Potts model, not ", describe_value(family), ". Use the `family` ",
+        "\"onepar\" or \"oneeach\"."
+      )
     }
   }
   variables <- unlist(lapply(Filter(is.language, formulas), all.vars))
@@ -66,14 +66,13 @@ check_sample <- function(Z, mrfi, family, C, given, name = "mrfi") {
   with_parts(sample, read, if (name == "mrfi") mrfi else mrfi[seq_len(min(2L, nrow(rows)))], family)
 }
 
-#' @param Z The user's value.
+#' `Z` as given.
 #' @noRd
 is_field_list <- function(Z) {
   is.list(Z) && is.null(dim(Z)) && length(Z) > 0L
 }
 
-#' @param labels `list` of the user's fields.
-#' @param C The user's value.
+#' `labels` list of the user's fields; `C` as given.
 #' @noRd
 count_sample_labels <- function(labels, C) {
   n_labels <- max(vapply(labels, count_labels, 0L, C))
@@ -98,7 +97,7 @@ count_sample_labels <- function(labels, C) {
 }
 
 #' Refuse fields that `as_field()` has numbered differently
-#' @param labels `list` of checked fields.
+#' `labels` list of checked fields.
 #' @noRd
 check_codings <- function(labels) {
   codings <- lapply(labels, function(Z) as.character(levels(Z)))
@@ -111,10 +110,9 @@ check_codings <- function(labels) {
   }
 }
 
-#' @param regions The user's value: `NULL`, one mask for all fields, or a list with one for each.
-#' @param name `character(1)`.
-#' @param labels `list` of checked fields.
-#' @return `NULL`, or a `list` with a `logical` array or `NULL` per field.
+#' `regions` the user's value: NULL, one mask for all fields, or a list with one for each; `name`
+#' character(1); `labels` list of checked fields. Gives NULL, or a list with a logical array or NULL
+#' per field.
 #' @noRd
 check_regions <- function(regions, name, labels) {
   if (is.null(regions)) {
@@ -148,10 +146,8 @@ check_unobserved <- function(unobserved, labels) {
   if (any(vapply(masks, any, NA))) masks
 }
 
-#' @param data The user's value.
-#' @param name `character(1)`.
-#' @param sample `list` with `labels` and `is_list`.
-#' @return A `list` with a named collection of layers per field.
+#' `data` as given; `name` character(1); `sample` list with `labels` and `is_list`. Gives a list
+#' with a named collection of layers per field.
 #' @noRd
 check_data <- function(data, name, sample) {
   n_fields <- length(sample$labels)
@@ -163,10 +159,8 @@ check_data <- function(data, name, sample) {
   if (is_field_list(data) && !is.object(data)) data[] <- lapply(data, as_terra, name)
   is_nested <- sample$is_list && is_field_list(data) && all(vapply(data, is_layers, NA))
   if (!is_nested && !is_layers(data)) {
-    fail(
-      "`", name, "` is not a named list of layers", if (sample$is_list) " for each field",
-      ". Make one from a table with `as_layers()`."
-    )
+    fault <- paste0("is not a named list of layers", if (sample$is_list) " for each field")
+    fail_with(data, name, fault, "Make one from a table with `as_layers()`.")
   }
   if (!is_nested) {
     return(rep(list(data), n_fields))
@@ -185,18 +179,16 @@ by_field <- function(x, labels, name) {
   x <- match_by_name(x, fields, name, "`Z`")
   if (length(x) != length(labels)) {
     fail(
-      "`", name, "` does not match `Z`: it is ", describe_value(x), ". Give an element for each of ",
-      "its fields, which number ", length(labels), "."
+      "`", name, "` does not match `Z`: it is ", describe_value(x), ". Give an element for each ",
+      "of its fields, which number ", length(labels), "."
     )
   }
   unname(x)
 }
 
 #' Read the layers that some formulas use, and lay them on their field
-#' @param layers The user's value for one field, from `check_data()`.
-#' @param Z That field.
-#' @param variables `character`. A dot stands for all.
-#' @param name `character(1)`.
+#' `layers` the user's value for one field, from `check_data()`; `Z` that field; `variables`
+#' character, a dot stands for all; `name` character(1).
 #' @noRd
 used_layers <- function(layers, Z, variables, name) {
   used <- names(layers) %in% c(variables, "") | "." %in% variables
@@ -212,59 +204,4 @@ used_layers <- function(layers, Z, variables, name) {
       rlang::is_string(layer) && !is_single_value(layer)
   }, NA)
   c(layers[!is_image], if (any(is_image)) read_layers(layers[is_image], Z, name))
-}
-
-#' Where a formula has its covariates
-#' @param read `list`, from `model_rows()`.
-#' @param labels `list` of checked fields.
-#' @return A `list` with a `logical` array per field, or `NULL` if it has them everywhere.
-#' @noRd
-known_pixels <- function(read, labels) {
-  if (!is.null(read$rows) && length(read$rows) < sum(lengths(labels))) {
-    pixel_masks(read$rows, labels)
-  }
-}
-
-#' `pixels` integer, counted through all fields; `labels` list of fields. Gives a mask per field.
-#' @noRd
-pixel_masks <- function(pixels, labels) {
-  sizes <- lengths(labels)
-  marked <- replace(logical(sum(sizes)), pixels, TRUE)
-  unname(Map(function(Z, before) {
-    array(marked[before + seq_along(Z)], dim(Z))
-  }, labels, cumsum(sizes) - sizes))
-}
-
-#' @param fixed_region `list` of masks, or `NULL`.
-#' @param known `list` with a result of `known_pixels()` per formula.
-#' @param n_fields `integer(1)`.
-#' @noRd
-uncounted_pixels <- function(fixed_region, known, n_fields) {
-  lapply(seq_len(n_fields), function(i) {
-    gaps <- lapply(Filter(Negate(is.null), known), function(masks) !masks[[i]])
-    Reduce(`|`, Filter(Negate(is.null), c(fixed_region[i], gaps)))
-  })
-}
-
-#' The rows of a formula's columns that inform the fit
-#' `read` from `read_covariates()`; `sample` list with `labels` and `fixed`.
-#' @noRd
-counted_rows <- function(read, sample) {
-  if (is.null(read$rows) || all(lengths(sample$fixed) == 0L)) {
-    return(seq_len(nrow(read$columns)))
-  }
-  which(unlist(Map(free_pixels, sample$labels, sample$fixed))[read$rows])
-}
-
-#' What a sample keeps of one formula
-#' `read` from `read_covariates()`; `counted`, `needed` integer, as for `find_whitening()`; `labels`
-#' list of checked fields.
-#' @noRd
-new_part <- function(read, counted, needed, labels) {
-  has_intercept <- attr(read$recipe$terms, "intercept") == 1L
-  whitening <- find_whitening(read$columns, counted, has_intercept, needed)
-  list(
-    recipe = read$recipe, layers = read$layers, known = known_pixels(read, labels),
-    whitening = whitening, values = working_values(read, whitening, lengths(labels))
-  )
 }

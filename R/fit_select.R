@@ -75,10 +75,9 @@ select_mrfi <- function(Z, candidates, family = "oneeach", C = NULL, verbose = i
 }
 
 #' The subset with the highest pseudo-likelihood among some of one size
-#' @param subsets `list` of `integer` vectors.
-#' @param search `list` with `sample`, `candidates`, `family` and `verbose`.
-#' @param near An earlier result, whose estimate is the start, or `NULL`.
-#' @return A `list` with `subset`, `design`, `par`, `log_pl`, `information`, `penalty`, `criterion`.
+#' `subsets` list of integer vectors; `search` list with `sample`, `candidates`, `family` and
+#' `verbose`; `near` an earlier result, whose estimate is the start, or NULL. Gives a list with
+#' `subset`, `design`, `par`, `log_pl`, `information`, `penalty`, `criterion`.
 #' @noRd
 best_subset <- function(subsets, search, near = NULL) {
   design_with <- function(subset) {
@@ -114,8 +113,7 @@ best_subset <- function(subsets, search, near = NULL) {
 }
 
 #' The estimate of one model as parameters of another, with 0 for the terms that it lacks
-#' @param model `list` with `design` and `par`, or `NULL`.
-#' @param design A design.
+#' `model` list with `design` and `par`, or NULL; `design` a design.
 #' @noRd
 carried_over <- function(model, design) {
   if (is.null(model)) {

@@ -1,15 +1,18 @@
 # Which steps of a search for positions are worth a fit.
 
+fitted_steps <- c(count = 3, within = 0.1) # of the best score; more miss less, and take longer
+scored_together <- 32 # parameters; more share the passes over the field, but square the Hessian
+drop_margin <- 3 # times the penalty saved; a Wald statistic can overstate the loss that much
+
 #' The subsets with one more position that score tests favour
-#' @param current `list`, from `best_subset()`.
-#' @param search `list`, as for that.
+#' `current` from `best_subset()`; `search` from that.
 #' @noRd
 likely_additions <- function(current, search) {
   unused <- setdiff(seq_along(search$candidates), current$subset)
   if (!isTRUE(family_rules(search$family)$shared)) {
-    # The Hessian costs the square of the parameters, so wide families go a few at a time.
     each <- new_design(search$sample, search$candidates[1L], search$family)$n_pairs
-    group <- (seq_along(unused) - 1L) %/% max(1, max(32, length(current$par)) %/% each)
+    group_size <- max(1, max(scored_together, length(current$par)) %/% each)
+    group <- (seq_along(unused) - 1L) %/% group_size
     gains <- unlist(map_jobs(
       unname(split(unused, group)), score_gains, current, search,
       label = "Scoring positions", verbose = search$verbose, random = FALSE
@@ -19,18 +22,16 @@ likely_additions <- function(current, search) {
   lapply(unused, function(r) sort(c(current$subset, r)))
 }
 
-#' Up to three values that are within a tenth of the largest
-#' @param values `numeric`.
-#' @return Their places, in order.
+#' The few values that are nearly the largest
+#' `values` numeric. Gives their places, in order.
 #' @noRd
 leading <- function(values) {
-  first <- utils::head(order(-values), 3L)
-  sort(first[values[first] >= max(values) - abs(max(values)) / 10])
+  first <- utils::head(order(-values), fitted_steps[["count"]])
+  sort(first[values[first] >= max(values) - abs(max(values)) * fitted_steps[["within"]]])
 }
 
 #' What each of some positions would add to twice the log pseudo-likelihood, by one Newton step
-#' @param added `integer`.
-#' @param current,search As for `likely_additions()`.
+#' `added` integer; `current`, `search` as for `likely_additions()`.
 #' @noRd
 score_gains <- function(added, current, search) {
   design <- new_design(search$sample, search$candidates[c(current$subset, added)], search$family)
@@ -48,7 +49,7 @@ score_gains <- function(added, current, search) {
 }
 
 #' The position of each parameter, where no direction is held
-#' @param design A design.
+#' `design` a design.
 #' @noRd
 parameter_positions <- function(design) {
   positions <- terms_of(design)$position
@@ -57,7 +58,7 @@ parameter_positions <- function(design) {
 }
 
 #' The subsets with one position less that Wald tests favour, if any may lower the criterion
-#' @param current,search As for `likely_additions()`.
+#' `current`, `search` as for `likely_additions()`.
 #' @noRd
 likely_drops <- function(current, search) {
   dropped <- current$subset
@@ -70,7 +71,7 @@ likely_drops <- function(current, search) {
       sum(crossprod(inverse_root(spread, floor = 0)$root, current$par[own])^2)
     }, 0)
     saving <- current$penalty / length(dropped)
-    likely <- intersect(leading(-losses), which(losses < 3 * saving))
+    likely <- intersect(leading(-losses), which(losses < drop_margin * saving))
     if (ncol(inverse$null) == 0L) dropped <- dropped[likely]
   }
   lapply(dropped, setdiff, x = current$subset)

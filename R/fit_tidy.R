@@ -59,18 +59,6 @@ exponentiated <- function(terms, exponentiate) {
   terms
 }
 
-#' @param fit An `mrfout`.
-#' @noRd
-coefficient_table <- function(fit) {
-  estimate <- coef(fit)
-  error <- sqrt(diag(vcov(fit)))
-  data.frame(
-    terms_of(design_of_fit(fit))[c("term", "position", "interaction")],
-    estimate = estimate, std.error = error, statistic = estimate / error,
-    p.value = 2 * stats::pnorm(-abs(estimate / error)), row.names = NULL
-  )
-}
-
 #' @rdname tidy.mrfout
 #' @export
 glance.mrfout <- function(x, ...) {

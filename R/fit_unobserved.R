@@ -104,10 +104,9 @@ warn_of_scattered_gaps <- function(sample, rows) {
   n_pixels <- count_free(sample$labels, sample$fixed)
   if (counts[["holes"]] >= 5 && share > max(least_scatter, scatter_reach / sqrt(n_pixels))) {
     caution(
-      "`Z` has NA scattered among its labels, at about ", round(100 * share), "% of the pixels. ",
-      "They are taken to lie outside the region. If they are labels that were not seen, that ",
-      "makes interactions too strong: give `unobserved = TRUE` to `fit_pl()` or `fit_ml()`. ",
-      "There, `unobserved = FALSE` keeps them outside.",
+      "`Z` has NA scattered among its labels. They are taken to lie outside the region. If they ",
+      "are labels that were not seen, that biases the interactions: give `unobserved = TRUE` to ",
+      "`fit_pl()` or `fit_ml()`. There, `unobserved = FALSE` keeps them outside.",
       class = "mrf2d_scattered_gaps"
     )
   }

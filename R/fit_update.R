@@ -28,8 +28,8 @@ update.mrfout <- function(object, ..., evaluate = TRUE) {
   if (!all(is_known)) {
     shown <- ifelse(nzchar(names), names, vapply(written, rlang::as_label, ""))[!is_known]
     caution(
-      "`update()` does not use ", list_values(paste0("`", shown, "`"), 10L), ". Name arguments of `",
-      kept$call[[1L]], "()`."
+      "`update()` does not use ", list_values(paste0("`", shown, "`"), 10L),
+      ". Name arguments of `", kept$call[[1L]], "()`."
     )
   }
   names <- names[is_known]
@@ -67,8 +67,7 @@ getCall.mrfout <- function(x, ...) {
 }
 
 #' The arguments that would make a fit again, but for `data`
-#' @param fit An `mrfout`.
-#' @param kept `list`, from `kept_with()`.
+#' `fit` an mrfout; `kept` from `kept_with()`.
 #' @noRd
 kept_arguments <- function(fit, kept) {
   c(
@@ -87,8 +86,7 @@ named_by_field <- function(values, sample) {
   if (is.list(values)) stats::setNames(values, sample$names) else values
 }
 
-#' @param old A formula or `NULL`.
-#' @param new A formula, in which a dot stands for `old`.
+#' `old` a formula or NULL; `new` a formula, in which a dot stands for `old`.
 #' @noRd
 updated_formula <- function(old, new) {
   if (length(new) == 3L && identical(new[[2L]], quote(.))) new <- new[-2L]
@@ -100,9 +98,8 @@ updated_formula <- function(old, new) {
 }
 
 #' The layers that a fit has used, with any others that new formulas need
-#' @param kept `list`, from `kept_with()`.
-#' @param formulas `list` of formulas and `NULL`s.
-#' @param caller An environment, in which the original `data` may be found.
+#' `kept` from `kept_with()`; `formulas` list of formulas and NULLs; `caller` an environment, in
+#' which the original `data` may be found.
 #' @noRd
 kept_data <- function(kept, formulas, caller) {
   if (all(lengths(formulas) == 0L)) {

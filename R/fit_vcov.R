@@ -57,13 +57,13 @@ vcov.mrfout <- function(object, complete = TRUE, ...) {
     )
   }
   covariance <- tcrossprod(coefficients_at(design, inverse$root))
-  blind <- moved_by(inverse$null, coefficient_slopes(design))
-  if (any(blind)) {
+  unidentified <- moved_by(inverse$null, coefficient_slopes(design))
+  if (any(unidentified)) {
     caution(
-      sum(blind), " parameters of `object` are not identified by the data, so their ",
+      sum(unidentified), " parameters of `object` are not identified by the data, so their ",
       "variance is infinite. Use a smaller `family`, or positions that fit the lattice."
     )
-    diag(covariance)[blind] <- Inf
+    diag(covariance)[unidentified] <- Inf
   }
   if (length(names) > 0L) dimnames(covariance) <- list(names, names)
   without_held(covariance, design[["terms"]]$held, complete)
@@ -93,7 +93,7 @@ covariance_root <- function(design, fit) {
   )
 }
 
-#' @param design `list`, from `design_of_fit()`.
+#' `design` from `design_of_fit()`.
 #' @noRd
 simulate_information <- function(design) {
   chain <- with_progress(interactive(), "Simulating", function(report) {
@@ -106,43 +106,14 @@ simulate_information <- function(design) {
   stats::cov(chain$draws)
 }
 
-#' The sandwich at a design's `par`, as from `sandwich_root()`
-#' `design` a design.
+#' `fit` an mrfout.
 #' @noRd
-pseudo_covariance_root <- function(design) {
-  information <- pl_derivatives(design, design$par)$information
-  sandwich_root(information, score_covariance(design, design$par))
-}
-
-#' Split an information matrix into the directions that it informs and the rest
-#' @param information `numeric` square matrix.
-#' @param floor `numeric(1)`. Eigenvalues below this count as 0, as do those lost in rounding.
-#' @return A `list` with `root`, whose outer product is the pseudo-inverse, and `null`, with a
-#'   column per uninformed direction.
-#' @noRd
-inverse_root <- function(information, floor = 1e-11) {
-  if (length(information) == 0L) {
-    return(list(root = diag(0), null = diag(0)))
-  }
-  parts <- eigen(information, symmetric = TRUE)
-  informed <- parts$values > max(floor, 1e-11 * parts$values)
-  scales <- rep(sqrt(parts$values[informed]), each = nrow(information))
-  list(
-    root = parts$vectors[, informed, drop = FALSE] / scales,
-    null = parts$vectors[, !informed, drop = FALSE]
+coefficient_table <- function(fit) {
+  estimate <- coef(fit)
+  error <- sqrt(diag(vcov(fit)))
+  data.frame(
+    terms_of(design_of_fit(fit))[c("term", "position", "interaction")],
+    estimate = estimate, std.error = error, statistic = estimate / error,
+    p.value = 2 * stats::pnorm(-abs(estimate / error)), row.names = NULL
   )
-}
-
-#' The same for the sandwich, with `lost` if the plain inverse stands in for it in some direction
-#' @param information,scores `numeric` square matrices: H and J.
-#' @noRd
-sandwich_root <- function(information, scores) {
-  inverse <- inverse_root(information)
-  if (ncol(inverse$root) == 0L) {
-    return(inverse)
-  }
-  middle <- eigen(crossprod(inverse$root, scores %*% inverse$root), symmetric = TRUE)
-  lost <- middle$values < 1e-3
-  scales <- rep(sqrt(replace(middle$values, lost, 1)), each = length(lost))
-  list(root = inverse$root %*% (middle$vectors * scales), null = inverse$null, lost = any(lost))
 }

@@ -1,7 +1,6 @@
 # What fitters and methods ask of a design. model_terms.R says what its three vectors are.
 
-#' @param design A design.
-#' @param par `numeric`.
+#' `design` a design; `par` numeric.
 #' @noRd
 working_at <- function(design, par) {
   space <- design$space
@@ -9,9 +8,8 @@ working_at <- function(design, par) {
   replace(space$origin, space$active, space$origin[space$active] + moves)
 }
 
-#' @param design A design.
-#' @param par `numeric`, or a matrix with a column per point.
-#' @return A matrix with a row per coefficient and a column per point.
+#' `design` a design; `par` numeric, or a matrix with a column per point. Gives a matrix with a row
+#' per coefficient and a column per point.
 #' @noRd
 coefficients_at <- function(design, par) {
   slopes <- coefficient_slopes(design)
@@ -19,8 +17,7 @@ coefficients_at <- function(design, par) {
 }
 
 #' The change in the coefficients for a change in each parameter
-#' @param design A design.
-#' @return A matrix, or `NULL` for the identity.
+#' `design` a design. Gives a matrix, or NULL for the identity.
 #' @noRd
 coefficient_slopes <- function(design) {
   space <- design$space
@@ -33,9 +30,8 @@ coefficient_slopes <- function(design) {
 }
 
 #' The parameters nearest to some coefficients
-#' @param design A design.
-#' @param coefficients `numeric`, or a matrix with a column per point.
-#' @return A matrix with a row per parameter.
+#' `design` a design; `coefficients` numeric, or a matrix with a column per point. Gives a matrix
+#' with a row per parameter.
 #' @noRd
 parameters_at <- function(design, coefficients) {
   working <- if (is.null(design$to_working)) coefficients else design$to_working %*% coefficients
@@ -43,8 +39,7 @@ parameters_at <- function(design, coefficients) {
 }
 
 #' Statistics or moves of the parameters, from those of the working coefficients
-#' @param design A design.
-#' @param working `numeric`, or a matrix with a row per working coefficient.
+#' `design` a design; `working` numeric, or a matrix with a row per working coefficient.
 #' @noRd
 project_working <- function(design, working) {
   active <- as.matrix(working)[design$space$active, , drop = FALSE]
@@ -52,8 +47,7 @@ project_working <- function(design, working) {
 }
 
 #' Statistics of the parameters as statistics of the coefficients
-#' @param design A design.
-#' @param statistics `numeric` matrix with a column per parameter.
+#' `design` a design; `statistics` numeric matrix with a column per parameter.
 #' @noRd
 coefficient_statistics <- function(design, statistics) {
   if (is.null(coefficient_slopes(design))) {
@@ -63,8 +57,7 @@ coefficient_statistics <- function(design, statistics) {
 }
 
 #' The same design with other labels
-#' @param design A design.
-#' @param labels `list` of fields on the same regions.
+#' `design` a design; `labels` list of fields on the same regions.
 #' @noRd
 with_labels <- function(design, labels) {
   for (i in seq_along(labels)) design$fields[[i]]$labels <- labels[[i]]
@@ -73,23 +66,21 @@ with_labels <- function(design, labels) {
 }
 
 #' The sufficient statistics of the parameters
-#' @param design A design.
+#' `design` a design.
 #' @noRd
 statistics_of <- function(design) {
   as.vector(project_working(design, cpp_sample_totals(design$fields)))
 }
 
 #' The energy of all fields together
-#' @param design A design.
-#' @param par `numeric`.
+#' `design` a design; `par` numeric.
 #' @noRd
 energy_at <- function(design, par) {
   sum(cpp_sample_totals(design$fields) * working_at(design, par))
 }
 
 #' The law of each field, as `law_model()` would give it
-#' @param design A design.
-#' @param par `numeric`.
+#' `design` a design; `par` numeric.
 #' @noRd
 laws_at <- function(design, par) {
   working <- working_at(design, par)
@@ -106,7 +97,7 @@ laws_at <- function(design, par) {
 }
 
 #' The number of pixels whose labels the model explains
-#' @param labels,fixed `list`s of fields, and of `logical` arrays or `NULL`.
+#' `labels`, `fixed` lists of fields, and of logical arrays or NULL.
 #' @noRd
 count_free <- function(labels, fixed) {
   sum(vapply(seq_along(labels), function(i) {
@@ -115,23 +106,21 @@ count_free <- function(labels, fixed) {
   }, 0L))
 }
 
-#' @param Z A checked field.
-#' @param fixed `logical` array or `NULL`.
+#' `Z` a checked field; `fixed` logical array or NULL.
 #' @noRd
 free_pixels <- function(Z, fixed) {
   if (is.null(fixed)) !is.na(Z) else !is.na(Z) & !as.vector(fixed)
 }
 
 #' The pixels that one cycle of all chains visits
-#' @param design A design.
+#' `design` a design.
 #' @noRd
 count_pixels <- function(design) {
   sum(lengths(design$sample$labels))
 }
 
 #' Information on the parameters as information on the coefficients
-#' @param design A design.
-#' @param information `numeric` square matrix.
+#' `design` a design; `information` numeric square matrix.
 #' @noRd
 coefficient_information <- function(design, information) {
   coefficient_statistics(design, t(coefficient_statistics(design, information)))
@@ -194,4 +183,16 @@ either_mask <- function(a, b) {
 dressed_like <- function(labels, Z) {
   if (identical(dim(labels), dim(Z))) dimnames(labels) <- dimnames(Z)
   with_geometry(with_classes(labels, Z), attr(Z, "geometry", exact = TRUE))
+}
+
+#' A design less the pixels whose covariates are harmless outliers
+#' `design` a design.
+#' @noRd
+without_harmless <- function(design) {
+  outliers <- design$sample$outliers
+  if (!isTRUE(outliers$are_harmless)) {
+    return(design)
+  }
+  design$sample$outliers <- NULL
+  with_labels(design, Map(replace, design$sample$labels, outliers$pixels, NA))
 }

@@ -23,10 +23,9 @@ term_kinds <- list(
   )
 )
 
-#' @param sample `list`, from `check_sample()`.
-#' @param mrfi,family The user's values.
-#' @return A design: `sample`, `mrfi`, `family`, `fields`, `space`, `n_pairs` (of parameters), and,
-#'   with other terms, the elements of `coefficient_maps()`.
+#' `sample` from `check_sample()`; `mrfi`, `family` as given. Gives a design: `sample`, `mrfi`,
+#' `family`, `fields`, `space`, `n_pairs` (of parameters), and, with other terms, the elements of
+#' `coefficient_maps()`.
 #' @noRd
 new_design <- function(sample, mrfi, family) {
   rows <- positions_of(mrfi)
@@ -48,27 +47,23 @@ new_design <- function(sample, mrfi, family) {
 }
 
 #' One field as C++ reads it
-#' @param labels A checked field.
-#' @param fixed `logical` array of the pixels that are neighbours only, or `NULL`.
-#' @param model `list` with a family's table.
-#' @param values Named `list` with a matrix per kind of term.
+#' `labels` a checked field; `fixed` logical array of the pixels that are neighbours only, or NULL;
+#' `model` list with a family's table; `values` named list with a matrix per kind of term.
 #' @noRd
 observed_field <- function(labels, fixed, model, values) {
   list(labels = labels, fixed = fixed, model = model, values = values)
 }
 
 #' The working coefficients are `origin`, plus `basis %*% par` at the `active` ones
-#' @param origin `numeric`.
-#' @param active `integer`.
-#' @param basis `numeric` matrix with orthonormal columns, or `NULL` for the identity.
+#' `origin` numeric; `active` integer; `basis` numeric matrix with orthonormal columns, or NULL for
+#' the identity.
 #' @noRd
 parameter_space <- function(origin, active = seq_along(origin), basis = NULL) {
   list(origin = origin, active = active, basis = basis, size = ncol(basis) %||% length(active))
 }
 
-#' @param design A design, so far without these.
-#' @return A `list` with the `space`; the matrices `to_coef` and `to_working`; and `terms`, which
-#'   has a row per coefficient as in `pair_terms()`.
+#' `design` a design, so far without these. Gives a list with the `space`; the matrices `to_coef`
+#' and `to_working`; and `terms`, which has a row per coefficient as in `pair_terms()`.
 #' @noRd
 coefficient_maps <- function(design) {
   pairs <- terms <- pair_terms(design)
@@ -110,8 +105,7 @@ coefficient_maps <- function(design) {
 #'
 #' A family that can favour a label by itself leaves no room for an intercept. That is then held at
 #' 0 for covariates measured from their means, so that their origins still do not matter.
-#' @param part `list`. An element of a sample's `parts`.
-#' @param design A design.
+#' `part` list, an element of a sample's `parts`; `design` a design.
 #' @noRd
 part_map <- function(part, design) {
   kept <- part$whitening$kept
@@ -125,9 +119,8 @@ part_map <- function(part, design) {
   list(to_coef = to_coef, to_working = to_working, is_centred = is_centred)
 }
 
-#' @param design A design.
-#' @return A `data.frame` with a row per pair parameter: its name (`term`), `position` and
-#'   `interaction`; the `source` that it is tested with; and whether it is `held` at 0.
+#' `design` a design. Gives a `data.frame` with a row per pair parameter: its name (`term`),
+#' `position` and `interaction`; the `source` that it is tested with; and whether it is `held` at 0.
 #' @noRd
 pair_terms <- function(design) {
   pairs <- vec_description(design$mrfi, design$family, design$sample$n_labels - 1L)
@@ -138,11 +131,9 @@ pair_terms <- function(design) {
   ))
 }
 
-#' The same for the coefficients of a formula
-#' @param part As for `part_map()`.
-#' @param groups `data.frame`, from its kind.
-#' @param own `integer`. The columns that have coefficients.
-#' @param map `list`, from `part_map()`.
+#' As `pair_terms()`, for the coefficients of a formula
+#' `part` as for `part_map()`; `groups` data.frame, from its kind; `own` integer, the columns that
+#' have coefficients; `map` from `part_map()`.
 #' @noRd
 part_terms <- function(part, groups, own, map) {
   recipe <- part$recipe
@@ -158,7 +149,7 @@ part_terms <- function(part, groups, own, map) {
   ))
 }
 
-#' @param design A design.
+#' `design` a design.
 #' @noRd
 terms_of <- function(design) {
   design[["terms"]] %||% pair_terms(design)

@@ -1,6 +1,8 @@
 # Fitters work with covariates that are uncorrelated and of unit size, so that neither their units
 # nor their origins matter.
 
+whitening_sample <- c(2000, 20) # rows, and more per column; more are whiter, and slower
+
 #' Up to `size` of some indices. The golden ratio spreads them over any lattice
 #' `indices` integer; `size` numeric(1).
 #' @noRd
@@ -12,16 +14,14 @@ spread_indices <- function(indices, size) {
 }
 
 #' Find the combinations of columns that are white, in the order of the columns
-#' @param columns `numeric` matrix.
-#' @param counted `integer`. The rows that inform the fit.
-#' @param has_intercept `logical(1)`. Whether the first column is one.
-#' @param needed `integer`, rows that a sample of those must not miss.
-#' @return A `list` with the columns `kept`, which the earlier ones do not explain, and triangular
-#'   matrices: `rotation` makes those white, and `inverse` undoes it.
+#' `columns` numeric matrix; `counted` integer, the rows that inform the fit; `has_intercept`
+#' logical(1), whether the first column is one; `needed` integer, rows that a sample of those must
+#' not miss. Gives a list with the columns `kept`, which the earlier ones do not explain, and
+#' triangular matrices: `rotation` makes those white, and `inverse` undoes it.
 #' @noRd
 find_whitening <- function(columns, counted, has_intercept, needed = NULL) {
   # A sample will do, unless it lacks something.
-  size <- 2000 + 20 * ncol(columns)
+  size <- sum(whitening_sample * c(1, ncol(columns)))
   if (length(counted) > 2 * size) {
     found <- find_whitening(columns, c(spread_indices(counted, size), needed), has_intercept)
     if (length(found$kept) == ncol(columns)) {
@@ -49,10 +49,8 @@ find_whitening <- function(columns, counted, has_intercept, needed = NULL) {
 }
 
 #' The matrices that C++ reads: white columns and then the offset, with a row per pixel
-#' @param read `list`, from `model_rows()`.
-#' @param whitening `list`, from `find_whitening()`.
-#' @param sizes `numeric`. The pixels of each field.
-#' @return A `list` with a matrix per field.
+#' `read` from `model_rows()`; `whitening` from `find_whitening()`; `sizes` numeric, the pixels of
+#' each field. Gives a list with a matrix per field.
 #' @noRd
 working_values <- function(read, whitening, sizes) {
   kind <- term_kinds[[read$recipe$name]]

@@ -25,8 +25,8 @@ autoplot.mrfbayes <- function(object, type = "draws", level = 0.95, ..., parm = 
 }
 
 #' Each chain's trace and density. Both have the value upwards, so that a row shares its axis
-#' @param draws `numeric` array of iterations by chains by named variables.
-#' @param kinds `character`: "trace", "density" or both.
+#' `draws` numeric array of iterations by chains by named variables; `kinds` character: "trace",
+#' "density" or both.
 #' @noRd
 plot_draws <- function(draws, kinds) {
   terms <- dimnames(draws)[[3L]]

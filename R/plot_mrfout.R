@@ -58,8 +58,7 @@ autoplot.mrfout <- function(object, type = "estimates", level = 0.95, ..., slice
   )
 }
 
-#' @param layers An array with a layer per label, or a `list` with one per field.
-#' @param slice The user's value.
+#' `layers` an array with a layer per label, or a list with one per field; `slice` as given.
 #' @noRd
 plot_layers <- function(layers, slice) {
   fields <- if (is.list(layers)) layers else list(layers)
@@ -76,8 +75,7 @@ plot_layers <- function(layers, slice) {
     ggplot2::facet_wrap(c(if (is.list(layers)) "field", "label"))
 }
 
-#' @param fit An `mrfout`.
-#' @param level The user's value.
+#' `fit` an mrfout; `level` as given.
 #' @noRd
 plot_estimates <- function(fit, level) {
   interval_tails(level, "level")
@@ -91,7 +89,7 @@ plot_estimates <- function(fit, level) {
     ggplot2::labs(x = paste0("Estimate, with ", 100 * level, "% interval"), y = NULL)
 }
 
-#' @param fit An `mrfout`.
+#' `fit` an mrfout.
 #' @noRd
 plot_trace <- function(fit) {
   if (is.null(fit$thetaseq)) {
@@ -114,7 +112,7 @@ plot_trace <- function(fit) {
     ggplot2::labs(x = "Step", y = NULL, colour = NULL)
 }
 
-#' @param fit An `mrfout`.
+#' `fit` an mrfout.
 #' @noRd
 plot_path <- function(fit) {
   path <- fit$path

@@ -1,14 +1,21 @@
 # Sufficient statistics from a chain that runs until it has enough independent draws.
 
+chain_work <- 2e10 # rough nanoseconds for 10,000 pixels; more serves slower chains
+least_burnin <- 30 # cycles; fewer leave a quick chain near its start
+burnin_times <- 3 # autocorrelation times; each leaves about an eighth of the start
+least_draws <- 8 # even with no work left; fewer give no autocorrelation
+widest_spacing <- 256 # cycles between draws; past it, a chain is called slow
+updates_per_draw <- 1e6 # after these a smaller sample will do; more is more precise, and slower
+most_draws <- 6 # per effective one wanted; more are thinned, to save memory
+
 #' The integrated autocorrelation time
-#' @param x `numeric`. A series.
+#' `x` numeric, a series.
 #' @noRd
 autocorrelation_time <- function(x) {
   time_of_covariances(autocovariances(x))
 }
 
-#' @param x As above.
-#' @return Those at an even number of lags, from 0.
+#' `x` numeric. Gives those at an even number of lags, from 0.
 #' @noRd
 autocovariances <- function(x) {
   n <- length(x)
@@ -17,7 +24,7 @@ autocovariances <- function(x) {
 }
 
 #' Geyer's initial positive sequence
-#' @param covariances `numeric`, from `autocovariances()`.
+#' `covariances` numeric, from `autocovariances()`.
 #' @noRd
 time_of_covariances <- function(covariances) {
   if (!covariances[1L] > 0) {
@@ -28,14 +35,14 @@ time_of_covariances <- function(covariances) {
 }
 
 #' The longest autocorrelation time of some statistics and of their leading combination
-#' @param draws `numeric` matrix with a row per draw.
+#' `draws` numeric matrix with a row per draw.
 #' @noRd
 slowest_time <- function(draws) {
   max(1, apply(cbind(draws, rowSums(draws)), 2L, autocorrelation_time))
 }
 
 #' The list that says when C++ takes the statistics of a chain
-#' @param nmc,burnin,cycles The user's values, as in `rmrf2d_mc()`.
+#' `nmc`, `burnin`, `cycles` the user's values, as in `rmrf2d_mc()`.
 #' @noRd
 draw_schedule <- function(nmc, burnin, cycles) {
   list(
@@ -45,12 +52,9 @@ draw_schedule <- function(nmc, burnin, cycles) {
 }
 
 #' Run chains from the labels of a design
-#' @param design A design.
-#' @param par `numeric`.
-#' @param schedule `list`, from `draw_schedule()`.
-#' @param sampler `character(1)`.
-#' @param report `function(fraction)` or `NULL`.
-#' @return A `list` with `statistics`, a row per draw; the last `labels`; and the `cost`.
+#' `design` a design; `par` numeric; `schedule` from `draw_schedule()`; `sampler` character(1);
+#' `report` function(fraction) or NULL. Gives a list with `statistics`, a row per draw; the last
+#' `labels`; and the `cost`.
 #' @noRd
 draw_statistics <- function(design, par, schedule, sampler = "auto", report = NULL) {
   run <- chain_run(NULL, sampler, progress = report)
@@ -58,13 +62,12 @@ draw_statistics <- function(design, par, schedule, sampler = "auto", report = NU
 }
 
 #' A chain that starts at the data, which are typical of a model that fits them
-#' @param design A design.
-#' @param sampler `character(1)`.
-#' @return A `list`. Its `spacing` is the cycles between draws. Its `allowance` is the work that is
-#'   left to it, in rough nanoseconds that depend on the input alone, and `cost` that of a cycle.
+#' `design` a design; `sampler` character(1). Gives a list. Its `spacing` is the cycles between
+#' draws. Its `allowance` is the work that is left to it, in rough nanoseconds that depend on the
+#' input alone, and `cost` that of a cycle.
 #' @noRd
 chain_from <- function(design, sampler = "auto") {
-  allowance <- 2e10 * max(1, count_pixels(design) / 1e4)
+  allowance <- chain_work * max(1, count_pixels(design) / 1e4)
   list(design = design, sampler = sampler, spacing = 1, time = 1, allowance = allowance, cost = 0)
 }
 
@@ -76,17 +79,15 @@ handling_cost <- function(n) {
 }
 
 #' Run a chain on, as far as its allowance goes
-#' @param chain `list`, from `chain_from()`.
-#' @param par `numeric`. The parameters.
-#' @param n,burnin `numeric(1)`. The draws, and the cycles before them.
-#' @param report `function(fraction)` or `NULL`.
-#' @return `chain`, with the new statistics as `drawn`.
+#' `chain` from `chain_from()`; `par` numeric, the parameters; `n`, `burnin` numeric(1), the draws,
+#' and the cycles before them; `report` function(fraction) or NULL. Gives `chain`, with the new
+#' statistics as `drawn`.
 #' @noRd
 advance_chain <- function(chain, par, n, burnin, report) {
   handling <- handling_cost(length(par))
   left <- max(0, chain$allowance)
-  n <- min(n, max(8, floor(left / max(1, chain$spacing * chain$cost + handling))))
-  burnin <- min(burnin, max(30, floor(left / max(1, chain$cost) / 4)))
+  n <- min(n, max(least_draws, floor(left / max(1, chain$spacing * chain$cost + handling))))
+  burnin <- min(burnin, max(least_burnin, floor(left / max(1, chain$cost) / 4)))
   schedule <- draw_schedule(n, burnin, chain$spacing)
   found <- draw_statistics(chain$design, par, schedule, chain$sampler, report)
   chain$design <- with_labels(chain$design, found$labels)
@@ -97,39 +98,35 @@ advance_chain <- function(chain, par, n, burnin, report) {
 }
 
 #' The rows of a series that stay when its spacing is doubled
-#' @param n `integer(1)`. Its length.
+#' `n` integer(1), its length.
 #' @noRd
 every_other <- function(n) {
   rev(seq(n, 1L, by = -2L))
 }
 
-#' The cycles after which a smaller sample will do: a million updates per wanted draw
-#' @param design A design.
-#' @param size `numeric(1)`.
+#' The cycles after which a smaller sample will do
+#' `design` a design; `size` numeric(1).
 #' @noRd
 patient_cycles <- function(design, size) {
-  1e6 * size / count_pixels(design)
+  updates_per_draw * size / count_pixels(design)
 }
 
 #' Draw statistics, thinning more and more until the draws are nearly independent
-#' @param chain `list`, from `chain_from()` or from an earlier call.
-#' @param par `numeric`. The parameters.
-#' @param size `numeric(1)`. The effective sample size wanted.
-#' @param report `function(fraction)` or `NULL`.
-#' @param least `numeric(1)`. The size that will do after `patient_cycles()`.
-#' @return `chain` moved on, with `draws`, their `time` (of autocorrelation), and `enough`.
+#' `chain` from `chain_from()` or from an earlier call; `par` numeric, the parameters; `size`
+#' numeric(1), the effective sample size wanted; `report` function(fraction) or NULL; `least`
+#' numeric(1), the size that will do after `patient_cycles()`. Gives `chain` moved on, with `draws`,
+#' their `time` (of autocorrelation), and `enough`.
 #' @noRd
 draw_effective <- function(chain, par, size, report = NULL, least = size) {
-  widest_spacing <- 256
   budget <- patient_cycles(chain$design, size)
-  burnin <- max(30, ceiling(3 * chain$time * chain$spacing))
+  burnin <- max(least_burnin, ceiling(burnin_times * chain$time * chain$spacing))
   chain$spacing <- min(chain$spacing, ceiling(budget / size / 4))
   chain <- advance_chain(chain, par, 2 * if (budget < 2 * size) least else size, burnin, report)
   draws <- chain$drawn
   repeat {
     time <- slowest_time(draws)
     enough <- nrow(draws) / time >= if (nrow(draws) * chain$spacing >= budget) least else size
-    full <- nrow(draws) >= 6 * size
+    full <- nrow(draws) >= most_draws * size
     if (enough || (full && chain$spacing >= widest_spacing) || chain$allowance <= 0) break
     if (full) {
       draws <- draws[every_other(nrow(draws)), , drop = FALSE]
@@ -143,7 +140,7 @@ draw_effective <- function(chain, par, size, report = NULL, least = size) {
 }
 
 #' The effective sample size that estimates a covariance well, and a mean to 5% of its spread
-#' @param design A design.
+#' `design` a design.
 #' @noRd
 precise_size <- function(design) {
   max(400, 20 * design$space$size)

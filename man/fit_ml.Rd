@@ -108,7 +108,7 @@ a score test for an intercept rejects at the level 1e-6. See \code{vignette("cov
 \section{Labels that were not observed}{
 
 An \code{NA} lies outside the region, so its neighbours have no partner there. If it is a label that
-exists but was not seen, such as a plot that nobody visited, that makes interactions too strong.
+exists but was not seen, such as a plot that nobody visited, that biases the interactions.
 Say so with \code{unobserved}; a warning asks for it when \code{NA} are scattered. Whether a label was seen
 must not depend on the label itself.
 

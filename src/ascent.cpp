@@ -10,11 +10,11 @@ namespace {
 // From ascent_plan() in R.
 AscentPlan plan_from_r(const Rcpp::List& list) {
   using Numbers = std::vector<double>;
-  return {Rcpp::as<Numbers>(list["start"]), Rcpp::as<Numbers>(list["root"]),
-          Rcpp::as<Numbers>(list["pull"]),  Rcpp::as<Numbers>(list["precision"]),
-          Rcpp::as<double>(list["rate"]),   Rcpp::as<double>(list["radius"]),
-          Rcpp::as<double>(list["largest_move"]), Rcpp::as<int>(list["n_updates"]), Rcpp::as<int>(list["n_draws"]),
-          Rcpp::as<int>(list["cycles"])};
+  return {Rcpp::as<Numbers>(list["start"]),       Rcpp::as<Numbers>(list["root"]),
+          Rcpp::as<Numbers>(list["pull"]),        Rcpp::as<Numbers>(list["precision"]),
+          Rcpp::as<double>(list["rate"]),         Rcpp::as<double>(list["radius"]),
+          Rcpp::as<double>(list["largest_move"]), Rcpp::as<int>(list["n_updates"]),
+          Rcpp::as<int>(list["n_draws"]),         Rcpp::as<int>(list["cycles"])};
 }
 
 }  // namespace

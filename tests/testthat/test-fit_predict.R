@@ -50,7 +50,7 @@ test_that("gaps get their exact law given the observed pixels", {
   }
 })
 
-test_that("standard errors of probabilities follow the delta method, and odds ratios the estimates", {
+test_that("errors of probabilities follow the delta method, and odds ratios the estimates", {
   set.seed(32)
   layers <- smooth_layers(c(20, 20))
   Z <- replace(covariate_field(layers), 1:3, NA)

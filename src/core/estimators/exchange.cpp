@@ -93,7 +93,7 @@ void Exchange::step() {
     point_.swap(proposal);
     held_.swap(drawn_);
   }
-  // A wild proposal may have left the fields in another phase, from which they return slowly.
+  // An outlying proposal may have left the fields in another phase, from which they return slowly.
   auxiliary_.set_labels(held_);
 }
 
