@@ -4,6 +4,7 @@
 
 # The most values that are kept for the windows to come. More would decode strips less often.
 max_buffer_values <- 2^25
+max_garbage_values <- 2^24 # more save collections, and raise the peak of memory
 
 #' `x` any object; `name`, `slice` as for `import_image()`; `keep_codes` logical(1), whether
 #' categories stay numbers. Gives NULL, unless `x` is a flat TIFF, a raster or a list of those.
@@ -79,7 +80,7 @@ buffered_reader <- function(raster) {
     }
     was_large <- sum(lengths(channels)) > max_chunk_values
     held <<- channels <<- NULL
-    if (was_large) gc(verbose = FALSE)
+    if (was_large) collect_garbage()
     width <- max_buffer_values %/% prod(window_sides(window)[2L], raster$count)
     wider <- window
     wider[[1L]][2L] <- min(raster$sides[1L], max(window[[1L]][2L], window[[1L]][1L] + width - 1))
@@ -195,4 +196,15 @@ masked_raster <- function(raster, mask) {
     image <- raster$read(window)
     shaped_like(lapply(as_channels(image), replace, which(!mask$read(window)), NA), image)
   }))
+}
+
+garbage <- new.env(parent = emptyenv())
+
+#' Free the last part's arrays. A full collection is slow once terra is loaded, so it waits until a
+#' quick one leaves much behind.
+#' @noRd
+collect_garbage <- function() {
+  used <- function(full) gc(verbose = FALSE, full = full)["Vcells", "used"]
+  left <- used(FALSE)
+  garbage$least <- if (left > (garbage$least %||% 0) + max_garbage_values) used(TRUE) else min(left, garbage$least)
 }

@@ -4,10 +4,12 @@
 #' @noRd
 assemble_image <- function(channels, geometry = NULL, legends = NULL) {
   channels <- lapply(channels, function(values) {
-    sides <- dim(values)
-    values <- as.double(values)
-    if (anyNA(values)) values[is.na(values)] <- NA_real_
-    dim(values) <- drop_flat_side(sides)
+    plain <- list(dim = drop_flat_side(dim(values)))
+    # Each change makes a copy, which the tiles of a large raster feel.
+    if (!is.double(values) || !identical(attributes(values), plain)) {
+      values <- `attributes<-`(as.double(values), plain)
+    }
+    if (anyNA(values) && any(is.nan(values))) values[is.nan(values)] <- NA_real_
     values
   })
   if (is.null(names(channels))) names(channels) <- paste0("channel", seq_along(channels))

@@ -100,10 +100,11 @@ read_tiff_window <- function(tiff, window) {
 #' `page` from `tiff_pages()`; `window`, `tiff` as for `read_tiff_window()`.
 #' @noRd
 read_tiff_page <- function(page, window, tiff) {
-  planes <- decode_page(page, stored_window(window, page), tiff$file, tiff$decoder)
   no_data <- rep_len(tiff$bands$no_data %||% declared_no_data(page), page$samples)
   if (page$sample_format == 3 && page$bits == 32) no_data <- as_single(no_data)
-  planes <- apply_bands(planes, replace(as.list(tiff$bands), "no_data", list(no_data)), tiff$alpha)
+  no_data[tiff$alpha] <- NA
+  planes <- decode_page(page, stored_window(window, page), tiff$file, tiff$decoder, no_data)
+  planes <- apply_bands(planes, as.list(tiff$bands)[c("scale", "offset")], tiff$alpha)
   is_rounded <- function(values) any(abs(values) > 2^53, na.rm = TRUE)
   if (page$bits > 53 && page$sample_format != 3 && any(vapply(planes, is_rounded, NA))) {
     caution(
@@ -111,7 +112,7 @@ read_tiff_page <- function(page, window, tiff) {
       "number them from 0 and save the file again."
     )
   }
-  lapply(apply_alpha(planes, tiff$alpha), stand_upright, page$orientation)
+  lapply(apply_alpha(planes, tiff$alpha), oriented, page)
 }
 
 #' Join slices into one volume for each channel

@@ -18,19 +18,20 @@ tiff_decoder <- function(pages) {
   if (all(vapply(pages, is_common, NA))) "own" else "gdal"
 }
 
-#' A matrix of scan lines for each sample of part of a page
+#' A matrix for each sample of part of a page, upright if the page has the usual orientation
 #' `page` list, which has passed `check_tiff_page()`; `window` list with the first and last stored
 #' column, and the first and last line; `file` from `describe_input()`; `decoder` character(1), from
-#' `tiff_decoder()`.
+#' `tiff_decoder()`; `no_data` numeric, for each sample the value to read as NA.
 #' @noRd
-decode_page <- function(page, window, file, decoder) {
+decode_page <- function(page, window, file, decoder, no_data = rep(NA_real_, page$samples)) {
   corner <- c(window[[1L]][1L], window[[2L]][1L]) - 1
   sides <- window_sides(window)
   check_declared_size(file, sides, page$samples)
   if (decoder == "gdal") {
-    return(decode_with_gdal(page, corner, sides, file))
+    planes <- apply_bands(decode_with_gdal(page, corner, sides, file), list(no_data = no_data))
+    return(lapply(planes, stand_upright))
   }
-  coding <- tiff_coding(page)
+  coding <- tiff_coding(page, no_data)
   blocks <- tiff_blocks(page)
   blocks$x <- blocks$x - corner[1L]
   blocks$y <- blocks$y - corner[2L]
@@ -52,10 +53,16 @@ decode_page <- function(page, window, file, decoder) {
   planes
 }
 
-#' How the blocks of a page are stored, for `Coding` in C++
-#' `page` from `tiff_pages()`.
+#' `plane` a matrix from `decode_page()`; `page` from `tiff_pages()`.
 #' @noRd
-tiff_coding <- function(page) {
+oriented <- function(plane, page) {
+  if (page$orientation == 1) plane else stand_upright(stand_upright(plane), page$orientation)
+}
+
+#' How the blocks of a page are stored, for `Coding` in C++
+#' `page` from `tiff_pages()`; `no_data` as for `decode_page()`.
+#' @noRd
+tiff_coding <- function(page, no_data = NULL) {
   codec <- tiff_codecs$name[match(page$compression, tiff_codecs$code)]
   in_tiles <- page$tile_width > 0
   list(
@@ -65,7 +72,7 @@ tiff_coding <- function(page) {
     codec = codec, reversed = page$fill_order == 2,
     width = if (in_tiles) page$tile_width else page$width,
     height = if (in_tiles) page$tile_height else min(page$strip_rows, page$height),
-    fill = if (is.null(page$no_data)) 0 else NA_real_
+    fill = if (is.null(page$no_data)) 0 else NA_real_, no_data = as.double(no_data)
   )
 }
 

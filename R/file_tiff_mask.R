@@ -73,6 +73,6 @@ apply_mask_page <- function(channels, mask, page, window = whole_window(dim(chan
   }
   decoder <- tiff_decoder(list(mask$page))
   shown <- decode_page(mask$page, stored_window(window, page), mask$file, decoder)
-  hidden <- lapply(shown, function(values) c(stand_upright(values, page$orientation)) == 0)
+  hidden <- lapply(shown, function(values) c(oriented(values, page)) == 0)
   Map(replace, channels, hidden, NA)
 }

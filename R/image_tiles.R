@@ -58,7 +58,7 @@ tile_windows <- function(raster, pixels, margin) {
 #' @noRd
 read_parts <- function(rasters, window) {
   # R lets garbage grow with what is held, and the last part's would add to this one's peak.
-  if (prod(window_sides(window), count_channels(rasters)) > 2^20) gc(verbose = FALSE)
+  if (prod(window_sides(window), count_channels(rasters)) > 2^20) collect_garbage()
   lapply(rasters, function(raster) raster$read(window))
 }
 

@@ -1,4 +1,7 @@
 // The strips or tiles of a TIFF page, decoded into a window.
+#include <algorithm>
+#include <cmath>
+
 #include "bridge.h"
 #include "codecs/samples.h"
 
@@ -16,7 +19,8 @@ struct Coding {
         samples(list["samples"]),
         width(list["width"]),
         height(list["height"]),
-        fill(list["fill"]) {}
+        fill(list["fill"]),
+        no_data(Rcpp::as<std::vector<double>>(list["no_data"])) {}
 
   SampleFormat format;
   std::string codec;
@@ -24,6 +28,7 @@ struct Coding {
   Index samples;  // of the page; a block has `format.per_pixel` of them
   Index width, height;
   double fill;  // for blocks that the file leaves out
+  std::vector<double> no_data;  // for each sample, the value that is read as NA
 };
 
 ByteVector expand(const Rcpp::RawVector& stored, const Coding& coding, const std::size_t most,
@@ -50,9 +55,11 @@ struct Corner {
 void decode_block(const Rcpp::RawVector& stored, const Coding& coding, const Corner& corner,
                   const Rcpp::List& planes, Runtime& runtime) {
   const Index width = Rf_nrows(planes[0]);
+  const Index height = Rf_ncols(planes[0]);
+  const double missing = NA_REAL;
   const Index left = std::max<Index>(0, -corner.x);
   const Index right = std::min(coding.width, width - corner.x);
-  const Index bottom = std::min<Index>(coding.height, Rf_ncols(planes[0]) - corner.y);
+  const Index bottom = std::min<Index>(coding.height, height - corner.y);
   const auto per_pixel = Index(coding.format.per_pixel);
   const std::size_t row_size = coding.format.bytes_of(coding.width * per_pixel);
   const bool present = stored.size() > 0;
@@ -63,9 +70,13 @@ void decode_block(const Rcpp::RawVector& stored, const Coding& coding, const Cor
   for (Index y = std::max<Index>(0, -corner.y); y < bottom; ++y) {
     if (present) reader.load(bytes.data() + y * row_size);
     for (Index k = 0; k < per_pixel; ++k) {
-      double* values = REAL(planes[corner.sample + k]) + (corner.y + y) * width + corner.x + left;
+      const Index column = height - 1 - corner.y - y;
+      double* values = REAL(planes[corner.sample + k]) + column * width + corner.x + left;
       if (present) {
         reader.copy(left * per_pixel + k, right - left, values);
+        const double no_data = coding.no_data[corner.sample + k];
+        const auto is_missing = [=](const double x) { return x == no_data || std::isnan(x); };
+        std::replace_if(values, values + right - left, is_missing, missing);
       } else {
         std::fill_n(values, right - left, coding.fill);
       }
@@ -77,7 +88,7 @@ void decode_block(const Rcpp::RawVector& stored, const Coding& coding, const Cor
 }  // namespace
 
 // `blocks` are those that meet the window, and `corners` has a row for each. Gives a matrix for
-// each sample, with a stored line in each column; or a string that says what is damaged.
+// each sample, with a stored line in each column, from the last; or a string that says what is damaged.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_decode_tiff(const Rcpp::List& blocks, const Rcpp::IntegerMatrix& corners,
                      const Rcpp::List& coding, const Rcpp::IntegerVector& sides) {

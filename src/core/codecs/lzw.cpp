@@ -1,5 +1,6 @@
 // PackBits and LZW, as in sections 9 and 13 of the TIFF 6.0 specification.
 #include <array>
+#include <cstring>
 
 #include "codecs/codecs.h"
 
@@ -32,39 +33,48 @@ ByteVector expand_lzw(const ByteVector& input, const std::size_t most, Runtime& 
     std::size_t start, length;
   };
   std::array<Piece, capacity> table;  // NOLINT(*-member-init): written before it is read
-  ByteVector output(most);
+  // Pieces are copied a word at a time, so both ends have slack. The single bytes come last.
+  constexpr std::size_t word = 8;
+  ByteVector output(most + word + clear + word);
+  std::uint8_t* const bytes = output.data();
+  for (std::size_t code = 0; code < clear; ++code) {
+    table[code] = {most + word + code, 1};
+    bytes[table[code].start] = std::uint8_t(code);
+  }
+  const std::uint8_t* const codes = input.data();
+  const std::size_t n_bytes = input.size();
   Piece previous{0, 0};
   unsigned entries = end + 1;
-  std::uint32_t held = 0;
-  unsigned n_held = 0;
-  std::size_t at = 0;
   std::size_t size = 0;
-  while (size < most) {
+  for (std::size_t bit = 0; size < most;) {
     const unsigned width = 9U + (entries >= 511) + (entries >= 1023) + (entries >= 2047);
-    for (; n_held < width && at < input.size(); n_held += 8) held = held << 8U | input[at++];
-    if (n_held < width) break;
-    n_held -= width;
-    const unsigned code = held >> n_held & ((1U << width) - 1);
-    runtime.spend(10);
+    if (bit + width > 8 * n_bytes) break;
+    const std::size_t at = bit / 8;
+    const unsigned held = unsigned(codes[at]) << 16U | unsigned(codes[at + 1]) << 8U |
+                          codes[std::min(at + 2, n_bytes - 1)];
+    const unsigned code = held >> (24 - width - bit % 8) & ((1U << width) - 1);
+    bit += width;
     if (code == end) break;
     if (code == clear) {
+      runtime.spend(5.0 * (entries - clear));
       entries = end + 1;
       previous.length = 0;
       continue;
     }
-    if (previous.length > 0 && entries < capacity) {
+    if (entries == capacity) {
+      runtime.spend(5);
+    } else if (previous.length > 0) {
       table[entries++] = {previous.start, previous.length + 1};
     }
     if (code >= entries) throw DamagedData("an LZW code is not in its table");
-    previous = {size, code < clear ? 1 : std::min(table[code].length, most - size)};
-    if (code < clear) {
-      output[size] = std::uint8_t(code);
-    } else {
-      // Byte by byte, since the newest entry ends with the byte that it starts to write.
-      const std::size_t start = table[code].start;
-      for (std::size_t k = 0; k < previous.length; ++k) output[size + k] = output[start + k];
+    const std::size_t start = table[code].start;
+    previous = {size, std::min(table[code].length, most - size)};
+    for (std::size_t k = 0; k < previous.length; k += word) {
+      std::memmove(bytes + size + k, bytes + start + k, word);
     }
     size += previous.length;
+    // The newest entry ends with the byte that it has only now begun to write.
+    bytes[size - 1] = bytes[start + previous.length - 1];
   }
   output.resize(size);
   return output;

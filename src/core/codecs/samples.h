@@ -13,7 +13,7 @@ enum class Predictor : std::uint8_t { none = 1, difference = 2, byte_planes = 3 
 struct SampleFormat {
   std::size_t bytes_of(const std::size_t samples) const { return (samples * bits + 7) / 8; }
 
-  unsigned bits;  // 1 to 64; for reals 16, 32 or 64; with a predictor, whole bytes
+  unsigned bits;  // 1 to 64; whole bytes are 1, 2, 4 or 8, as reals and predictors need
   SampleKind kind;
   Predictor predictor;
   bool big_endian;
@@ -31,6 +31,8 @@ class RowReader {
   void copy(std::size_t first, std::size_t count, double* values) const;
 
  private:
+  void load_bits(const std::uint8_t* row);
+
   SampleFormat format_;
   std::size_t length_;
   std::vector<std::uint64_t> words_;
