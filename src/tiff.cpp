@@ -27,7 +27,7 @@ struct Coding {
   bool reversed;  // whether each byte has its bits backwards
   Index samples;  // of the page; a block has `format.per_pixel` of them
   Index width, height;
-  double fill;  // for blocks that the file leaves out
+  double fill;                  // for blocks that the file leaves out
   std::vector<double> no_data;  // for each sample, the value that is read as NA
 };
 
@@ -88,7 +88,8 @@ void decode_block(const Rcpp::RawVector& stored, const Coding& coding, const Cor
 }  // namespace
 
 // `blocks` are those that meet the window, and `corners` has a row for each. Gives a matrix for
-// each sample, with a stored line in each column, from the last; or a string that says what is damaged.
+// each sample, with a stored line in each column, from the last; or a string that says what is
+// damaged.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_decode_tiff(const Rcpp::List& blocks, const Rcpp::IntegerMatrix& corners,
                      const Rcpp::List& coding, const Rcpp::IntegerVector& sides) {

@@ -46,7 +46,10 @@ void RowReader::load(std::uint8_t* row) {
   const auto size = Index(format_.bits / 8);
   const std::size_t stride = format_.per_pixel;
   if (format_.bits % 8 != 0) return load_bits(row);
-  const auto gather_words = size == 1 ? gather<1> : size == 2 ? gather<2> : size == 4 ? gather<4> : gather<8>;
+  const auto gather_words = size == 1   ? gather<1>
+                            : size == 2 ? gather<2>
+                            : size == 4 ? gather<4>
+                                        : gather<8>;
   if (format_.predictor == Predictor::byte_planes) {
     for (std::size_t k = stride, end = length_ * size; k < end; ++k) row[k] += row[k - stride];
     gather_words(row, 1, Index(length_), words_);
@@ -79,7 +82,8 @@ void RowReader::copy(const std::size_t first, const std::size_t count, double* v
   };
   if (format_.kind != SampleKind::real) {
     const std::uint64_t sign = format_.kind == SampleKind::signed_integer ? top_bit : 0;
-    if (sign == 0 && format_.bits == 64) return convert([](const std::uint64_t word) { return double(word); });
+    if (sign == 0 && format_.bits == 64)
+      return convert([](const std::uint64_t word) { return double(word); });
     convert([=](const std::uint64_t word) { return double(std::int64_t((word ^ sign) - sign)); });
   } else if (format_.bits == 64) {
     convert(real_value<double, std::uint64_t>);

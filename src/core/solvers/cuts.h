@@ -4,6 +4,7 @@
 #define MRF2D_CORE_CUTS_H
 
 #include "model/conditional.h"
+#include "solvers/energy.h"
 #include "solvers/max_flow.h"
 
 namespace mrf2d {
@@ -33,15 +34,22 @@ class Cuts {
  private:
   template <class Offer>
   Index move(const Potentials& potentials, Offer offer);
-  void note_own_terms(const Potentials& potentials);
+  template <class Offer>
+  Index find_movers(const Potentials& potentials, Offer offer);
+  void drop_hopeless(const Potentials& potentials);
+  void note_terms(const Potentials& potentials);
   void set_edges(const Potentials& potentials, int link, Index begin, Index end);
   bool align(const Potentials& potentials);
 
   Field& field_;
   Runtime& runtime_;
   MaxFlow flow_;
-  LargeVector<Label> offers_;  // per site
-  LargeVector<double> held_;   // per pixel, the site term of its label
+  std::vector<Site> movers_;  // the sites that may gain by this move
+  // Per site:
+  LargeVector<Label> offers_;  // its own label, unless it is a mover
+  LargeVector<Site> pixels_;
+  LargeVector<double> held_;   // the site term of its label
+  LargeVector<double> reach_;  // the most that its pairs can gain by any move; may be empty
   bool has_approximated_ = false;
 };
 

@@ -2,6 +2,8 @@
 #ifndef MRF2D_CORE_ENERGY_H
 #define MRF2D_CORE_ENERGY_H
 
+#include <algorithm>
+
 #include "model/conditional.h"
 
 namespace mrf2d {
@@ -21,6 +23,13 @@ class Energy {
 
   double pair(const Index a, const Index b, const Index position) const {
     return scale * potentials_.theta[a + n_labels_ * (b + n_labels_ * position)];
+  }
+
+  // The most by which two potentials of a position differ.
+  double pair_range(const Index position) const {
+    const double* slice = potentials_.theta + n_labels_ * n_labels_ * position;
+    const auto [least, most] = std::minmax_element(slice, slice + n_labels_ * n_labels_);
+    return scale * *most - scale * *least;
   }
 
   // The site term, with the pairs that wrap the pixel onto itself.

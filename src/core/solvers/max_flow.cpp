@@ -15,8 +15,9 @@ namespace mrf2d {
 template <int Degree>
 class MaxFlow::Search {
  public:
-  Search(MaxFlow& graph, Runtime& runtime)
+  Search(MaxFlow& graph, const std::vector<Site>& sites, Runtime& runtime)
       : graph_(graph),
+        sites_(sites),
         runtime_(runtime),
         nodes_(graph.nodes_.data()),
         stocks_(graph.stocks_.data()),
@@ -25,17 +26,17 @@ class MaxFlow::Search {
   }
 
   void run() {
-    const Index few = graph_.field_.lattice.n_pixels() / 10;
+    const Index few = Index(sites_.size()) / 10;
     for (int sweep = 0; sweep < 8; ++sweep) {
       if (level() <= few) break;
     }
-    for_columns([&](const Index begin, const Index end) {
-      for (Index site = begin; site < end; ++site) plant(site);
+    for_stretches([&](const Site* begin, const Site* end) {
+      for (const Site* site = begin; site < end; ++site) plant(*site);
     });
     // The cut is found once the source's tree cannot grow. So the sink's roots may stay idle.
-    for_columns([&](const Index begin, const Index end) {
-      for (Index site = begin; site < end; ++site) {
-        if (nodes_[site].tree == Tree::source) grow<Tree::source>(site);
+    for_stretches([&](const Site* begin, const Site* end) {
+      for (const Site* site = begin; site < end; ++site) {
+        if (nodes_[*site].tree == Tree::source) grow<Tree::source>(*site);
       }
     });
     while (!active_.empty()) {
@@ -65,12 +66,10 @@ class MaxFlow::Search {
     return Side == Tree::source ? residual(parent, d) : residual(child, d ^ 1);
   }
 
-  // Calls visit(begin, end) on runs of sites. Those outside the region have no gain and no edges.
   template <class Visit>
-  void for_columns(Visit visit) {
-    const Lattice& lattice = graph_.field_.lattice;
-    runtime_.for_stretches(lattice.n_pixels(), degree(), [&](const Index begin, const Index end) {
-      lattice.for_runs(begin, end, [&](Index, Index site, Index n) { visit(site, site + n); });
+  void for_stretches(Visit visit) {
+    runtime_.for_stretches(Index(sites_.size()), degree(), [&](const Index begin, const Index end) {
+      visit(sites_.data() + begin, sites_.data() + end);
     });
   }
 
@@ -79,12 +78,13 @@ class MaxFlow::Search {
   Index level() {
     constexpr double share = 0.75;  // half would level one pair; more carries further
     Index open = 0;
-    for_columns([&](const Index begin, const Index end) {
+    for_stretches([&](const Site* begin, const Site* end) {
       Index count = 0;
       // Alternate sites, so that no step waits for the one before.
       for (int pass = 0; pass < degree(); ++pass) {
         const int d = pass & ~1;
-        for (Index site = begin + pass % 2; site < end; site += 2) {
+        for (Index i = pass % 2; i < end - begin; i += 2) {
+          const Index site = begin[i];
           const Index other = neighbour(site, d);
           const Pair excess{stocks_[site].excess, stocks_[other].excess};
           const Pair room{residual(site, d), residual(other, d + 1)};
@@ -232,6 +232,7 @@ class MaxFlow::Search {
   }
 
   MaxFlow& graph_;
+  const std::vector<Site>& sites_;
   Runtime& runtime_;
   Node* nodes_;
   Stock* stocks_;
@@ -244,8 +245,7 @@ class MaxFlow::Search {
 };
 
 MaxFlow::MaxFlow(const Field& field)
-    : field_(field),
-      offsets_(field.lattice.offsets()),
+    : offsets_(field.lattice.offsets()),
       degree_(field.lattice.n_neighbours()),
       homes_(field.ghosts.empty() ? 0 : field.lattice.n_sites()),
       nodes_(field.lattice.n_sites()),
@@ -255,10 +255,10 @@ MaxFlow::MaxFlow(const Field& field)
   for (const Ghost& ghost : field.ghosts) homes_[ghost.site] = ghost.source;
 }
 
-void MaxFlow::solve(Runtime& runtime) {
-  if (homes_.empty() && degree_ == 4) return Search<4>(*this, runtime).run();
-  if (homes_.empty() && degree_ == 8) return Search<8>(*this, runtime).run();
-  Search<0>(*this, runtime).run();
+void MaxFlow::solve(const std::vector<Site>& sites, Runtime& runtime) {
+  if (homes_.empty() && degree_ == 4) return Search<4>(*this, sites, runtime).run();
+  if (homes_.empty() && degree_ == 8) return Search<8>(*this, sites, runtime).run();
+  Search<0>(*this, sites, runtime).run();
 }
 
 }  // namespace mrf2d

@@ -4,6 +4,7 @@
 #define MRF2D_CORE_MAX_FLOW_H
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "lattice/field.h"
@@ -20,7 +21,7 @@ class MaxFlow {
     return homes_.empty() ? site + offsets_[d] : homes_[site + offsets_[d]];
   }
 
-  // solve() uses up the gains and the edges. Set each of them again before the next call.
+  // Set the gain of each site that takes part, and all its edges: those to other sites to 0.
   void set_gain(const Index site, const double gain) { stocks_[site].excess = gain; }
   void add_gain(const Index site, const double gain) { stocks_[site].excess += gain; }
   // `partner` is neighbour(site, d), and `cost` is not negative.
@@ -29,8 +30,14 @@ class MaxFlow {
     residuals_[partner * degree_ + (d ^ 1)] = cost;
   }
 
-  void solve(Runtime& runtime);
-  bool is_chosen(const Index site) const { return nodes_[site].tree == Tree::source; }
+  // It uses up the gains and the edges. Then call take() on each of the `sites`.
+  void solve(const std::vector<Site>& sites, Runtime& runtime);
+
+  // Tells whether a site is chosen, and clears it for the next cut.
+  bool take(const Index site) {
+    stocks_[site].excess = 0;
+    return std::exchange(nodes_[site].tree, Tree::none) == Tree::source;
+  }
 
  private:
   template <int Degree>
@@ -56,7 +63,6 @@ class MaxFlow {
     Trace trace;
   };
 
-  const Field& field_;
   std::vector<Index> offsets_;
   int degree_;
   LargeVector<Site> homes_;  // on a periodic lattice, the site that each site or ghost stands for
