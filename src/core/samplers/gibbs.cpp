@@ -4,6 +4,7 @@
 #include "model/patterns.h"
 #include "samplers/sampler.h"
 #include "samplers/stages.h"
+#include "samplers/strips.h"
 
 namespace mrf2d {
 namespace {
@@ -20,12 +21,13 @@ struct Draws {
 
 class Gibbs final : public Sampler {
  public:
-  Gibbs(Field& field, Runtime& runtime) : field_(field), runtime_(runtime) {
+  Gibbs(Field& field, Runtime& runtime) : field_(field), runtime_(runtime), strips_(field) {
     const Lattice& lattice = field.lattice;
     order_.reserve(lattice.n_pixels());
     lattice.for_pixels(0, lattice.n_pixels(), [&](Index, const Index site) {
       if (field.is_free(site)) order_.push_back(static_cast<Site>(site));
     });
+    if (lattice.n_sites() < fits_in_cache) return;
     std::vector<Index> offsets = lattice.offsets();
     offsets.push_back(0);
     std::sort(offsets.begin(), offsets.end());
@@ -36,11 +38,16 @@ class Gibbs final : public Sampler {
 
   void set_law(const Conditional& law) override {
     law_ = &law;
+    strips_.set_law(law);
     thresholds_.clear();
     if (has_few_patterns(law, Index(order_.size()))) tabulate();
   }
 
+  void take_labels() override { strips_.forget_labels(); }
+
   void cycle(Random& random) override {
+    by_strips_ = thresholds_.empty() && strips_.prepare(Index(order_.size()));
+    if (!by_strips_) strips_.forget_labels();
     if (!Stages::suit(field_.lattice))
       return visit(order_.data(), Index(order_.size()), true, random);
     const Stages::Starts starts = stages_.sort(field_, random, order_.data(), runtime_);
@@ -64,7 +71,11 @@ class Gibbs final : public Sampler {
         for (Index i = 0; i < next.size; ++i) next.bits[i] = random.bits();
       }
       if (field_.lattice.n_sites() >= fits_in_cache) prefetch(next);
-      with_label_count(law_->n_labels(), [&](auto k) { update<decltype(k)::value>(next); });
+      if (by_strips_) {
+        strips_.update(next.sites, next.bits.data(), next.size);
+      } else {
+        with_label_count(law_->n_labels(), [&](auto k) { update<decltype(k)::value>(next); });
+      }
       runtime_.spend(double(next.size) * 3 * law_->cost());
     }
     shared_random = random;
@@ -95,9 +106,9 @@ class Gibbs final : public Sampler {
   }
 
   void prefetch(const Draws& next) const {
+    const std::uint8_t* read = by_strips_ ? strips_.codes() : field_.labels.data();
     for (const Index offset : cache_lines_) {
-      const Label* labels = field_.labels.data() + offset;
-      for (Index i = 0; i < next.size; ++i) __builtin_prefetch(labels + next.sites[i]);
+      for (Index i = 0; i < next.size; ++i) __builtin_prefetch(read + offset + next.sites[i]);
     }
   }
 
@@ -156,6 +167,8 @@ class Gibbs final : public Sampler {
   const Conditional* law_ = nullptr;
   LargeVector<Site> order_;
   Stages stages_;
+  Strips strips_;
+  bool by_strips_ = false;  // in this cycle
   std::vector<Index> cache_lines_;
   std::vector<std::uint64_t> thresholds_;
 };
