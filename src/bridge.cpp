@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <climits>
 #include <cmath>
 #include <cstring>
 #include <string>
@@ -9,8 +10,23 @@
 namespace mrf2d {
 namespace {
 
-bool is_missing(const int value) { return value == NA_INTEGER; }
+bool is_missing(const int value) { return value == INT_MIN; }  // NA_INTEGER, but a constant
 bool is_missing(const double value) { return std::isnan(value); }
+
+template <class Value>
+Label label_of(const Value value, const Label outside) {
+  return static_cast<Label>(static_cast<int>(is_missing(value) ? Value(outside) : value));
+}
+
+// Values are read so many at a time, which the compiler turns into vectors.
+constexpr Index block = 16;
+
+template <class Value>
+void copy_block(const Value* values, const Label outside, Label* to) {
+  std::array<Label, block> labels;  // NOLINT(*-member-init): filled by the next loop
+  for (Index i = 0; i < block; ++i) labels[i] = label_of(values[i], outside);
+  store(to, labels);
+}
 
 template <class Value>
 void copy_labels(const Value* from, Field& field, Runtime& runtime) {
@@ -21,11 +37,14 @@ void copy_labels(const Value* from, Field& field, Runtime& runtime) {
       if (from == nullptr) return static_cast<void>(std::fill_n(to, length, 0));
       const Value* values = from + pixel;
       const Label outside = field.outside;
-#ifdef _OPENMP
-#pragma omp simd
-#endif
-      for (Index i = 0; i < length; ++i) {
-        to[i] = is_missing(values[i]) ? outside : static_cast<Label>(values[i]);
+      if (length < block) {
+        for (Index i = 0; i < length; ++i) to[i] = label_of(values[i], outside);
+        return;
+      }
+      // The last block may overlap the one before it.
+      for (Index i = 0; i < length; i += block) {
+        const Index first = std::min(i, length - block);
+        copy_block(values + first, outside, to + first);
       }
     });
   });
@@ -36,7 +55,11 @@ const double* numbers_or_null(SEXP values) { return values == R_NilValue ? nullp
 }  // namespace
 
 SEXP element(const Rcpp::List& list, const char* name) {
-  return list.containsElementNamed(name) ? static_cast<SEXP>(list[name]) : R_NilValue;
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  for (Index i = 0, n = Rf_xlength(names); i < n; ++i) {
+    if (std::strcmp(CHAR(STRING_ELT(names, i)), name) == 0) return VECTOR_ELT(list, i);
+  }
+  return R_NilValue;
 }
 
 Runtime make_runtime(SEXP progress) {
@@ -53,13 +76,12 @@ Runtime make_runtime(SEXP progress) {
 Model::Model(const Rcpp::List& list)
     : dim(element(list, "dim")),
       sides{dim[0], dim[1], dim.size() > 2 ? dim[2] : 1},
-      periodic(Rcpp::as<bool>(list["periodic"])),
-      n_labels(Rcpp::as<int>(list["n_labels"])) {
-  const Rcpp::IntegerMatrix rows = list["positions"];
-  positions.resize(rows.nrow());
-  for (int r = 0; r < rows.nrow(); ++r) {
-    for (int axis = 0; axis < rows.ncol(); ++axis) positions[r][axis] = rows(r, axis);
-  }
+      periodic(Rf_asLogical(element(list, "periodic")) == TRUE),
+      n_labels(Rf_asInteger(element(list, "n_labels"))) {
+  const Rcpp::IntegerVector rows = element(list, "positions");
+  const Index n_rows = Rf_nrows(rows);
+  positions.resize(n_rows);
+  for (Index i = 0; i < rows.size(); ++i) positions[i % n_rows][i / n_rows] = rows[i];
   potentials.theta = numbers_or_null(element(list, "theta"));
   potentials.pair_weights = numbers_or_null(element(list, "weights"));
   SEXP alpha = element(list, "alpha");
@@ -67,7 +89,7 @@ Model::Model(const Rcpp::List& list)
   (per_label ? potentials.label_alpha : potentials.pixel_alpha) = numbers_or_null(alpha);
   SEXP table = element(list, "table");
   if (table == R_NilValue) return;
-  family = {INTEGER(table), Rf_xlength(table), Rcpp::as<int>(list["n_parameters"])};
+  family = {INTEGER(table), Rf_xlength(table), Rf_asInteger(element(list, "n_parameters"))};
 }
 
 Field field_from_r(SEXP labels, const Model& model, Runtime& runtime, SEXP fixed) {
@@ -128,39 +150,44 @@ Rcpp::RObject allocate(const SEXPTYPE type, const Index length) {
 
 namespace {
 
-template <class Value>
-double highest_label(const Value* values, const Index length) {
-  Value highest = 0;
-  int invalid = 0;
-#if defined(_OPENMP) && !defined(__clang__)  // clang 14 warns that it cannot do this for doubles
-#pragma omp simd reduction(max : highest) reduction(| : invalid)
-#endif
-  for (Index i = 0; i < length; ++i) {
-    const Value value = is_missing(values[i]) ? 0 : values[i];
-    const Value bounded = value < 0 || value > 255 ? 0 : value;
-    invalid |= int(value != Value(int(bounded)));
-    highest = value > highest ? value : highest;
-  }
-  return invalid != 0 ? NA_REAL : double(highest);
+using Bytes = std::uint8_t __attribute__((vector_size(16)));
+using Ints = std::int32_t __attribute__((vector_size(16)));
+
+// Four values as integers, with 0 for NA. One that is no label has a bit set above the lowest byte.
+Ints four_labels(const int* values) {
+  const auto four = load<Ints>(values);
+  return four & ~(four == INT_MIN);
 }
 
-// Integers without NA are the commonest field, and their bytes can be compared sixteen at a time.
-double highest_integer(const int* values, const Index length) {
-  using Bytes = std::uint8_t __attribute__((vector_size(16)));
-  constexpr Index step = sizeof(Bytes) / sizeof(int);
-  const Index whole = length / step * step;
-  Bytes most{};
-  for (Index i = 0; i < whole; i += step) {
-    Bytes next;
-    std::memcpy(&next, values + i, sizeof next);
-    most = most > next ? most : next;
-  }
-  std::array<int, 2 * step> left{};
-  std::memcpy(left.data(), &most, sizeof most);
-  const auto is_byte = [](const int value) { return value >= 0 && value <= 255; };
-  if (!std::all_of(left.begin(), left.end(), is_byte)) return highest_label(values, length);
-  std::copy(values + whole, values + length, left.begin() + step);
-  return highest_label(left.data(), Index(left.size()));
+Ints four_labels(const double* values) {
+  const auto two_labels = [](const Pair given) {
+    const Pair known = given == given ? given : Pair{};  // NOLINT(misc-redundant-expression)
+    const Pair whole = (known + 0x1p52) - 0x1p52;
+    const Pair bounded = whole > 0 ? (whole < 256 ? whole : Pair{} + 256) : Pair{};
+    return bounded == known ? bounded : Pair{} + 256;
+  };
+  const Pair low = two_labels(load<Pair>(values));
+  const Pair high = two_labels(load<Pair>(values + 2));
+  using Four = double __attribute__((vector_size(32)));
+  return __builtin_convertvector(Four{low[0], low[1], high[0], high[1]}, Ints);
+}
+
+// Bytes are compared, since every processor has an instruction for that.
+template <class Value>
+double highest_label(const Value* values, const Index length) {
+  const auto larger = [](const Bytes a, const Bytes b) { return a > b ? a : b; };
+  const auto largest = [&](const Value* from) {
+    const auto at = [&](const Index i) { return Bytes(four_labels(from + i)); };
+    return larger(larger(at(0), at(4)), larger(at(8), at(12)));
+  };
+  const Index whole = length / block * block;
+  std::array<Value, block> rest{};
+  std::copy(values + whole, values + length, rest.begin());
+  Bytes most = largest(rest.data());
+  for (Index i = 0; i < whole; i += block) most = larger(most, largest(values + i));
+  const auto lanes = load<std::array<std::uint32_t, 4>>(&most);
+  const std::uint32_t highest = *std::max_element(lanes.begin(), lanes.end());
+  return highest > 255 ? NA_REAL : double(highest);
 }
 
 }  // namespace
@@ -170,7 +197,7 @@ double highest_integer(const int* values, const Index length) {
 // [[Rcpp::export(rng = false)]]
 double cpp_highest_label(SEXP labels) {
   if (TYPEOF(labels) == REALSXP) return mrf2d::highest_label(REAL(labels), Rf_xlength(labels));
-  return mrf2d::highest_integer(INTEGER(labels), Rf_xlength(labels));
+  return mrf2d::highest_label(INTEGER(labels), Rf_xlength(labels));
 }
 
 // [[Rcpp::export(rng = false)]]

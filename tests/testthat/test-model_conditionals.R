@@ -34,12 +34,20 @@ test_that("all conditionals come as an array with a named layer per label", {
 
 test_that("tabulated neighbourhoods give the product of the conditionals", {
   set.seed(3)
-  for (n_labels in 2:4) {
-    Z <- random_field(c(75, 60), n_labels, missing = 300)
-    R <- rpositions(list(c(1, -2), c(0, 1)))
-    options <- list(Z, R, random_theta(n_labels, R), alpha = rnorm(n_labels), boundary = "periodic")
-    own <- matrix(do.call(cp_mrf2d, options), length(Z))[cbind(seq_along(Z), c(Z) + 1)]
-    expect_equal(do.call(pl_mrf2d, options), sum(log(own), na.rm = TRUE))
+  R <- rpositions(list(c(1, -2), c(0, 1)))
+  cases <- list(
+    list(2, R, 75), list(3, R, 75), list(4, R, 64), list(2, mrfi(1, "m"), 449),
+    list(3, R + c(1, 0), 290), list(3, rpositions(list(c(1, 0))), 7)
+  )
+  for (case in cases) {
+    n_labels <- case[[1]]
+    Z <- random_field(c(case[[3]], 60), n_labels, missing = 300)
+    theta <- random_theta(n_labels, case[[2]])
+    for (boundary in c("free", "periodic")) {
+      options <- list(Z, case[[2]], theta, alpha = rnorm(n_labels), boundary = boundary)
+      own <- matrix(do.call(cp_mrf2d, options), length(Z))[cbind(seq_along(Z), c(Z) + 1)]
+      expect_equal(do.call(pl_mrf2d, options), sum(log(own), na.rm = TRUE))
+    }
   }
 })
 

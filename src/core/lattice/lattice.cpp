@@ -28,6 +28,9 @@ Index dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a
 Lattice::Lattice(const Point& sides, const std::vector<Point>& positions, const bool periodic)
     : sides_(sides), periodic_(periodic), n_positions_(static_cast<int>(positions.size())) {
   std::vector<Point> steps;
+  steps.reserve(positions.size());
+  links_.reserve(positions.size());
+  offsets_.reserve(2 * positions.size());
   for (int r = 0; r < n_positions_; ++r) {
     const std::optional<Point> step = step_within(sides, positions[r], periodic);
     if (!step) continue;

@@ -35,44 +35,77 @@ double sum_logs_of_products(const Field& field, const Conditional& law, const In
 std::vector<double> tabulate_chances(const Conditional& law, const Index n_pixels) {
   std::vector<double> chances;
   if (!law.has_products() || !has_few_patterns(law, n_pixels)) return chances;
+  const int n_labels = law.n_labels();
+  chances.assign(std::size_t(count_patterns(law)) * (n_labels + 1), 1);
+  double* row = chances.data();
+  bool is_tiny = false;
   for_patterns(law, [&](const Weights& weights, const double total) {
-    for (int k = 0; k < law.n_labels(); ++k) chances.push_back(weights[k] / total);
-    chances.push_back(1);
+    for (int k = 0; k < n_labels; ++k) {
+      row[k] = weights[k] / total;
+      is_tiny |= row[k] < 1e-25;
+    }
+    row += n_labels + 1;
   });
-  if (*std::min_element(chances.begin(), chances.end()) < 1e-25) chances.clear();
+  if (is_tiny) chances.clear();
   return chances;
 }
 
-double sum_tabulated_logs(const Field& field, const double* chances, const Index begin,
-                          const Index end) {
-  using Entries = std::uint16_t __attribute__((vector_size(16)));
+// Sites whose entries in that table are found together.
+constexpr Index run = 64;
+using Shorts = std::uint16_t __attribute__((vector_size(16)));
+using Lanes = std::array<Shorts, run / sizeof(Shorts)>;
+
+// For each site of a run, the number whose digits are the labels at those offsets from it. It
+// must fit a byte, so that two share a lane and neither carries.
+Lanes read_digits(const Label* at, const Index* offset, const Index* end,
+                  const std::uint16_t base) {
+  Lanes numbers{};
+  for (; offset != end; ++offset) {
+#pragma GCC unroll 4
+    for (std::size_t v = 0; v < numbers.size(); ++v) {
+      numbers[v] = numbers[v] * base + load<Shorts>(at + *offset + v * sizeof(Shorts));
+    }
+  }
+  return numbers;
+}
+
+// `offsets` are the neighbours' and then 0.
+double sum_tabulated_logs(const Field& field, const std::vector<Index>& offsets,
+                          const double* chances, const Index begin, const Index end) {
   const auto base = static_cast<std::uint16_t>(field.n_labels + 1);
+  // An entry's digits are read in two parts, each of which fits a byte.
+  const Index* first = offsets.data();
+  const Index* last = first + offsets.size();
+  const Index* middle = last;
+  std::uint16_t shift = 1;
+  for (; middle != first && shift * base <= 256; --middle) shift *= base;
+
   double sum = 0;
   Pair product{1, 1};
-  Index site = begin;
-  // Sixteen sites at a time: those in the low bytes of 16-bit lanes, and those in the high ones.
-  for (; site + 16 <= end; site += 16) {
-    Entries low{};
-    Entries high{};
-    const auto append = [&](const Index offset) {
-      Entries both;
-      std::memcpy(&both, &field.labels[site + offset], sizeof both);
-      low = low * base + (both & 0xffU);
-      high = high * base + (both >> 8U);
-    };
-    for (const Index offset : field.lattice.offsets()) append(offset);
-    append(0);
-    const auto at = [&](const int i) { return Pair{chances[low[i]], chances[high[i]]}; };
-    product *= ((at(0) * at(1)) * (at(2) * at(3))) * ((at(4) * at(5)) * (at(6) * at(7)));
-    if (product[0] > 1e-100 && product[1] > 1e-100) continue;
-    sum += std::log(product[0]) + std::log(product[1]);
-    product = Pair{1, 1};
-  }
-  for (; site < end; ++site) {
-    Index pattern = 0;
-    for (const Index offset : field.lattice.offsets())
-      pattern = pattern * base + field.labels[site + offset];
-    sum += std::log(chances[pattern * base + field.labels[site]]);
+  for (Index site = begin; site < end; site += run) {
+    Lanes high = read_digits(&field.labels[site], first, middle, base);
+    Lanes low = read_digits(&field.labels[site], middle, last, base);
+    const Index length = std::min(run, end - site);
+    if (length < run) {
+      // Sites past the end count as outside.
+      std::memset(reinterpret_cast<Label*>(&high) + length, 0, run - length);
+      std::memset(reinterpret_cast<Label*>(&low) + length, field.outside, run - length);
+    }
+    std::array<std::uint16_t, run> entries;  // NOLINT(*-member-init): filled by the next loop
+#pragma GCC unroll 4
+    for (std::size_t v = 0; v < low.size(); ++v) {
+      store(&entries[16 * v], (high[v] & 0xffU) * shift + (low[v] & 0xffU));
+      store(&entries[16 * v + 8], (high[v] >> 8U) * shift + (low[v] >> 8U));
+    }
+    for (Index i = 0; i < length; i += 16) {
+      const auto at = [&](const Index j) {
+        return Pair{chances[entries[i + j]], chances[entries[i + j + 8]]};
+      };
+      product *= ((at(0) * at(1)) * (at(2) * at(3))) * ((at(4) * at(5)) * (at(6) * at(7)));
+      if (std::min(product[0], product[1]) > 1e-100) continue;
+      sum += std::log(product[0]) + std::log(product[1]);
+      product = Pair{1, 1};
+    }
   }
   return sum + std::log(product[0] * product[1]);
 }
@@ -118,20 +151,22 @@ double log_pseudo_likelihood(const Field& field, const Conditional& law, Runtime
   const std::vector<double> chances = tabulate_chances(law, field.lattice.n_pixels());
   const bool few = !chances.empty();
   const Lattice& lattice = field.lattice;
+  std::vector<Index> offsets = lattice.offsets();
+  offsets.push_back(0);
   if (few && !lattice.periodic()) {
     // Padding adds nothing, so columns need not be taken one by one.
     const Index first = lattice.first_site();
     return runtime.sum_pieces(Pieces(lattice.end_site() - first, 0.6), 1,
                               [&](const Index begin, const Index end, double* sum) {
-                                *sum = sum_tabulated_logs(field, chances.data(), first + begin,
-                                                          first + end);
+                                *sum = sum_tabulated_logs(field, offsets, chances.data(),
+                                                          first + begin, first + end);
                               })[0];
   }
   const auto sum_piece = [&](const Index begin, const Index end, double* sum) {
     Weights unused{};
     field.lattice.for_runs(begin, end, [&](Index, const Index first, const Index length) {
       if (few) {
-        *sum += sum_tabulated_logs(field, chances.data(), first, first + length);
+        *sum += sum_tabulated_logs(field, offsets, chances.data(), first, first + length);
         return;
       }
       if (law.has_products()) {
