@@ -53,7 +53,9 @@ all_finite <- function(x) {
 #' @noRd
 check_finite <- function(x, name) {
   if (!is.numeric(x)) fail_with(x, name, "is not numeric", "Give finite numbers.")
-  if (inherits(x, "integer64")) fail_with(x, name, "has 64-bit integers", "Use `as.numeric()`.")
+  if (is.object(x) && inherits(x, "integer64")) {
+    fail_with(x, name, "has 64-bit integers", "Convert it with `as.numeric()`.")
+  }
   if (!all_finite(x)) {
     odd <- list_values(unique(x[!is.finite(x)]))
     fail("`", name, "` has NA or infinite values: it holds ", odd, ". Give finite numbers.")

@@ -3,7 +3,7 @@
 # A few chains may all fall into one mode by chance, and then agree. Many cost more burn-in, so
 # large lattices get few: theirs keep to their starts, or break into patches, and so disagree.
 chain_counts <- c(fewest = 4, most = 32)
-affordable_states <- 1024 # each chain's share of the budget, when their number is chosen
+affordable_states <- 4096 # each chain's share of the budget, when their number is chosen
 burnin_states <- 24
 first_states <- 32 # of the first round, which never counts
 final_states <- 256 # of a last round at least, even past the budget

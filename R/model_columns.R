@@ -2,7 +2,8 @@
 # `name` of the formula's argument and its `terms`. After its first use it also has the `levels`,
 # `contrasts`, `names` and `assign` that make the same columns of other data.
 
-n_trial_rows <- 500L # more show more levels before the whole frame is made, but cost more
+n_trial_rows <- 2500L # enough to show more levels than a fit may have; more would only cost time
+tried_degree <- 100 # a polynomial of a higher one is slow even there, so its degree must do
 
 #' The model matrix of the pixels that are wanted and have all their covariates
 #' `layers`, `labels` lists with an entry per field; `wanted` a list with a logical array, or TRUE,
@@ -102,7 +103,7 @@ join_values <- function(pieces, variable) {
 #' @noRd
 model_columns <- function(recipe, variables, n_groups) {
   is_new <- is.null(recipe$names)
-  if (is_new && nrow(variables) > 10L * n_trial_rows) {
+  if (is_new && nrow(variables) > 2L * n_trial_rows) {
     # Some variables are themselves too wide to make.
     widths <- trial_widths(recipe$terms, trial_rows(variables))
     check_column_count(recipe, widths, nrow(variables), n_groups)
@@ -160,13 +161,15 @@ variable_widths <- function(values) {
 #' @noRd
 trial_widths <- function(terms, trial) {
   vapply(as.list(attr(terms, "variables"))[-1L], function(code) {
-    values <- try_code(code, trial, environment(terms))
-    if (is.null(values) && rlang::is_call(code, c("poly", "polym"))) {
-      # It needs more pixels than its degree.
+    if (rlang::is_call(code, c("poly", "polym"))) {
       arguments <- lapply(as.list(code)[-1L], try_code, trial, environment(terms))
       degrees <- Filter(function(value) is.numeric(value) && length(value) == 1L, arguments)
-      return(rep(max(1, unlist(degrees), na.rm = TRUE), 2L))
+      degree <- max(1, unlist(degrees), na.rm = TRUE)
+      if (degree > tried_degree) {
+        return(c(degree, degree))
+      }
     }
+    values <- try_code(code, trial, environment(terms))
     variable_widths(if (is.factor(values)) as.character(values) else values)
   }, numeric(2L))
 }

@@ -156,24 +156,28 @@ first_cells <- function(theta, layout) {
 expand_array <- function(theta_vec, family, mrfi, C) {
   rows <- positions_of(mrfi)
   if (!is.null(names(theta_vec))) check_parameter_names(theta_vec, rows)
-  pair_array(vec_to_array(theta_vec, family, C, nrow(rows)), C + 1L, rows)
+  pair_array(expanded_cells(theta_vec, family, C, nrow(rows)), C + 1L, rows)
 }
 
 #' `expand_array()` for any `n_R` positions. The package mrf2dbayes calls this private function
 #' `vec`, `family`, `C`, `n_R` as given.
 #' @noRd
 vec_to_array <- function(vec, family, C, n_R) {
-  n_labels <- check_highest_label(C) + 1L
-  layout <- family_table(family, n_labels, check_count(n_R, "n_R", 0, max_positions))
+  cells <- expanded_cells(vec, family, C, check_count(n_R, "n_R", 0, max_positions))
+  array(cells, c(C + 1, C + 1, n_R), list(0:C, 0:C, NULL))
+}
+
+#' `vec`, `family`, `C` as given; `n_positions` numeric(1). Gives the potentials as a vector.
+#' @noRd
+expanded_cells <- function(vec, family, C, n_positions) {
+  layout <- family_table(family, check_highest_label(C) + 1L, n_positions)
   if (length(check_potentials(vec, "theta_vec")) != layout$n_parameters) {
     fail(
       "`theta_vec` has ", length(vec), " values, but the model has ", layout$n_parameters,
       " parameters. `vec_description()` lists them."
     )
   }
-  labels <- as.character(seq_len(n_labels) - 1L)
-  cells <- c(0, vec, use.names = FALSE)[layout$table + 1L]
-  array(cells, c(n_labels, n_labels, n_R), list(labels, labels, NULL))
+  c(0, vec, use.names = FALSE)[layout$table + 1L]
 }
 
 #' Finite numbers, or `NA` for potentials that are not in use. Only a law needs them all

@@ -42,7 +42,7 @@ law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = N
   }
   model <- lattice_model(sides, rows, n_labels, boundary)
   check_slice_names(theta, rows)
-  model$theta <- match_classes(theta, Z)
+  model$theta <- if (is.null(attr(Z, "levels"))) theta else match_classes(theta, Z)
   if (!is.null(alpha)) model$alpha <- with_memory(check_alpha(alpha, model, Z))
   if (!is.null(weights)) model$weights <- with_memory(check_weights(weights, model, Z))
   model

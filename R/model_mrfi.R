@@ -124,10 +124,10 @@ positions_of <- function(x, name = "mrfi") {
     )
   }
   check_position_count(shape[1L])
-  list2env(list(structure = x, rows = unname(rows)), last_checked)$rows
+  list2env(list(structure = x, rows = unname(rows), labels = NULL), last_checked)$rows
 }
 
-# Loops pass one structure over and over, and its check is a large part of a small call.
+# Loops pass one structure over and over, and its check and labels are much of a small call.
 last_checked <- new.env(parent = emptyenv())
 last_checked$structure <- last_checked # nothing that a user can pass
 
@@ -147,8 +147,14 @@ stack_positions <- function(first, second) {
 #' `rows` integer matrix of positions.
 #' @noRd
 position_labels <- function(rows) {
+  is_last <- identical(rows, last_checked$rows)
+  if (is_last && !is.null(last_checked$labels)) {
+    return(last_checked$labels)
+  }
   depth <- if (ncol(rows) == 3L) sprintf(",%d", rows[, 3L]) else ""
-  sprintf("(%d,%d%s)", rows[, 1L], rows[, 2L], depth)
+  labels <- sprintf("(%d,%d%s)", rows[, 1L], rows[, 2L], depth)
+  if (is_last) last_checked$labels <- labels
+  labels
 }
 
 #' `rows` integer matrix of positions. Gives a `data.frame` with columns `rx`, `ry` and maybe `rz`.

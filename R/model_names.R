@@ -74,12 +74,9 @@ reorder_layers <- function(x, order) {
 #' Potentials whose rows and columns are named for the classes of a field, in their order
 #'
 #' Names that are labels change nothing, since scripts swap labels by `theta[2:1, 2:1, ]`.
-#' `theta` a checked array; `Z` a field or `NULL`.
+#' `theta` a checked array; `Z` a field with `levels()`.
 #' @noRd
 match_classes <- function(theta, Z) {
-  if (is.null(levels(Z))) {
-    return(theta)
-  }
   orders <- lapply(1:2, function(side) {
     names <- dimnames(theta)[[side]]
     is_labels <- setequal(names, seq_along(names) - 1L)

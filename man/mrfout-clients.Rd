@@ -54,11 +54,14 @@ The tests refuse Bayesian fits. \code{emmeans()} takes their posterior mean and 
 }
 \examples{
 \dontshow{if (rlang::is_installed(c("car", "emmeans", "lmtest"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-Z <- field1[1:60, 1:60]
-half <- ifelse(row(Z) > 30, "east", "west")
-fit <- fit_pl(Z, mrfi(1), alpha = ~half)
+set.seed(1)
+soil <- matrix(c("clay", "sand"), 40, 40)
+theta <- expand_array(-0.4, "onepar", mrfi(1), C = 1)
+Z <- rmrf2d(dim(soil), mrfi(1), theta, alpha = outer(soil == "sand", c(0, 0.5)))
+
+fit <- fit_pl(Z, mrfi(1), alpha = ~soil)
 car::Anova(fit)
-lmtest::lrtest(fit, "half")
-pairs(emmeans::emmeans(fit, ~half))
+lmtest::lrtest(fit, "soil")
+pairs(emmeans::emmeans(fit, ~soil))
 \dontshow{\}) # examplesIf}
 }

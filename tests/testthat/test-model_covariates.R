@@ -117,7 +117,7 @@ test_that("too many columns are refused before they are made", {
   refuses <- function(formula, pattern) {
     expect_refused(fit_pl(field, mrfi(1), alpha = formula, data = list(i = index)), pattern)
   }
-  refuses(~ factor(i), "23,998 parameters, past the limit.*`factor\\(i\\)`")
+  refuses(~ factor(i), "4,998 parameters, past the limit.*`factor\\(i\\)`")
   refuses(~ as.character(i %% 1100), "2,198 parameters")
   refuses(~ factor(i %% 41) * factor(i %% 43), "limit")
   refuses(~ poly(i, 5000), "10,000 parameters")
