@@ -2,10 +2,43 @@
 
 drift_sample <- 2^15 # pixels on which a drift's start is chosen; more are steadier, and slower
 gain_bounds <- c(0.05, 20) # those of the core's drift
-# Times the log of a class's share. Higher keeps a rare class rarer, and can lose it. A rare class
-# that is as wide as the rest takes more of their pixels, so its term is stronger.
-share_powers <- c(own_variances = 0.4, equal_variances = 1.2)
-least_class_gap <- 1.5 # pooled sds; a class that lies nearer to another has too uncertain a share
+share_power <- 0.4 # on a class's share; higher keeps a rare class rarer, and can lose it
+
+#' Site terms that keep a rare class rare, where a drift would bend to give it a share everywhere
+#'
+#' They are set once: renewed at each step, they would let one class take all. Classes that overlap
+#' have too uncertain shares to get any.
+#' `mixture` from `run_em()`.
+#' @noRd
+share_terms <- function(mixture) {
+  sizes <- mixture$sizes + 1
+  trust <- min(max(class_separation(mixture)$gap - faint_gap, 0), 1)
+  trust * share_power * log(sizes / max(sizes))
+}
+
+#' `options` from `segment_options()`.
+#' @noRd
+may_choose_drift <- function(options) {
+  is.null(options$bias) && options$trend == 0
+}
+
+#' Run some work, and run it again with a drift if its learner asks for one
+#'
+#' A learner may see only pieces of an image, from which no drift can be found, so it cannot go on
+#' by itself.
+#' `options` from `segment_options()`; `work` function(options).
+#' @noRd
+with_needed_drift <- function(options, work) {
+  warning_once(tryCatch(work(options), mrf2d_drift_needed = function(request) {
+    work(utils::modifyList(options, list(bias = TRUE, correlated = request$correlated)))
+  }))
+}
+
+#' `correlated` logical(1), whether the noise is known to be so.
+#' @noRd
+ask_for_drift <- function(correlated = FALSE) {
+  rlang::signal("The image is shaded.", "mrf2d_drift_needed", correlated = correlated)
+}
 
 #' A drift at each pixel, found with classes of its own
 #' `image` an image; `scale` from `bias_scale()`; `classes` integer, the numbers to try.
@@ -16,20 +49,6 @@ find_shading <- function(image, scale, classes) {
   drift <- new_drift(image, scale)
   data <- mixture_data(new_graph(image, nearest_structure(image)), drift = drift)
   shading_of(image, drift, search_classes(data, classes, FALSE, potts_fitter())$start$drift_values)
-}
-
-#' Site terms that keep a rare class rare, where a drift would bend to give it a share everywhere
-#'
-#' They are set once: renewed at each step, they would let one class take all.
-#' `mixture` from `run_em()`; `equal_vars` logical(1).
-#' @noRd
-share_terms <- function(mixture, equal_vars) {
-  sizes <- mixture$sizes + 1
-  pooled <- matrix(mixture$covariances, ncol = length(sizes)) %*% (sizes / sum(sizes))
-  white <- backsolve(chol(matrix(pooled, nrow(mixture$means))), mixture$means, transpose = TRUE)
-  gaps <- apply(as.matrix(stats::dist(t(white))) + diag(Inf, length(sizes)), 1L, min)
-  power <- share_powers[[1L + equal_vars]]
-  pmin(pmax(gaps - least_class_gap, 0), 1) * power * log(sizes / max(sizes))
 }
 
 #' Label an image with its classes held, and find its drift
@@ -46,7 +65,11 @@ label_under_drift <- function(data, mixture, fit_from, label) {
   data <- with_image(data, divided_by(image, gain))
   part <- thinned_data(data, drift_sample)
   flat <- data$drift$values * min(max(1 / gain, gain_bounds[1L]), gain_bounds[2L])
-  fits <- lapply(list(flat, levelling_values(part$image, part$drift, colour)), function(values) {
+  starts <- list(
+    flat, levelling_values(part$image, part$drift, colour),
+    slope_values(part$image, part$drift, colour)
+  )
+  fits <- lapply(starts, function(values) {
     fit_from(c(mixture, list(drift_values = values)), part,
       method = em_labeller, maxiter = trial_iterations, drift_every = trial_drift_every
     )

@@ -23,12 +23,19 @@ search_classes <- function(data, classes, equal_vars, fit_from) {
   n_channels <- length(data$image$channels)
   fit_best <- function(k, part) {
     own <- lapply(starts, `[[`, k)
+    favoured <- vapply(own, function(start) isTRUE(start$keeps_steps), NA)
+    # Until patches have formed, a free drift would take them up.
+    own[favoured] <- lapply(own[favoured], fit_from, part,
+      maxiter = trial_iterations / 2, drift_every = 0, probabilities = FALSE
+    )
     fits <- lapply(own, fit_from, part,
       maxiter = trial_iterations, drift_every = trial_drift_every, cross_validate = TRUE,
       probabilities = FALSE
     )
     scores <- vapply(fits, `[[`, 0, "log_pl")
-    fit <- fits[[which.max(scores)]]
+    # Among faint classes, a drift that has taken one up also fits some noise, and wins by a little.
+    favoured[favoured] <- vapply(fits[favoured], function(x) class_separation(x)$gap < faint_gap, NA)
+    fit <- fits[[which.max(scores + favoured * clear_gain * length(part$image$pixels))]]
     rivals <- fits[scores > max(scores) - clear_gain * length(part$image$pixels)]
     agrees <- function(rival) {
       are_twins(rival, fit) && abs(rival$strength - fit$strength) < twin_strength
@@ -43,10 +50,7 @@ search_classes <- function(data, classes, equal_vars, fit_from) {
   fits <- list()
   if (length(quick) < length(classes)) {
     tiles <- if (shaded) data else tiled_data(data, search_size)
-    for (k in classes[seq(max(1L, length(quick)), length(classes))]) {
-      fits <- c(fits, list(fit_best(k, tiles)))
-      if (length(fits) - which.max(vapply(fits, `[[`, 0, "plic")) >= search_patience) break
-    }
+    fits <- rising_fits(classes[max(1L, length(quick)):length(classes)], fit_best, tiles)
   }
   plic <- vapply(quick, `[[`, 0, "plic")
   if (length(fits) > 0L) {
@@ -58,6 +62,18 @@ search_classes <- function(data, classes, equal_vars, fit_from) {
   list(start = fits[[which.max(plic)]], search = data.frame(
     classes = classes[seq_along(fits)], strength = vapply(fits, `[[`, 0, "strength"), plic = plic
   ))
+}
+
+#' Fits with ever more classes, until their `plic` has stopped rising
+#' `classes` integer, rising; `fit_best` function(k, ...).
+#' @noRd
+rising_fits <- function(classes, fit_best, ...) {
+  fits <- list()
+  for (k in classes) {
+    fits <- c(fits, list(fit_best(k, ...)))
+    if (length(fits) - which.max(vapply(fits, `[[`, 0, "plic")) >= search_patience) break
+  }
+  fits
 }
 
 #' Fits to a few tiles, for as long as each further class is a gain beyond doubt
@@ -108,32 +124,39 @@ shows_clusters <- function(start, seen) {
   all(tabulate(nearest, ncol(start$means)) >= least)
 }
 
-#' Starts from the pixels' values and from their local medians, and one more for a drift
+#' Starts from the pixels' values and from their local medians, and more for a drift
 #' `data` from `mixture_data()`; `most` integer(1), the highest number of classes. Gives a list of
 #' results of `cluster_starts()`.
 #' @noRd
 class_starts <- function(data, most) {
   image <- data$image
   few <- least_class_pixels / length(image$pixels)
-  from_values <- function(sample) {
+  from_values <- function(sample, image) {
     cluster_starts(clipped_sample(sample, min(max(few, 0.01), 0.05)), most)
   }
+  from_medians <- function(sample, image) {
+    medians <- clipped_sample(smoothed_sample(sample, image), min(few, 0.01))
+    cluster_starts(medians, most, smoothed = TRUE)
+  }
   sample <- detrended_sample(data, start_sample)
-  medians <- clipped_sample(smoothed_sample(sample, image), min(few, 0.01))
-  starts <- list(from_values(sample), cluster_starts(medians, most, smoothed = TRUE))
+  starts <- list(from_values(sample, image), from_medians(sample, image))
   # A drift that is fitted before the classes takes up their layout too, and EM does not give it
   # back. One that starts flat can leave a class to the dark side. So both are tried.
   if (ncol(data$design) > 0L) {
     sample$values <- standard_values(image, sample$pixels)
     sample$trend[] <- 0
-    starts <- c(starts, list(from_values(sample)))
+    starts <- c(starts, list(from_values(sample, image)))
   }
-  if (!is.null(data$drift)) {
-    values <- levelling_values(image, data$drift)
-    levelled <- with_image(data, divided_by(image, shading_of(image, data$drift, values)))
-    level <- from_values(detrended_sample(levelled, start_sample))
-    if (are_twins(starts[[1L]][[most]], starts[[2L]][[most]])) starts <- starts[-2L]
-    starts <- c(starts, list(lapply(level, c, list(drift_values = values))))
+  if (is.null(data$drift)) {
+    return(starts)
   }
-  starts
+  under <- function(values, from, ...) {
+    lit <- with_image(data, divided_by(image, shading_of(image, data$drift, values)))
+    lapply(from(detrended_sample(lit, start_sample), lit$image), c, list(drift_values = values, ...))
+  }
+  if (are_twins(starts[[1L]][[most]], starts[[2L]][[most]])) starts <- starts[-2L]
+  c(starts, list(
+    under(levelling_values(image, data$drift), from_values),
+    under(slope_values(image, data$drift), from_medians, keeps_steps = TRUE)
+  ))
 }

@@ -30,8 +30,8 @@ tiled_data <- function(data, size, width = if (length(data$image$sides) == 2L) 2
   mixture_data(graph, design_at(data, places_of(part)), NULL, data$mean_weight)
 }
 
-#' About `size` pixels of a large image, by a stride, with the drift on the same nodes
-#' `data` from `mixture_data()`, with a drift; `size` numeric(1).
+#' About `size` pixels of a large image, by a `stride`, with any drift on the same nodes
+#' `data` from `mixture_data()`; `size` numeric(1).
 #' @noRd
 thinned_data <- function(data, size) {
   image <- data$image
@@ -39,10 +39,11 @@ thinned_data <- function(data, size) {
   if (stride %% 2 == 0 && is_hexagonal(image)) stride <- stride - 1 # keeps the spots staggered
   part <- if (stride > 1) image_part(image, stride_indices(image$sides, stride))
   if (length(part$pixels) < least_part_share * size) {
-    return(data)
+    return(replace(data, "stride", 1))
   }
-  drift <- thinned_drift(data$drift, part, stride)
-  mixture_data(new_graph(part, data$mrfi), design_at(data, places_of(part)), drift)
+  drift <- if (!is.null(data$drift)) thinned_drift(data$drift, part, stride)
+  design <- design_at(data, places_of(part))
+  c(mixture_data(new_graph(part, data$mrfi), design, drift), stride = stride)
 }
 
 #' `data` from `mixture_data()`; `image` other values on its region.
@@ -55,11 +56,13 @@ with_image <- function(data, image) {
 #' `data` from `mixture_data()`; `mixture` the start; `held_means`, `held_sigmas` integer, 1 for the
 #' classes that keep theirs; `equal_vars` logical(1); `least_share` numeric(1), of the pooled
 #' variance; `outlier_distance` numeric(1), the squared Mahalanobis distance past which a pixel has
-#' no say; `drift_every` numeric(1), the refits between those of the drift, with 0 to hold it.
+#' no say; `drift_every` numeric(1), the refits between those of the drift, with 0 to hold it;
+#' `spread_bound`, `free_shares` and `evidence_weight` as in `Constraints` in C++.
 #' @noRd
 gaussian_emission <- function(data, mixture, held_means = integer(ncol(mixture$means)),
                               held_sigmas = integer(ncol(mixture$means)), equal_vars = FALSE,
-                              least_share = 0, outlier_distance = Inf, drift_every = 3) {
+                              least_share = 0, outlier_distance = Inf, drift_every = 3,
+                              spread_bound = 0, free_shares = FALSE, evidence_weight = 1) {
   image <- data$image
   n_variables <- length(image$channels) * (1 + ncol(data$design))
   if (n_variables^2 * ncol(mixture$means) > max_potentials) {
@@ -73,6 +76,7 @@ gaussian_emission <- function(data, mixture, held_means = integer(ncol(mixture$m
     design = data$design, means = mixture$means, covariances = mixture$covariances,
     trend = mixture$trend, held_means = held_means, held_sigmas = held_sigmas,
     equal_vars = equal_vars, least_share = least_share, outlier_distance = outlier_distance,
+    spread_bound = spread_bound, free_shares = free_shares, evidence_weight = evidence_weight,
     site_terms = mixture$site_terms %||% numeric(ncol(mixture$means)),
     drift = with_drift_values(data$drift, mixture[["drift_values"]]), drift_every = drift_every
   )

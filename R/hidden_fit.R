@@ -28,5 +28,11 @@ smooth_scene <- function(scene, options) {
 #' `scene` a scene of measurements.
 #' @noRd
 learner_for <- function(scene) {
-  if (is.null(scene$marks)) learn_from_image else learn_from_marks
+  if (is.null(scene$marks)) {
+    return(learn_from_image)
+  }
+  function(scene, options, report) {
+    options[c("equal_vars", "bias")] <- list(isTRUE(options$equal_vars), options$bias %||% FALSE)
+    learn_from_marks(scene, options, report)
+  }
 }

@@ -4,13 +4,14 @@ final_sweeps <- 100 # of a labeller that goes on from mean field; it settles far
 
 #' Classes in the units of the data
 #' `means`, `sigmas` matrices, classes x channels; `covariances` array, or NULL for one channel;
-#' `site_terms` numeric or NULL; `outlier_distance` as for `gaussian_emission()`.
+#' `site_terms` numeric or NULL; `outlier_distance` as for `gaussian_emission()`; `weight`
+#' numeric(1) or NULL, a factor on the evidence of classes that were learnt without neighbours.
 #' @noRd
 gaussian_classes <- function(means, sigmas, covariances, site_terms = NULL,
-                             outlier_distance = Inf) {
+                             outlier_distance = Inf, weight = NULL) {
   structure(class = "gaussian_classes", list(
     means = means, sigmas = sigmas, covariances = covariances, site_terms = site_terms,
-    outlier_distance = outlier_distance
+    outlier_distance = outlier_distance, weight = weight
   ))
 }
 
@@ -26,9 +27,26 @@ class_sigmas <- function(covariances) {
   t(matrix(sqrt(pmax(apply(covariances, 3L, diag), 0)), nrow(covariances)))
 }
 
+#' Classes of square roots as classes of the values, by their exact moments; or back again
+#' `classes` from `gaussian_classes()`; `back` logical(1).
+#' @noRd
+squared_classes <- function(classes, back = FALSE) {
+  means <- classes$means
+  sigmas <- classes$sigmas
+  if (back) {
+    squares <- sqrt(pmax(means^2 - sigmas^2 / 2, 0))
+    classes[c("means", "sigmas")] <- list(sqrt(squares), sigmas / sqrt(2 * (means + squares)))
+  } else {
+    classes[c("means", "sigmas")] <- list(means^2 + sigmas^2, sigmas * sqrt(4 * means^2 + 2 * sigmas^2))
+  }
+  factors <- ifelse(sigmas > 0, classes$sigmas / sigmas, 0)
+  classes$covariances <- classes$covariances * c(apply(factors, 1L, tcrossprod))
+  classes
+}
+
 #' What a learner gives after EM
 #' `found` from `run_em()` on `data`, from `mixture_data()`; `scene` a scene; `parts` list of the
-#' segmenter's `transform`, `prior` and `labeller`, and any `basis`, `outlier_distance` and
+#' segmenter's `transform`, `prior` and `labeller`, and any `basis`, `outlier_distance`, `weight` and
 #' `search`.
 #' @noRd
 learnt_gaussians <- function(found, data, scene, parts) {
@@ -40,8 +58,10 @@ learnt_gaussians <- function(found, data, scene, parts) {
   dim(covariances) <- c(nrow(loadings), nrow(loadings), ncol(found$means))
   emission <- gaussian_classes(
     t(transform$offsets + loadings %*% found$means), class_sigmas(covariances), covariances,
-    if (!is.null(transform$bias)) found$site_terms, parts$outlier_distance %||% Inf
+    if (!is.null(c(transform$bias, parts$weight))) found$site_terms,
+    parts$outlier_distance %||% Inf, parts$weight
   )
+  if (isTRUE(transform$root)) emission <- squared_classes(emission)
   record <- list(
     iterations = found$iterations, converged = found$converged, search = parts$search,
     draws = if (!is.null(found$draws)) named_draws(found$draws, transform, scene$Y, parts$prior)
@@ -65,6 +85,7 @@ learnt_gaussians <- function(found, data, scene, parts) {
 #' `emission` from `gaussian_classes()`; `transform` a transform; `n_classes` integer(1).
 #' @noRd
 standard_mixture <- function(emission, transform, n_classes) {
+  if (isTRUE(transform$root)) emission <- squared_classes(emission, back = TRUE)
   used <- transform$used
   sigmas <- emission$sigmas[, used, drop = FALSE]
   if (nrow(sigmas) != n_classes || !all(is.finite(c(emission$means, sigmas)), sigmas > 0)) {
@@ -102,12 +123,14 @@ label_by_gaussians <- function(segmenter, graph, scale, labels, probabilities, r
   mixture$labels <- labels
   image <- with_channels(graph$image, graph$image$channels, mixture$centres, mixture$scales)
   data <- with_image(mixture_data(graph, drift = new_drift(image, scale)), image)
+  weight <- segmenter$emission$weight
   first <- labeller$start %||% labeller$method
   control <- c(labeller$control, list(
     method = first, probabilities = probabilities && first == labeller$method,
     held_means = rep(1L, n_classes), held_sigmas = rep(1L, n_classes),
-    outlier_distance = segmenter$emission$outlier_distance
+    outlier_distance = segmenter$emission$outlier_distance, evidence_weight = weight %||% 1
   ))
+  if (!is.null(weight)) control$drift_every <- 0
   fit_from <- function(start, data, ...) {
     run_em(data, theta, start, utils::modifyList(control, list(...)), report)
   }
@@ -121,5 +144,15 @@ label_by_gaussians <- function(segmenter, graph, scale, labels, probabilities, r
       method = labeller$method, maxiter = 0, sweeps = final_sweeps, probabilities = probabilities
     )
   }
-  if (is.null(scale)) go_on(mixture, data) else label_under_drift(data, mixture, fit_from, go_on)
+  if (is.null(scale)) {
+    return(go_on(mixture, data))
+  }
+  # A drift is found as the classes were: tempered evidence would let it take them up.
+  try_from <- function(start, data, ...) {
+    if (!is.null(weight)) start$strength <- 0
+    fit_from(start, data, evidence_weight = 1, probabilities = FALSE, ...)
+  }
+  found <- label_under_drift(data, mixture, try_from, go_on)
+  if (isTRUE(segmenter$transform$root)) found$shading <- found$shading^2
+  found
 }

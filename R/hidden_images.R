@@ -28,27 +28,30 @@
 #' lapply(fits, tidy)
 #' autoplot(fits$right)
 segment_images <- function(images, classes = NULL, masks = NULL, strength = NULL, mrfi = NULL,
-                           equal_vars = FALSE, slice = NULL, verbose = interactive(),
-                           method = NULL, contrast = NULL, bias = FALSE, train = NULL,
+                           equal_vars = NULL, slice = NULL, verbose = interactive(),
+                           method = NULL, contrast = NULL, bias = NULL, train = NULL,
                            features = NULL, min_size = NULL) {
   options <- segment_options(
     classes, 0, strength, mrfi, equal_vars, verbose, method, contrast, bias, features, min_size
   )
   items <- image_items(images, masks, train, slice)
   is_random <- !is.null(method) && labeller_traits(method)$random
-  run <- function(items, job, label, ...) {
-    map_jobs(items, catching_errors,
-      work = job, options = options, ..., label = label, verbose = verbose, random = is_random
-    )
-  }
   size <- shared_sample / length(items)
-  results <- without_unlike(run(items, image_piece, "Sampling", size = size))
-  usable <- !vapply(results, is.character, NA)
-  if (any(usable)) {
-    segmenter <- learn_from_pieces(results[usable], options, !is.null(train))
-    segmenter$min_size <- options$min_size
-    results[usable] <- run(items[usable], label_item, "Labelling", segmenter = segmenter)
-  }
+  results <- with_needed_drift(options, function(options) {
+    run <- function(items, job, label, ...) {
+      map_jobs(items, catching_errors,
+        work = job, options = options, ..., label = label, verbose = verbose, random = is_random
+      )
+    }
+    results <- without_unlike(run(items, image_piece, "Sampling", size = size))
+    usable <- !vapply(results, is.character, NA)
+    if (any(usable)) {
+      segmenter <- learn_from_pieces(results[usable], options, !is.null(train))
+      segmenter$min_size <- options$min_size
+      results[usable] <- run(items[usable], label_item, "Labelling", segmenter = segmenter)
+    }
+    results
+  })
   call <- match.call()
   fits <- Map(without_failures(results, items), items, f = function(fit, item) {
     if (!is.null(fit)) with_hidden_call(fit, item_call(call, item, nrow(fit$par)), "segment_image")
@@ -134,9 +137,11 @@ label_item <- function(item, options, segmenter) {
   # The first pass has given the warnings of reading.
   scene <- suppressWarnings(item_scene(item, options, segmenter$transform$names))
   check_links(scene$image, segmenter$prior$mrfi)
-  segmenter$transform["bias"] <- list(bias_scale(options$bias, scene$image))
+  scale <- bias_scale(options$bias, scene$image)
+  if (!is.null(scale)) segmenter$transform$bias <- scale * (segmenter$record$window_factor %||% 1)
   is_gaussian <- is_gaussian(segmenter$emission)
-  if (is_gaussian && !is.null(segmenter$transform$bias) && is.null(options$strength)) {
+  is_estimated <- is_gaussian && is.null(segmenter$emission$weight) && is.null(options$strength)
+  if (is_estimated && !is.null(scale)) {
     segmenter$prior <- own_prior(segmenter, scene) # thinned pieces are smoothed less than images
   }
   keeps_probabilities <- !is_gaussian || labeller_traits(segmenter$labeller$method)$soft

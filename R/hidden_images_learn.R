@@ -27,7 +27,8 @@ image_piece <- function(item, options, size) {
   }
   list(
     Y = shaped_like(data$image$channels, scene$Y), marks = scene$marks, scale = data$drift$spacing,
-    mrfi = mrfi, hexagonal = is_hexagonal(image), geometry = image$geometry,
+    window = data$drift$spacing %||% bias_scale(TRUE, image), mrfi = mrfi,
+    hexagonal = is_hexagonal(image), geometry = image$geometry,
     form = paste(
       if (length(image$sides) == 3L) "a volume" else "a flat image",
       if (is.list(scene$Y)) paste("with", length(image$channels), "channels") else "of one value"
@@ -69,7 +70,8 @@ learn_from_pieces <- function(pieces, options, marked) {
   # The geometry gives the spacing of the pixels.
   scene <- new_scene(check_image(with_geometry(Y, first$geometry), "images"), Y, marks)
   options$hexagonal <- is.null(options$mrfi) && all(vapply(pieces, `[[`, NA, "hexagonal"))
-  options[c("mrfi", "bias")] <- list(first$mrfi, if (!is.null(scales)) stats::median(scales))
+  options[c("mrfi", "window")] <- list(first$mrfi, stats::median(vapply(pieces, `[[`, 0, "window")))
+  if (is.numeric(options$bias) || (marked && isTRUE(options$bias))) options$bias <- options$window
   with_progress(options$verbose, "Learning", function(report) {
     learner_for(scene)(scene, options, report)$segmenter
   })

@@ -54,7 +54,7 @@ scene_graph <- function(segmenter, scene, offsets, shading, weights) {
   transform <- segmenter$transform
   prior <- segmenter$prior
   lit <- divided_by(scene$image, shading)
-  image <- transformed(less_layers(lit, offsets), transform)
+  image <- transformed(rooted_image(less_layers(lit, offsets), transform$root), transform)
   if (is.null(weights) && !is.null(prior$edges)) {
     guide <- if (!is.null(prior$guide)) {
       transformed(scene$guide, prior$guide)
@@ -63,6 +63,6 @@ scene_graph <- function(segmenter, scene, offsets, shading, weights) {
     }
     weights <- edge_weights(guide %||% image, prior$mrfi, prior$edges)
   }
-  image <- averaged_image(image, prior$mrfi, transform$averaged)
+  image <- blurred_image(averaged_image(image, prior$mrfi, transform$averaged), transform$blur)
   new_graph(image, prior$mrfi, weights, marked_classes(scene$marks, segmenter$classes))
 }

@@ -1,21 +1,31 @@
-# The learner from the image alone: Gaussian classes under a Potts prior, by EM.
+# The learner from the image alone: Gaussian classes under a Potts prior, by EM. Its
+# residuals say whether that model holds; if not, `learn_from_values()` takes over.
 
 default_classes <- 2:8
 # A hexagonal grid is averaged if neighbours correlate by less than the first on average, and a
 # fit's residuals by more than the second in some channel. Wider bounds blur more images.
 noisy_correlation <- 0.7
 structured_correlation <- 0.2
-least_judged_pairs <- 500L
+# Of residuals one and three steps apart. Lower bounds give up the Potts model where it still wins.
+correlated_noise <- c(0.28, 0.15)
+# Shading leaves residuals that correlate three steps apart by this much, and by this share of what
+# they do at one step. Lower bounds fit a drift to more images.
+faint_shading <- c(least = 0.05, share = 0.7)
+least_mean_ratio <- 0.1 # of variances; classes below it differ in spread, which only Potts can see
 
 #' `scene` a scene; `options` from `segment_options()`; `report` function(fraction) or NULL. Gives
 #' what `fit_scene()` takes from a learner.
 #' @noRd
 learn_from_image <- function(scene, options, report) {
-  transform <- learn_transform(scene$image, bias_scale(options$bias, scene$image))
-  image <- divided_by(transformed(scene$image, transform), scene$shading)
+  scale <- if (isTRUE(options$bias)) options$window
+  transform <- learn_transform(scene$image, scale %||% bias_scale(options$bias, scene$image))
+  image <- transformed(divided_by(scene$image, scene$shading), transform)
   if (!is.null(transform$bias)) check_true_zero(image)
   mrfi <- options$mrfi %||% nearest_structure(image)
-  strength <- if (check_links(image, mrfi)) options$strength else 0
+  if (!check_links(image, mrfi)) options$strength <- 0
+  if (isTRUE(options$correlated)) {
+    return(learn_from_values(scene, options, mrfi, report))
+  }
   basis <- total_degree_basis(options$trend, length(image$sides))
   edges <- if (isTRUE(options$contrast)) learn_edges(image, mrfi)
   graph <- new_graph(image, mrfi, edge_weights(image, mrfi, edges))
@@ -24,29 +34,46 @@ learn_from_image <- function(scene, options, report) {
   data <- mixture_data(graph, design, drift, mean_weight(graph))
 
   candidates <- options$classes %||% default_classes
-  fit_from <- potts_fitter(strength, options$equal_vars, report)
-  best <- search_classes(data, candidates, options$equal_vars, fit_from)
-  if (!is.null(transform$bias)) best$start$site_terms <- share_terms(best$start, options$equal_vars)
+  equal_vars <- isTRUE(options$equal_vars)
+  fit_from <- potts_fitter(options$strength, equal_vars, report)
+  best <- search_classes(data, candidates, equal_vars, fit_from)
+  if (!is.null(transform$bias)) best$start$site_terms <- share_terms(best$start)
   found <- fit_from(best$start, data)
   may_average <- options$hexagonal %||% (is.null(options$mrfi) && is_hexagonal(image))
   if (may_average && needs_averaging(data, found)) {
     image <- averaged_image(image, mrfi, averaging_passes)
     transform <- with_averaging(transform, image)
     data <- with_image(data, with_channels(image, image$channels, scales = transform$scales))
-    again <- search_classes(data, ncol(found$means), options$equal_vars, fit_from)
-    found <- fit_from(again$start, data)
+    found <- fit_from(search_classes(data, ncol(found$means), equal_vars, fit_from)$start, data)
+  } else if (breaks_potts_model(data, found, options, is_brightness(scene$image))) {
+    if (!isFALSE(options$equal_vars)) {
+      return(learn_from_values(scene, options, mrfi, report))
+    }
+    warn_of_correlation()
   }
-  method <- options$method %||% em_labeller
-  found <- relabelled(order_classes(found, transform), data, method, fit_from)
+  labeller <- potts_labeller(options$method)
+  found <- relabelled(order_classes(found, transform), data, labeller$method, fit_from)
   warn_of_poor_mixture(found, "Give `classes` or `strength`, or use `fit_ghm()`.")
+  if (!is.null(drift)) warn_of_taken_class(found, data)
   tell_of_upper_limit(ncol(found$means), candidates)
-
-  theta <- expand_array(-found$strength, "onepar", mrfi, ncol(found$means) - 1L)
   learnt_gaussians(found, data, scene, list(
-    transform = transform, prior = new_prior(mrfi, theta, found$strength, edges),
-    labeller = new_labeller(method, if (!labeller_traits(method)$soft) em_labeller), basis = basis,
-    outlier_distance = outlier_distance(length(image$channels)), search = best$search
+    transform = transform, prior = potts_prior(mrfi, found$strength, ncol(found$means), edges),
+    labeller = labeller, basis = basis, search = best$search,
+    outlier_distance = outlier_distance(length(image$channels))
   ))
+}
+
+#' `mrfi`, `strength`, `edges` as for `new_prior()`; `n_classes` integer(1).
+#' @noRd
+potts_prior <- function(mrfi, strength, n_classes, edges) {
+  new_prior(mrfi, expand_array(-strength, "onepar", mrfi, n_classes - 1L), strength, edges)
+}
+
+#' `method` character(1), or NULL for mean field, from which the hard labellers go on.
+#' @noRd
+potts_labeller <- function(method) {
+  method <- method %||% em_labeller
+  new_labeller(method, if (!labeller_traits(method)$soft) em_labeller)
 }
 
 #' Go on from the mean field's fit with another labeller
@@ -80,6 +107,9 @@ order_classes <- function(found, transform) {
   found$sizes <- found$sizes[ranks]
   found$site_terms <- found$site_terms[ranks]
   found$collapsed <- found$collapsed[ranks]
+  if (is.null(found[["labels"]])) {
+    return(found)
+  }
   found$labels[] <- (order(ranks) - 1L)[found$labels + 1L]
   layers <- c(lapply(dim(found$labels), function(side) TRUE), list(ranks))
   found$probabilities[] <- take_pixels(found$probabilities, layers)
@@ -94,20 +124,22 @@ needs_averaging <- function(data, found) {
   if (length(image$channels) < 3L || ncol(found$means) < 2L) {
     return(FALSE)
   }
-  pairs <- pairs_from(image, sample_pixels(image, 2^12), positions_of(data$mrfi[1L]))
-  values <- function(side) detrended_values(data, pairs[, side], found$trend)
-  residuals <- function(side) {
-    values(side) - t(found$means)[found$labels[pairs[, side]] + 1L, , drop = FALSE]
-  }
-  nrow(pairs) >= least_judged_pairs && mean(correlations(values)) < noisy_correlation &&
-    max(correlations(residuals)) > structured_correlation
+  pairs <- pairs_from(image, sample_pixels(image, residual_sample), positions_of(data$mrfi))
+  max(residual_correlations(data, found, 1)) > structured_correlation &&
+    mean(pair_correlations(detrended_values(data, c(pairs), found$trend))) < noisy_correlation
 }
 
-#' Per channel, the correlation of the two sides of some pairs; 0 where nothing varies
-#' `side_of` function(side), which gives a matrix of pairs x channels for side 1 or 2.
+#' Whether a fit leaves correlated noise. Where it leaves only shading, this asks for a drift.
+#' `data` from `mixture_data()`; `found` from `run_em()` on it; `options` from `segment_options()`;
+#' `is_positive` logical(1), from `is_brightness()`.
 #' @noRd
-correlations <- function(side_of) {
-  a <- scale(side_of(1L), scale = FALSE)
-  b <- scale(side_of(2L), scale = FALSE)
-  2 * colSums(a * b) / pmax(colSums(a^2 + b^2), .Machine$double.xmin)
+breaks_potts_model <- function(data, found, options, is_positive) {
+  if (class_separation(found)$ratio < least_mean_ratio) {
+    return(FALSE)
+  }
+  chance <- 2 / sqrt(length(data$image$pixels))
+  seen <- colMeans(residual_correlations(data, found, c(1, 3)))
+  is_shaded <- seen[2L] > max(faint_shading * c(1, seen[1L])) + chance
+  if (is_shaded && may_choose_drift(options) && is_positive) ask_for_drift()
+  any(seen > correlated_noise + chance)
 }

@@ -94,8 +94,8 @@
 #' tidy(fit)
 #' autoplot(fit)
 segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = NULL, mrfi = NULL,
-                          equal_vars = FALSE, slice = NULL, verbose = interactive(), method = NULL,
-                          train = NULL, contrast = NULL, bias = FALSE, filename = NULL,
+                          equal_vars = NULL, slice = NULL, verbose = interactive(), method = NULL,
+                          train = NULL, contrast = NULL, bias = NULL, filename = NULL,
                           overwrite = FALSE, features = NULL, min_size = NULL) {
   options <- segment_options(
     classes, trend, strength, mrfi, equal_vars, verbose, method, contrast, bias, features, min_size
@@ -103,10 +103,12 @@ segment_image <- function(Y, classes = NULL, mask = NULL, trend = 0, strength = 
   output <- check_output(filename, overwrite, verbose, list(Y = Y, mask = mask, train = train))
   raster <- if (!is.null(output)) open_raster(Y, "Y", slice)
   fit <- if (needs_tiles(raster, max(options$classes %||% default_classes), output)) {
-    warning_once(segment_in_tiles(raster, mask, train, slice, options, output))
+    with_needed_drift(options, function(options) {
+      segment_in_tiles(raster, mask, train, slice, options, output)
+    })
   } else {
     scene <- with_memory(read_scene(Y, mask, train, slice, mrfi))
-    written_fit(segment_scene(scene, options), output)
+    written_fit(with_needed_drift(options, function(options) segment_scene(scene, options)), output)
   }
   with_hidden_call(fit, match.call(), "segment_image")
 }

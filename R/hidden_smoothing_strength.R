@@ -39,13 +39,6 @@ noise_correlation <- function(values_at, classes_at, image) {
   list(length = stats::approx(found, lags, 0.5)$y, step = max(step, 0))
 }
 
-#' `values` numeric matrix with a row per pixel; `classes` integer.
-#' @noRd
-class_residuals <- function(values, classes) {
-  group <- match(classes, sort(unique(classes)))
-  values - (rowsum(values, group) / tabulate(group))[group, , drop = FALSE]
-}
-
 #' The strongest smoothing that the probabilities allow
 #'
 #' If they are calibrated, the true labels have a known mean probability, and a labelling with less

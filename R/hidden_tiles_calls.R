@@ -124,16 +124,35 @@ segment_in_tiles <- function(raster, mask, train, slice, options, output) {
   image <- check_image(mosaic$Y, origin = mosaic$origin)
   marks <- if (!is.null(train)) read_known(mosaic$train, image)
   overview <- shading <- NULL
-  if (!isFALSE(options$bias)) {
+  if (!isFALSE(options$bias %||% FALSE)) {
     overview <- raster_overview(rasters$Y, size, output$verbose)
-    seen <- check_image(overview$Y)
-    if (isTRUE(options$bias)) options$bias <- overview$stride * bias_scale(TRUE, seen)
-    if (!is.null(marks)) candidates <- length(known_coding(marks, NULL)$labels)
-    field <- find_shading(seen, overview_scale(options$bias, overview), candidates)
-    shading <- enlarged_field(field, overview)(mosaic$origin$places)
+    drift <- overview_drift(overview, options, marks)
+    options[c("bias", "correlated")] <- drift[c("scale", "correlated")]
+    shading <- enlarged_field(drift$field, overview)(mosaic$origin$places)
   }
   fit <- segment_scene(new_scene(image, mosaic$Y, marks, shading = shading), options)
   label_as_learnt(fit, rasters, overview, output)
+}
+
+#' `overview` from `raster_overview()`; `options` from `segment_options()`; `marks` as in a scene.
+#' Gives a list of the drift's `field` on the overview, its `scale` in the raster's pixels, and
+#' whether noise is `correlated`.
+#' @noRd
+overview_drift <- function(overview, options, marks) {
+  scene <- new_scene(check_image(overview$Y), overview$Y)
+  if (is.numeric(options$bias)) options$bias <- overview_scale(options$bias, overview)
+  if (!is.null(marks)) {
+    scale <- bias_scale(options$bias, scene$image)
+    field <- find_shading(scene$image, scale, length(known_coding(marks, NULL)$labels))
+    return(list(field = field, scale = overview$stride * scale, correlated = FALSE))
+  }
+  options[c("method", "min_size")] <- NULL
+  # The fit to the patches gives the same warnings and messages.
+  fit <- suppressMessages(suppressWarnings(segment_scene(scene, options)))
+  list(
+    field = fit$bias, scale = overview$stride * fit$bias_scale,
+    correlated = !is.null(segmenter_of(fit)$emission$weight)
+  )
 }
 
 #' The memory that smoothing takes for each pixel, in channels

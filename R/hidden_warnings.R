@@ -1,5 +1,7 @@
 # What makes a fitted mixture untrustworthy.
 
+faint_gap <- 1.5 # pooled sds between classes; higher warns of more drifts that did no harm
+
 #' `found` from `run_em()`; `remedy` character(1), what to do about a fit that has not converged.
 #' @noRd
 warn_of_poor_mixture <- function(found, remedy) {
@@ -64,5 +66,46 @@ tell_of_upper_limit <- function(n_classes, candidates) {
       "The number of classes ended at its upper limit of ", n_classes, ". Shading and texture ",
       "call for ever more classes: give `classes` as the number that you want, or a wider range."
     ))
+  }
+}
+
+warn_of_correlation <- function() {
+  caution(
+    "Noise is correlated between neighbours. Classes with free variances may then split a common ",
+    "class, and their probabilities are too sure. Leave `equal_vars` out."
+  )
+}
+
+#' `fit` from `best_mixture()`, on an image that is shaded but has no true zero.
+#' @noRd
+warn_of_offset <- function(fit) {
+  if (nrow(fit$means) == 1L && fit$gap < distinct_gap) {
+    caution(
+      "Brightness drifts within classes, but `Y` has negative values, so no `bias` was fitted. ",
+      "Give the raw intensities, or a `trend` such as 3."
+    )
+  }
+}
+
+#' `fit` from `best_mixture()`.
+#' @noRd
+warn_of_overlap <- function(fit) {
+  if (fit$gap < faint_gap) {
+    caution(
+      "Two classes lie only ", signif(fit$gap, 2L), " standard deviations apart, under correlated ",
+      "noise, so they may be halves of one. Ask for fewer classes, or mark some pixels in `train`."
+    )
+  }
+}
+
+#' `found` from `run_em()` on `data`, which has a drift.
+#' @noRd
+warn_of_taken_class <- function(found, data) {
+  if (class_separation(found)$gap < faint_gap) {
+    caution(
+      "Some classes differ by less than ", faint_gap, " standard deviations of the noise, so the ",
+      "bias field may have taken up one of them. Look at `$bias`; if it shows patches, give ",
+      "`bias` a wider scale than ", signif(data$drift$spacing, 3L), ", or use `trend`."
+    )
   }
 }

@@ -1,5 +1,4 @@
-# Spots of a hexagonal grid, as in spatial transcriptomics, hold noisy channels whose classes are
-# not uniform. The likelihood then prefers classes that sort the noise to classes that form regions.
+# Changes of an image's values that make its classes more nearly Gaussian, or more distinct.
 
 averaging_passes <- 3L # more remove more noise, and blur thin layers
 
@@ -29,4 +28,27 @@ with_averaging <- function(transform, averaged) {
     averaged = averaging_passes, scales = transform$scales * shrinkage,
     loadings = t(t(transform$loadings) * shrinkage)
   ))
+}
+
+#' `image` an image; `scale` numeric(1), the sd of a Gaussian in pixels, or NULL for no change.
+#' @noRd
+blurred_image <- function(image, scale) {
+  if (is.null(scale)) {
+    return(image)
+  }
+  outside <- is.na(image$channels[[1L]])
+  weights <- blurred_sums(!outside, scale)
+  with_channels(image, lapply(image$channels, function(y) {
+    replace(gaussian_blur(replace(y, outside, NA), scale, weights), outside, NA)
+  }))
+}
+
+#' Square roots, which keep their sign
+#' `image` an image; `root` logical(1), or NULL for no change.
+#' @noRd
+rooted_image <- function(image, root) {
+  if (!isTRUE(root)) {
+    return(image)
+  }
+  with_channels(image, lapply(image$channels, function(y) sign(y) * sqrt(abs(y))))
 }

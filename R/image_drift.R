@@ -4,12 +4,17 @@
 windows_across <- 14 # in the default drift; more follow finer shading, and take up more structure
 least_default_scale <- 4 # pixels
 least_window <- 2.5 # pixels that a window must still span in a thinned image
+slope_degree <- 4 # of the polynomial; higher follows finer shading, and swings more
+slope_lag <- 4 # pixels; longer steps stand further above the noise, and more of them cross an edge
+slope_blur <- 1.5 # pixels, to the same effect
+slope_cut <- 3 # robust sds past which a difference is a step between classes
+slope_rounds <- 8L
 
 #' `bias` as given.
 #' @noRd
 check_bias <- function(bias) {
   is_scale <- is.numeric(bias) && length(bias) == 1L && isTRUE(bias >= 2 && bias <= max_pixels)
-  if (!isTRUE(bias) && !isFALSE(bias) && !is_scale) {
+  if (!is.null(bias) && !isTRUE(bias) && !isFALSE(bias) && !is_scale) {
     fail_with(
       bias, "bias", "is not TRUE, FALSE or a scale", "Give TRUE, or a number of pixels from 2 up."
     )
@@ -94,4 +99,36 @@ brightness <- function(image, colour = NULL) {
 #' @noRd
 levelling_values <- function(image, drift, colour = NULL) {
   cpp_fit_drift(drift, image$pixels, brightness(image, colour), rep(1, length(image$pixels)))
+}
+
+#' The values of a drift that has the image's gentle slopes, and none of its steps between classes
+#'
+#' It is a polynomial, fitted to the differences of nearby pixels with Tukey's biweights.
+#' `image` a transformed image; `drift` a drift; `colour` as for `brightness()`.
+#' @noRd
+slope_values <- function(image, drift, colour = NULL) {
+  rows <- slope_lag * positions_of(nearest_structure(image))
+  pairs <- pairs_from(image, sample_pixels(image, 2^11), rows)
+  light <- gaussian_blur(spread_layers(cbind(brightness(image, colour)), image)[[1L]], slope_blur)
+  powers <- as.matrix(expand.grid(lapply(drift$sides, function(side) 0:min(slope_degree, side - 1))))
+  powers <- powers[rowSums(powers) %in% seq_len(slope_degree), , drop = FALSE]
+  terms <- function(at) {
+    along <- function(j) outer(2 * at[, j] / drift$sides[j] - 1, 0:slope_degree, "^")
+    Reduce(`*`, lapply(1:3, function(j) along(j)[, powers[, j] + 1L, drop = FALSE]))
+  }
+  ends <- lapply(1:2, function(side) terms(arrayInd(pairs[, side], drift$sides) - 1))
+  design <- (ends[[2L]] - ends[[1L]]) * (light[pairs[, 1L]] + light[pairs[, 2L]]) / 2
+  if (nrow(pairs) < 10 * nrow(powers) || !any(design != 0)) {
+    return(drift$values)
+  }
+  rises <- residuals <- light[pairs[, 2L]] - light[pairs[, 1L]]
+  ridge <- diag(1e-6 * sum(design^2), ncol(design))
+  for (round in seq_len(slope_rounds)) {
+    weights <- pmax(1 - (residuals / (slope_cut * stats::mad(residuals, 0) + 1e-12))^2, 0)
+    slopes <- solve(crossprod(design * weights) + ridge, crossprod(design, weights^2 * rises))
+    residuals <- c(rises - design %*% slopes)
+  }
+  nodes <- (arrayInd(seq_along(drift$values), drift$nodes) - 1) * drift$spacing
+  seen <- ends[[1L]] %*% slopes
+  exp(pmin(pmax(pmin(pmax(c(terms(nodes) %*% slopes), min(seen)), max(seen)) - mean(seen), -2), 2))
 }

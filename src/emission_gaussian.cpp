@@ -15,9 +15,13 @@ using Numbers = std::vector<double>;
 struct GaussianList {
   explicit GaussianList(const Rcpp::List& list)
       : constraints{Rcpp::as<arma::uvec>(list["held_means"]),
-                    Rcpp::as<arma::uvec>(list["held_sigmas"]), Rcpp::as<bool>(list["equal_vars"]),
+                    Rcpp::as<arma::uvec>(list["held_sigmas"]),
+                    Rcpp::as<bool>(list["equal_vars"]),
                     Rcpp::as<double>(list["least_share"]),
-                    Rcpp::as<double>(list["outlier_distance"])},
+                    Rcpp::as<double>(list["outlier_distance"]),
+                    Rcpp::as<double>(list["spread_bound"]),
+                    Rcpp::as<bool>(list["free_shares"]),
+                    Rcpp::as<double>(list["evidence_weight"])},
         drift(list["drift"]),
         drift_every(Rcpp::as<int>(list["drift_every"])) {
     const Rcpp::List channels = list["channels"];
@@ -106,7 +110,8 @@ class GaussianEmission final : public BoundEmission {
     return Rcpp::List::create(
         Named("means") = parameters_.means, Named("covariances") = parameters_.covariances,
         Named("trend") = parameters_.trend, Named("sizes") = parameters_.sizes,
-        Named("collapsed") = parameters_.collapsed, Named("site_terms") = mixture_.site_terms,
+        Named("collapsed") = parameters_.collapsed,
+        Named("site_terms") = Numbers(parameters_.site_terms.begin(), parameters_.site_terms.end()),
         Named("drift_values") = shading_ ? shading_->drift().values() : Numbers(),
         Named("log_drift") = shading_ ? shading_->sum_of_logs() : 0.0);
   }

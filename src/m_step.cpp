@@ -34,6 +34,19 @@ void keep_share_of(const arma::mat& pooled, const double share, arma::mat& covar
   covariance = root.t() * relative * root;
 }
 
+// A rare class with a spread of its own becomes the tail of a common one. So the bound holds in
+// full only for a class with half of the pixels, and closes quickly on either side.
+void bound_spread(const arma::mat& pooled, const double bound, const double share,
+                  arma::mat& covariance) {
+  const double most = std::pow(bound, 2 * std::pow(4 * share * (1 - share), 3));
+  const arma::mat white = whitener(pooled);
+  arma::vec values;
+  arma::mat vectors;
+  arma::eig_sym(values, vectors, arma::symmatu(white.t() * covariance * white));
+  const arma::mat axes = arma::chol(arma::symmatu(pooled)).t() * vectors;
+  covariance = axes * arma::diagmat(arma::clamp(values, 1 / most, most)) * axes.t();
+}
+
 arma::cube unpack(const std::vector<double>& moments, const arma::uword side) {
   arma::cube full(side, side, moments.size() / (side * (side + 1) / 2));
   auto next = moments.begin();
@@ -97,15 +110,17 @@ Mixture Parameters::densities(const Constraints& constraints) const {
   Mixture mixture;
   mixture.n_classes = static_cast<int>(means.n_cols);
   mixture.means.assign(means.begin(), means.end());
-  mixture.site_terms.assign(site_terms.begin(), site_terms.end());
+  const double weight = constraints.evidence_weight;
+  for (const double term : site_terms) mixture.site_terms.push_back(weight * term);
   mixture.trend.assign(trend.begin(), trend.end());
   for (arma::uword k = 0; k < means.n_cols; ++k) {
     const arma::mat white = whitener(covariances.slice(k)) / std::sqrt(2.0);
-    mixture.whiteners.insert(mixture.whiteners.end(), white.begin(), white.end());
-    mixture.log_peaks.push_back(arma::accu(arma::log(white.diag() / std::sqrt(arma::datum::pi))));
+    for (const double entry : white) mixture.whiteners.push_back(std::sqrt(weight) * entry);
+    mixture.log_peaks.push_back(weight *
+                                arma::accu(arma::log(white.diag() / std::sqrt(arma::datum::pi))));
   }
-  mixture.outlier_below =
-      (arma::vec(mixture.log_peaks) + site_terms).min() - constraints.outlier_distance / 2;
+  mixture.outlier_below = (arma::vec(mixture.log_peaks) + arma::vec(mixture.site_terms)).min() -
+                          weight * constraints.outlier_distance / 2;
   return mixture;
 }
 
@@ -128,6 +143,7 @@ void Parameters::maximise(const std::vector<double>& packed, const Constraints& 
     pooled_size += sizes[k];
   }
   means += shifts;
+  if (constraints.free_shares) site_terms = arma::log((sizes + 1) / (sizes.max() + 1));
   pooled /= std::max(least_size, pooled_size - least_size);
   const bool pooled_collapsed = raise_eigenvalues(pooled, least_variance);
 
@@ -136,6 +152,10 @@ void Parameters::maximise(const std::vector<double>& packed, const Constraints& 
     arma::mat& covariance = covariances.slice(k);
     covariance = constraints.equal_covariances ? pooled : scatters.slice(k);
     if (constraints.least_share > 0) keep_share_of(pooled, constraints.least_share, covariance);
+    if (constraints.spread_bound > 0 && !constraints.equal_covariances) {
+      bound_spread(pooled, constraints.spread_bound, std::min(1.0, sizes[k] / pooled_size),
+                   covariance);
+    }
     collapsed[k] = arma::uword(raise_eigenvalues(covariance, least_variance) || pooled_collapsed);
   }
   if (trend.n_rows > 0)

@@ -16,6 +16,9 @@ struct Constraints {
   bool equal_covariances = false;
   double least_share = 0;       // of the pooled variance, in any direction
   double outlier_distance = 0;  // squared Mahalanobis distance; infinite if no pixel is an outlier
+  double spread_bound = 0;     // on a class's standard deviation against the pooled one; 0 for none
+  bool free_shares = false;    // whether the site terms follow the logs of the classes' shares
+  double evidence_weight = 1;  // a factor on the log-densities and the site terms
 };
 
 // NOLINTNEXTLINE(bugprone-exception-escape): Armadillo may allocate when it moves a matrix

@@ -11,7 +11,8 @@ test_that("a drift is recovered with the classes under it, in any units", {
   image$Y[1:5, 1:5] <- NA
   fit <- expect_silent(segment_image(image$Y, 3, bias = TRUE))
   expect_gt(mean(fit$Z_pred == image$Z, na.rm = TRUE), 0.95)
-  expect_lt(mean(segment_image(image$Y, 3)$Z_pred == image$Z, na.rm = TRUE), 0.7)
+  expect_identical(segment_image(image$Y, 3)$Z_pred, fit$Z_pred)
+  expect_lt(mean(segment_image(image$Y, 3, bias = FALSE)$Z_pred == image$Z, na.rm = TRUE), 0.7)
   expect_identical(is.na(fit$bias), is.na(image$Y))
   expect_lt(mean(abs(fit$bias - image$light), na.rm = TRUE), 0.02)
   expect_near(fit$par$mu, c(6, 9, 12), 0.2)
@@ -83,7 +84,7 @@ test_that("a trend does not take up the layout of the classes", {
 })
 
 test_that("bad scales and centred values are refused", {
-  for (bias in list(1, -3, NA, "wide", c(4, 8), Inf, NULL)) {
+  for (bias in list(1, -3, NA, "wide", c(4, 8), Inf)) {
     expect_refused(segment_image(hfield1, 2, bias = bias), "`bias`")
   }
   expect_refused(segment_image(hfield1 - mean(hfield1), 2, bias = TRUE), "centred on 0")

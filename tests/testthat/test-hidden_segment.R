@@ -110,9 +110,10 @@ test_that("bad settings are refused", {
 })
 
 test_that("a count that ends at its upper limit says so", {
-  ramp <- col(diag(40)) + sin(1:1600) / 4
-  expect_message(segment_image(ramp), "upper limit of 8", class = "mrf2d_message")
-  expect_silent(segment_image(ramp, 8))
+  set.seed(1)
+  steps <- (col(diag(40)) - 1) %/% 4 + rnorm(1600, sd = 0.1)
+  expect_message(segment_image(steps), "upper limit of 8", class = "mrf2d_message")
+  expect_silent(segment_image(steps, 8))
 })
 
 test_that("a small class that the first few tiles miss is still found", {
