@@ -22,7 +22,9 @@ segment_scene <- function(scene, options) {
 #' `scene` from `probability_scene()`; `options` from `smoothing_options()`.
 #' @noRd
 smooth_scene <- function(scene, options) {
-  fit_scene(scene, learn_from_probabilities, options, "Smoothing")
+  fit <- fit_scene(scene, learn_from_probabilities, options, "Smoothing")
+  if (is.null(c(options$strength, options$min_size))) warn_of_lost_class(fit, scene)
+  fit
 }
 
 #' `scene` a scene of measurements.

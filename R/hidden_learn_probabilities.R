@@ -2,6 +2,9 @@
 
 probability_floor <- 0.01 # added to each; higher lets neighbours overrule a sure classifier sooner
 patchy_errors <- 0.2 # the correlation of neighbours' noise from which nearness is tried
+# Times the strength at which a lone pixel of a map just gives way: at first, and for each share of
+# its labels that is noise. From 1.27 up, lines of one pixel are lost.
+map_strength <- c(least = 1.23, per_error = 3)
 
 #' The emission whose image is the probabilities themselves
 #' @noRd
@@ -33,12 +36,15 @@ learn_from_probabilities <- function(scene, options, report) {
   known <- marked_classes(scene$marks, scene$coding)
   graph <- new_graph(image, mrfi, edge_weights(guide, mrfi, edges), known)
   nearness <- 0
+  shares_at <- function(pixels) channel_values(image$channels, pixels)
+  if (is.null(strength) && all(shares_at(sample_pixels(image, range_sample)) %in% 0:1)) {
+    strength <- if (is.null(options$min_size)) strength_for_map(graph) else 0
+  }
   if (is.null(strength)) {
-    shares_at <- function(pixels) channel_values(image$channels, pixels)
     evidence_at <- function(pixels) share_evidence(shares_at(pixels))
     noise <- noise_correlation(evidence_at, function(at) max.col(shares_at(at), "first"), image)
     guide_at <- if (!is.null(guide)) function(at) clipped(standard_values(guide, at))
-    strength <- choose_strength(evidence_at, shares_at, graph, noise, guide_at)
+    strength <- choose_strength(evidence_at, shares_at, graph, noise, guide_at, by_class = TRUE)
     # Errors that come in patches are past the reach of the prior, but not of the known pixels.
     if (!is.null(known) && noise$step > patchy_errors) {
       nearness <- noise$step * (tested_nearness(graph, n_classes) %||% 0)
@@ -51,4 +57,21 @@ learn_from_probabilities <- function(scene, options, report) {
     scene$coding
   )
   list(segmenter = segmenter, ready = list(weights = graph$weights))
+}
+
+#' The strength for hard labels: it removes lone pixels and pairs, and more where many are noise
+#' `graph` a graph whose image has a layer of 0 and 1 for each class.
+#' @noRd
+strength_for_map <- function(graph) {
+  image <- graph$image
+  rows <- positions_of(nearest_structure(image))
+  agreement <- vapply(1:2, function(lag) {
+    pairs <- pairs_from(image, sample_pixels(image, residual_sample), lag * rows)
+    both <- vapply(image$channels, function(y) sum(y[pairs[, 1L]] * y[pairs[, 2L]]), 0)
+    (sum(both) + 1) / (nrow(pairs) + 1)
+  }, 0)
+  # Outlines part pairs in proportion to their distance, and noise at any distance.
+  noiseless <- min(max(2 * agreement[1L] - agreement[2L], 0), 1)
+  lone <- diff(share_evidence(0:1)) / (2 * sum(1 / pair_lengths(graph$mrfi)) * mean_weight(graph))
+  lone * sum(map_strength * c(1, 1 - sqrt(noiseless)))
 }

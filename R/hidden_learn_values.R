@@ -8,6 +8,7 @@ tail_share <- 1e-3 # the quantile that ends a tail
 long_tail <- 0.9 # the bright tail against the dark one, from which square roots are taken
 negative_reach <- 0.2 # of the bright end; values that reach further below 0 have no true zero
 shaded_correlation <- 0.1 # of residuals a quarter of a window apart; lower finds fainter shading
+noise_reach <- 6 # pixels; correlation within this is taken for noise, and not for shading
 # Times the default window. A narrow one follows stains, but takes up classes that overlap.
 window_factors <- c(wide = 2.5, narrow = 0.6)
 distinct_gap <- 4 # pooled sds between classes that can bear the narrow window
@@ -40,10 +41,10 @@ learn_from_values <- function(scene, options, mrfi, report) {
   candidates <- options$classes %||% default_classes
   window <- options$window %||% bias_scale(TRUE, image)
   fit <- fit_for(given_scale(options$bias, window), NULL, candidates)
-  is_shaded <- may_choose_drift(options) && is_shaded(fit, window)
-  if (is_shaded && is_positive) ask_for_drift(correlated = TRUE)
+  is_uneven <- may_choose_drift(options) && is_shaded(fit, window / 4)
+  if (is_uneven && is_positive) ask_for_drift(correlated = TRUE)
   fit <- refined_mixture(fit, fit_for, if (isTRUE(options$bias)) window, candidates)
-  if (is_shaded) warn_of_offset(fit)
+  if (is_uneven && is_shaded(fit, window)) warn_of_offset(fit)
 
   transform[c("root", "blur", "bias")] <- list(root, fit$blur, fit$scale)
   edges <- if (isTRUE(options$contrast)) learn_edges(image, mrfi)
@@ -71,14 +72,14 @@ given_scale <- function(bias, window) {
   if (isTRUE(bias)) window_factors[["wide"]] * window else if (is.numeric(bias)) as.double(bias)
 }
 
-#' Blur for as long as that sets the classes further apart; then narrow the drift if they are distinct
+#' Blur if that sets the classes further apart; then narrow the drift if they are distinct
 #' `fit` from `fit_for`, which is function(scale, blur, classes); `window` numeric(1), the default
 #' scale, or NULL if the drift is not to be chosen; `candidates` integer.
 #' @noRd
 refined_mixture <- function(fit, fit_for, window, candidates) {
   for (blur in blur_scales) {
     blurred <- fit_for(fit$scale, blur, ncol(fit$means))
-    if (!blurred$ratio > blur_gain * fit$ratio) break
+    if (!blurred$ratio > blur_gain * fit$ratio) next
     fit <- if (length(candidates) > 1L) fit_for(fit$scale, blur, candidates) else blurred
   }
   if (is.null(window) || fit$gap < distinct_gap) {
@@ -117,10 +118,10 @@ best_mixture <- function(data, classes, equal_vars, report) {
   c(best, class_separation(best), list(data = data, search = search))
 }
 
-#' `fit` from `best_mixture()`; `window` numeric(1), the default scale of a drift.
+#' `fit` from `best_mixture()`; `distance` numeric(1), in pixels, at which residuals are compared.
 #' @noRd
-is_shaded <- function(fit, window) {
-  lag <- ceiling(window / 4 / fit$data$stride)
+is_shaded <- function(fit, distance) {
+  lag <- ceiling(max(distance, noise_reach) / fit$data$stride)
   mean(residual_correlations(fit$data, fit, lag)) > shaded_correlation
 }
 

@@ -40,7 +40,8 @@ matching_probabilities <- function(segmenter, newdata, covariates, train) {
       if (is.null(guide)) "Leave it out." else "Give the image of `newdata`, like `Y`."
     )
   }
-  scene <- probability_scene(newdata, covariates, train, c("newdata", "covariates"))
+  names <- c("newdata", "covariates")
+  scene <- probability_scene(newdata, covariates, train, names, segmenter$classes)
   own <- coding_names(segmenter$classes)
   given <- coding_names(scene$coding)
   are_named <- is.character(given) && is.character(own)

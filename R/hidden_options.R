@@ -3,7 +3,8 @@
 max_strength <- 1e6
 
 #' All as given to `segment_image()`; `hexagonal` logical(1), whether the image is such a grid, or
-#' NULL to look.
+#' NULL to look. Those who learn from parts of an image may add its default drift's scale as
+#' `window`, and whether its noise is known to be `correlated`.
 #' @noRd
 segment_options <- function(classes, trend, strength, mrfi, equal_vars, verbose, method, contrast,
                             bias, features = NULL, min_size = NULL, hexagonal = NULL) {

@@ -20,19 +20,36 @@
 #' pixels up, the search runs on about 16,384 for as long as those show every class and each further
 #' class is a clear gain; `plic` is then scaled up.
 #'
+#' @section Correlated noise:
+#' In most real images noise is correlated, and that model then splits a common class and is too
+#' sure. So if its residuals correlate by over 0.28 between neighbours, or 0.15 at three steps,
+#' classes are learnt from the pixels' values alone, and neighbours only help to label them.
+#' `print()` says what was chosen:
+#'
+#' * **Square roots**, if values are positive and have a long bright tail.
+#' * **A bias field**, if residuals correlate far apart. Its window is wide unless the classes are
+#'   distinct.
+#' * **A blur** of 1 or 2 pixels, if it sets the classes further apart. `par` then describes the
+#'   blurred image.
+#' * **A weight** below 1 on the evidence, so that probabilities are near the real accuracy. The
+#'   `strength` is then fixed, and `log_pl` cannot be compared with other fits'.
+#'
+#' Common classes may differ a little in spread, and rare ones hardly. Starts and numbers of classes
+#' are ranked by the likelihood less the labels' entropy, which takes the place of `plic`. An
+#' argument that you give is never overruled; `equal_vars = FALSE` keeps the first model.
+#'
 #' @section Uneven brightness:
 #' With `bias`, all channels are multiplied by one smooth positive field, as under uneven light, on
 #' stained paper or in an MRI scanner. At each place it is the ratio of the pixels to their classes'
 #' means, within a Gaussian window. `TRUE` takes a fourteenth of the region's width for the window's
-#' standard deviation; give a smaller scale for stains, but one well above the width of a stroke.
-#' The values must have their true zero. So that a rare class stays rare, each class that stands
-#' apart also gets a site term: 0.4 times the log of its share, or 1.2 times with `equal_vars`. The
-#' field has a mean near 1 and is returned as `bias`; `par` describes the image divided by it.
-#' Where classes overlap much and the drift is larger than the gaps between them, the field can take
-#' up whole patches, so look at it.
+#' standard deviation, or under correlated noise 2.5 or 0.6 times that. The values must have their
+#' true zero. The field has a mean near 1 and is returned as `bias`; `par` describes the image
+#' divided by it, and `site_terms` keep a rare class rare. One start of the field follows the
+#' image's gentle slopes and not its steps, so that it leaves faint classes alone. A warning says
+#' when classes are so faint that it may still have taken one up.
 #'
-#' `trend` adds a polynomial, with its own coefficients for each channel. Prefer it where the drift
-#' is an offset. Either drift is started both flat and fitted to the image, and the better is kept.
+#' `trend` adds a polynomial, with its own coefficients for each channel. Use it where the drift is
+#' an offset.
 #'
 #' @section Many channels:
 #' Up to 100 channels are fitted as they are. More, up to 1,000, are each divided by their noise and
@@ -48,10 +65,10 @@
 #' The result's `averaged` says so. To prevent it, give `mrfi`.
 #'
 #' @section Where it fails:
-#' Classes are Gaussian with independent noise. Shading, blurred edges and texture in a photograph
-#' or a scan do not fit that, and PLIC answers them with extra classes. A message says if the count
-#' ends at its upper limit. If you know how many you want, give `classes`;
-#' if brightness drifts, give `bias` or `trend`.
+#' Without `train`, classes can only be those that differ most in value. They may not be the ones
+#' that you mean, as with textures, objects of many colours, or land covers, and the probabilities
+#' cannot know that. If you know how many you want, give `classes`. A message says if the count ends
+#' at its upper limit.
 #'
 #' @inheritParams fit_ghm
 #' @param classes A whole number: how many classes. Several numbers are candidates to choose from,
@@ -62,7 +79,7 @@
 #' @param strength A number: how much each pair of unequal neighbours lowers the energy, so 0 for
 #'   no smoothing. `NULL` estimates it.
 #' @param mrfi An [mrfi] object: the neighbours. `NULL` takes the nearest ones.
-#' @param equal_vars `TRUE` or `FALSE`: whether all classes share one variance.
+#' @param equal_vars `TRUE` or `FALSE`: whether all classes share one variance. `NULL` chooses.
 #' @param slice A whole number: the slice to take from a volume. `NULL` takes it all.
 #' @param method A string: the labeller, as in [fit_ghm()]. `NULL` chooses one.
 #' @param train Known labels, with `NA` elsewhere: an array of whole numbers or names, a factor with
@@ -72,7 +89,8 @@
 #' @param contrast `TRUE` or `FALSE`: whether pairs count for less across edges in the image. `NULL`
 #'   is `TRUE` with `train`, and `FALSE` without.
 #' @param bias `TRUE` or `FALSE`: whether to estimate a smooth multiplicative drift. Or its scale: a
-#'   number of pixels from 2 up, the standard deviation of a Gaussian window.
+#'   number of pixels from 2 up, the standard deviation of a Gaussian window. `NULL` chooses, and with
+#'   `train` or `trend` is `FALSE`.
 #' @param filename A string: a file to write the result to, or `NULL`. A large raster is then
 #'   labelled tile by tile, and need not fit in memory: see [large_rasters].
 #' @param overwrite `TRUE` or `FALSE`: whether `filename` may be replaced if it exists.

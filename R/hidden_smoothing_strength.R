@@ -8,6 +8,9 @@ strength_halvings <- 5L # each costs a cut, and halves the error in the log of t
 share_margin <- 0.1 # of the way from the true labels' probability to the likeliest labels'
 chance_coherence <- 0.2 # correlation of changes beyond the noise's; higher lets thin lines go
 guide_gain <- 0.01 # of the guide's unexplained variance; less would pass by chance
+sure_share <- 0.5 # a class's mean probability on its own pixels, from which it is guarded alone
+smooth_noise <- 0.3 # the correlation from which noise hides the coherence of changes
+spare_pixels <- 2 # that any class may lose; more let a small one vanish
 least_noise_pairs <- 30L
 
 #' The distance in steps at which variation within classes has lost half its correlation
@@ -46,14 +49,24 @@ noise_correlation <- function(values_at, classes_at, image) {
 #' were structure. But any strength is allowed at which the labels explain the guide better.
 #' `shares` numeric matrix of probabilities with a row per pixel, `NA` outside the region; `cut`
 #' function(strength) that gives classes from 0; `graph` a graph of those pixels; `noise` from
-#' `noise_correlation()`; `guide` numeric matrix with a row per pixel, or NULL.
+#' `noise_correlation()`; `guide` numeric matrix with a row per pixel, or NULL; `by_class` logical(1),
+#' whether each class that the classifier is sure of must keep its own share too.
 #' @noRd
-allowed_strength <- function(shares, cut, graph, noise, guide = NULL) {
+allowed_strength <- function(shares, cut, graph, noise, guide, by_class) {
   pixels <- graph$image$pixels
   plain <- cut(0)
-  mean_share <- function(Z) mean(shares[cbind(pixels, Z[pixels] + 1L)])
-  true_share <- sum(shares[pixels, ]^2) / length(pixels)
-  least_share <- (1 - share_margin) * true_share + share_margin * mean_share(plain)
+  own <- shares[pixels, , drop = FALSE]
+  totals <- function(Z) colSums(own * (col(own) == Z[pixels] + 1L))
+  true <- colSums(own^2)
+  slack <- totals(plain) - true
+  # A thin class is a small part of the sum, and is the first to go. A classifier with smooth
+  # errors has seen the neighbours already, so little of its slack is left to use.
+  guarded <- by_class & noise$step > smooth_noise & true > sure_share * colSums(own)
+  least <- true + pmin(slack, noise$step * slack) - spare_pixels
+  keeps_shares <- function(Z) {
+    kept <- totals(Z)
+    sum(kept) >= sum(true + share_margin * slack) - 1e-9 && all((kept >= least)[guarded])
+  }
   rows <- positions_of(graph$mrfi)
   pairs <- lapply(asplit(rows, 1L), function(row) pairs_from(graph$image, pixels, rbind(row)))
   seen <- if (!is.null(guide)) which(!is.na(guide[, 1L] + plain))
@@ -61,7 +74,7 @@ allowed_strength <- function(shares, cut, graph, noise, guide = NULL) {
   is_allowed <- function(strength) {
     Z <- cut(strength)
     coherence <- max(vapply(pairs, change_correlation, 0, Z != plain), 0)
-    (mean_share(Z) >= least_share - 1e-12 && coherence <= chance_coherence + noise$step) ||
+    (keeps_shares(Z) && coherence <= chance_coherence + noise$step) ||
       (length(seen) > 0L && unexplained(Z) < (1 - guide_gain) * unexplained(plain))
   }
   ends <- c(weakest_strength, most_strength_per_step * max(noise$length, 0.5))
@@ -89,9 +102,10 @@ change_correlation <- function(pairs, changed) {
 #' Choose the strength for some evidence, on patches of it
 #' `evidence_at`, `shares_at` function(pixels), each gives a matrix with a column per class; `graph`
 #' a graph; `noise` from `noise_correlation()`; `guide_at` function(pixels) that gives standard
-#' values, or NULL.
+#' values, or NULL; `by_class` as for `allowed_strength()`.
 #' @noRd
-choose_strength <- function(evidence_at, shares_at, graph, noise, guide_at = NULL) {
+choose_strength <- function(evidence_at, shares_at, graph, noise, guide_at = NULL,
+                            by_class = FALSE) {
   indices <- patch_indices(graph$image, trial_pixels)
   part <- image_part(graph$image, indices)
   on_part <- function(values_at) spread_rows(values_at(places_of(part)), part)
@@ -100,5 +114,5 @@ choose_strength <- function(evidence_at, shares_at, graph, noise, guide_at = NUL
   patches <- new_graph(part, graph$mrfi, part_weights(graph$weights, indices))
   cut <- function(strength) cut_outlines(evidence, patches, strength, rounds = trial_rounds)
   guide <- if (!is.null(guide_at)) on_part(guide_at)
-  allowed_strength(on_part(shares_at), cut, patches, noise, guide)
+  allowed_strength(on_part(shares_at), cut, patches, noise, guide, by_class)
 }

@@ -159,7 +159,7 @@ overview_drift <- function(overview, options, marks) {
 #' `raster`, `guide` rasters or NULL.
 #' @noRd
 smoothing_layers <- function(raster, guide) {
-  2 * max(raster$count, 2) + count_channels(list(guide))
+  2 * max(raster$count, length(raster$coding$labels), 2) + count_channels(list(guide))
 }
 
 #' `raster`, `guide` as for `smoothing_layers()`; `train` as given; `options` from
@@ -172,7 +172,9 @@ smooth_in_tiles <- function(raster, guide, train, options, output) {
   rasters$train <- open_known(train, raster)
   size <- min(tile_pixels(raster$count + smoothing_layers(raster, guide)), small_mosaic)
   mosaic <- raster_mosaic(rasters, size, 1, output$verbose)
-  fit <- smooth_scene(probability_scene(mosaic$prob, mosaic$covariates, mosaic$train), options)
+  if (!is.null(raster$coding$levels)) mosaic$prob <- with_classes(mosaic$prob - 1, raster$coding)
+  scene <- probability_scene(mosaic$prob, mosaic$covariates, mosaic$train, classes = raster$coding)
+  fit <- smooth_scene(scene, options)
   label_as_learnt(fit, rasters, NULL, output)
 }
 

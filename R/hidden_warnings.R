@@ -1,6 +1,8 @@
 # What makes a fitted mixture untrustworthy.
 
 faint_gap <- 1.5 # pooled sds between classes; higher warns of more drifts that did no harm
+# A class is lost if it was likeliest at the first share of the pixels, and keeps the second of them.
+lost_class <- c(had = 0.05, keeps = 0.05)
 
 #' `found` from `run_em()`; `remedy` character(1), what to do about a fit that has not converged.
 #' @noRd
@@ -106,6 +108,24 @@ warn_of_taken_class <- function(found, data) {
       "Some classes differ by less than ", faint_gap, " standard deviations of the noise, so the ",
       "bias field may have taken up one of them. Look at `$bias`; if it shows patches, give ",
       "`bias` a wider scale than ", signif(data$drift$spacing, 3L), ", or use `trend`."
+    )
+  }
+}
+
+#' `fit` an hmrfout, from `scene`, which holds probabilities.
+#' @noRd
+warn_of_lost_class <- function(fit, scene) {
+  pixels <- sample_pixels(scene$image, range_sample)
+  labels <- scene$coding$labels
+  had <- tabulate(max.col(channel_values(scene$image$channels, pixels), "first"), length(labels))
+  has <- tabulate(match(fit$Z_pred[pixels], labels), length(labels))
+  lost <- had > max(lost_class[["had"]] * length(pixels), least_judged_pairs) &
+    has < lost_class[["keeps"]] * had
+  if (any(lost)) {
+    caution(
+      "Smoothing has all but removed class ", list_values(coding_names(scene$coding)[lost]),
+      ". If it is real, give a `strength` below ", signif(fit$strength, 2L), ", or divide each ",
+      "layer of `prob` by its class's share of the classifier's training data."
     )
   }
 }

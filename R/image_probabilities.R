@@ -1,14 +1,22 @@
 # A classifier's probabilities, as an image with a channel per class.
 
 #' `prob`, `Y`, `train` as given to `smooth_labels()`; `names` character(2), the arguments that the
-#' first two came from.
+#' first two came from; `classes` the coding that a map of labels must keep to, or NULL.
 #' @noRd
-probability_scene <- function(prob, Y = NULL, train = NULL, names = c("prob", "Y")) {
+probability_scene <- function(prob, Y = NULL, train = NULL, names = c("prob", "Y"),
+                              classes = NULL) {
   prob <- import_image(prob, names[1L])
   if (!is.null(Y)) Y <- import_image(Y, names[2L])
-  layers <- probability_layers(prob, names[1L])
-  shares <- normalised_layers(layers, names[1L])
-  image <- new_image(shares, carried_geometry(layers))
+  labels <- label_map(prob, names[1L])
+  if (is.null(labels)) {
+    layers <- probability_layers(prob, names[1L])
+    coding <- layer_coding(layers)
+    image <- new_image(normalised_layers(layers, names[1L]), carried_geometry(layers))
+  } else {
+    if (all(is.na(labels))) fail_no_pixels(names[1L])
+    coding <- classes %||% map_coding(labels)
+    image <- new_image(map_layers(labels, coding, names[1L]), carried_geometry(labels))
+  }
   if (length(image$pixels) == 0L) fail_no_pixels(names[1L])
   guide <- NULL
   if (!is.null(Y)) {
@@ -16,11 +24,10 @@ probability_scene <- function(prob, Y = NULL, train = NULL, names = c("prob", "Y
     if (is.array(Y) && length(dim(Y)) == length(image$sides) + 1L) Y <- last_side_layers(Y)
     guide <- check_image(Y, names[2L])
     check_same_sides(guide$channels[[1L]], image$sides, names[2L])
-    image <- new_image(shares, image$geometry %||% guide$geometry, pixels = image$pixels)
+    image <- new_image(image$channels, image$geometry %||% guide$geometry, pixels = image$pixels)
   }
   marks <- if (!is.null(train)) read_known(train, image)
-  coding <- layer_coding(layers)
-  if (!is.null(coding$levels)) coding$legend <- attr(marks, "legend", exact = TRUE)
+  if (!is.null(coding$levels)) coding$legend <- coding$legend %||% attr(marks, "legend", TRUE)
   new_scene(image, Y, marks, coding = coding, guide = guide)
 }
 
@@ -65,7 +72,7 @@ slice_likeness <- 0.3 # correlation of successive layers; rival classes have les
 #'
 #' Layers that have names or a constant sum are classes. Otherwise a file says what it holds. A
 #' plain array may hold unscaled densities, so it stays classes, with a warning if it looks like
-#' slices.
+#' slices; but whole numbers that look so are labels.
 #' `prob` numeric array; `name` character(1).
 #' @noRd
 has_class_side <- function(prob, name) {
@@ -87,6 +94,9 @@ has_class_side <- function(prob, name) {
   centred <- values - mean(values, na.rm = TRUE)
   likeness <- mean(centred[, -1L] * centred[, -sides[3L]], na.rm = TRUE) /
     mean(centred^2, na.rm = TRUE)
+  if (is_whole_valued(values) && isTRUE(likeness > slice_likeness)) {
+    return(FALSE)
+  }
   if (largest_size(values) <= 1 && isTRUE(likeness > slice_likeness || mean(totals) > 2)) {
     caution(
       "`", name, "` is taken for ", sides[3L], " classes, though they do not sum to 1. If it is a ",

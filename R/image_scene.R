@@ -62,19 +62,20 @@ are_numbered <- function(names) {
 }
 
 #' The class of each mark, counted from 0. Marks with names go by them, and others by their labels.
-#' `marks` from `read_known()`, or NULL; `coding` a coding.
+#' `marks` from `read_known()`, or NULL; `coding` a coding; `name` character(1).
 #' @noRd
-marked_classes <- function(marks, coding) {
+marked_classes <- function(marks, coding, name = "train") {
   if (is.null(marks)) {
     return(NULL)
   }
   present <- unique(marks[!is.na(marks)])
   given <- levels(marks)[present + 1L] %||% present
-  wanted <- if (is.character(given)) coding_names(coding) else coding$labels
+  is_named <- is.character(given) || is.numeric(coding$levels) && !is.null(levels(marks))
+  wanted <- if (is_named) coding_names(coding) else coding$labels
   if (!all(given %in% wanted)) {
     fail(
-      "`train` has ", list_values(sort(setdiff(given, wanted))), ", but the classes are ",
-      list_values(wanted), ". Mark only those, or name the layers of `prob` as `train` names them."
+      "`", name, "` has ", list_values(sort(setdiff(given, wanted))), ", but the classes are ",
+      list_values(wanted), ". Give only those, or name the layers of `prob` as `", name, "` does."
     )
   }
   array((match(given, wanted) - 1L)[match(marks, present)], dim(marks))

@@ -77,13 +77,15 @@ window_places <- function(window, sides) {
 }
 
 #' Read rasters once through, a tile at a time
-#' `rasters` list of rasters of one size; `visit` function(parts, window); `verbose` logical(1).
+#' `rasters` list of rasters of one size; `visit` function(parts, window); `verbose` logical(1);
+#' `until` function() that says whether to stop early.
 #' @noRd
-scan_rasters <- function(rasters, visit, verbose) {
+scan_rasters <- function(rasters, visit, verbose, until = function() FALSE) {
   tiles <- tile_windows(rasters[[1L]], tile_pixels(count_channels(rasters) + 4), margin = 0)
   with_progress(verbose, "Sampling", function(report) {
     for (k in seq_along(tiles)) {
       visit(read_parts(rasters, tiles[[k]]$core), tiles[[k]]$core)
+      if (until()) break
       if (!is.null(report)) report(k / length(tiles))
     }
   })

@@ -11,7 +11,7 @@ test_that("a drift is recovered with the classes under it, in any units", {
   image$Y[1:5, 1:5] <- NA
   fit <- expect_silent(segment_image(image$Y, 3, bias = TRUE))
   expect_gt(mean(fit$Z_pred == image$Z, na.rm = TRUE), 0.95)
-  expect_identical(segment_image(image$Y, 3)$Z_pred, fit$Z_pred)
+  expect_gt(mean(segment_image(image$Y, 3)$Z_pred == image$Z, na.rm = TRUE), 0.95)
   expect_lt(mean(segment_image(image$Y, 3, bias = FALSE)$Z_pred == image$Z, na.rm = TRUE), 0.7)
   expect_identical(is.na(fit$bias), is.na(image$Y))
   expect_lt(mean(abs(fit$bias - image$light), na.rm = TRUE), 0.02)

@@ -111,7 +111,7 @@ test_that("bad settings are refused", {
 
 test_that("a count that ends at its upper limit says so", {
   set.seed(1)
-  steps <- (col(diag(40)) - 1) %/% 4 + rnorm(1600, sd = 0.1)
+  steps <- (col(diag(40)) - 1) %/% 5 + rnorm(1600, sd = 0.1)
   expect_message(segment_image(steps), "upper limit of 8", class = "mrf2d_message")
   expect_silent(segment_image(steps, 8))
 })

@@ -111,7 +111,7 @@ test_that("what is not a set of probabilities is refused", {
   prob <- array(0.5, c(30, 4, 2))
   expect_error(smooth_labels(log(prob)), "negative", class = "mrf2d_error")
   expect_error(smooth_labels(matrix(prob, ncol = 2)), "table of pixels", class = "mrf2d_error")
-  expect_error(smooth_labels(matrix(2, 3, 3)), "above 1", class = "mrf2d_error")
+  expect_error(smooth_labels(matrix(2.5, 3, 3)), "above 1", class = "mrf2d_error")
   expect_error(smooth_labels(prob, diag(3)), "`Y` has the wrong size", class = "mrf2d_error")
 })
 

@@ -45,7 +45,7 @@ test_that("fit_ghm() takes starting values for all bands, but holds none", {
 
 test_that("a mask holds where the first channel is constant", {
   inside <- col(hfield1) > 50
-  fit <- segment_image(list(0 * hfield1, hfield1), 2, inside)
+  fit <- segment_image(list(0 * hfield1, hfield1), 2, inside, bias = FALSE)
   expect_identical(is.na(fit$Z_pred), !inside)
 })
 
