@@ -2,7 +2,7 @@
 
 drift_sample <- 2^15 # pixels on which a drift's start is chosen; more are steadier, and slower
 gain_bounds <- c(0.05, 20) # those of the core's drift
-share_power <- 0.4 # on a class's share; higher keeps a rare class rarer, and can lose it
+rare_class_power <- 0.4 # on a class's share; higher keeps a rare class rarer, and can lose it
 
 #' Site terms that keep a rare class rare, where a drift would bend to give it a share everywhere
 #'
@@ -13,7 +13,7 @@ share_power <- 0.4 # on a class's share; higher keeps a rare class rarer, and ca
 share_terms <- function(mixture) {
   sizes <- mixture$sizes + 1
   trust <- min(max(class_separation(mixture)$gap - faint_gap, 0), 1)
-  trust * share_power * log(sizes / max(sizes))
+  trust * rare_class_power * log(sizes / max(sizes))
 }
 
 #' `options` from `segment_options()`.

@@ -13,7 +13,7 @@ noise_reach <- 6 # pixels; correlation within this is taken for noise, and not f
 window_factors <- c(wide = 2.5, narrow = 0.6)
 distinct_gap <- 4 # pooled sds between classes that can bear the narrow window
 narrow_loss <- 0.9 # of the ratio of variances; a window that leaves less has taken up classes
-blur_scales <- c(1, 2) # pixels; wider ones remove more noise, and thin structures too
+trial_blurs <- c(1, 2) # pixels; wider ones remove more noise, and thin structures too
 blur_gain <- 1.25 # in the ratio of variances; less is not worth the loss of detail
 class_cost <- 0.03 # in log-density per pixel; lower gives tails classes of their own
 doubt_slope <- 1.2 # log-odds per pooled sd from a threshold; higher claims more
@@ -77,7 +77,7 @@ given_scale <- function(bias, window) {
 #' scale, or NULL if the drift is not to be chosen; `candidates` integer.
 #' @noRd
 refined_mixture <- function(fit, fit_for, window, candidates) {
-  for (blur in blur_scales) {
+  for (blur in trial_blurs) {
     blurred <- fit_for(fit$scale, blur, ncol(fit$means))
     if (!blurred$ratio > blur_gain * fit$ratio) next
     fit <- if (length(candidates) > 1L) fit_for(fit$scale, blur, candidates) else blurred

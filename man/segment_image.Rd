@@ -11,13 +11,13 @@ segment_image(
   trend = 0,
   strength = NULL,
   mrfi = NULL,
-  equal_vars = FALSE,
+  equal_vars = NULL,
   slice = NULL,
   verbose = interactive(),
   method = NULL,
   train = NULL,
   contrast = NULL,
-  bias = FALSE,
+  bias = NULL,
   filename = NULL,
   overwrite = FALSE,
   features = NULL,
@@ -41,7 +41,7 @@ no smoothing. \code{NULL} estimates it.}
 
 \item{mrfi}{An \link{mrfi} object: the neighbours. \code{NULL} takes the nearest ones.}
 
-\item{equal_vars}{\code{TRUE} or \code{FALSE}: whether all classes share one variance.}
+\item{equal_vars}{\code{TRUE} or \code{FALSE}: whether all classes share one variance. \code{NULL} chooses.}
 
 \item{slice}{A whole number: the slice to take from a volume. \code{NULL} takes it all.}
 
@@ -58,7 +58,8 @@ transparent pixels are unknown. Or points, lines or polygons with one column of 
 is \code{TRUE} with \code{train}, and \code{FALSE} without.}
 
 \item{bias}{\code{TRUE} or \code{FALSE}: whether to estimate a smooth multiplicative drift. Or its scale: a
-number of pixels from 2 up, the standard deviation of a Gaussian window.}
+number of pixels from 2 up, the standard deviation of a Gaussian window. \code{NULL} chooses, and with
+\code{train} or \code{trend} is \code{FALSE}.}
 
 \item{filename}{A string: a file to write the result to, or \code{NULL}. A large raster is then
 labelled tile by tile, and need not fit in memory: see \link{large_rasters}.}
@@ -101,20 +102,40 @@ evenly spaced tiles of that many, and the fit is then refined on the whole. From
 pixels up, the search runs on about 16,384 for as long as those show every class and each further
 class is a clear gain; \code{plic} is then scaled up.
 }
+\section{Correlated noise}{
+
+In most real images noise is correlated, and that model then splits a common class and is too
+sure. So if its residuals correlate by over 0.28 between neighbours, or 0.15 at three steps,
+classes are learnt from the pixels' values alone, and neighbours only help to label them.
+\code{print()} says what was chosen:
+\itemize{
+\item \strong{Square roots}, if values are positive and have a long bright tail.
+\item \strong{A bias field}, if residuals correlate far apart. Its window is wide unless the classes are
+distinct.
+\item \strong{A blur} of 1 or 2 pixels, if it sets the classes further apart. \code{par} then describes the
+blurred image.
+\item \strong{A weight} below 1 on the evidence, so that probabilities are near the real accuracy. The
+\code{strength} is then fixed, and \code{log_pl} cannot be compared with other fits'.
+}
+
+Common classes may differ a little in spread, and rare ones hardly. Starts and numbers of classes
+are ranked by the likelihood less the labels' entropy, which takes the place of \code{plic}. An
+argument that you give is never overruled; \code{equal_vars = FALSE} keeps the first model.
+}
+
 \section{Uneven brightness}{
 
 With \code{bias}, all channels are multiplied by one smooth positive field, as under uneven light, on
 stained paper or in an MRI scanner. At each place it is the ratio of the pixels to their classes'
 means, within a Gaussian window. \code{TRUE} takes a fourteenth of the region's width for the window's
-standard deviation; give a smaller scale for stains, but one well above the width of a stroke.
-The values must have their true zero. So that a rare class stays rare, each class that stands
-apart also gets a site term: 0.4 times the log of its share, or 1.2 times with \code{equal_vars}. The
-field has a mean near 1 and is returned as \code{bias}; \code{par} describes the image divided by it.
-Where classes overlap much and the drift is larger than the gaps between them, the field can take
-up whole patches, so look at it.
+standard deviation, or under correlated noise 2.5 or 0.6 times that. The values must have their
+true zero. The field has a mean near 1 and is returned as \code{bias}; \code{par} describes the image
+divided by it, and \code{site_terms} keep a rare class rare. One start of the field follows the
+image's gentle slopes and not its steps, so that it leaves faint classes alone. A warning says
+when classes are so faint that it may still have taken one up.
 
-\code{trend} adds a polynomial, with its own coefficients for each channel. Prefer it where the drift
-is an offset. Either drift is started both flat and fitted to the image, and the better is kept.
+\code{trend} adds a polynomial, with its own coefficients for each channel. Use it where the drift is
+an offset.
 }
 
 \section{Many channels}{
@@ -136,10 +157,10 @@ The result's \code{averaged} says so. To prevent it, give \code{mrfi}.
 
 \section{Where it fails}{
 
-Classes are Gaussian with independent noise. Shading, blurred edges and texture in a photograph
-or a scan do not fit that, and PLIC answers them with extra classes. A message says if the count
-ends at its upper limit. If you know how many you want, give \code{classes};
-if brightness drifts, give \code{bias} or \code{trend}.
+Without \code{train}, classes can only be those that differ most in value. They may not be the ones
+that you mean, as with textures, objects of many colours, or land covers, and the probabilities
+cannot know that. If you know how many you want, give \code{classes}. A message says if the count ends
+at its upper limit.
 }
 
 \examples{

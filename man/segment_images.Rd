@@ -10,12 +10,12 @@ segment_images(
   masks = NULL,
   strength = NULL,
   mrfi = NULL,
-  equal_vars = FALSE,
+  equal_vars = NULL,
   slice = NULL,
   verbose = interactive(),
   method = NULL,
   contrast = NULL,
-  bias = FALSE,
+  bias = NULL,
   train = NULL,
   features = NULL,
   min_size = NULL
@@ -36,7 +36,7 @@ no smoothing. \code{NULL} estimates it.}
 
 \item{mrfi}{An \link{mrfi} object: the neighbours. \code{NULL} takes the nearest ones.}
 
-\item{equal_vars}{\code{TRUE} or \code{FALSE}: whether all classes share one variance.}
+\item{equal_vars}{\code{TRUE} or \code{FALSE}: whether all classes share one variance. \code{NULL} chooses.}
 
 \item{slice}{A whole number: the slice to take from a volume. \code{NULL} takes it all.}
 
@@ -48,7 +48,8 @@ no smoothing. \code{NULL} estimates it.}
 is \code{TRUE} with \code{train}, and \code{FALSE} without.}
 
 \item{bias}{\code{TRUE} or \code{FALSE}: whether to estimate a smooth multiplicative drift. Or its scale: a
-number of pixels from 2 up, the standard deviation of a Gaussian window.}
+number of pixels from 2 up, the standard deviation of a Gaussian window. \code{NULL} chooses, and with
+\code{train} or \code{trend} is \code{FALSE}.}
 
 \item{train}{The same for known labels, with \code{NULL} for an image that has none. The classes are
 then learnt from the marked images, which are held in memory together.}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/hidden_smooth.R
 \name{smooth_labels}
 \alias{smooth_labels}
-\title{Make a classifier's probabilities spatial}
+\title{Make a classifier's probabilities spatial, or clean a map of labels}
 \usage{
 smooth_labels(
   prob,
@@ -17,7 +17,7 @@ smooth_labels(
 )
 }
 \arguments{
-\item{prob}{The probabilities: an array whose last side has a layer per class, a list of layers,
+\item{prob}{A map of labels, or the probabilities: an array whose last side has a layer per class, a list of layers,
 or anything that \code{\link[=read_field]{read_field()}} takes, such as the raster from \code{terra::predict()}. Votes and
 percentages serve too. A single layer is the probability of class 1 against class 0; give a
 volume of that as a file, or in a list. Pixels with \code{NA} get no label.}
@@ -63,14 +63,23 @@ eight nearest, or the six in a volume or on a hexagonal grid.
 
 If the probabilities are calibrated, they say how many of the likeliest classes are wrong. The
 strength chosen is the highest that overrules no more than that, and whose changes lie no more
-together than the classifier's noise does. So thin lines and small patches stay where the
-classifier is sure of them. It goes higher only if the labels then explain \code{Y} better than the
+together than the classifier's noise does. Where that noise is smooth, as a network's is, each
+class that the classifier is sure of must also keep its own pixels, so thin lines stay. It goes higher only if the labels then explain \code{Y} better than the
 likeliest classes do, as they will for a classifier that is too sure. In a large image it is
 chosen on nine patches. For a map with only large regions, try a \code{strength} of 4.
 
 A classifier's errors often come in patches, which no strength mends. If they do, and \code{strength}
 is left out, pixels also lean to the class whose \code{train} pixels are nearest, as far as half of
 those predict the other half. See \link{trained_classes}.
+}
+
+\section{A map of labels}{
+
+\code{prob} may be a map of classes: the result of \code{\link[=as_field]{as_field()}}, an array of factors, text or whole
+numbers, or a raster of those. Its labels, names, codes and colours are kept. The strength chosen
+removes lone pixels and pairs but keeps straight lines; it rises with the share of labels that
+look like noise. Errors in patches need a \code{strength} near 2, or a \code{min_size}. With \code{min_size} and
+no \code{strength}, only the smaller patches change: each joins the class that borders it most.
 }
 
 \examples{
@@ -80,4 +89,5 @@ prob <- lapply(c(low = 0, middle = 1, high = 2), function(mean) dnorm(noisy, mea
 fit <- smooth_labels(prob)
 c(before = mean(pmin(pmax(round(noisy), 0), 2) == Z_potts), after = mean(fit$Z_pred == Z_potts))
 autoplot(fit)
+dplot(smooth_labels(Z_potts, min_size = 20)$Z_pred)
 }

@@ -90,6 +90,6 @@ test_that("in tiles, no small patch is left and no large one changes", {
     expect_identical(fit$patches$sides, dim(Z))
     expect_gte(smallest_patch(got), min_size)
     expect_equal(got[large], map[large])
-    expect_identical(levels(got), levels(map))
+    expect_identical(attr(got, "legend")$name, levels(map))
   }
 })
