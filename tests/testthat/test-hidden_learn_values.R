@@ -55,7 +55,7 @@ test_that("speckle is rooted and blurred, and `par` stays in the units of the da
   expect_output(print(fit), "square roots, a blur")
   expect_gt(mean(fit$Z_pred == Z, na.rm = TRUE), 0.95)
   expect_identical(is.na(fit$Z_pred), is.na(Y))
-  expect_near(log(fit$par$mu), log(c(20, 140)), 0.45)
+  expect_near(fit$par$mu / tapply(sqrt(Y), Z, mean, na.rm = TRUE)^2, c(1, 1), 0.15)
   expect_identical(predict(fit, Y), fit$Z_pred)
 })
 
