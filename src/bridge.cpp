@@ -7,25 +7,49 @@
 #include <cstring>
 #include <string>
 
+#include "kernels/simd.h"
+
+#ifdef MRF2D_HAS_SSE2
+#include <emmintrin.h>
+#endif
+
 namespace mrf2d {
 namespace {
 
-bool is_missing(const int value) { return value == INT_MIN; }  // NA_INTEGER, but a constant
+bool is_missing(const int value) { return value == NA_INTEGER; }
 bool is_missing(const double value) { return std::isnan(value); }
 
-template <class Value>
-Label label_of(const Value value, const Label outside) {
-  return static_cast<Label>(static_cast<int>(is_missing(value) ? Value(outside) : value));
+#ifdef MRF2D_HAS_SSE2
+// NA becomes the lowest integer.
+__m128i four_integers(const int* values) { return load<__m128i>(values); }
+__m128i four_integers(const double* values) {
+  return _mm_unpacklo_epi64(_mm_cvttpd_epi32(_mm_loadu_pd(values)),
+                            _mm_cvttpd_epi32(_mm_loadu_pd(values + 2)));
 }
-
-// Values are read so many at a time, which the compiler turns into vectors.
-constexpr Index block = 16;
+#endif
 
 template <class Value>
-void copy_block(const Value* values, const Label outside, Label* to) {
-  std::array<Label, block> labels;  // NOLINT(*-member-init): filled by the next loop
-  for (Index i = 0; i < block; ++i) labels[i] = label_of(values[i], outside);
-  store(to, labels);
+void copy_run(const Value* values, const Index length, const Label outside, Label* to) {
+#ifdef MRF2D_HAS_SSE2
+  // Compilers take three times as many instructions to narrow the values.
+  const auto eight_labels = [=](const Value* from) {
+    const __m128i shorts = _mm_packs_epi32(four_integers(from), four_integers(from + 4));
+    return _mm_subs_epu16(shorts, _mm_subs_epu16(shorts, _mm_set1_epi16(outside)));
+  };
+  if (length >= 16) {
+    for (Index i = 0; i < length; i += 16) {
+      const Index at = std::min(i, length - 16);  // the last may overlap the one before
+      store(to + at, _mm_packus_epi16(eight_labels(values + at), eight_labels(values + at + 8)));
+    }
+    return;
+  }
+#endif
+#ifdef _OPENMP
+#pragma omp simd
+#endif
+  for (Index i = 0; i < length; ++i) {
+    to[i] = is_missing(values[i]) ? outside : static_cast<Label>(values[i]);
+  }
 }
 
 template <class Value>
@@ -35,17 +59,7 @@ void copy_labels(const Value* from, Field& field, Runtime& runtime) {
     lattice.for_runs(begin, end, [&](const Index pixel, const Index site, const Index length) {
       Label* to = &field.labels[site];
       if (from == nullptr) return static_cast<void>(std::fill_n(to, length, 0));
-      const Value* values = from + pixel;
-      const Label outside = field.outside;
-      if (length < block) {
-        for (Index i = 0; i < length; ++i) to[i] = label_of(values[i], outside);
-        return;
-      }
-      // The last block may overlap the one before it.
-      for (Index i = 0; i < length; i += block) {
-        const Index first = std::min(i, length - block);
-        copy_block(values + first, outside, to + first);
-      }
+      copy_run(from + pixel, length, field.outside, to);
     });
   });
 }
@@ -57,7 +71,8 @@ const double* numbers_or_null(SEXP values) { return values == R_NilValue ? nullp
 SEXP element(const Rcpp::List& list, const char* name) {
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
   for (Index i = 0, n = Rf_xlength(names); i < n; ++i) {
-    if (std::strcmp(CHAR(STRING_ELT(names, i)), name) == 0) return VECTOR_ELT(list, i);
+    const char* given = CHAR(STRING_ELT(names, i));
+    if (given[0] == name[0] && std::strcmp(given, name) == 0) return VECTOR_ELT(list, i);
   }
   return R_NilValue;
 }
@@ -151,42 +166,42 @@ Rcpp::RObject allocate(const SEXPTYPE type, const Index length) {
 namespace {
 
 using Bytes = std::uint8_t __attribute__((vector_size(16)));
-using Ints = std::int32_t __attribute__((vector_size(16)));
+using Longs = std::uint64_t __attribute__((vector_size(16)));
 
-// Four values as integers, with 0 for NA. One that is no label has a bit set above the lowest byte.
-Ints four_labels(const int* values) {
-  const auto four = load<Ints>(values);
-  return four & ~(four == INT_MIN);
+// A vector of values as whole numbers of the same size, with 0 for NA. One that is no label has a
+// bit set above its lowest byte.
+Bytes whole_numbers(const int* values) {
+  using Ints = std::int32_t __attribute__((vector_size(16)));
+  const auto given = load<Ints>(values);
+  return Bytes(given & ~(given == INT_MIN));
 }
 
-Ints four_labels(const double* values) {
-  const auto two_labels = [](const Pair given) {
-    const Pair known = given == given ? given : Pair{};  // NOLINT(misc-redundant-expression)
-    const Pair whole = (known + 0x1p52) - 0x1p52;
-    const Pair bounded = whole > 0 ? (whole < 256 ? whole : Pair{} + 256) : Pair{};
-    return bounded == known ? bounded : Pair{} + 256;
-  };
-  const Pair low = two_labels(load<Pair>(values));
-  const Pair high = two_labels(load<Pair>(values + 2));
-  using Four = double __attribute__((vector_size(32)));
-  return __builtin_convertvector(Four{low[0], low[1], high[0], high[1]}, Ints);
+Bytes whole_numbers(const double* values) {
+  constexpr Pair shift{0x1p52, 0x1p52};  // rounds a label into the lowest bits of the sum
+  const auto given = load<Pair>(values);
+  const Pair sum = given + shift;
+  const Longs numbers = (Longs(sum) ^ Longs(shift)) | Longs(sum - shift != given);
+  return Bytes(numbers & Longs(given == given));  // NOLINT(misc-redundant-expression): not NaN
 }
 
 // Bytes are compared, since every processor has an instruction for that.
-template <class Value>
+template <class Number, class Value>
 double highest_label(const Value* values, const Index length) {
+  constexpr Index width = sizeof(Bytes) / sizeof(Value);
+  constexpr Index step = 4 * width;
   const auto larger = [](const Bytes a, const Bytes b) { return a > b ? a : b; };
   const auto largest = [&](const Value* from) {
-    const auto at = [&](const Index i) { return Bytes(four_labels(from + i)); };
-    return larger(larger(at(0), at(4)), larger(at(8), at(12)));
+    const auto at = [&](const Index i) { return whole_numbers(from + i * width); };
+    return larger(larger(at(0), at(1)), larger(at(2), at(3)));
   };
-  const Index whole = length / block * block;
-  std::array<Value, block> rest{};
+  const Index whole = length / step * step;
+  std::array<Value, step> rest{};
   std::copy(values + whole, values + length, rest.begin());
   Bytes most = largest(rest.data());
-  for (Index i = 0; i < whole; i += block) most = larger(most, largest(values + i));
-  const auto lanes = load<std::array<std::uint32_t, 4>>(&most);
-  const std::uint32_t highest = *std::max_element(lanes.begin(), lanes.end());
+  for (Index i = 0; i < whole; i += step) most = larger(most, largest(values + i));
+  std::array<Number, width> lanes{};
+  store(lanes.data(), most);
+  const Number highest = *std::max_element(lanes.begin(), lanes.end());
   return highest > 255 ? NA_REAL : double(highest);
 }
 
@@ -196,8 +211,9 @@ double highest_label(const Value* values, const Index length) {
 // The largest label, or NA unless all values are NA or whole numbers that fit a byte.
 // [[Rcpp::export(rng = false)]]
 double cpp_highest_label(SEXP labels) {
-  if (TYPEOF(labels) == REALSXP) return mrf2d::highest_label(REAL(labels), Rf_xlength(labels));
-  return mrf2d::highest_label(INTEGER(labels), Rf_xlength(labels));
+  if (TYPEOF(labels) == REALSXP)
+    return mrf2d::highest_label<std::uint64_t>(REAL(labels), Rf_xlength(labels));
+  return mrf2d::highest_label<std::uint32_t>(INTEGER(labels), Rf_xlength(labels));
 }
 
 // [[Rcpp::export(rng = false)]]
