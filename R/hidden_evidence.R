@@ -66,7 +66,7 @@ label_evidence <- function(evidence, model, method, known = NULL, start = NULL,
 cut_outlines <- function(evidence, graph, strength, start = NULL, rounds = evidence_sweeps) {
   method <- if (strength > 0) mode_labeller else local_labeller
   how <- labelling(method, evidence, start, graph$known, sweeps = rounds, probabilities = FALSE)
-  model <- graph_model(graph, outline_potentials(graph$mrfi, ncol(evidence), strength))
+  model <- graph_model(graph, outline_potentials(graph$mrfi, ncol(evidence), strength, graph$image))
   run_hidden(given_emission(evidence), model, how, em_schedule(maxiter = 0))$labels
 }
 

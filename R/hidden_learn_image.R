@@ -8,6 +8,7 @@ noisy_correlation <- 0.7
 structured_correlation <- 0.2
 # Of residuals one and three steps apart. Lower bounds give up the Potts model where it still wins.
 correlated_noise <- c(0.28, 0.15)
+uneven_spread <- 1.8 # a ratio of sds that halves them, since a wide class may be another's tail
 # Shading leaves residuals that correlate three steps apart by this much, and by this share of what
 # they do at one step. Lower bounds fit a drift to more images.
 faint_shading <- c(least = 0.05, share = 0.7)
@@ -23,12 +24,13 @@ learn_from_image <- function(scene, options, report) {
   if (!is.null(transform$bias)) check_true_zero(image)
   mrfi <- options$mrfi %||% nearest_structure(image)
   if (!check_links(image, mrfi)) options$strength <- 0
+  options$lengths <- if (is.null(options$mrfi)) pair_lengths(mrfi, image) else rep(1, length(mrfi))
   if (isTRUE(options$correlated)) {
     return(learn_from_values(scene, options, mrfi, report))
   }
   basis <- total_degree_basis(options$trend, length(image$sides))
   edges <- if (isTRUE(options$contrast)) learn_edges(image, mrfi)
-  graph <- new_graph(image, mrfi, edge_weights(image, mrfi, edges))
+  graph <- new_graph(image, mrfi, spaced_weights(edge_weights(image, mrfi, edges), image, options$lengths))
   drift <- if (is.null(scene$shading)) new_drift(image, transform$bias)
   design <- orthogonal_design(effect_terms(image, basis))
   data <- mixture_data(graph, design, drift, mean_weight(graph))
@@ -57,16 +59,28 @@ learn_from_image <- function(scene, options, report) {
   if (!is.null(drift)) warn_of_taken_class(found, data)
   tell_of_upper_limit(ncol(found$means), candidates)
   learnt_gaussians(found, data, scene, list(
-    transform = transform, prior = potts_prior(mrfi, found$strength, ncol(found$means), edges),
+    transform = transform, prior = potts_prior(mrfi, found$strength, ncol(found$means), edges, options$lengths),
     labeller = labeller, basis = basis, search = best$search,
     outlier_distance = outlier_distance(length(image$channels))
   ))
 }
 
-#' `mrfi`, `strength`, `edges` as for `new_prior()`; `n_classes` integer(1).
+#' `mrfi`, `strength`, `edges` as for `new_prior()`; `n_classes` integer(1); `lengths` numeric, by
+#' which the positions' potentials are divided.
 #' @noRd
-potts_prior <- function(mrfi, strength, n_classes, edges) {
-  new_prior(mrfi, expand_array(-strength, "onepar", mrfi, n_classes - 1L), strength, edges)
+potts_prior <- function(mrfi, strength, n_classes, edges, lengths) {
+  theta <- expand_array(-strength, "onepar", mrfi, n_classes - 1L)
+  new_prior(mrfi, theta / rep(lengths, each = n_classes^2), strength, edges)
+}
+
+#' EM estimates one potential for all positions, so there their lengths go into the weights
+#' `weights` from `edge_weights()`; `image` an image; `lengths` numeric.
+#' @noRd
+spaced_weights <- function(weights, image, lengths) {
+  if (all(lengths == 1)) {
+    return(weights)
+  }
+  (weights %||% 1) / array(rep(lengths, each = prod(image$sides)), c(image$sides, length(lengths)))
 }
 
 #' `method` character(1), or NULL for mean field, from which the hard labellers go on.
@@ -141,5 +155,7 @@ breaks_potts_model <- function(data, found, options, is_positive) {
   seen <- colMeans(residual_correlations(data, found, c(1, 3)))
   is_shaded <- seen[2L] > max(faint_shading * c(1, seen[1L])) + chance
   if (is_shaded && may_choose_drift(options) && is_positive) ask_for_drift()
-  any(seen > correlated_noise + chance)
+  spreads <- apply(found$covariances, 3L, function(s) determinant(s)$modulus / (2 * nrow(s)))
+  is_uneven <- diff(range(spreads)) > log(uneven_spread)
+  any(seen > correlated_noise / (1 + is_uneven) + chance)
 }

@@ -29,7 +29,7 @@ learn_from_marks <- function(scene, options, report) {
   held_out <- held_out_record(learnt$confusion, marks, coding)
   warn_of_poor_accuracy(held_out)
 
-  theta <- outline_potentials(mrfi, n_classes, learnt$strength)
+  theta <- outline_potentials(mrfi, n_classes, learnt$strength, scene$image)
   method <- options$method %||% mode_labeller
   segmenter <- new_segmenter(
     transform, learnt$emission,

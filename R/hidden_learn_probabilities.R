@@ -50,7 +50,7 @@ learn_from_probabilities <- function(scene, options, report) {
       nearness <- noise$step * (tested_nearness(graph, n_classes) %||% 0)
     }
   }
-  theta <- outline_potentials(mrfi, n_classes, strength)
+  theta <- outline_potentials(mrfi, n_classes, strength, image)
   segmenter <- new_segmenter(
     new_transform(n_classes), probability_classes(),
     new_prior(mrfi, theta, strength, edges, transform, nearness), new_labeller(options$method),
@@ -72,6 +72,6 @@ strength_for_map <- function(graph) {
   }, 0)
   # Outlines part pairs in proportion to their distance, and noise at any distance.
   noiseless <- min(max(2 * agreement[1L] - agreement[2L], 0), 1)
-  lone <- diff(share_evidence(0:1)) / (2 * sum(1 / pair_lengths(graph$mrfi)) * mean_weight(graph))
+  lone <- diff(share_evidence(0:1)) / (2 * sum(1 / pair_lengths(graph$mrfi, image)) * mean_weight(graph))
   lone * sum(map_strength * c(1, 1 - sqrt(noiseless)))
 }

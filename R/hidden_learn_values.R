@@ -13,6 +13,7 @@ noise_reach <- 6 # pixels; correlation within this is taken for noise, and not f
 window_factors <- c(wide = 2.5, narrow = 0.6)
 distinct_gap <- 4 # pooled sds between classes that can bear the narrow window
 narrow_loss <- 0.9 # of the ratio of variances; a window that leaves less has taken up classes
+clear_gap <- 7 # pooled sds between classes that need no blur
 trial_blurs <- c(1, 2) # pixels; wider ones remove more noise, and thin structures too
 blur_gain <- 1.25 # in the ratio of variances; less is not worth the loss of detail
 class_cost <- 0.03 # in log-density per pixel; lower gives tails classes of their own
@@ -32,7 +33,7 @@ learn_from_values <- function(scene, options, mrfi, report) {
   design <- orthogonal_design(effect_terms(image, basis))
   data_for <- function(scale, blur) {
     drift <- if (is.null(scene$shading)) new_drift(image, scale)
-    mixture_data(new_graph(blurred_image(image, blur), mrfi), design, drift)
+    mixture_data(new_graph(blurred_image(image, blur_along(image, blur)), mrfi), design, drift)
   }
   fit_for <- function(scale, blur, classes) {
     fit <- best_mixture(data_for(scale, blur), classes, isTRUE(options$equal_vars), report)
@@ -46,10 +47,10 @@ learn_from_values <- function(scene, options, mrfi, report) {
   fit <- refined_mixture(fit, fit_for, if (isTRUE(options$bias)) window, candidates)
   if (is_uneven && is_shaded(fit, window)) warn_of_offset(fit)
 
-  transform[c("root", "blur", "bias")] <- list(root, fit$blur, fit$scale)
+  transform[c("root", "blur", "bias")] <- list(root, blur_along(image, fit$blur), fit$scale)
   edges <- if (isTRUE(options$contrast)) learn_edges(image, mrfi)
   graph <- new_graph(image, mrfi, edge_weights(image, mrfi, edges))
-  strength <- options$strength %||% (neighbour_pull / (2 * max(length(mrfi), 1) * mean_weight(graph)))
+  strength <- options$strength %||% (neighbour_pull / (2 * max(sum(1 / options$lengths), 1) * mean_weight(graph)))
   found <- order_classes(fit[setdiff(names(fit), c("labels", "probabilities"))], transform)
   found$converged <- TRUE # it is stopped early on purpose
   warn_of_poor_mixture(found, "")
@@ -57,7 +58,7 @@ learn_from_values <- function(scene, options, mrfi, report) {
   tell_of_upper_limit(ncol(found$means), candidates)
   weight <- min(1, doubt_slope / fit$gap)
   learnt <- learnt_gaussians(found, mixture_data(graph, design), scene, list(
-    transform = transform, prior = potts_prior(mrfi, strength, ncol(found$means), edges),
+    transform = transform, prior = potts_prior(mrfi, strength, ncol(found$means), edges, options$lengths),
     labeller = potts_labeller(options$method), basis = basis, weight = weight,
     search = cbind(fit$search["classes"], strength, fit$search["plic"])
   ))
@@ -77,7 +78,7 @@ given_scale <- function(bias, window) {
 #' scale, or NULL if the drift is not to be chosen; `candidates` integer.
 #' @noRd
 refined_mixture <- function(fit, fit_for, window, candidates) {
-  for (blur in trial_blurs) {
+  for (blur in if (fit$gap < clear_gap) trial_blurs) {
     blurred <- fit_for(fit$scale, blur, ncol(fit$means))
     if (!blurred$ratio > blur_gain * fit$ratio) next
     fit <- if (length(candidates) > 1L) fit_for(fit$scale, blur, candidates) else blurred
@@ -151,7 +152,7 @@ has_bright_tail <- function(image) {
 describe_choices <- function(transform, weight) {
   paste0("Noise is correlated. Chosen: ", toString(c(
     if (transform$root) "square roots",
-    if (!is.null(transform$blur)) paste("a blur of", transform$blur, "px"),
+    if (!is.null(transform$blur)) paste("a blur of", signif(max(transform$blur), 2L), "px"),
     if (!is.null(transform$bias)) paste("a bias field of", signif(transform$bias, 3L), "px"),
     paste("a weight of", signif(weight, 2L), "on the evidence")
   )), ".")

@@ -22,7 +22,8 @@
 #'
 #' @section Correlated noise:
 #' In most real images noise is correlated, and that model then splits a common class and is too
-#' sure. So if its residuals correlate by over 0.28 between neighbours, or 0.15 at three steps,
+#' sure. So if its residuals correlate by over 0.28 between neighbours, or 0.15 at three steps
+#' (half that if classes differ much in spread),
 #' classes are learnt from the pixels' values alone, and neighbours only help to label them.
 #' `print()` says what was chosen:
 #'
@@ -78,7 +79,8 @@
 #' @param trend A whole number up to 10: the total degree of a polynomial drift in brightness.
 #' @param strength A number: how much each pair of unequal neighbours lowers the energy, so 0 for
 #'   no smoothing. `NULL` estimates it.
-#' @param mrfi An [mrfi] object: the neighbours. `NULL` takes the nearest ones.
+#' @param mrfi An [mrfi] object: the neighbours. `NULL` takes the nearest ones, and
+#'   divides `strength` by their distance where a file gives unequal spacing.
 #' @param equal_vars `TRUE` or `FALSE`: whether all classes share one variance. `NULL` chooses.
 #' @param slice A whole number: the slice to take from a volume. `NULL` takes it all.
 #' @param method A string: the labeller, as in [fit_ghm()]. `NULL` chooses one.

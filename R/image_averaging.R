@@ -30,7 +30,21 @@ with_averaging <- function(transform, averaged) {
   ))
 }
 
-#' `image` an image; `scale` numeric(1), the sd of a Gaussian in pixels, or NULL for no change.
+#' A blur's scale along each axis, so that it is round in space and takes in about as many pixels in
+#' a volume as in a plane
+#' `image` an image; `scale` numeric(1) or NULL.
+#' @noRd
+blur_along <- function(image, scale) {
+  if (is.null(scale)) {
+    return(NULL)
+  }
+  steps <- step_lengths(image)
+  scales <- scale / steps
+  is_thick <- image$sides > 1L & steps < 1.5
+  if (sum(is_thick) == 3L) (2 * sqrt(pi) * scales)^(2 / 3) / (2 * sqrt(pi)) else scales
+}
+
+#' `image` an image; `scale` numeric, the sd of a Gaussian along each axis, or NULL for no change.
 #' @noRd
 blurred_image <- function(image, scale) {
   if (is.null(scale)) {

@@ -27,7 +27,9 @@ image_part <- function(image, indices) {
   places <- 1 + Reduce(function(a, b) outer(a, b, "+"), steps)
   channels <- lapply(image$channels, take_pixels, indices)
   places[is.na(channels[[1L]])] <- NA
-  new_image(channels, NULL, image$centres, image$scales, list(places = places, sides = image$sides))
+  geometry <- image$geometry %||% image$origin$geometry
+  origin <- list(places = places, sides = image$sides, geometry = geometry)
+  new_image(channels, NULL, image$centres, image$scales, origin)
 }
 
 #' Where the region of a part lies in the image that it was taken from

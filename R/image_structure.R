@@ -1,5 +1,7 @@
 # The neighbours of an image's pixels.
 
+least_stretch <- 1.1 # of a pixel's longest side over its shortest; less is taken for a square
+
 #' The partner of each pixel at each position: a matrix, with `NA` outside the region
 #' `image` an image; `pixels` integer; `rows` integer matrix of positions.
 #' @noRd
@@ -95,18 +97,20 @@ outline_structure <- function(image) {
 }
 
 #' The length of each position, in units of the shortest
-#' `mrfi` an mrfi.
+#' `mrfi` an mrfi; `image` an image whose spacing counts, or NULL.
 #' @noRd
-pair_lengths <- function(mrfi) {
+pair_lengths <- function(mrfi, image = NULL) {
   rows <- positions_of(mrfi)
-  squares <- rowSums(rows^2)
-  is_hexagon <- ncol(rows) == 2L && identical(sort(as.double(squares)), c(2, 2, 4))
+  spacing <- pixel_spacing(image$geometry %||% image$origin$geometry)
+  if (length(spacing) != ncol(rows) || max(spacing) < least_stretch) spacing <- 1
+  squares <- colSums((t(rows) * spacing)^2)
+  is_hexagon <- ncol(rows) == 2L && identical(sort(as.double(rowSums(rows^2))), c(2, 2, 4))
   if (is_hexagon) rep(1, 3L) else sqrt(squares / min(squares, Inf))
 }
 
 #' Potts potentials that fall with the length of a pair
-#' `mrfi` an mrfi; `n_classes` integer(1); `strength` numeric(1).
+#' `mrfi` an mrfi; `n_classes` integer(1); `strength` numeric(1); `image` as for `pair_lengths()`.
 #' @noRd
-outline_potentials <- function(mrfi, n_classes, strength) {
-  outer(1 - diag(n_classes), -strength / pair_lengths(mrfi))
+outline_potentials <- function(mrfi, n_classes, strength, image = NULL) {
+  outer(1 - diag(n_classes), -strength / pair_lengths(mrfi, image))
 }
