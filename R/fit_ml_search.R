@@ -16,6 +16,7 @@ largest_rate <- 0.3 # of a Newton step in one update; more overshoots if the cov
 update_counts <- c(16, 400) # in a stage; more follow the chains closely, but each sets up a law
 update_cycles <- 8 # between updates, within those counts
 largest_move <- 0.25 # of a parameter in one update, lest a rare label's be thrown far
+saturated_size <- 10 # of a parameter; past it little changes, so steps may grow in proportion
 covariance_change <- c(0.5, 4) # by stage; a wider range swings as the chains change phase
 resting_wander <- 1 # squared standard errors; more would bias the mean
 least_information <- 0.01 # share of the complete data's; less is lost in noise
@@ -136,10 +137,11 @@ ascent_plan <- function(search, cycles) {
   n_updates <- min(rows, update_counts[2L], max(update_counts[1L], cycles %/% update_cycles))
   gain <- stage_gain * cycles / (pooled_cycles(search) + cycles)
   penalty <- penalty_at(search, search$par)
+  reach <- max(1, abs(search$par) / saturated_size)
   list(
     start = search$par, root = search$root, pull = penalty$pull, precision = penalty$precision,
-    rate = min(largest_rate, gain / n_updates), largest_move = largest_move,
-    radius = 4 + 2 * sqrt(length(search$par)), # well beyond the noise of one draw
+    rate = min(largest_rate, gain / n_updates), largest_move = reach * largest_move,
+    radius = reach * (4 + 2 * sqrt(length(search$par))), # well beyond the noise of one draw
     n_updates = n_updates, n_draws = round(rows / n_updates), cycles = search$spacing
   )
 }

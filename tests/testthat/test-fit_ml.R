@@ -76,3 +76,13 @@ test_that("grey levels of a smooth image are fitted", {
   )
   expect_near(colMeans(draws), smr_stat(Z, mrfi(1), "absdif"), 0.35 * apply(draws, 2, sd))
 })
+
+test_that("the search reaches a mode that a prior has put far away", {
+  set.seed(7)
+  design <- design_of_fit(fit_pl(potts_field(c(6, 5), -0.3), mrfi(1)))
+  prior <- list(offset = -1e4, slopes = matrix(0.1))
+  found <- climb(design, 0, matrix(0.3), prior, "auto", NULL)
+  # There, all 49 pairs differ.
+  expect_near(found$par, 1e5 + 100 * (statistics_of(design) - 49), 1)
+  expect_true(found$converged)
+})
