@@ -25,7 +25,8 @@ generics::glance
 #'
 #'   For an `hmrfout`, `tidy()` has `class`, `channel` if there are several, `mu`, `sigma`, and
 #'   the `size` and `proportion` of the class among the predicted labels. `glance()` has `method`,
-#'   `classes`, `iterations`, `converged`, `log_pl` and `nobs`.
+#'   `classes`, `iterations`, `converged`, `log_pl` and `nobs`; with `train`, also the `accuracy`
+#'   on held-out marks (see [trained_classes]).
 #'   What a fit saved by mrf2d 1.0 does not record is `NA`.
 #' @export
 #' @examples

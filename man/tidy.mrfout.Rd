@@ -37,7 +37,8 @@ error), \code{AIC}, \code{BIC}, \code{log_pl} and \code{nobs}.
 
 For an \code{hmrfout}, \code{tidy()} has \code{class}, \code{channel} if there are several, \code{mu}, \code{sigma}, and
 the \code{size} and \code{proportion} of the class among the predicted labels. \code{glance()} has \code{method},
-\code{classes}, \code{iterations}, \code{converged}, \code{log_pl} and \code{nobs}.
+\code{classes}, \code{iterations}, \code{converged}, \code{log_pl} and \code{nobs}; with \code{train}, also the \code{accuracy}
+on held-out marks (see \link{trained_classes}).
 What a fit saved by mrf2d 1.0 does not record is \code{NA}.
 }
 \description{
