@@ -10,12 +10,12 @@ namespace mrf2d {
 // The list that chain_run() makes in R. It points into that list.
 struct Run {
   explicit Run(const Rcpp::List& list)
-      : labels(list["labels"]),
-        fixed(list["fixed"]),
-        progress(list["progress"]),
-        randomise(Rcpp::as<bool>(list["randomise"])),
-        method(method_named(Rcpp::as<std::string>(list["sampler"]))),
-        seed(read_seed(list["seed"])) {}
+      : labels(element(list, "labels")),
+        fixed(element(list, "fixed")),
+        progress(element(list, "progress")),
+        randomise(Rf_asLogical(element(list, "randomise")) == TRUE),
+        method(method_named(Rcpp::as<std::string>(element(list, "sampler")))),
+        seed(read_seed(element(list, "seed"))) {}
 
   SEXP labels;
   SEXP fixed;

@@ -23,6 +23,8 @@ constexpr double cost_of_code = 1;
 constexpr double cost_of_entry = 3;
 // Tables with so many entries leave the nearest cache, and look-ups take twice as long.
 constexpr double slow_entries = 32768;
+// Small lattices have many sites near the outside, and remember so many of the shares taken back.
+constexpr Index most_remembered = Index{1} << 17U;
 // Up to this, logs taken against label 0 resolve the odds of any two labels to 2^-30.
 constexpr double most_spread = 1e4;
 
@@ -174,11 +176,13 @@ void Strips::tabulate() {
   fill_tables(outside_, [&](const int d, const int b, const int k) {
     return b == 1 ? -log_odds(d, 0, k) : 0;
   });
+  const Index width = row_width(field_.n_labels);
+  const Index n_shares = field_.lattice.n_sites() * width;
+  if (n_shares <= most_remembered) taken_back_.assign(n_shares, NAN);
   if (!law_->has_products()) return;
   // The first strip's factors take in the labels' own terms.
   Weights own{};
   law_->own_log_weights(field_.lattice.first_site(), own.data());
-  const Index width = row_width(field_.n_labels);
   for (int k = 1; k < field_.n_labels; ++k) {
     const double factor = std::exp(own[k] - own[0]);
     for (Index code = 0; code < n_codes_; ++code) inside_.tables[code * width + k - 1] *= factor;
@@ -198,6 +202,7 @@ __attribute__((noinline)) void Strips::update(const Site* sites, const std::uint
                                               const Index n, const Join join) {
   using Share = std::conditional_t<K == 2, double, Pair>;
   constexpr bool products = std::is_same_v<Join, std::multiplies<>>;
+  constexpr double neutral = products ? 1 : 0;
   // Local copies, which stores to the labels cannot touch.
   const int n_labels = K == 0 ? field_.n_labels : K;
   const Index width = row_width(n_labels);
@@ -211,23 +216,29 @@ __attribute__((noinline)) void Strips::update(const Site* sites, const std::uint
   const double* inside_tables = inside_.tables.data();
   const auto is_near_outside = is_near_outside_.cbegin();
 
-  const auto join_shares = [=](const std::uint8_t* codes, const double* table, Share all) {
+  const auto join_shares = [=](const std::uint8_t* codes, const double* table) {
+    Share all = Share{} + neutral;
     for (const Index* start = starts; start != end; start += 2, table += 2 * size) {
       all = join(all, join(load<Share>(table + codes[start[0]] * width),
                            load<Share>(table + size + codes[start[1]] * width)));
     }
     return all;
   };
+  const auto take_back = [&](const Site site, const Index k) {
+    double* known = taken_back_.empty() ? nullptr : &taken_back_[site * width + k];
+    if (known != nullptr && !std::isnan(*known)) return load<Share>(known);
+    const Share shares = join_shares(&outside_.codes[lead + site], &outside_.tables[k]);
+    if (known != nullptr) store(known, shares);
+    return shares;
+  };
   for (Index i = n - 1; i >= 0; --i) {
     const Site site = sites[i];
     std::array<double, K == 0 ? most_labels + 1 : K + 1> weights;  // NOLINT(*-member-init)
-    weights[0] = products ? 1 : 0;
+    weights[0] = neutral;
 #pragma GCC unroll 2
     for (Index k = 0; k < width; k += 2) {
-      Share all = join_shares(inside + lead + site, inside_tables + k, Share{} + weights[0]);
-      if (is_near_outside[site]) {
-        all = join_shares(&outside_.codes[lead + site], &outside_.tables[k], all);
-      }
+      Share all = join_shares(inside + lead + site, inside_tables + k);
+      if (__builtin_expect(is_near_outside[site], 0)) all = join(all, take_back(site, k));
       store(&weights[1 + k], unfused(all));
     }
     double total = 1;

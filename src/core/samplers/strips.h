@@ -70,6 +70,7 @@ class Strips {
   Layer inside_;
   Layer outside_;
   std::vector<bool> is_near_outside_;  // by site
+  std::vector<double> taken_back_;     // [site][label - 1], or NaN until it is needed; may be empty
 };
 
 }  // namespace mrf2d
