@@ -120,7 +120,7 @@ void Strips::fill_codes(Layer& layer, const Digits digits) const {
   }
   // Strips that start before the first site are never read, but must not borrow from the others.
   for (Index i = lead - 1; i >= 0; --i)
-    layer.codes[i] = std::uint8_t(layer.codes[i + 1] * base % n_codes_);
+    layer.codes[i] = std::uint8_t(Index{layer.codes[i + 1]} * base % n_codes_);
 }
 
 void Strips::find_outside() {
@@ -197,6 +197,7 @@ double Strips::weights_from_logs(const Index site, double* logs) const {
   return exponentiate(logs, field_.n_labels);
 }
 
+// K is the number of labels, or 0 for more than two.
 template <int K, class Join>
 __attribute__((noinline)) void Strips::update(const Site* sites, const std::uint32_t* bits,
                                               const Index n, const Join join) {
@@ -258,9 +259,10 @@ __attribute__((noinline)) void Strips::update(const Site* sites, const std::uint
 
 void Strips::update(const Site* sites, const std::uint32_t* bits, const Index n) {
   for (Index i = 0; i < n; ++i) __builtin_prefetch(&field_.labels[sites[i]]);
-  if (!law_->has_products()) return update<0>(sites, bits, n, std::plus());
-  with_label_count(field_.n_labels,
-                   [&](auto k) { update<decltype(k)::value>(sites, bits, n, std::multiplies()); });
+  with_label_count(field_.n_labels, [&](auto k) {
+    if (law_->has_products()) return update<decltype(k)::value>(sites, bits, n, std::multiplies());
+    update<decltype(k)::value>(sites, bits, n, std::plus());
+  });
 }
 
 __attribute__((noinline)) void Strips::copy_to_ghosts(const Site site) {
