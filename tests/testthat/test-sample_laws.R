@@ -104,7 +104,8 @@ test_that("eager flips keep the exact law", {
   expect_exact_counts(Z, R, theta, "auto", boundary = "periodic")
   # Pixels without neighbours show a small error in the balance of flips.
   apart <- array(c(0L, NA), c(601, 600))
-  labels <- rmrf2d(apart, mrfi(1), theta[, , 1:2] * 3, 20, sampler = "auto", alpha = c(0, log(3)))
+  strong <- unname(theta[, , 1:2]) * 3
+  labels <- rmrf2d(apart, mrfi(1), strong, 20, sampler = "auto", alpha = c(0, log(3)))
   expect_law(cbind(labels[!is.na(apart)]), cbind(0:1), c(0.25, 0.75))
 })
 

@@ -47,7 +47,9 @@ test_that("strips serve lines, volumes, and tori on which positions meet", {
 test_that("strips serve a lattice too large to remember the shares of its outside", {
   set.seed(6)
   R <- mrfi(2, "m")
-  expect_as_one_by_one(random_field(c(800, 700), 2, missing = 500), R, random_theta(2, R, 0.2), 1)
+  Z <- random_field(c(800, 700), 2, missing = 500)
+  theta <- random_theta(2, R, 0.2)
+  expect_as_one_by_one(Z, R, theta, 1)
 })
 
 test_that("strips serve potentials of any size, or give way", {
