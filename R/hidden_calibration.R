@@ -3,6 +3,7 @@
 
 # Chosen so that the mean probability matched the share right on several kinds of image.
 evidence_factor <- 0.7
+evidence_bound <- -8
 surroundings_factor <- 2
 surroundings_scale <- 8 # in pixels; lower shows only outlines, and higher doubts all small objects
 
@@ -11,6 +12,7 @@ surroundings_scale <- 8 # in pixels; lower shows only outlines, and higher doubt
 #' or NULL; `temperature` numeric(1), a factor on the log-odds.
 #' @noRd
 calibrated_probabilities <- function(evidence, labels, known, temperature) {
+  evidence <- pmax(below_highest(evidence), evidence_bound)
   weights <- blurred_sums(!is.na(labels), surroundings_scale)
   logs <- vapply(seq_len(ncol(evidence)), function(k) {
     around <- gaussian_blur(labels == k - 1L, surroundings_scale, weights)

@@ -17,7 +17,8 @@ least_radii <- c(0, 0, 0, 8, 12) # of the windows that can judge them
 # strength also pays for the evidence that it overrules, and gains a little for each step up.
 overruling_cost <- 0.3
 step_gain <- 0.006
-hopeless_loss <- 0.05 # of score, past which no higher strength is tried
+strength_worth <- 16 # marks, at which their accuracy counts for half; less follows chance
+hopeless_loss <- 0.025 # of score, past which no higher strength is tried
 
 #' Learn stacked classes, and judge them on marks that they have not seen
 #' `graph` a graph; `marks` from `split_marks()`; `options` from `segment_options()`; `strength`
@@ -26,6 +27,7 @@ hopeless_loss <- 0.05 # of score, past which no higher strength is tried
 #' `confusion_of_values(strength)`, which gives that of the mixtures alone.
 #' @noRd
 learn_stack <- function(graph, marks, options, strength, report) {
+  n_marks <- max(marks$marks)
   windows <- mark_windows(graph, marks)
   sample <- sample_pixels(graph$image, region_sample)
   learn_without <- source_learner(graph$image, marks, sample, windows$places, options)
@@ -40,21 +42,20 @@ learn_stack <- function(graph, marks, options, strength, report) {
   held <- lapply(sources, function(evidence) evidence[scored, , drop = FALSE])
   usual <- usual_weights[names(sources)]
   if (isFALSE(options$features)) usual[["values"]] <- sum(usual_weights)
-  weights <- fit_weights(held, truth, usual, weights_worth / max(marks$marks))
+  weights <- fit_weights(held, truth, usual, weights_worth / n_marks)
 
   whole <- learn_without(-1L)
   site_terms <- share_site_terms(stacked_evidence(whole$sources_at(sample), weights))
   evidence <- stacked_evidence(sources, weights, site_terms)
-  best <- try_strengths(evidence, windows, strength)
+  judged <- evidence[scored, , drop = FALSE]
+  best <- try_strengths(evidence, windows, strength, n_marks)
   list(
     emission = replace(whole$emission, c("weights", "site_terms"), list(weights, site_terms)),
     nearness = sum(weights[names(weights) == "nearness"]),
-    temperature = fit_weights(
-      list(evidence[scored, , drop = FALSE]), truth, 1, temperature_worth / max(marks$marks)
-    ),
+    temperature = fit_weights(list(judged), truth, 1, temperature_worth / n_marks),
     strength = best$strength, confusion = best$confusion,
     confusion_of_values = function(strength) {
-      try_strengths(-expm1(-sources$values), windows, strength)$confusion
+      try_strengths(-expm1(-sources$values), windows, strength, n_marks)$confusion
     }
   )
 }
@@ -124,9 +125,9 @@ share_site_terms <- function(evidence) {
 
 #' The best `strength`, with the `confusion` of the held-out pixels under it
 #' `evidence` matrix, for the region of the windows; `windows` from `mark_windows()`; `given`
-#' numeric(1) or NULL.
+#' numeric(1) or NULL; `n_marks` integer(1).
 #' @noRd
-try_strengths <- function(evidence, windows, given) {
+try_strengths <- function(evidence, windows, given, n_marks) {
   graph <- windows$graph
   shares <- softmax_rows(evidence)
   shares <- shares / rep(pmax(colSums(shares), 1e-12) * ncol(shares), each = nrow(shares))
@@ -138,7 +139,8 @@ try_strengths <- function(evidence, windows, given) {
     labels <- cut_outlines(evidence, graph, strengths[i], labels, 1)
     found <- labels[graph$image$pixels] + 1L
     confusion <- count_confusion(windows$truth, found, ncol(evidence))
-    score <- max(mean_accuracy(confusion), 0, na.rm = TRUE) + step_gain * i +
+    accuracy <- max(mean_accuracy(confusion), 0, na.rm = TRUE)
+    score <- accuracy * n_marks / (n_marks + strength_worth) + step_gain * i +
       overruling_cost * sum(shares[cbind(seq_along(found), found)])
     if (score > best$score) {
       best <- list(score = score, strength = strengths[i], confusion = confusion)

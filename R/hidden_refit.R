@@ -7,55 +7,83 @@ trend_ridge <- 0.003 # per pixel; higher keeps the trend flatter where no label 
 trend_strength <- 1 # of the labels that a trend is fitted to; higher loses thin objects
 most_independent <- 0.25 # the correlation of neighbours within classes; above it, features win
 chance_errors <- 1.5 # standard errors by which features must win on independent noise
-least_accuracy_of_values <- 0.95 # below it, refitted classes run away from the marks
+# Below these, refitted classes run away from the marks: the share of those that the values explain,
+# and the share of pixels whose labels stay.
+least_explained <- 0.9
+least_unchanged <- 0.87
 least_outline_strength <- 8 # of stacked classes; lower takes small objects for large ones
 outline_strength <- 20 # of the mixtures, whose evidence is stronger; higher loses thin parts
 outline_pixels <- 2^16 # the size of image which that suits; it grows with the side of a larger one
 
 #' Mixtures in place of stacked classes, if the values alone will do; else `learnt` as it is
-#'
-#' They will under independent noise, which is the model's own case, and for large objects of
-#' distinct colours.
 #' `learnt` from `learn_stack()`; `graph` a graph; `marks` from `split_marks()`; `given` numeric(1)
 #' or NULL, the strength; `equal_vars` logical(1).
 #' @noRd
 with_plain_values <- function(learnt, graph, marks, given, equal_vars) {
   image <- graph$image
-  mixtures <- learnt$emission$mixtures
-  evidence_at <- function(pixels) mixture_evidence(mixtures, standard_values(image, pixels))
   noise <- noise_correlation(
     function(pixels) clipped(standard_values(image, pixels)),
-    function(pixels) max.col(evidence_at(pixels), "first"), image
+    function(pixels) likeliest_classes(learnt$emission$mixtures, image, pixels), image
   )
-  data <- mixture_data(graph)
-  if (noise$step < most_independent) {
-    shares_at <- function(pixels) softmax_rows(evidence_at(pixels))
-    best_strength <- function() given %||% choose_strength(evidence_at, shares_at, graph, noise)
-    strength <- best_strength()
-    confusion <- learnt$confusion_of_values(strength)
-    if (is_clearly_worse(confusion, learnt$confusion, max(marks$marks))) {
-      return(learnt)
-    }
-    mixtures <- refitted_classes(data, coarse_graph(graph, 1), strength, equal_vars)$mixtures
-    return(list(
-      emission = mixture_classes(mixtures), nearness = 0, strength = best_strength(),
-      confusion = confusion
-    ))
+  plain <- if (noise$step < most_independent) {
+    learn_under_noise(learnt, graph, marks, given, equal_vars, noise)
+  } else if (learnt$strength >= least_outline_strength) {
+    learn_outlines(learnt, graph, marks, given, equal_vars)
   }
-  is_plain <- learnt$strength >= least_outline_strength &&
-    isTRUE(mean_accuracy(learnt$confusion_of_values(0)) >= least_accuracy_of_values)
-  if (!is_plain) {
-    return(learnt)
+  replace(learnt, names(plain), plain)
+}
+
+#' Independent noise is the model's own case, in which the evidence counts in full
+#' All as for `with_plain_values()`; `noise` from `noise_correlation()`. Gives the elements of
+#' `learnt` that change, or NULL if features do clearly better.
+#' @noRd
+learn_under_noise <- function(learnt, graph, marks, given, equal_vars, noise) {
+  mixtures <- learnt$emission$mixtures
+  evidence_at <- function(pixels) mixture_evidence(mixtures, standard_values(graph$image, pixels))
+  shares_at <- function(pixels) softmax_rows(evidence_at(pixels))
+  best_strength <- function() given %||% choose_strength(evidence_at, shares_at, graph, noise)
+  strength <- best_strength()
+  confusion <- learnt$confusion_of_values(strength)
+  own <- mean_accuracy(confusion)
+  chance <- chance_errors * sqrt(2 * own * (1 - own) / max(marks$marks))
+  if (isTRUE(mean_accuracy(learnt$confusion) > own + chance)) {
+    return(NULL)
+  }
+  data <- mixture_data(graph)
+  mixtures <- refitted_classes(data, coarse_graph(graph, 1), strength, equal_vars)$mixtures
+  list(
+    emission = mixture_classes(mixtures), nearness = 0, strength = best_strength(),
+    temperature = 1 / evidence_factor, confusion = confusion
+  )
+}
+
+#' Large objects of distinct colours
+#' All as for `with_plain_values()`. Gives what `learn_under_noise()` does.
+#' @noRd
+learn_outlines <- function(learnt, graph, marks, given, equal_vars) {
+  image <- graph$image
+  n_classes <- max(marks$classes)
+  some <- sample_by_class(marks$classes, marked_sample)
+  found <- likeliest_classes(learnt$emission$mixtures, image, marks$pixels[some])
+  if (mean_accuracy(count_confusion(marks$classes[some], found, n_classes)) < least_explained) {
+    return(NULL)
   }
   coarse <- coarse_graph(graph, Inf)
-  places <- c(coarse$image$origin$places)
-  nearness <- nearness_evidence(coarse, length(mixtures), 1) %||% 0
-  stacked <- class_evidence(learnt$emission, image)[places, ] + learnt$nearness * nearness
+  nearness <- nearness_evidence(coarse, n_classes, 1) %||% 0
+  stacked <- class_evidence(learnt$emission, image)[c(coarse$image$origin$places), , drop = FALSE]
+  stacked <- stacked + learnt$nearness * nearness
   strength <- given %||% (outline_strength * max(1, stride_for(image, outline_pixels)))
   labels <- cut_outlines(stacked, coarse, strength / coarse$stride, NULL, trial_rounds)
-  mixtures <- refitted_classes(data, coarse, strength, equal_vars, labels, nearness)$mixtures
-  learnt[c("emission", "nearness", "strength")] <- list(mixture_classes(mixtures), 1, strength)
-  learnt
+  refitted <- refitted_classes(mixture_data(graph), coarse, strength, equal_vars, labels, nearness)
+  if (mean(refitted$labels == labels, na.rm = TRUE) >= least_unchanged) {
+    list(emission = mixture_classes(refitted$mixtures), nearness = 1, strength = strength)
+  }
+}
+
+#' `mixtures` from `class_mixtures()`; `image` an image; `pixels` integer. Gives classes from 1.
+#' @noRd
+likeliest_classes <- function(mixtures, image, pixels) {
+  max.col(mixture_evidence(mixtures, standard_values(image, pixels)), "first")
 }
 
 #' The coefficients of the trend, terms x channels
@@ -77,17 +105,10 @@ detrended_image <- function(data, trend) {
   })
 }
 
-#' `confusion`, `rival` from `count_confusion()`; `n_marks` integer(1), which both were counted on.
-#' @noRd
-is_clearly_worse <- function(confusion, rival, n_marks) {
-  own <- mean_accuracy(confusion)
-  isTRUE(mean_accuracy(rival) - own > chance_errors * sqrt(2 * own * (1 - own) / n_marks))
-}
-
 #' Fit the classes to the known pixels and to the labels that they lead to, in turn
 #' `data` from `mixture_data()`; `coarse` from `coarse_graph()`; `strength` numeric(1); `equal_vars`
 #' logical(1); `labels` to fit first, and `nearness`, both on `coarse`. Gives what `fit_classes()`
-#' does.
+#' does, and the last `labels`.
 #' @noRd
 refitted_classes <- function(data, coarse, strength, equal_vars, labels = NULL, nearness = 0) {
   known <- intersect(which(!is.na(data$known)), data$image$pixels)
@@ -105,7 +126,7 @@ refitted_classes <- function(data, coarse, strength, equal_vars, labels = NULL, 
     labels <- cut_outlines(evidence, coarse, strength / coarse$stride, labels, trial_rounds)
     classes <- fit()
   }
-  classes
+  c(classes, list(labels = labels))
 }
 
 #' `data` from `mixture_data()`; `pixels`, `labels` integer, some of the region and their classes;

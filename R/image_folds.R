@@ -6,6 +6,7 @@ n_mark_folds <- 4L # more learn from more of the marks, and take longer
 # than in the rest of the image; higher leaves fewer marks to learn from.
 mark_gap <- 1 / 3
 largest_mark_share <- 0.75 # of its class; a larger mark is cut in two, or too little would be left
+long_mark <- 2 # in those distances; lower cuts marks into halves that say too much of each other
 most_mark_cells <- 2^22 # of the grid on which marks are told apart; more take more memory
 window_budget <- 2^15 # pixels in all windows; more judge more marks, and take longer
 window_radii <- c(12, 8, 5, 3) # wider judge stronger priors, and leave room for fewer marks
@@ -27,7 +28,8 @@ split_marks <- function(graph, numbers = NULL) {
     places <- at[own, , drop = FALSE]
     found <- merged_marks(close_marks(places, mark_gap * distance), numbers[pixels[own]])
     marks[own] <- max(marks) + match(found, unique(found))
-    if (length(own) > 1L) folds[own] <- deal_marks(halve_largest(found, places), classes[own[1L]])
+    pieces <- cut_marks(found, places, is.na(numbers[pixels[own]] %||% NA), long_mark * distance)
+    if (length(own) > 1L) folds[own] <- deal_marks(pieces, classes[own[1L]])
   }
   list(pixels = pixels, classes = classes, marks = marks, folds = folds, distance = distance)
 }
@@ -73,15 +75,21 @@ merged_marks <- function(marks, numbers) {
   }
 }
 
-#' `marks` integer, of one class's pixels; `at` matrix of their coordinates.
+#' Halve the largest mark while it is most of its class, or is long and some fold has none
+#' `marks` integer, of one class's pixels; `at` matrix of their coordinates; `unnumbered` logical,
+#' whether they may be cut for length; `longest` numeric(1).
 #' @noRd
-halve_largest <- function(marks, at) {
-  own <- which(marks == which.max(tabulate(marks)))
-  if (length(own) <= largest_mark_share * length(marks)) {
-    return(marks)
+cut_marks <- function(marks, at, unnumbered, longest) {
+  repeat {
+    own <- which(marks == which.max(tabulate(marks)))
+    extents <- apply(at[own, , drop = FALSE], 2L, function(x) diff(range(x)))
+    is_long <- max(extents) > longest && all(unnumbered) && length(unique(marks)) < n_mark_folds
+    if (!is_long && length(own) <= max(largest_mark_share * length(marks), 1)) {
+      return(marks)
+    }
+    along <- order(at[own, which.max(extents)])
+    marks[own[along[seq_len(length(own) %/% 2L)]]] <- max(marks) + 1L
   }
-  along <- at[own, which.max(apply(at[own, , drop = FALSE], 2L, stats::var))]
-  replace(marks, own[order(along)][seq_len(length(own) %/% 2L)], max(marks) + 1L)
 }
 
 #' Each pixel's fold. Marks are dealt to and fro, from the largest down, so the folds are alike.
