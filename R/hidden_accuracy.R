@@ -26,11 +26,11 @@ warn_of_poor_accuracy <- function(held_out) {
   if (length(poor) > 0L) {
     poor <- sort(poor)
     caution(
-      "Marks that were held out of `train` were labelled right at ", format_percent(accuracy),
-      " of their pixels, so the labels may be far off. Add marks in other places for the ",
+      "The accuracy on marks held out of `train` is ", format_percent(accuracy),
+      ", so the labels may be far off. Add marks in other places for the ",
       if (length(poor) == 1L) "class " else "classes ",
       list_values(paste0(names(poor), " (", format_percent(poor), ")"), 8L),
-      ", and check the marks that there are. `summary()` shows what is taken for what.",
+      ", and check those that you gave. `summary()` shows which classes are confused.",
       class = "mrf2d_accuracy_warning"
     )
   }

@@ -33,7 +33,7 @@ with_plain_values <- function(learnt, graph, marks, given, equal_vars) {
   replace(learnt, names(plain), plain)
 }
 
-#' Independent noise is the model's own case, in which the evidence counts in full
+#' Independent noise is the model's own case, whose probabilities need no calibration
 #' All as for `with_plain_values()`; `noise` from `noise_correlation()`. Gives the elements of
 #' `learnt` that change, or NULL if features do clearly better.
 #' @noRd
@@ -45,7 +45,9 @@ learn_under_noise <- function(learnt, graph, marks, given, equal_vars, noise) {
   strength <- best_strength()
   confusion <- learnt$confusion_of_values(strength)
   own <- mean_accuracy(confusion)
-  chance <- chance_errors * sqrt(2 * own * (1 - own) / max(marks$marks))
+  # The pixels of a mark have their own noise, but share their neighbours.
+  n_cases <- sqrt(max(marks$marks) * sum(confusion))
+  chance <- chance_errors * sqrt(2 * own * (1 - own) / n_cases)
   if (isTRUE(mean_accuracy(learnt$confusion) > own + chance)) {
     return(NULL)
   }
@@ -53,7 +55,7 @@ learn_under_noise <- function(learnt, graph, marks, given, equal_vars, noise) {
   mixtures <- refitted_classes(data, coarse_graph(graph, 1), strength, equal_vars)$mixtures
   list(
     emission = mixture_classes(mixtures), nearness = 0, strength = best_strength(),
-    temperature = 1 / evidence_factor, confusion = confusion
+    temperature = NULL, confusion = confusion
   )
 }
 

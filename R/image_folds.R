@@ -5,6 +5,7 @@ n_mark_folds <- 4L # more learn from more of the marks, and take longer
 # Of the distance from a usual pixel to the nearest mark. Lower judges classes where they are easier
 # than in the rest of the image; higher leaves fewer marks to learn from.
 mark_gap <- 1 / 3
+longest_usual_distance <- 48 # in pixels; higher makes one mark of all in a corner of a large image
 largest_mark_share <- 0.75 # of its class; a larger mark is cut in two, or too little would be left
 long_mark <- 2 # in those distances; lower cuts marks into halves that say too much of each other
 most_mark_cells <- 2^22 # of the grid on which marks are told apart; more take more memory
@@ -22,7 +23,7 @@ split_marks <- function(graph, numbers = NULL) {
   pixels <- pixels[!is.na(image$channels[[1L]][pixels])]
   classes <- graph$known[pixels] + 1L
   at <- true_coordinates(image, pixels)
-  distance <- usual_distance(image, at)
+  distance <- min(usual_distance(image, at), longest_usual_distance)
   marks <- folds <- integer(length(pixels))
   for (own in split(seq_along(pixels), classes)) {
     places <- at[own, , drop = FALSE]
