@@ -4,6 +4,19 @@ least_mean_accuracy <- 0.75 # below these a fit warns; higher would warn of soun
 least_class_accuracy <- 0.5
 least_judging_marks <- 4L # of a class, before its own accuracy is reason enough to warn
 
+#' `truth`, `found` integer from 1; `n_classes` integer(1). Gives counts, a row per true class.
+#' @noRd
+count_confusion <- function(truth, found, n_classes) {
+  matrix(tabulate(truth + n_classes * (found - 1L), n_classes^2), n_classes)
+}
+
+#' The mean, over the classes that were held out, of the share right
+#' `confusion` from `count_confusion()`, or NULL.
+#' @noRd
+mean_accuracy <- function(confusion) {
+  if (any(confusion > 0)) mean(diag(confusion) / rowSums(confusion), na.rm = TRUE) else NA_real_
+}
+
 #' `confusion` from `count_confusion()`; `marks` from `split_marks()`; `coding` a coding. Gives a
 #' list of the `confusion` with names, and the number of `marks` of each class.
 #' @noRd

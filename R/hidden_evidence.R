@@ -25,6 +25,7 @@ given_emission <- function(evidence) {
 label_by_evidence <- function(segmenter, graph, probabilities, report) {
   prior <- segmenter$prior
   method <- segmenter$labeller$method
+  model <- graph_model(graph, prior$theta)
   evidence <- class_evidence(segmenter$emission, graph$image)
   nearness <- nearness_evidence(graph, ncol(evidence), prior$nearness)
   if (!is.null(nearness)) evidence <- evidence + nearness
@@ -33,7 +34,6 @@ label_by_evidence <- function(segmenter, graph, probabilities, report) {
   # Under a strong prior, a soft labeller would stay in the first poor mode that it met.
   is_soft <- labeller_traits(method)$soft
   start <- if (is_soft) cut_outlines(evidence, graph, prior$strength)
-  model <- graph_model(graph, prior$theta)
   calibration <- if (probabilities && !is_soft) segmenter$calibration
   own <- probabilities && is.null(calibration)
   found <- label_evidence(evidence, model, method, graph$known, start, own, report)

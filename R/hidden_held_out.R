@@ -11,15 +11,6 @@ region_sample <- 2^10
 # classes.
 share_power <- 0.5
 
-tried_strengths <- c(0.3, 1, 3, 8, 20)
-least_radii <- c(0, 0, 0, 8, 12) # of the windows that can judge them
-# Marks lie inside objects, and seldom show what a strength does to outlines and small objects. So a
-# strength also pays for the evidence that it overrules, and gains a little for each step up.
-overruling_cost <- 0.3
-step_gain <- 0.006
-strength_worth <- 16 # marks, at which their accuracy counts for half; less follows chance
-hopeless_loss <- 0.025 # of score, past which no higher strength is tried
-
 #' Learn stacked classes, and judge them on marks that they have not seen
 #' `graph` a graph; `marks` from `split_marks()`; `options` from `segment_options()`; `strength`
 #' numeric(1), or NULL to choose it; `report` function(fraction) or NULL. Gives a list with the
@@ -29,11 +20,12 @@ hopeless_loss <- 0.025 # of score, past which no higher strength is tried
 learn_stack <- function(graph, marks, options, strength, report) {
   n_marks <- max(marks$marks)
   windows <- mark_windows(graph, marks)
+  wide <- wide_windows(graph, marks)
   sample <- sample_pixels(graph$image, region_sample)
-  learn_without <- source_learner(graph$image, marks, sample, windows$places, options)
+  learn_without <- source_learner(graph$image, marks, sample, c(windows$places, wide$places), options)
   sources <- held_out_sources(windows, learn_without, report)
-  # In a mosaic of patches, distances mean nothing.
-  if (!isTRUE(strength == 0) && is.null(graph$image$origin)) {
+  # Between patches or images that were set side by side, distances mean nothing.
+  if (!isTRUE(strength == 0) && is.null(graph$image$origin) && !isTRUE(options$joined)) {
     sources$nearness <- held_out_nearness(graph, marks, windows$places, windows$folds)
   }
 
@@ -48,7 +40,10 @@ learn_stack <- function(graph, marks, options, strength, report) {
   site_terms <- share_site_terms(stacked_evidence(whole$sources_at(sample), weights))
   evidence <- stacked_evidence(sources, weights, site_terms)
   judged <- evidence[scored, , drop = FALSE]
-  best <- try_strengths(evidence, windows, strength, n_marks)
+  strengths <- strength %||% possible_strengths(
+    stacked_evidence(whole$sources_at(wide$places), weights, site_terms), wide, windows$radius
+  )
+  best <- try_strengths(evidence, windows, strengths, n_marks)
   list(
     emission = replace(whole$emission, c("weights", "site_terms"), list(weights, site_terms)),
     nearness = sum(weights[names(weights) == "nearness"]),
@@ -118,47 +113,7 @@ share_site_terms <- function(evidence) {
   terms <- 0
   for (round in 1:2) {
     shares <- colMeans(softmax_rows(evidence + rep(terms, each = nrow(evidence))))
-    terms <- share_power * log(shares)
+    terms <- share_power * log(unname(shares))
   }
   terms
-}
-
-#' The best `strength`, with the `confusion` of the held-out pixels under it
-#' `evidence` matrix, for the region of the windows; `windows` from `mark_windows()`; `given`
-#' numeric(1) or NULL; `n_marks` integer(1).
-#' @noRd
-try_strengths <- function(evidence, windows, given, n_marks) {
-  graph <- windows$graph
-  shares <- softmax_rows(evidence)
-  shares <- shares / rep(pmax(colSums(shares), 1e-12) * ncol(shares), each = nrow(shares))
-  evidence <- spread_rows(evidence, graph$image)
-  strengths <- given %||% tried_strengths[least_radii <= windows$radius]
-  best <- list(score = -Inf)
-  labels <- NULL
-  for (i in seq_along(strengths)) {
-    labels <- cut_outlines(evidence, graph, strengths[i], labels, 1)
-    found <- labels[graph$image$pixels] + 1L
-    confusion <- count_confusion(windows$truth, found, ncol(evidence))
-    accuracy <- max(mean_accuracy(confusion), 0, na.rm = TRUE)
-    score <- accuracy * n_marks / (n_marks + strength_worth) + step_gain * i +
-      overruling_cost * sum(shares[cbind(seq_along(found), found)])
-    if (score > best$score) {
-      best <- list(score = score, strength = strengths[i], confusion = confusion)
-    }
-    if (score < best$score - hopeless_loss) break
-  }
-  best
-}
-
-#' `truth`, `found` integer from 1; `n_classes` integer(1). Gives counts, with a row per true class.
-#' @noRd
-count_confusion <- function(truth, found, n_classes) {
-  matrix(tabulate(truth + n_classes * (found - 1L), n_classes^2), n_classes)
-}
-
-#' The mean, over the classes that were held out, of the share right
-#' `confusion` from `count_confusion()`.
-#' @noRd
-mean_accuracy <- function(confusion) {
-  if (any(confusion > 0)) mean(diag(confusion) / rowSums(confusion), na.rm = TRUE) else NA_real_
 }

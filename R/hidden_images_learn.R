@@ -69,6 +69,7 @@ learn_from_pieces <- function(pieces, options, marked) {
   marks <- if (marked) structure(joined_marks(marks, gap), marks = joined_numbers(marks, gap))
   # The geometry gives the spacing of the pixels.
   scene <- new_scene(check_image(with_geometry(Y, first$geometry), "images"), Y, marks)
+  options$joined <- length(pieces) > 1L
   options$hexagonal <- is.null(options$mrfi) && all(vapply(pieces, `[[`, NA, "hexagonal"))
   options[c("mrfi", "window")] <- list(first$mrfi, stats::median(vapply(pieces, `[[`, 0, "window")))
   if (is.numeric(options$bias) || (marked && isTRUE(options$bias))) options$bias <- options$window

@@ -1,5 +1,7 @@
 # The learner from known labels.
 
+least_described <- 5 # known pixels of a usual class; with fewer, features tell only chance
+
 #' `scene` a scene with marks; `options` from `segment_options()`; `report` function(fraction) or
 #' NULL. Gives what `fit_scene()` takes from a learner.
 #' @noRd
@@ -22,6 +24,9 @@ learn_from_marks <- function(scene, options, report) {
   trend <- learn_trend(data, options$equal_vars)
   graph <- new_graph(detrended_image(data, trend), mrfi, graph$weights, known)
   marks <- split_marks(graph, attr(scene$marks, "marks", exact = TRUE))
+  if (is.null(options$features) && stats::median(tabulate(marks$classes)) < least_described) {
+    options$features <- FALSE
+  }
   learnt <- learn_stack(graph, marks, options, strength, report)
   if (!isTRUE(options$features)) {
     learnt <- with_plain_values(learnt, graph, marks, strength, options$equal_vars)

@@ -8,9 +8,10 @@ trend_strength <- 1 # of the labels that a trend is fitted to; higher loses thin
 most_independent <- 0.25 # the correlation of neighbours within classes; above it, features win
 chance_errors <- 1.5 # standard errors by which features must win on independent noise
 # Below these, refitted classes run away from the marks: the share of those that the values explain,
-# and the share of pixels whose labels stay.
+# and the share of pixels whose labels stay, in all and in each class.
 least_explained <- 0.9
 least_unchanged <- 0.87
+least_class_unchanged <- 0.6
 least_outline_strength <- 8 # of stacked classes; lower takes small objects for large ones
 outline_strength <- 20 # of the mixtures, whose evidence is stronger; higher loses thin parts
 outline_pixels <- 2^16 # the size of image which that suits; it grows with the side of a larger one
@@ -75,9 +76,11 @@ learn_outlines <- function(learnt, graph, marks, given, equal_vars) {
   stacked <- class_evidence(learnt$emission, image)[c(coarse$image$origin$places), , drop = FALSE]
   stacked <- stacked + learnt$nearness * nearness
   strength <- given %||% (outline_strength * max(1, stride_for(image, outline_pixels)))
-  labels <- cut_outlines(stacked, coarse, strength / coarse$stride, NULL, trial_rounds)
+  labels <- cut_outlines(stacked, coarse, learnt$strength / coarse$stride, NULL, trial_rounds)
   refitted <- refitted_classes(mixture_data(graph), coarse, strength, equal_vars, labels, nearness)
-  if (mean(refitted$labels == labels, na.rm = TRUE) >= least_unchanged) {
+  stays <- refitted$labels == labels
+  by_class <- tapply(stays, labels, mean)
+  if (mean(stays, na.rm = TRUE) >= least_unchanged && all(by_class >= least_class_unchanged)) {
     list(emission = mixture_classes(refitted$mixtures), nearness = 1, strength = strength)
   }
 }

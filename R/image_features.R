@@ -67,8 +67,11 @@ filter_reach <- function(bank) {
 filter_job <- function(image, bank) {
   components <- clipped(standard_values(image, image$pixels)) %*% bank$axes
   filters <- bank$filters
+  # To the filters of a volume, a matrix is one slice.
+  stopifnot(length(image$sides) <= length(bank$spacing))
+  sides <- c(image$sides, 1L)[seq_along(bank$spacing)]
   list(
-    channels = spread_layers(components, image), sides = image$sides, spacing = bank$spacing,
+    channels = spread_layers(components, image), sides = sides, spacing = bank$spacing,
     channel = filters$channel, kind = match(filters$kind, filter_kinds), scale = filters$scale,
     window = filters$window, n_features = length(bank$features)
   )

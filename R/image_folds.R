@@ -107,11 +107,11 @@ deal_marks <- function(marks, first) {
 #' Each window belongs to a fold, whose marks it does not know. Gives a list of their `graph` and
 #' `radius`, and for each pixel of its region the `places` in the image, the `folds`, and the
 #' `truth`: the class from 1 of a pixel that is held out, and else `NA`.
-#' `graph` a graph; `marks` from `split_marks()`.
+#' `graph` a graph; `marks` from `split_marks()`; `radius` numeric(1).
 #' @noRd
-mark_windows <- function(graph, marks) {
+mark_windows <- function(graph, marks, radius = widest_radius(graph$image$sides, marks)) {
   image <- graph$image
-  layout <- window_layout(image$sides, marks)
+  layout <- window_layout(image$sides, marks, radius)
   size <- layout$size
   last <- length(size)
   strides <- cumprod(c(1, image$sides))[seq_len(last)]
@@ -135,21 +135,27 @@ mark_windows <- function(graph, marks) {
     weights[is.na(weights)] <- 0
   }
   list(
-    graph = new_graph(region, graph$mrfi, weights, known), radius = layout$radius,
+    graph = new_graph(region, graph$mrfi, weights, known), radius = radius,
     places = places[inside], folds = layout$folds[window],
     truth = ifelse(layout$windows[mark] == window, marks$classes[mark], NA)
   )
 }
 
-#' The windows' `radius`, `size`, `corners` (a column each) and `folds`, and the window that judges
-#' each known pixel. If they are too many, every class and every mark has its turn.
+#' The radius that leaves room for a window on every mark. It is infinite in a small image.
 #' `sides` integer; `marks` from `split_marks()`.
 #' @noRd
-window_layout <- function(sides, marks) {
+widest_radius <- function(sides, marks) {
   radii <- c(Inf, window_radii)
   counts <- c(n_mark_folds, rep(max(marks$marks), length(window_radii)))
   fits <- counts * vapply(radii, function(r) prod(pmin(2 * r + 1, sides)), 0) <= window_budget
-  radius <- radii[c(which(fits), length(radii))[1L]]
+  radii[c(which(fits), length(radii))[1L]]
+}
+
+#' The windows' `size`, `corners` (a column each) and `folds`, and the window that judges each known
+#' pixel. If they are too many, every class and every mark has its turn.
+#' `sides` integer; `marks` from `split_marks()`; `radius` numeric(1).
+#' @noRd
+window_layout <- function(sides, marks, radius) {
   size <- pmin(2 * radius + 1, sides)
 
   at <- arrayInd(marks$pixels, sides)
@@ -166,7 +172,7 @@ window_layout <- function(sides, marks) {
   centres <- t(rowsum(at[judged, , drop = FALSE] + 0, windows[judged]) / tabulate(windows))
   corners <- pmin(pmax(round(centres) - radius, 1), sides - size + 1)
   list(
-    radius = radius, size = size, corners = corners,
+    size = size, corners = corners,
     folds = pmax(marks$folds[match(kept, keys)], 1L),
     windows = replace(windows, marks$folds == 0L, NA)
   )

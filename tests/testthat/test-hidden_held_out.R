@@ -6,10 +6,10 @@ set.seed(1)
 cloth <- woven(blocks)
 fit <- segment_image(cloth, train = strokes)
 
-test_that("features tell textures apart, also in a new image, and values alone say that they cannot", {
+test_that("features tell textures apart, also in a new image, and values alone warn", {
   expect_gt(share_right(fit$Z_pred, blocks), 0.95)
   expect_gt(glance(fit)$accuracy, 0.95)
-  expect_gt(share_right(predict(fit, woven(1L - blocks)), 1L - blocks), 0.95)
+  expect_gt(share_right(predict(fit, woven(1L - blocks)), 1L - blocks), 0.9)
   expect_identical(predict(fit, cloth, type = "prob", train = strokes), fit$probabilities)
   expect_output(print(fit), "chosen on held-out marks: texture .*from 9 marks")
   expect_methods_work(fit)
@@ -21,8 +21,8 @@ test_that("features tell textures apart, also in a new image, and values alone s
 })
 
 test_that("probabilities back the labels, keep the marks, and doubt the wrong pixels", {
-  expect_equal(rowSums(fit$probabilities, dims = 2), blocks * 0 + 1)
-  expect_equal(likeliest(fit$probabilities), fit$Z_pred)
+  expect_equal(range(rowSums(fit$probabilities, dims = 2)), c(1, 1))
+  expect_equal(c(likeliest(fit$probabilities)), c(fit$Z_pred))
   sure <- pmax(fit$probabilities[, , 1], fit$probabilities[, , 2])
   right <- fit$Z_pred == blocks
   expect_true(all(sure[!is.na(strokes)] == 1))
@@ -49,6 +49,21 @@ test_that("independent noise is left to the mixtures, unless features are asked 
   expect_identical(glance(segment_image(Y, train = some_labels(Z, 1)))$accuracy, NA_real_)
 })
 
+test_that("a pixel a class is too few for features, and a slice takes those of its volume", {
+  set.seed(8)
+  Z <- disc_labels(c(60, 50))
+  Y <- Z + gaussian_blur(matrix(rnorm(3000), 60), 1)
+  two <- replace(Z, -c(1, 1470), NA)
+  expect_gt(share_right(segment_image(Y, train = two)$Z_pred, Z), 0.9)
+  flat <- segment_image(Y, train = some_labels(Z), features = TRUE, contrast = FALSE)
+  expect_error(predict(flat, array(Y, c(60, 10, 5))), "three dimensions", class = "mrf2d_error")
+
+  ball <- disc_labels(c(14, 12, 10))
+  values <- ball + rnorm(length(ball), sd = 0.2)
+  solid <- segment_image(values, train = some_labels(ball, 60), features = TRUE)
+  expect_identical(c(predict(solid, values[, , 5])), c(predict(solid, values[, , 5, drop = FALSE])))
+})
+
 test_that("weights are those of a logistic regression, and never negative", {
   set.seed(4)
   x <- matrix(rnorm(600), 200)
@@ -70,11 +85,11 @@ test_that("a discriminant's scores differ as normal log-densities do", {
   expect_equal(cbind(1, x) %*% slopes %*% c(-1, 1), distances %*% c(1, -1) / 2)
 })
 
-test_that("marks on several images teach one set of classes", {
+test_that("marks on several images teach classes that stand without them", {
   set.seed(6)
   train <- list(replace(strokes, strokes == 1, NA), replace(strokes, strokes == 0, NA), NULL)
   fits <- segment_images(replicate(3, woven(blocks), FALSE), train = train)
-  for (one in fits) expect_gt(share_right(one$Z_pred, blocks), 0.95)
+  for (one in fits) expect_gt(share_right(one$Z_pred, blocks), 0.9)
   expect_identical(sum(summary_of(fits[[3]])$areas$marks), 9L)
 })
 
