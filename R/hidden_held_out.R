@@ -1,12 +1,10 @@
 # What held-out marks choose: the weights of the sources, the strength, and how sure to be.
 
-# What the weights lean to, and by how many marks' worth. Less follows chance in a few marks.
+# What the weights lean to, as they did well on several kinds of image.
 usual_weights <- c(values = 0.3, detail = 0.4, shape = 0.25, texture = 0.55, nearness = 0.15)
-weights_worth <- 3
-temperature_worth <- 5
+temperature_worth <- 5 # marks, by which it leans to 1; less follows chance
 marked_sample <- 2^9 # pixels of each class and fold that a source learns from; more take longer
-scored_sample <- 2^7 # and that the weights are fitted on
-region_sample <- 2^10
+region_sample <- 2^10 # pixels; more steady the classes' shares, and take longer
 # Marks do not show how common a class is. 1 takes the image's shares in full, and loses rare
 # classes.
 share_power <- 0.5
@@ -22,7 +20,8 @@ learn_stack <- function(graph, marks, options, strength, report) {
   windows <- mark_windows(graph, marks)
   wide <- wide_windows(graph, marks)
   sample <- sample_pixels(graph$image, region_sample)
-  learn_without <- source_learner(graph$image, marks, sample, c(windows$places, wide$places), options)
+  places <- c(windows$places, wide$places)
+  learn_without <- source_learner(graph$image, marks, sample, places, options)
   sources <- held_out_sources(windows, learn_without, report)
   # Between patches or images that were set side by side, distances mean nothing.
   if (!isTRUE(strength == 0) && is.null(graph$image$origin) && !isTRUE(options$joined)) {
@@ -53,13 +52,6 @@ learn_stack <- function(graph, marks, options, strength, report) {
       try_strengths(-expm1(-sources$values), windows, strength, n_marks)$confusion
     }
   )
-}
-
-#' `classes` integer with `NA`s; `size` numeric(1). Gives the indices of up to so many of each.
-#' @noRd
-sample_by_class <- function(classes, size) {
-  members <- split(seq_along(classes), classes)
-  as.integer(unlist(lapply(members, function(own) own[spread_sample(length(own), size)])))
 }
 
 #' A function of a fold, which learns the sources from the other marks

@@ -46,8 +46,8 @@ backing_of <- function(evidence) {
 }
 
 #' The best `strength`, with the `confusion` of the held-out pixels under it
-#' `evidence` matrix, for the region of `windows`, from `mark_windows()`; `strengths` numeric, rising;
-#' `n_marks` integer(1).
+#' `evidence` matrix, for the region of `windows`, from `mark_windows()`; `strengths` numeric,
+#' rising; `n_marks` integer(1).
 #' @noRd
 try_strengths <- function(evidence, windows, strengths, n_marks) {
   graph <- windows$graph

@@ -44,8 +44,6 @@
 #' cplot(residuals(fit))
 NULL
 
-most_shown_channels <- 4L # more would not fit on a line
-
 #' @rdname hmrfout
 #' @export
 print.hmrfout <- function(x, ...) {
@@ -169,36 +167,6 @@ trained_heading <- function(fit) {
   c(
     paste0("Hidden MRF with ", nrow(fit$par), " classes from ", source, ": ", classes),
     paste0("Labelled by \"", fit$method, "\" at a strength of ", signif(fit$strength, 3L), ".")
-  )
-}
-
-#' What was chosen from the data, and how well it did
-#' `fit` an hmrfout. Gives character.
-#' @noRd
-choice_lines <- function(fit) {
-  record <- record_of(fit)
-  accuracy <- mean_accuracy(record$held_out$confusion)
-  c(character(), record$chosen, if (!is.na(accuracy)) {
-    marks <- format_count(sum(record$held_out$marks))
-    paste0("Accuracy on held-out marks: ", format_percent(accuracy), ", from ", marks, " marks.")
-  })
-}
-
-#' The table of means and standard deviations, for the first few channels
-#' `fit` an hmrfout. Gives character.
-#' @noRd
-parameter_lines <- function(fit) {
-  channels <- channel_names(fit$Y)
-  shown <- seq_len(if (length(channels) > most_shown_channels) 3L else length(channels))
-  values <- cbind(fit$par$mu, fit$par$sigma)[, c(shown, length(channels) + shown), drop = FALSE]
-  # An image in tiny units would print as zeros.
-  digits <- max(2, 1 - floor(log10(max(abs(values), 1e-12, na.rm = TRUE))))
-  cells <- matrix(sprintf("%.*f", digits, values), nrow(values))
-  colnames(cells) <- channel_terms(fit$Y, c("mu", "sigma"), channels[shown])
-  left <- length(channels) - length(shown)
-  c(
-    table_lines(c(" Component", class_names(fit)), " ", cells),
-    if (left > 0L) paste("and", left, "more channels, which `tidy()` lists.")
   )
 }
 

@@ -12,7 +12,7 @@ least_tested_marks <- 16L # with fewer, a test of nearness alone is mostly chanc
 log_nearness <- function(graph, n_classes) {
   image <- graph$image
   lattice <- lattice_model(image$sides, positions_of(graph$mrfi), n_classes)
-  flat <- rep((flat_step * pair_lengths(graph$mrfi))^2, each = prod(image$sides))
+  flat <- rep((flat_step * pair_lengths(graph$mrfi, image))^2, each = prod(image$sides))
   lengths <- sqrt(flat - 2 * log(graph$weights %||% ordinary_weight))
   distances <- cpp_geodesic_distances(image_region(image), lattice, lengths, graph$known)
   # What no path reaches is as far as the farthest that one does.
@@ -71,10 +71,4 @@ tested_nearness <- function(graph, n_classes) {
   scored <- sample_by_class(replace(marks$classes, marks$folds == 0L, NA), scored_sample)
   nearness <- held_out_nearness(graph, marks, marks$pixels[scored], marks$folds[scored])
   fit_weights(list(nearness), marks$classes[scored], 0, weights_worth / max(marks$marks))
-}
-
-#' `logs` numeric matrix of log-weights, with a row per pixel.
-#' @noRd
-below_highest <- function(logs) {
-  logs - logs[cbind(seq_len(nrow(logs)), max.col(logs, "first"))]
 }

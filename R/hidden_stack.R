@@ -6,6 +6,8 @@ largest_shape_scale <- 3
 # On features of variance 1. Lower uses subtler contrasts, which a few marks may show by chance.
 discriminant_ridge <- 0.3
 least_feature_spread <- 1e-3 # below it, a feature holds only rounding
+weights_worth <- 3 # marks, by which weights lean to the usual ones; less follows chance
+scored_sample <- 2^7 # pixels of each class that they are fitted on; more take longer
 evidence_block <- 2^14 # pixels at a time; more take more memory
 
 #' The learner sets the `weights`, by source, and the `site_terms`, by class
@@ -110,4 +112,10 @@ fit_weights <- function(sources, truth, usual, penalty) {
     c(crossprod(design, c(shares * errors))) + 2 * penalty * (weights - usual)
   }
   stats::optim(usual, loss, gradient, method = "L-BFGS-B", lower = 0)$par
+}
+
+#' `logs` numeric matrix of log-weights, with a row per pixel.
+#' @noRd
+below_highest <- function(logs) {
+  logs - logs[cbind(seq_len(nrow(logs)), max.col(logs, "first"))]
 }

@@ -23,7 +23,8 @@
 #'   distinct colours. The mixtures are then fitted again to all the labels found, and features are
 #'   dropped. `features = TRUE` prevents that, and `features = FALSE` never computes any.
 #'
-#' With fewer than five known pixels a class, `features = NULL` does without them. A `trend` or a `bias` is found first, and taken out.
+#' With fewer than five known pixels a class, `features = NULL` does without them. A `trend` or a
+#' `bias` is found first, and taken out.
 #'
 #' @section How far to trust it:
 #' `glance()` gives the `accuracy`: the mean over classes of the share right on held-out marks.

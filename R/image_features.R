@@ -17,7 +17,7 @@ filter_kinds <- c("mean", "gradient", "curvatures", "energies") # as `Filter::Ki
 #' @noRd
 learn_filter_bank <- function(image) {
   values <- clipped(standard_values(image, sample_pixels(image, component_sample)))
-  axes <- eigen(scatter(values) / nrow(values), symmetric = TRUE)
+  axes <- eigen(stats::cov(values), symmetric = TRUE)
   blurred <- seq_len(min(ncol(values), most_blurred_components))
   shaped <- utils::head(blurred, most_shaped_components)
   variances <- pmax(axes$values[blurred], least_component_share * axes$values[1L], 1e-12)

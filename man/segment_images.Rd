@@ -34,7 +34,8 @@ or \code{NULL}. If it and \code{images} have names, they are matched by name.}
 \item{strength}{A number: how much each pair of unequal neighbours lowers the energy, so 0 for
 no smoothing. \code{NULL} estimates it.}
 
-\item{mrfi}{An \link{mrfi} object: the neighbours. \code{NULL} takes the nearest ones.}
+\item{mrfi}{An \link{mrfi} object: the neighbours. \code{NULL} takes the nearest ones, and
+divides \code{strength} by their distance where a file gives unequal spacing.}
 
 \item{equal_vars}{\code{TRUE} or \code{FALSE}: whether all classes share one variance. \code{NULL} chooses.}
 

@@ -29,7 +29,8 @@ distinct colours. The mixtures are then fitted again to all the labels found, an
 dropped. \code{features = TRUE} prevents that, and \code{features = FALSE} never computes any.
 }
 
-A \code{trend} or a \code{bias} is found first, and taken out.
+With fewer than five known pixels a class, \code{features = NULL} does without them. A \code{trend} or a
+\code{bias} is found first, and taken out.
 }
 \section{How far to trust it}{
 

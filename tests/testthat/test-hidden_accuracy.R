@@ -1,6 +1,7 @@
 held_out <- function(right, n_marks) {
   names <- list(c("water", "wood"), c("water", "wood"))
-  list(confusion = matrix(c(right[1], 100 - rev(right), right[2]), 2, dimnames = names), marks = n_marks)
+  counts <- c(right[1], 100 - rev(right), right[2])
+  list(confusion = matrix(counts, 2, dimnames = names), marks = n_marks)
 }
 
 test_that("an area's error is the held-out shift with many marks, and more with few", {
@@ -19,7 +20,7 @@ test_that("summary() gives areas in map units, and stays narrow with many bands"
   set.seed(1)
   Z <- disc_labels()
   bands <- lapply(sin(1:30), function(gap) gap * Z + rnorm(length(Z), sd = 0.5))
-  geometry <- list(type = "raster", dim = dim(Z), extent = c(0, 30 * nrow(Z), 0, 30 * ncol(Z)), crs = "")
+  geometry <- list(type = "raster", dim = dim(Z), extent = c(rbind(0, 30 * dim(Z))), crs = "")
   fit <- segment_image(with_geometry(bands, geometry), train = some_labels(Z, 15))
   figures <- summary_of(fit)
   expect_equal(figures$areas$area, 900 * tabulate(fit$Z_pred + 1))

@@ -3,7 +3,7 @@ features_of <- function(Y, bank = NULL, geometry = NULL) {
   bank <- bank %||% replace(learn_filter_bank(image), "axes", list(diag(length(image$channels))))
   values <- spread_rows(features_at(image, bank, image$pixels), image)
   of <- function(kind, scale, window = 0) {
-    wanted <- with(bank$filters[bank$features, ], paste(kind, scale, window, channel))
+    wanted <- do.call(paste, bank$filters[bank$features, c("kind", "scale", "window", "channel")])
     values[, wanted == paste(kind, scale, window, 1), drop = FALSE]
   }
   list(values = values, of = of, bank = bank, image = image)

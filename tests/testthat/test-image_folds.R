@@ -1,7 +1,8 @@
 marked_graph <- function(known) {
   image <- check_image(array(as.double(seq_along(known)), dim(known)))
   mrfi <- nearest_structure(image)
-  new_graph(image, mrfi, array(seq_len(length(known) * length(mrfi)), c(dim(known), length(mrfi))), known)
+  sides <- c(dim(known), length(mrfi))
+  new_graph(image, mrfi, array(seq_len(prod(sides)), sides), known)
 }
 
 strokes <- matrix(NA_integer_, 150, 120)
