@@ -18,12 +18,12 @@ wide_windows <- function(graph, marks) {
   mark_windows(graph, marks, (side - 1) %/% 2)
 }
 
-#' The strengths that can be judged, and that would leave objects standing without their marks
+#' The strengths that can be judged, and that would leave objects standing whose marks are held out
 #' `evidence` matrix, for the region of `wide`, from `wide_windows()`; `radius` numeric(1), of the
 #' windows that judge.
 #' @noRd
 possible_strengths <- function(evidence, wide, radius) {
-  graph <- with_known(wide$graph, NULL)
+  graph <- wide$graph
   backing <- backing_of(evidence)
   least <- backing(max.col(evidence, "first")) - most_overruled
   evidence <- spread_rows(evidence, graph$image)
