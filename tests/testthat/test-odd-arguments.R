@@ -46,6 +46,7 @@ valid_calls <- function(folder) {
     mrfi_to_string = list(mrfi = mrfi(1)), pl_gradient = c(on_field, family = "free"),
     pl_mrf2d = on_field, polynomial_2d = list(poly_deg = c(1, 1), lattice_dim = c(6, 5)),
     read_field = list(file.path(folder, "absent.csv")), rmrf2d = c(list(init_Z = Z), law),
+    rmrf2d_like = list(Z = Z),
     rmrf2d_mc = c(list(init_Z = Z), law, family = "free", nmc = 2),
     rpositions = list(positions = list(c(1, 0))), segment_image = list(Y = Y, classes = 2),
     segment_images = list(images = list(Y, Y), classes = 2),
@@ -94,7 +95,8 @@ calls <- valid_calls(folder)
 
 test_that("the list of calls covers every export", {
   exports <- grep("^[a-z]", getNamespaceExports("mrf2d"), value = TRUE)
-  expect_setequal(setdiff(exports, names(calls)), c("autoplot", "glance", "show", "tidy"))
+  generics <- c("augment", "autoplot", "glance", "show", "tidy")
+  expect_setequal(setdiff(exports, names(calls)), generics)
 })
 
 for (name in names(calls)) {
