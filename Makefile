@@ -52,10 +52,10 @@ coverage:
 	$(NEED) --imports --suggests covr
 	$(RSCRIPT) tools/coverage.R
 
-# Release 2.0.0, which some benchmarks run beside.
+# The last release, 2.1.0, which some benchmarks run beside.
 _build/release:
 	rm -rf $@-source && mkdir -p $@-source/library
-	git archive --prefix=mrf2d/ ab690a1 | tar -x -C $@-source
+	git archive --prefix=mrf2d/ 2534556 | tar -x -C $@-source
 	$(WITH_LIBRARY) R CMD INSTALL -l $@-source/library $@-source/mrf2d
 	mv $@-source/library $@
 

@@ -1,7 +1,7 @@
 # Shared by the benchmarks. They run from the package's root, through `make bench`.
 
 peer_library <- Sys.getenv("MRF2D_PEERS")
-release_library <- Sys.getenv("MRF2D_RELEASE") # holds 2.0.0
+release_library <- Sys.getenv("MRF2D_RELEASE") # holds the last release
 data_folder <- Sys.getenv("MRF2D_DATA")
 
 # The median seconds of a call, over enough calls to fill about `budget` seconds.
