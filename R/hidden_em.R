@@ -58,11 +58,13 @@ with_image <- function(data, image) {
 #' variance; `outlier_distance` numeric(1), the squared Mahalanobis distance past which a pixel has
 #' no say; `drift_every` numeric(1), the refits between those of the drift, with 0 to hold it;
 #' `spread_bound`, `free_shares` and `evidence_weight` as in `Constraints` in C++.
+#' `learns` logical(1); `FALSE` spares the moments where nothing is refitted.
 #' @noRd
 gaussian_emission <- function(data, mixture, held_means = integer(ncol(mixture$means)),
                               held_sigmas = integer(ncol(mixture$means)), equal_vars = FALSE,
                               least_share = 0, outlier_distance = Inf, drift_every = 3,
-                              spread_bound = 0, free_shares = FALSE, evidence_weight = 1) {
+                              spread_bound = 0, free_shares = FALSE, evidence_weight = 1,
+                              learns = TRUE) {
   image <- data$image
   n_variables <- length(image$channels) * (1 + ncol(data$design))
   if (n_variables^2 * ncol(mixture$means) > max_potentials) {
@@ -78,7 +80,8 @@ gaussian_emission <- function(data, mixture, held_means = integer(ncol(mixture$m
     equal_vars = equal_vars, least_share = least_share, outlier_distance = outlier_distance,
     spread_bound = spread_bound, free_shares = free_shares, evidence_weight = evidence_weight,
     site_terms = mixture$site_terms %||% numeric(ncol(mixture$means)),
-    drift = with_drift_values(data$drift, mixture[["drift_values"]]), drift_every = drift_every
+    drift = with_drift_values(data$drift, mixture[["drift_values"]]), drift_every = drift_every,
+    learns = learns
   )
 }
 

@@ -128,7 +128,8 @@ label_by_gaussians <- function(segmenter, graph, scale, labels, probabilities, r
   control <- c(labeller$control, list(
     method = first, probabilities = probabilities && first == labeller$method,
     held_means = rep(1L, n_classes), held_sigmas = rep(1L, n_classes),
-    outlier_distance = segmenter$emission$outlier_distance, evidence_weight = weight %||% 1
+    outlier_distance = segmenter$emission$outlier_distance, evidence_weight = weight %||% 1,
+    learns = !is.null(scale)
   ))
   if (!is.null(weight)) control$drift_every <- 0
   fit_from <- function(start, data, ...) {

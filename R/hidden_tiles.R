@@ -62,7 +62,7 @@ label_tile <- function(tile, model) {
     count <- prod(window_sides(tile$core), length(model$layers))
     return(list(bytes = rep(pack_values(NA, model$size), count)))
   }
-  largest <- max(vapply(layers, largest_size, 0))
+  largest <- max(vapply(layers, largest_abs, 0))
   if (largest > largest_float) {
     fail(
       "The response reaches ", signif(largest, 3L), ", past the 32-bit numbers of tiles. ",

@@ -79,7 +79,7 @@ check_channels <- function(Y, name) {
     )
   }
   lapply(channels, function(values) {
-    if (largest_size(values) > 1e100) {
+    if (largest_abs(values) > 1e100) {
       fail(
         "`", name, "` has infinite values, or ones beyond 1e100: ",
         list_values(unique(values[which(abs(values) > 1e100)])), ". Set them to NA, or rescale."
@@ -102,13 +102,6 @@ check_same_sides <- function(x, sides, name) {
   if (!identical(as.vector(dim(x)), sides)) {
     fail_with(x, name, "has the wrong size", "Give an image of ", format_sides(sides), ".")
   }
-}
-
-#' Like `max(abs(values))`, without the copy
-#' `values` numeric.
-#' @noRd
-largest_size <- function(values) {
-  max(-min(values, 0, na.rm = TRUE), values, na.rm = TRUE)
 }
 
 #' `values` an array.

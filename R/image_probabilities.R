@@ -52,7 +52,7 @@ probability_layers <- function(prob, name) {
   single <- layers[[1L]]
   if (any(single > 1 + 1e-6, na.rm = TRUE)) {
     fail(
-      "`", name, "` has one layer, with values above 1, up to ", signif(largest_size(single), 3L),
+      "`", name, "` has one layer, with values above 1, up to ", signif(largest_abs(single), 3L),
       ". Give a layer per class, or divide by the highest possible value."
     )
   }
@@ -97,7 +97,7 @@ has_class_side <- function(prob, name) {
   if (is_whole_valued(values) && isTRUE(likeness > slice_likeness)) {
     return(FALSE)
   }
-  if (largest_size(values) <= 1 && isTRUE(likeness > slice_likeness || mean(totals) > 2)) {
+  if (largest_abs(values) <= 1 && isTRUE(likeness > slice_likeness || mean(totals) > 2)) {
     caution(
       "`", name, "` is taken for ", sides[3L], " classes, though they do not sum to 1. If it is a ",
       "volume of one probability, give `list(", name, ")`; if not, name its layers."
@@ -110,7 +110,7 @@ has_class_side <- function(prob, name) {
 #' `layers` list of arrays; `name` character(1).
 #' @noRd
 normalised_layers <- function(layers, name) {
-  ends <- range(vapply(layers, function(x) c(min(x, 0, na.rm = TRUE), largest_size(x)), c(0, 0)))
+  ends <- range(vapply(layers, function(x) c(min(x, 0, na.rm = TRUE), largest_abs(x)), c(0, 0)))
   if (ends[1L] < -1e-6 || ends[2L] > 1e100) {
     fail(
       "`", name, "` has negative or infinite values, such as ", ends[2L - (ends[1L] < -1e-6)],

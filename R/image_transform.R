@@ -47,7 +47,7 @@ learn_transform <- function(image, bias = NULL) {
   values <- channel_values(image$channels, sample_pixels(image, range_sample))
   ends <- apply(values, 2L, central_range)
   widths <- (ends[2L, ] - ends[1L, ]) / 4
-  least <- pmax(1e-40 * vapply(image$channels, largest_size, 0), 1e-140) # keeps squares finite
+  least <- pmax(1e-40 * vapply(image$channels, largest_abs, 0), 1e-140) # keeps squares finite
   dependence <- channel_dependence(image)
   used <- dependence$used
   centres <- colMeans(ends)[used]

@@ -23,7 +23,8 @@ struct GaussianList {
                     Rcpp::as<bool>(list["free_shares"]),
                     Rcpp::as<double>(list["evidence_weight"])},
         drift(list["drift"]),
-        drift_every(Rcpp::as<int>(list["drift_every"])) {
+        drift_every(Rcpp::as<int>(list["drift_every"])),
+        learns(Rcpp::as<bool>(list["learns"])) {
     const Rcpp::List channels = list["channels"];
     for (SEXP channel : channels) image.channels.push_back(REAL(channel));
     image.centres = Rcpp::as<Numbers>(list["centres"]);
@@ -47,6 +48,7 @@ struct GaussianList {
   Constraints constraints;
   SEXP drift;  // may be NULL
   int drift_every;
+  bool learns;
 };
 
 class GaussianEmission final : public BoundEmission {
@@ -58,7 +60,8 @@ class GaussianEmission final : public BoundEmission {
         parameters_(list.start),
         average_(list.start),
         mixture_(parameters_.densities(constraints_)),
-        drift_every_(list.drift_every) {
+        drift_every_(list.drift_every),
+        learns_(list.learns) {
     if (list.drift == R_NilValue) return;
     shading_.emplace(hidden, drift_from_r(list.drift));
     unshade();
@@ -66,14 +69,18 @@ class GaussianEmission final : public BoundEmission {
   }
 
   std::unique_ptr<Batch> make_batch() override {
-    return std::make_unique<GaussianBatch>(data_, mixture_, drift_is_due() ? &*shading_ : nullptr);
+    return std::make_unique<GaussianBatch>(data_, mixture_, learns_,
+                                           drift_is_due() ? &*shading_ : nullptr);
   }
 
   double site_term(const int k) const override { return mixture_.site_terms[k]; }
 
-  Index n_moments() const override { return GaussianBatch::n_moments(data_) * mixture_.n_classes; }
+  Index n_moments() const override {
+    return learns_ ? GaussianBatch::n_moments(data_) * mixture_.n_classes : 0;
+  }
 
   double refit(const Moments& moments) override {
+    if (!learns_) return 0;
     const Parameters before = parameters_;
     parameters_.maximise(moments, constraints_);
     mixture_ = parameters_.densities(constraints_);
@@ -89,6 +96,7 @@ class GaussianEmission final : public BoundEmission {
   }
 
   Numbers draw(const Moments& moments, const bool kept) override {
+    if (!learns_) return {};
     parameters_.draw(moments, constraints_, start_);
     mixture_ = parameters_.densities(constraints_);
     if (kept) average_.move_towards(parameters_, 1 / ++n_kept_);
@@ -134,6 +142,7 @@ class GaussianEmission final : public BoundEmission {
   Mixture mixture_;
   std::optional<Shading> shading_;
   int drift_every_;
+  bool learns_;
   int n_refits_ = 0;
   double drift_move_ = 0;  // the last, per refit
 };

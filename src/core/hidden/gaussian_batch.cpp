@@ -33,10 +33,12 @@ Observations::Observations(const HiddenField& hidden, const Image& image)
   });
 }
 
-GaussianBatch::GaussianBatch(const Observations& data, const Mixture& mixture, Shading* shading)
+GaussianBatch::GaussianBatch(const Observations& data, const Mixture& mixture, const bool learns,
+                             Shading* shading)
     : Batch(mixture.n_classes),
       data_(data),
       mixture_(mixture),
+      learns_(learns),
       shading_(shading),
       kernels_(kernels()),
       detrended_(data.n_channels * batch_size),
@@ -108,6 +110,7 @@ void GaussianBatch::set_aside_among(const Index begin, const Index end) {
 }
 
 void GaussianBatch::add_moments() {
+  if (!learns_) return;
   const Index per_class = 8 * n_moments(data_);
   sums_.resize(per_class * mixture_.n_classes);
   variables_[0] = counted_.data();

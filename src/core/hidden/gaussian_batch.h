@@ -54,8 +54,9 @@ struct Mixture {
 
 class GaussianBatch final : public Batch {
  public:
-  // With a `shading`, each site's pull on it is reported along with the moments.
-  GaussianBatch(const Observations& data, const Mixture& mixture, Shading* shading);
+  // Moments are added only if it `learns`. With a `shading`, each site's pull on it is reported
+  // too.
+  GaussianBatch(const Observations& data, const Mixture& mixture, bool learns, Shading* shading);
 
   void load(Index first, Index size) override;
 
@@ -77,6 +78,7 @@ class GaussianBatch final : public Batch {
 
   const Observations& data_;
   const Mixture& mixture_;
+  bool learns_;
   Shading* shading_;
   const Kernels& kernels_;
   Index first_ = 0;
