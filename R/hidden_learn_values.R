@@ -2,20 +2,24 @@
 # noise for classes, and splits one that covers much of the image. The law of a single pixel's value
 # holds whatever the correlation, so classes are learnt from that, and neighbours only label.
 
-mixture_iterations <- 60 # more let a class slide into the tail of another
+mixture_iterations <- 150 # fewer leave classes that overlap near their start
 spread_bound <- 1.7 # on a class's sd against the pooled one; higher lets it take another's tails
 tail_share <- 1e-3 # the quantile that ends a tail
 long_tail <- 0.9 # the bright tail against the dark one, from which square roots are taken
 negative_reach <- 0.2 # of the bright end; values that reach further below 0 have no true zero
 shaded_correlation <- 0.1 # of residuals a quarter of a window apart; lower finds fainter shading
 noise_reach <- 6 # pixels; correlation within this is taken for noise, and not for shading
-# Times the default window. A narrow one follows stains, but takes up classes that overlap.
-window_factors <- c(wide = 2.5, narrow = 0.6)
-distinct_gap <- 4 # pooled sds between classes that can bear the narrow window
-narrow_loss <- 0.9 # of the ratio of variances; a window that leaves less has taken up classes
+# Times the default window. A narrower one follows more shading, and takes up classes that overlap.
+window_factors <- c(plane = 10, wide = 2.5, narrow = 0.6)
+drift_gain <- 1.1 # in the gap, for a wide window that lowers the ratio of variances; less is chance
+trial_gap <- 3 # pooled sds between classes, from which the narrow window is tried
+distinct_gap <- 4 # the same under that window, for it to be kept
+kept_gap <- 0.9 # of the gap; a window or a blur that leaves less has merged some classes
 clear_gap <- 7 # pooled sds between classes that need no blur
 trial_blurs <- c(1, 2) # pixels; wider ones remove more noise, and thin structures too
-blur_gain <- 1.25 # in the ratio of variances; less is not worth the loss of detail
+# In the ratio of variances: less is not worth the loss of detail. A blur that narrows the gap must
+# gain more, since it may have split a class.
+blur_gains <- c(1.25, 2)
 class_cost <- 0.03 # in log-density per pixel; lower gives tails classes of their own
 doubt_slope <- 1.2 # log-odds per pooled sd from a threshold; higher claims more
 neighbour_pull <- 1.8 # of all the neighbours together; higher wears thin strokes away
@@ -70,25 +74,29 @@ learn_from_values <- function(scene, options, mrfi, report) {
 #' `bias` from `check_bias()`; `window` numeric(1), the default scale.
 #' @noRd
 given_scale <- function(bias, window) {
-  if (isTRUE(bias)) window_factors[["wide"]] * window else if (is.numeric(bias)) as.double(bias)
+  if (isTRUE(bias)) window_factors[["plane"]] * window else if (is.numeric(bias)) as.double(bias)
 }
 
-#' Blur if that sets the classes further apart; then narrow the drift if they are distinct
+#' Narrow the drift's window and blur the image, as far as that sets the classes further apart
 #' `fit` from `fit_for`, which is function(scale, blur, classes); `window` numeric(1), the default
 #' scale, or NULL if the drift is not to be chosen; `candidates` integer.
 #' @noRd
 refined_mixture <- function(fit, fit_for, window, candidates) {
+  if (!is.null(window)) {
+    wide <- fit_for(window_factors[["wide"]] * window, NULL, candidates)
+    if (wide$ratio > fit$ratio || wide$gap > drift_gain * fit$gap) fit <- wide
+  }
   for (blur in if (fit$gap < clear_gap) trial_blurs) {
     blurred <- fit_for(fit$scale, blur, ncol(fit$means))
-    if (!blurred$ratio > blur_gain * fit$ratio) next
+    if (blurred$ratio <= blur_gains[[1L + (blurred$gap < kept_gap * fit$gap)]] * fit$ratio) next
     fit <- if (length(candidates) > 1L) fit_for(fit$scale, blur, candidates) else blurred
   }
-  if (is.null(window) || fit$gap < distinct_gap) {
+  if (is.null(window) || fit$gap < trial_gap) {
     return(fit)
   }
   narrow <- max(window_factors[["narrow"]] * window, least_default_scale)
   finer <- replace(fit_for(narrow, fit$blur, ncol(fit$means)), "search", fit["search"])
-  if (finer$ratio > narrow_loss * fit$ratio) finer else fit
+  if (finer$gap > max(distinct_gap, kept_gap * fit$gap)) finer else fit
 }
 
 #' The mixture of the pixels' values with the highest integrated classification likelihood

@@ -28,8 +28,8 @@
 #' `print()` says what was chosen:
 #'
 #' * **Square roots**, if values are positive and have a long bright tail.
-#' * **A bias field**, if residuals correlate far apart. Its window is wide unless the classes are
-#'   distinct.
+#' * **A bias field**, if residuals correlate far apart. Its window narrows only as far as that
+#'   sets the classes further apart.
 #' * **A blur** of 1 or 2 pixels, if it sets the classes further apart. `par` then describes the
 #'   blurred image.
 #' * **A weight** below 1 on the evidence, so that probabilities are near the real accuracy. The
@@ -43,7 +43,7 @@
 #' With `bias`, all channels are multiplied by one smooth positive field, as under uneven light, on
 #' stained paper or in an MRI scanner. At each place it is the ratio of the pixels to their classes'
 #' means, within a Gaussian window. `TRUE` takes a fourteenth of the region's width for the window's
-#' standard deviation, or under correlated noise 2.5 or 0.6 times that. The values must have their
+#' standard deviation, or under correlated noise 10, 2.5 or 0.6 times that. The values must have their
 #' true zero. The field has a mean near 1 and is returned as `bias`; `par` describes the image
 #' divided by it, and `site_terms` keep a rare class rare. One start of the field follows the
 #' image's gentle slopes and not its steps, so that it leaves faint classes alone. A warning says
