@@ -34,7 +34,8 @@ search_classes <- function(data, classes, equal_vars, fit_from) {
     )
     scores <- vapply(fits, `[[`, 0, "log_pl")
     # Among faint classes, a drift that has taken one up also fits some noise, and wins by a little.
-    favoured[favoured] <- vapply(fits[favoured], function(x) class_separation(x)$gap < faint_gap, NA)
+    is_faint <- function(fit) class_separation(fit)$gap < faint_gap
+    favoured[favoured] <- vapply(fits[favoured], is_faint, NA)
     fit <- fits[[which.max(scores + favoured * clear_gain * length(part$image$pixels))]]
     rivals <- fits[scores > max(scores) - clear_gain * length(part$image$pixels)]
     agrees <- function(rival) {
@@ -152,7 +153,8 @@ class_starts <- function(data, most) {
   }
   under <- function(values, from, ...) {
     lit <- with_image(data, divided_by(image, shading_of(image, data$drift, values)))
-    lapply(from(detrended_sample(lit, start_sample), lit$image), c, list(drift_values = values, ...))
+    mixtures <- from(detrended_sample(lit, start_sample), lit$image)
+    lapply(mixtures, c, list(drift_values = values, ...))
   }
   if (are_twins(starts[[1L]][[most]], starts[[2L]][[most]])) starts <- starts[-2L]
   c(starts, list(

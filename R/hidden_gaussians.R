@@ -21,12 +21,6 @@ is_gaussian <- function(emission) {
   inherits(emission, "gaussian_classes")
 }
 
-#' `covariances` array, channels x channels x classes. Gives a matrix, classes x channels.
-#' @noRd
-class_sigmas <- function(covariances) {
-  t(matrix(sqrt(pmax(apply(covariances, 3L, diag), 0)), nrow(covariances)))
-}
-
 #' Classes of square roots as classes of the values, by their exact moments; or back again
 #' `classes` from `gaussian_classes()`; `back` logical(1).
 #' @noRd
@@ -37,7 +31,8 @@ squared_classes <- function(classes, back = FALSE) {
     squares <- sqrt(pmax(means^2 - sigmas^2 / 2, 0))
     classes[c("means", "sigmas")] <- list(sqrt(squares), sigmas / sqrt(2 * (means + squares)))
   } else {
-    classes[c("means", "sigmas")] <- list(means^2 + sigmas^2, sigmas * sqrt(4 * means^2 + 2 * sigmas^2))
+    classes$means <- means^2 + sigmas^2
+    classes$sigmas <- sigmas * sqrt(4 * means^2 + 2 * sigmas^2)
   }
   factors <- ifelse(sigmas > 0, classes$sigmas / sigmas, 0)
   classes$covariances <- classes$covariances * c(apply(factors, 1L, tcrossprod))
@@ -46,8 +41,8 @@ squared_classes <- function(classes, back = FALSE) {
 
 #' What a learner gives after EM
 #' `found` from `run_em()` on `data`, from `mixture_data()`; `scene` a scene; `parts` list of the
-#' segmenter's `transform`, `prior` and `labeller`, and any `basis`, `outlier_distance`, `weight` and
-#' `search`.
+#' segmenter's `transform`, `prior` and `labeller`, and any `basis`, `outlier_distance`, `weight`
+#' and `search`.
 #' @noRd
 learnt_gaussians <- function(found, data, scene, parts) {
   transform <- parts$transform

@@ -30,7 +30,8 @@ learn_from_image <- function(scene, options, report) {
   }
   basis <- total_degree_basis(options$trend, length(image$sides))
   edges <- if (isTRUE(options$contrast)) learn_edges(image, mrfi)
-  graph <- new_graph(image, mrfi, spaced_weights(edge_weights(image, mrfi, edges), image, options$lengths))
+  weights <- spaced_weights(edge_weights(image, mrfi, edges), image, options$lengths)
+  graph <- new_graph(image, mrfi, weights)
   drift <- if (is.null(scene$shading)) new_drift(image, transform$bias)
   design <- orthogonal_design(effect_terms(image, basis))
   data <- mixture_data(graph, design, drift, mean_weight(graph))
@@ -59,35 +60,11 @@ learn_from_image <- function(scene, options, report) {
   if (!is.null(drift)) warn_of_taken_class(found, data)
   tell_of_upper_limit(ncol(found$means), candidates)
   learnt_gaussians(found, data, scene, list(
-    transform = transform, prior = potts_prior(mrfi, found$strength, ncol(found$means), edges, options$lengths),
+    transform = transform,
+    prior = potts_prior(mrfi, found$strength, ncol(found$means), edges, options$lengths),
     labeller = labeller, basis = basis, search = best$search,
     outlier_distance = outlier_distance(length(image$channels))
   ))
-}
-
-#' `mrfi`, `strength`, `edges` as for `new_prior()`; `n_classes` integer(1); `lengths` numeric, by
-#' which the positions' potentials are divided.
-#' @noRd
-potts_prior <- function(mrfi, strength, n_classes, edges, lengths) {
-  theta <- expand_array(-strength, "onepar", mrfi, n_classes - 1L)
-  new_prior(mrfi, theta / rep(lengths, each = n_classes^2), strength, edges)
-}
-
-#' EM estimates one potential for all positions, so there their lengths go into the weights
-#' `weights` from `edge_weights()`; `image` an image; `lengths` numeric.
-#' @noRd
-spaced_weights <- function(weights, image, lengths) {
-  if (all(lengths == 1)) {
-    return(weights)
-  }
-  (weights %||% 1) / array(rep(lengths, each = prod(image$sides)), c(image$sides, length(lengths)))
-}
-
-#' `method` character(1), or NULL for mean field, from which the hard labellers go on.
-#' @noRd
-potts_labeller <- function(method) {
-  method <- method %||% em_labeller
-  new_labeller(method, if (!labeller_traits(method)$soft) em_labeller)
 }
 
 #' Go on from the mean field's fit with another labeller
@@ -106,28 +83,6 @@ relabelled <- function(found, data, method, fit_from) {
   )
   kept <- c("labels", "probabilities", "log_pl")
   replace(found, kept, labelled[kept])
-}
-
-#' Number the classes by their means
-#' `found` from `run_em()`; `transform` a transform.
-#' @noRd
-order_classes <- function(found, transform) {
-  ranks <- order(colSums(transform$loadings %*% found$means))
-  if (!is.unsorted(ranks)) {
-    return(found)
-  }
-  found$means <- found$means[, ranks, drop = FALSE]
-  found$covariances <- found$covariances[, , ranks, drop = FALSE]
-  found$sizes <- found$sizes[ranks]
-  found$site_terms <- found$site_terms[ranks]
-  found$collapsed <- found$collapsed[ranks]
-  if (is.null(found[["labels"]])) {
-    return(found)
-  }
-  found$labels[] <- (order(ranks) - 1L)[found$labels + 1L]
-  layers <- c(lapply(dim(found$labels), function(side) TRUE), list(ranks))
-  found$probabilities[] <- take_pixels(found$probabilities, layers)
-  found
 }
 
 #' Whether an image is mostly noise, and a fit leaves structure in its residuals

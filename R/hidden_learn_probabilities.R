@@ -72,6 +72,7 @@ strength_for_map <- function(graph) {
   }, 0)
   # Outlines part pairs in proportion to their distance, and noise at any distance.
   noiseless <- min(max(2 * agreement[1L] - agreement[2L], 0), 1)
-  lone <- diff(share_evidence(0:1)) / (2 * sum(1 / pair_lengths(graph$mrfi, image)) * mean_weight(graph))
+  neighbours <- 2 * sum(1 / pair_lengths(graph$mrfi, image)) * mean_weight(graph)
+  lone <- diff(share_evidence(0:1)) / neighbours
   lone * sum(map_strength * c(1, 1 - sqrt(noiseless)))
 }

@@ -6,14 +6,12 @@ mixture_iterations <- 150 # fewer leave classes that overlap near their start
 spread_bound <- 1.7 # on a class's sd against the pooled one; higher lets it take another's tails
 tail_share <- 1e-3 # the quantile that ends a tail
 long_tail <- 0.9 # the bright tail against the dark one, from which square roots are taken
-negative_reach <- 0.2 # of the bright end; values that reach further below 0 have no true zero
 shaded_correlation <- 0.1 # of residuals a quarter of a window apart; lower finds fainter shading
 noise_reach <- 6 # pixels; correlation within this is taken for noise, and not for shading
 # Times the default window. A narrower one follows more shading, and takes up classes that overlap.
 window_factors <- c(plane = 10, wide = 2.5, narrow = 0.6)
 drift_gain <- 1.1 # in the gap, for a wide window that lowers the ratio of variances; less is chance
 trial_gap <- 3 # pooled sds between classes, from which the narrow window is tried
-distinct_gap <- 4 # the same under that window, for it to be kept
 kept_gap <- 0.9 # of the gap; a window or a blur that leaves less has merged some classes
 clear_gap <- 7 # pooled sds between classes that need no blur
 trial_blurs <- c(1, 2) # pixels; wider ones remove more noise, and thin structures too
@@ -54,7 +52,8 @@ learn_from_values <- function(scene, options, mrfi, report) {
   transform[c("root", "blur", "bias")] <- list(root, blur_along(image, fit$blur), fit$scale)
   edges <- if (isTRUE(options$contrast)) learn_edges(image, mrfi)
   graph <- new_graph(image, mrfi, edge_weights(image, mrfi, edges))
-  strength <- options$strength %||% (neighbour_pull / (2 * max(sum(1 / options$lengths), 1) * mean_weight(graph)))
+  neighbours <- 2 * max(sum(1 / options$lengths), 1) * mean_weight(graph)
+  strength <- options$strength %||% (neighbour_pull / neighbours)
   found <- order_classes(fit[setdiff(names(fit), c("labels", "probabilities"))], transform)
   found$converged <- TRUE # it is stopped early on purpose
   warn_of_poor_mixture(found, "")
@@ -62,7 +61,8 @@ learn_from_values <- function(scene, options, mrfi, report) {
   tell_of_upper_limit(ncol(found$means), candidates)
   weight <- min(1, doubt_slope / fit$gap)
   learnt <- learnt_gaussians(found, mixture_data(graph, design), scene, list(
-    transform = transform, prior = potts_prior(mrfi, strength, ncol(found$means), edges, options$lengths),
+    transform = transform,
+    prior = potts_prior(mrfi, strength, ncol(found$means), edges, options$lengths),
     labeller = potts_labeller(options$method), basis = basis, weight = weight,
     search = cbind(fit$search["classes"], strength, fit$search["plic"])
   ))
@@ -103,7 +103,8 @@ refined_mixture <- function(fit, fit_for, window, candidates) {
 #'
 #' That is the likelihood less the entropy of the labels, so it does not pay to split a class.
 #' `data` from `mixture_data()`; `classes` integer, rising; `equal_vars` logical(1); `report` as for
-#' `run_em()`. Gives what that and `class_separation()` do, with the thinned `data` and the `search`.
+#' `run_em()`. Gives what that and `class_separation()` do, with the thinned `data` and the
+#' `search`.
 #' @noRd
 best_mixture <- function(data, classes, equal_vars, report) {
   data <- thinned_data(data, quick_size)
@@ -132,17 +133,6 @@ best_mixture <- function(data, classes, equal_vars, report) {
 is_shaded <- function(fit, distance) {
   lag <- ceiling(max(distance, noise_reach) / fit$data$stride)
   mean(residual_correlations(fit$data, fit, lag)) > shaded_correlation
-}
-
-#' Whether values may have a true zero: no more than noise lies below it. Components have none.
-#' `image` an image.
-#' @noRd
-is_brightness <- function(image) {
-  if (length(image$channels) > most_whole_channels) {
-    return(FALSE)
-  }
-  ends <- apply(channel_values(image$channels, sample_pixels(image, start_sample)), 2L, central_range)
-  all(-ends[1L, ] <= negative_reach * ends[2L, ])
 }
 
 #' Whether values are positive and reach as far above their median as below it, as where noise

@@ -2,6 +2,10 @@
 
 residual_sample <- 2^13 # pixels; more steady a correlation, and take longer
 least_judged_pairs <- 500L # fewer give a correlation that is mostly chance
+# Pooled sds between classes. Below the first a fit is in doubt; above the second, classes can bear
+# a narrow window for the drift.
+faint_gap <- 1.5
+distinct_gap <- 4
 
 #' Per channel, the correlation of residuals between pixels of one class that lie `lag` steps apart
 #' `data` from `mixture_data()`; `found` from `run_em()` on it; `lags` numeric. Gives a matrix,
@@ -59,4 +63,10 @@ class_separation <- function(mixture) {
     gap = min(stats::dist(t(white)), Inf),
     ratio = sum((white - c(white %*% shares))^2 %*% shares)
   )
+}
+
+#' `covariances` array, channels x channels x classes. Gives a matrix, classes x channels.
+#' @noRd
+class_sigmas <- function(covariances) {
+  t(matrix(sqrt(pmax(apply(covariances, 3L, diag), 0)), nrow(covariances)))
 }

@@ -43,8 +43,8 @@
 #' With `bias`, all channels are multiplied by one smooth positive field, as under uneven light, on
 #' stained paper or in an MRI scanner. At each place it is the ratio of the pixels to their classes'
 #' means, within a Gaussian window. `TRUE` takes a fourteenth of the region's width for the window's
-#' standard deviation, or under correlated noise 10, 2.5 or 0.6 times that. The values must have their
-#' true zero. The field has a mean near 1 and is returned as `bias`; `par` describes the image
+#' standard deviation, or under correlated noise 10, 2.5 or 0.6 times that. The values must have
+#' their true zero. The field has a mean near 1 and is returned as `bias`; `par` describes the image
 #' divided by it, and `site_terms` keep a rare class rare. One start of the field follows the
 #' image's gentle slopes and not its steps, so that it leaves faint classes alone. A warning says
 #' when classes are so faint that it may still have taken one up.
@@ -91,8 +91,8 @@
 #' @param contrast `TRUE` or `FALSE`: whether pairs count for less across edges in the image. `NULL`
 #'   is `TRUE` with `train`, and `FALSE` without.
 #' @param bias `TRUE` or `FALSE`: whether to estimate a smooth multiplicative drift. Or its scale: a
-#'   number of pixels from 2 up, the standard deviation of a Gaussian window. `NULL` chooses, and with
-#'   `train` or `trend` is `FALSE`.
+#'   number of pixels from 2 up, the standard deviation of a Gaussian window. `NULL` chooses, and
+#'   with `train` or `trend` is `FALSE`.
 #' @param filename A string: a file to write the result to, or `NULL`. A large raster is then
 #'   labelled tile by tile, and need not fit in memory: see [large_rasters].
 #' @param overwrite `TRUE` or `FALSE`: whether `filename` may be replaced if it exists.

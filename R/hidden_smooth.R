@@ -10,9 +10,10 @@
 #' If the probabilities are calibrated, they say how many of the likeliest classes are wrong. The
 #' strength chosen is the highest that overrules no more than that, and whose changes lie no more
 #' together than the classifier's noise does. Where that noise is smooth, as a network's is, each
-#' class that the classifier is sure of must also keep its own pixels, so thin lines stay. It goes higher only if the labels then explain `Y` better than the
-#' likeliest classes do, as they will for a classifier that is too sure. In a large image it is
-#' chosen on nine patches. For a map with only large regions, try a `strength` of 4.
+#' class that the classifier is sure of must also keep its own pixels, so thin lines stay. It goes
+#' higher only if the labels then explain `Y` better than the likeliest classes do, as they will for
+#' a classifier that is too sure. In a large image it is chosen on nine patches. For a map with only
+#' large regions, try a `strength` of 4.
 #'
 #' A classifier's errors often come in patches, which no strength mends. If they do, and `strength`
 #' is left out, pixels also lean to the class whose `train` pixels are nearest, as far as half of
@@ -25,10 +26,11 @@
 #' look like noise. Errors in patches need a `strength` near 2, or a `min_size`. With `min_size` and
 #' no `strength`, only the smaller patches change: each joins the class that borders it most.
 #'
-#' @param prob A map of labels, or the probabilities: an array whose last side has a layer per class, a list of layers,
-#'   or anything that [read_field()] takes, such as the raster from `terra::predict()`. Votes and
-#'   percentages serve too. A single layer is the probability of class 1 against class 0; give a
-#'   volume of that as a file, or in a list. Pixels with `NA` get no label.
+#' @param prob A map of labels, or the probabilities: an array whose last side has a layer per
+#'   class, a list of layers, or anything that [read_field()] takes, such as the raster from
+#'   `terra::predict()`. Votes and percentages serve too. A single layer is the probability of class
+#'   1 against class 0; give a volume of that as a file, or in a list. Pixels with `NA` get no
+#'   label.
 #' @param Y The image whose edges the outlines should follow, in any form that [segment_image()]
 #'   takes; or `NULL`.
 #' @param strength A number, with 0 for no smoothing. `NULL` chooses it.

@@ -49,8 +49,8 @@ noise_correlation <- function(values_at, classes_at, image) {
 #' were structure. But any strength is allowed at which the labels explain the guide better.
 #' `shares` numeric matrix of probabilities with a row per pixel, `NA` outside the region; `cut`
 #' function(strength) that gives classes from 0; `graph` a graph of those pixels; `noise` from
-#' `noise_correlation()`; `guide` numeric matrix with a row per pixel, or NULL; `by_class` logical(1),
-#' whether each class that the classifier is sure of must keep its own share too.
+#' `noise_correlation()`; `guide` numeric matrix with a row per pixel, or NULL; `by_class`
+#' logical(1), whether each class that the classifier is sure of must keep its own share too.
 #' @noRd
 allowed_strength <- function(shares, cut, graph, noise, guide, by_class) {
   pixels <- graph$image$pixels

@@ -1,7 +1,6 @@
 # What makes a fitted mixture untrustworthy.
 
-faint_gap <- 1.5 # pooled sds between classes; higher warns of more drifts that did no harm
-# A class is lost if it was likeliest at the first share of the pixels, and keeps the second of them.
+# A class is lost if it was likeliest at one share of the pixels, and keeps another of those.
 lost_class <- c(had = 0.05, keeps = 0.05)
 
 #' `found` from `run_em()`; `remedy` character(1), what to do about a fit that has not converged.

@@ -4,6 +4,7 @@
 windows_across <- 14 # in the default drift; more follow finer shading, and take up more structure
 least_default_scale <- 4 # pixels
 least_window <- 2.5 # pixels that a window must still span in a thinned image
+negative_reach <- 0.2 # of the bright end; values that reach further below 0 have no true zero
 slope_degree <- 4 # of the polynomial; higher follows finer shading, and swings more
 slope_lag <- 4 # pixels; longer steps stand further above the noise, and more of them cross an edge
 slope_blur <- 1.5 # pixels, to the same effect
@@ -110,7 +111,7 @@ slope_values <- function(image, drift, colour = NULL) {
   rows <- slope_lag * positions_of(nearest_structure(image))
   pairs <- pairs_from(image, sample_pixels(image, 2^11), rows)
   light <- gaussian_blur(spread_layers(cbind(brightness(image, colour)), image)[[1L]], slope_blur)
-  powers <- as.matrix(expand.grid(lapply(drift$sides, function(side) 0:min(slope_degree, side - 1))))
+  powers <- as.matrix(expand.grid(lapply(pmin(drift$sides - 1, slope_degree), seq, from = 0)))
   powers <- powers[rowSums(powers) %in% seq_len(slope_degree), , drop = FALSE]
   terms <- function(at) {
     along <- function(j) outer(2 * at[, j] / drift$sides[j] - 1, 0:slope_degree, "^")
@@ -131,4 +132,16 @@ slope_values <- function(image, drift, colour = NULL) {
   nodes <- (arrayInd(seq_along(drift$values), drift$nodes) - 1) * drift$spacing
   seen <- ends[[1L]] %*% slopes
   exp(pmin(pmax(pmin(pmax(c(terms(nodes) %*% slopes), min(seen)), max(seen)) - mean(seen), -2), 2))
+}
+
+#' Whether values may have a true zero: no more than noise lies below it. Components have none.
+#' `image` an image.
+#' @noRd
+is_brightness <- function(image) {
+  if (length(image$channels) > most_whole_channels) {
+    return(FALSE)
+  }
+  values <- channel_values(image$channels, sample_pixels(image, 2^13))
+  ends <- apply(values, 2L, central_range)
+  all(-ends[1L, ] <= negative_reach * ends[2L, ])
 }

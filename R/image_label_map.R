@@ -25,7 +25,8 @@ label_map <- function(prob, name) {
 #' @noRd
 is_whole_valued <- function(x) {
   is_whole_at <- function(values) is_whole(values[!is.na(values)])
-  is.logical(x) || (is.numeric(x) && is_whole_at(x[spread_sample(length(x), 2^8)]) && is_whole_at(x))
+  some <- spread_sample(length(x), 2^8) # these nearly always settle it
+  is.logical(x) || (is.numeric(x) && is_whole_at(x[some]) && is_whole_at(x))
 }
 
 #' Refuse percentages, or 255ths, that would pass for many classes
@@ -74,11 +75,12 @@ as_map_raster <- function(raster, verbose) {
   }
   seen <- NULL
   is_map <- TRUE
-  scan_rasters(list(raster), verbose = verbose, until = function() !is_map, function(parts, window) {
+  visit <- function(parts, window) {
     labels <- label_map(parts[[1L]], "prob")
     is_map <<- !is.null(labels)
     if (is_map) seen <<- with_classes(unique(c(seen, as.vector(labels))), labels)
-  })
+  }
+  scan_rasters(list(raster), visit, verbose, until = function() !is_map)
   if (!is_map) {
     return(raster)
   }

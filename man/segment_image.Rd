@@ -39,7 +39,8 @@ and \code{NULL} stands for 2 to 8.}
 \item{strength}{A number: how much each pair of unequal neighbours lowers the energy, so 0 for
 no smoothing. \code{NULL} estimates it.}
 
-\item{mrfi}{An \link{mrfi} object: the neighbours. \code{NULL} takes the nearest ones.}
+\item{mrfi}{An \link{mrfi} object: the neighbours. \code{NULL} takes the nearest ones, and
+divides \code{strength} by their distance where a file gives unequal spacing.}
 
 \item{equal_vars}{\code{TRUE} or \code{FALSE}: whether all classes share one variance. \code{NULL} chooses.}
 
@@ -58,8 +59,8 @@ transparent pixels are unknown. Or points, lines or polygons with one column of 
 is \code{TRUE} with \code{train}, and \code{FALSE} without.}
 
 \item{bias}{\code{TRUE} or \code{FALSE}: whether to estimate a smooth multiplicative drift. Or its scale: a
-number of pixels from 2 up, the standard deviation of a Gaussian window. \code{NULL} chooses, and with
-\code{train} or \code{trend} is \code{FALSE}.}
+number of pixels from 2 up, the standard deviation of a Gaussian window. \code{NULL} chooses, and
+with \code{train} or \code{trend} is \code{FALSE}.}
 
 \item{filename}{A string: a file to write the result to, or \code{NULL}. A large raster is then
 labelled tile by tile, and need not fit in memory: see \link{large_rasters}.}
@@ -105,13 +106,14 @@ class is a clear gain; \code{plic} is then scaled up.
 \section{Correlated noise}{
 
 In most real images noise is correlated, and that model then splits a common class and is too
-sure. So if its residuals correlate by over 0.28 between neighbours, or 0.15 at three steps,
+sure. So if its residuals correlate by over 0.28 between neighbours, or 0.15 at three steps
+(half that if classes differ much in spread),
 classes are learnt from the pixels' values alone, and neighbours only help to label them.
 \code{print()} says what was chosen:
 \itemize{
 \item \strong{Square roots}, if values are positive and have a long bright tail.
-\item \strong{A bias field}, if residuals correlate far apart. Its window is wide unless the classes are
-distinct.
+\item \strong{A bias field}, if residuals correlate far apart. Its window narrows only as far as that
+sets the classes further apart.
 \item \strong{A blur} of 1 or 2 pixels, if it sets the classes further apart. \code{par} then describes the
 blurred image.
 \item \strong{A weight} below 1 on the evidence, so that probabilities are near the real accuracy. The
@@ -128,8 +130,8 @@ argument that you give is never overruled; \code{equal_vars = FALSE} keeps the f
 With \code{bias}, all channels are multiplied by one smooth positive field, as under uneven light, on
 stained paper or in an MRI scanner. At each place it is the ratio of the pixels to their classes'
 means, within a Gaussian window. \code{TRUE} takes a fourteenth of the region's width for the window's
-standard deviation, or under correlated noise 2.5 or 0.6 times that. The values must have their
-true zero. The field has a mean near 1 and is returned as \code{bias}; \code{par} describes the image
+standard deviation, or under correlated noise 10, 2.5 or 0.6 times that. The values must have
+their true zero. The field has a mean near 1 and is returned as \code{bias}; \code{par} describes the image
 divided by it, and \code{site_terms} keep a rare class rare. One start of the field follows the
 image's gentle slopes and not its steps, so that it leaves faint classes alone. A warning says
 when classes are so faint that it may still have taken one up.

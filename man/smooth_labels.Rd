@@ -17,10 +17,11 @@ smooth_labels(
 )
 }
 \arguments{
-\item{prob}{A map of labels, or the probabilities: an array whose last side has a layer per class, a list of layers,
-or anything that \code{\link[=read_field]{read_field()}} takes, such as the raster from \code{terra::predict()}. Votes and
-percentages serve too. A single layer is the probability of class 1 against class 0; give a
-volume of that as a file, or in a list. Pixels with \code{NA} get no label.}
+\item{prob}{A map of labels, or the probabilities: an array whose last side has a layer per
+class, a list of layers, or anything that \code{\link[=read_field]{read_field()}} takes, such as the raster from
+\code{terra::predict()}. Votes and percentages serve too. A single layer is the probability of class
+1 against class 0; give a volume of that as a file, or in a list. Pixels with \code{NA} get no
+label.}
 
 \item{Y}{The image whose edges the outlines should follow, in any form that \code{\link[=segment_image]{segment_image()}}
 takes; or \code{NULL}.}
@@ -64,9 +65,10 @@ eight nearest, or the six in a volume or on a hexagonal grid.
 If the probabilities are calibrated, they say how many of the likeliest classes are wrong. The
 strength chosen is the highest that overrules no more than that, and whose changes lie no more
 together than the classifier's noise does. Where that noise is smooth, as a network's is, each
-class that the classifier is sure of must also keep its own pixels, so thin lines stay. It goes higher only if the labels then explain \code{Y} better than the
-likeliest classes do, as they will for a classifier that is too sure. In a large image it is
-chosen on nine patches. For a map with only large regions, try a \code{strength} of 4.
+class that the classifier is sure of must also keep its own pixels, so thin lines stay. It goes
+higher only if the labels then explain \code{Y} better than the likeliest classes do, as they will for
+a classifier that is too sure. In a large image it is chosen on nine patches. For a map with only
+large regions, try a \code{strength} of 4.
 
 A classifier's errors often come in patches, which no strength mends. If they do, and \code{strength}
 is left out, pixels also lean to the class whose \code{train} pixels are nearest, as far as half of

@@ -64,7 +64,8 @@ test_that("the moments of squares are exact, and can be undone", {
   classes$covariances <- array(apply(classes$sigmas, 1, tcrossprod) * c(1, 0.5, 0.5, 1), rep(2, 3))
   squared <- squared_classes(classes)
   moment <- function(k) integrate(function(x) x^(2 * k) * dnorm(x, 5, 0.5), 0, 10)$value
-  expect_equal(c(squared$means[1, 2], squared$sigmas[1, 2]^2), c(moment(1), moment(2) - moment(1)^2))
+  expect_equal(squared$means[1, 2], moment(1))
+  expect_equal(squared$sigmas[1, 2]^2, moment(2) - moment(1)^2)
   expect_equal(class_sigmas(squared$covariances), squared$sigmas)
   expect_equal(squared_classes(squared, back = TRUE), classes)
 })
