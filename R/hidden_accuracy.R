@@ -2,7 +2,7 @@
 
 least_mean_accuracy <- 0.75 # below these a fit warns; higher would warn of sound fits by chance
 least_class_accuracy <- 0.5
-least_judging_marks <- 4L # of a class, before its own accuracy is reason enough to warn
+least_judging_marks <- 8L # of a class, before its own accuracy is reason enough to warn
 
 #' `truth`, `found` integer from 1; `n_classes` integer(1). Gives counts, a row per true class.
 #' @noRd

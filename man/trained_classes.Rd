@@ -38,7 +38,7 @@ With fewer than five known pixels a class, \code{features = NULL} does without t
 \code{summary()} adds their table of confusion, and each class's area, in the units of the image's
 geometry. The area's \code{error} is how far it would be off if that confusion held over the whole
 map, with an allowance for few marks. A warning names the classes that need more marks if the
-accuracy is below 75\%, or that of a class with four marks or more is below 50\%.
+accuracy is below 75\%, or that of a class with eight marks or more is below 50\%.
 
 Marks are not a random sample, so these figures do not replace a survey. They are too good if
 marks lie only on easy ground, or if a class has one mark, whose halves then judge each other.

@@ -14,6 +14,11 @@ test_that("an area's error is the held-out shift with many marks, and more with 
 test_that("a warning names the classes that did poorly", {
   expect_warning(warn_of_poor_accuracy(held_out(c(90, 55), c(2, 2))), "the class wood \\(55%\\),")
   expect_no_warning(warn_of_poor_accuracy(held_out(c(90, 70), c(9, 9))))
+  one_poor <- diag(10, 4)
+  one_poor[1, ] <- c(4, 6, 0, 0)
+  dimnames(one_poor) <- list(letters[1:4], letters[1:4])
+  expect_warning(warn_of_poor_accuracy(list(confusion = one_poor, marks = rep(10, 4))), "class a")
+  expect_no_warning(warn_of_poor_accuracy(list(confusion = one_poor, marks = rep(5, 4))))
 })
 
 test_that("summary() gives areas in map units, and stays narrow with many bands", {
