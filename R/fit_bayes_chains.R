@@ -11,6 +11,8 @@ n_posterior_chains <- 4L # more show disagreement better, but each must warm up
 posterior_steps <- c(first = 60, restart = 2000, most = 5e4) # of a chain; longer tunes later
 auxiliary_times <- 3 # of autocorrelation, for each proposal; fewer would bias the posterior
 wanted_acceptance <- 0.25 # higher takes shorter strides
+pool_factor <- 14 # proposals per root of the coefficients; more hide their correlation from the ESS
+most_pooled <- 8 # coefficients; with more, proposals lie too far apart to exchange without bridges
 
 # In working units. The chains widen a few times a stage, so they would never fill a flat prior.
 flat_prior_sd <- 1000 # below it they do so in seconds
@@ -78,10 +80,12 @@ start_chains <- function(start, allowance) {
 #' @noRd
 exchange_plan <- function(run, design) {
   target <- run$target
+  n <- length(target$centre)
   list(
     slope = statistics_of(design) - as.vector(crossprod(target$slopes, target$offset)),
     precision = crossprod(target$slopes), information = target$information, stride = run$stride,
-    cycles = ceiling(auxiliary_times * run$time), bridge_cycles = round(run$time)
+    cycles = ceiling(auxiliary_times * run$time), bridge_cycles = round(run$time),
+    pool = if (run$stride == 1 && n <= most_pooled) round(pool_factor * sqrt(n)) else 0
   )
 }
 
@@ -93,7 +97,7 @@ run_stage <- function(run, n, design, sampler, report) {
   plan <- exchange_plan(run, design)
   repeat {
     affordable <- min(run$left, round_work) / length(run$chains) / max(run$cost, 1)
-    steps <- min(n, max(4, floor(affordable)))
+    steps <- min(n, max(4, plan$pool + 1, floor(affordable)))
     found <- map_jobs(lapply(run$chains, `[`, c("point", "labels")), advance_exchange,
       design = design[c("fields", "space")], plan = plan, sampler = sampler, steps = steps,
       label = "Sampling", verbose = FALSE

@@ -12,7 +12,8 @@ ExchangePlan plan_from_r(const Rcpp::List& list) {
   using Numbers = std::vector<double>;
   return {Rcpp::as<Numbers>(list["slope"]),       Rcpp::as<Numbers>(list["precision"]),
           Rcpp::as<Numbers>(list["information"]), Rcpp::as<double>(list["stride"]),
-          Rcpp::as<int>(list["cycles"]),          Rcpp::as<int>(list["bridge_cycles"])};
+          Rcpp::as<int>(list["cycles"]),          Rcpp::as<int>(list["bridge_cycles"]),
+          Rcpp::as<int>(list["pool"])};
 }
 
 }  // namespace
@@ -27,10 +28,12 @@ Rcpp::List cpp_exchange(const Rcpp::List& run, const Rcpp::List& fields, const R
   const Run given(run);
   SampleSimulation sim(given, fields, space);
   Exchange chain(sim.chains, plan_from_r(plan), start, scramble(given.seed));
-  for (int step = 0; step < n_steps; ++step) {
-    chain.step();
-    for (int p = 0; p < size; ++p) draws(step, p) = chain.point()[p];
-    sim.runtime.spend(2000 + size * (200.0 + 3 * size));
+  for (int step = 0; step < n_steps;) {
+    for (const std::vector<double>& point : chain.advance(n_steps - step)) {
+      for (int p = 0; p < size; ++p) draws(step, p) = point[p];
+      ++step;
+      sim.runtime.spend(2000 + size * (200.0 + 3 * size));
+    }
   }
   return Rcpp::List::create(Rcpp::Named("draws") = draws,
                             Rcpp::Named("labels") = sim.labels(fields),

@@ -67,6 +67,25 @@ test_that("a long run near the critical point shows no bias from the auxiliary c
   expect_near(sd(found$draws) / sqrt(truth$cov), 1, error)
 })
 
+test_that("bridges and pools of any size keep the posterior, from proposals that fit it badly", {
+  set.seed(10)
+  Z <- matrix(c(0, 0, 1, 0, 1, 1, 1, 0, 1), 3)
+  sample <- plain_statistics(Z, mrfi(1), family_law("oneeach", mrfi(1), 1), 2)
+  truth <- plain_posterior(list(sample), 0.5, 1, 20000)
+  design <- design_of_fit(fit_pl(Z, mrfi(1), "oneeach"))
+  run <- list(target = plain_target(design, check_prior(0.5, 1, design)), stride = 1, time = 5)
+  run$target$information <- diag(2)
+  chain <- list(point = c(0, 0), labels = design$sample$labels)
+  for (pool in c(0, 2, 20)) {
+    plan <- replace(exchange_plan(run, design), "pool", pool)
+    draws <- advance_exchange(chain, design, plan, "auto", 20000)$draws
+    error <- 4.2 * sqrt(slowest_time(draws) / nrow(draws) + 1 / truth$size)
+    expect_lt(error, 0.1)
+    expect_near(colMeans(draws), truth$mean, error * truth$sd)
+    expect_near(apply(draws, 2, sd) / truth$sd, 1, error)
+  }
+})
+
 test_that("the default prior is as weak in any units, and held terms stay at 0", {
   set.seed(6)
   layers <- smooth_layers(c(20, 20))

@@ -2,12 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace mrf2d {
 namespace {
 
 using Numbers = std::vector<double>;
+
+// For each draw and member of a pool. More mix it better, but show in the time of small fields.
+constexpr Index swaps_per_member = 4;
 
 double dot(const double* a, const Numbers& b) {
   double sum = 0;
@@ -39,15 +43,20 @@ double Exchange::normal() {
   return radius * std::cos(turn * unit_interval(random_.bits()));
 }
 
-// A Student law is a normal one with a random scale: this draws the scale given the point, and
-// then takes an autoregressive step. Its tails outlast those of any log-concave posterior.
-Numbers Exchange::propose() {
+// A Student law is a normal one with a random scale: this draws the scale, given some coordinates
+// or none. Its tails outlast those of any log-concave posterior.
+double Exchange::student_scale(const Numbers& given) {
   double chi_square = 0;
-  for (std::size_t i = 0; i < freedom_ + point_.size(); ++i) {
+  for (std::size_t i = 0; i < freedom_ + given.size(); ++i) {
     const double value = normal();
     chi_square += unfused(value * value);
   }
-  const double scale = std::sqrt((freedom_ + dot(point_.data(), point_)) / chi_square);
+  return std::sqrt((freedom_ + dot(given.data(), given)) / chi_square);
+}
+
+// An autoregressive step that keeps the Student law.
+Numbers Exchange::propose() {
+  const double scale = student_scale(point_);
   // Some short steps free a chain from places that the Student law serves badly.
   const double stride = random_.below(8) == 0 ? plan_.stride / 3 : plan_.stride;
   const double kept = std::sqrt(1 - unfused(stride * stride));
@@ -79,7 +88,8 @@ double Exchange::along_bridge(const Numbers& move) {
   return sum / n_levels;
 }
 
-void Exchange::step() {
+// Leaves the auxiliary fields that were drawn at the point where it ends.
+void Exchange::step_by_bridge() {
   Numbers proposal = propose();
   Numbers move = proposal;
   add_multiple(move.data(), -1, point_.data(), Index(move.size()));
@@ -95,6 +105,48 @@ void Exchange::step() {
   }
   // An outlying proposal may have left the fields in another phase, from which they return slowly.
   auxiliary_.set_labels(held_);
+}
+
+// Adds `size` points to `visited`, for as many new fields. Field 0 stands for the data.
+void Exchange::step_in_pool(const Index size, std::vector<Numbers>& visited) {
+  std::vector<Numbers> points(size + 1, point_);
+  std::vector<Numbers> statistics(size + 1);
+  for (Index i = 1; i <= size; ++i) {
+    const double scale = student_scale({});
+    for (double& x : points[i]) x = scale * normal();
+    auxiliary_.set_parameters(points[i].data());
+    auxiliary_.run(plan_.cycles);
+    statistics[i] = auxiliary_.statistics();
+    auxiliary_.set_labels(held_);
+  }
+  std::vector<Numbers> logs(size + 1);  // by field and point
+  for (Index i = 0; i <= size; ++i) {
+    for (const Numbers& x : points) {
+      logs[i].push_back(i == 0 ? log_weight(x) : dot(x.data(), statistics[i]));
+    }
+  }
+  std::vector<Index> point_of(size + 1);
+  std::iota(point_of.begin(), point_of.end(), 0);
+  for (Index draw = 0; draw < size; ++draw) {
+    for (Index swap = 0; swap < swaps_per_member * size; ++swap) {
+      const Index i = swap % 2 == 0 ? 0 : 1 + random_.below(std::uint32_t(size));
+      const Index j = 1 + random_.below(std::uint32_t(size));
+      Index& a = point_of[i];
+      Index& b = point_of[j];
+      const double gain = (logs[i][b] - logs[i][a]) + (logs[j][a] - logs[j][b]);
+      if (gain >= 0 || std::log(unit_interval(random_.bits())) < gain) std::swap(a, b);
+    }
+    visited.push_back(points[point_of[0]]);
+  }
+  point_ = visited.back();
+}
+
+std::vector<Numbers> Exchange::advance(const Index most) {
+  step_by_bridge();
+  std::vector<Numbers> visited{point_};
+  const Index size = std::min(plan_.pool, most - 1);
+  if (size > 0) step_in_pool(size, visited);
+  return visited;
 }
 
 }  // namespace mrf2d

@@ -1,5 +1,9 @@
 // The exchange algorithm with bridges (Murray, Ghahramani and MacKay 2006). A field drawn at the
 // proposal and led back to the present point estimates the ratio of their normalising constants.
+//
+// Such a step offers one field one exchange. A pool of proposals, each with its field, can be
+// exchanged again and again, with each other and with the data's point, at no further cost: the
+// constants cancel in any permutation.
 #ifndef MRF2D_CORE_EXCHANGE_H
 #define MRF2D_CORE_EXCHANGE_H
 
@@ -18,6 +22,7 @@ struct ExchangePlan {
   double stride;                    // up to 1, which makes proposals independent of the past
   Index cycles;                     // that draw the fields at a proposal
   Index bridge_cycles;              // at each level of a bridge
+  Index pool;                       // the most proposals in one; 0 for bridges alone
 };
 
 class Exchange {
@@ -25,16 +30,17 @@ class Exchange {
   // The fields of `auxiliary` should be typical of the model near `point`.
   Exchange(Ensemble& auxiliary, ExchangePlan plan, std::vector<double> point, std::uint64_t seed);
 
-  const std::vector<double>& point() const { return point_; }
-
-  // Leaves the auxiliary fields that were drawn at the point where it ends.
-  void step();
+  // The next points of the chain, from one to `most`: a step by a bridge, and a pool's.
+  std::vector<std::vector<double>> advance(Index most);
 
  private:
   double normal();
+  double student_scale(const std::vector<double>& given);
   std::vector<double> propose();
   double log_weight(const std::vector<double>& x) const;
   double along_bridge(const std::vector<double>& move);
+  void step_by_bridge();
+  void step_in_pool(Index size, std::vector<std::vector<double>>& visited);
 
   Ensemble& auxiliary_;
   ExchangePlan plan_;
