@@ -88,7 +88,7 @@ first_scales <- function(model, steps) {
 #' @noRd
 round_trips <- function(path, scales, n_trips, verbose) {
   steps <- length(scales) - 1L
-  part <- ceiling(seq_len(steps) * min(n_path_parts, steps) / steps)
+  part <- as.integer(ceiling(seq_len(steps) * min(n_path_parts, steps) / steps))
   trips <- map_jobs(seq_len(n_trips), round_trip,
     path = path, scales = scales, part = part, label = "Sampling", verbose = verbose
   )
@@ -120,11 +120,13 @@ round_trip <- function(trip, path, scales, part) {
   follow <- function(scales) {
     cpp_anneal(chain_run(path$start, "auto", fixed = path$fixed), path$model, scales)
   }
+  # A tally sees pairs twice a cycle, so a quarter step's lead leaves a gap that is the variance.
   # At a scale of 0, one cycle forgets the start.
-  up <- follow(scales[-length(scales)])
-  down <- follow(c(rep(1, 10 + length(part) %/% 8), rev(scales[-1L])))
-  energies <- cbind(rising = up$energies, falling = rev(down$energies)[seq_along(part)])
-  rowsum(cbind(diff(scales) * energies, cost = up$costs), part)
+  lead <- diff(scales) / 4
+  up <- follow(c(0, scales[-length(scales)] + lead))
+  down <- follow(c(rep(1, 10 + length(part) %/% 8), rev(scales[-1L] - lead)))
+  energies <- cbind(rising = up$energies[-1L], falling = rev(down$energies)[seq_along(part)])
+  rowsum(cbind(diff(scales) * energies, cost = up$costs[-1L]), part)
 }
 
 #' `x` numeric matrix.

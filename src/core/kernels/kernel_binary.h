@@ -10,12 +10,14 @@ class LongTable {  // NOLINT(*-member-init): fill() comes before any use
   MRF2D_INLINE void fill(const std::uint8_t* entries, const int n_entries) {
     entries_ = entries;
     highest_ = n_entries - 1;
-    for (int part = 0; part < N && shuffles; ++part) {
+    using Part = std::uint8_t __attribute__((vector_size(table_size)));
+    Part before{};
+    for (Index part = 0; part < N && shuffles; ++part) {
+      const Part now = load<Part>(entries + part * table_size);
       std::array<std::uint8_t, table_size> change{};
-      for (int i = 0, at = part * table_size; i < table_size; ++i, ++at) {
-        change[i] = entries[at] ^ (part == 0 ? 0U : entries[at - table_size]);
-      }
+      store(change.data(), now ^ before);
       parts_[part].fill(change.data());
+      before = now;
     }
   }
 
@@ -45,16 +47,14 @@ class LongTable {  // NOLINT(*-member-init): fill() comes before any use
   int highest_ = 0;
 };
 
-struct Ties {
-  Index first_site;
-  std::uint64_t lanes;
-};
-
-inline void settle_ties(const BinaryJob& job, const Ties* ties, const Index count) {
+// `ties` has the tied lanes of each vector from `first_site` on; `vectors` a bit where there are any.
+inline void settle_ties(const BinaryJob& job, const Index first_site, const std::uint64_t* ties,
+                        std::uint64_t vectors) {
   const BlockSites& sites = job.sites;
-  for (Index t = 0; t < count; ++t) {
-    for (std::uint64_t lanes = ties[t].lanes; lanes != 0; lanes &= lanes - 1) {
-      const Index site = ties[t].first_site + __builtin_ctzll(lanes);
+  for (; vectors != 0; vectors &= vectors - 1) {
+    const Index vector = __builtin_ctzll(vectors);
+    for (std::uint64_t lanes = ties[vector]; lanes != 0; lanes &= lanes - 1) {
+      const Index site = first_site + vector * potts_stride + __builtin_ctzll(lanes);
       Label* at = sites.labels + site;
       int index = 0;
       for (int d = 0; d < sites.n_neighbours; ++d) {
@@ -70,7 +70,7 @@ inline void settle_ties(const BinaryJob& job, const Ties* ties, const Index coun
 template <int N, int D>
 MRF2D_TARGET void update_binary_sites(const BinaryJob& job) {
   constexpr int room = D == 0 ? BinaryJob::most_neighbours : D;
-  constexpr Index most_ties = 256;
+  constexpr Index most_ties = 64;
   const BlockSites sites = job.sites;  // local copies, which stores to the labels cannot touch
   const int n_neighbours = D == 0 ? sites.n_neighbours : D;
   std::array<Index, room> offsets{};
@@ -82,14 +82,15 @@ MRF2D_TARGET void update_binary_sites(const BinaryJob& job) {
   const Bytes last = Bytes{} + std::uint8_t(job.n_entries - 1);
   const Bytes flipping = Bytes{} + std::uint8_t(job.flips);
   const Seeds seeds(sites.seed);
-  std::array<Ties, most_ties> ties;  // NOLINT(*-member-init): written before it is read
+  std::array<std::uint64_t, most_ties> ties;  // NOLINT(*-member-init): written before it is read
 
   for (int lane = 0; lane < n_lanes; lane += width) {
     Streams streams = seeds.streams_from(lane);
     for (Index site = lane * potts_stride / n_lanes; site < sites.length;) {
       const Index end = std::min(sites.length, site + most_ties * potts_stride);
-      Index count = 0;
-      for (; site < end; site += potts_stride) {
+      const Index first_site = site;
+      std::uint64_t tied_vectors = 0;
+      for (unsigned vector = 0; site < end; site += potts_stride, ++vector) {
         Label* at = sites.labels + site;
         Bytes index{};
 #pragma GCC unroll 6
@@ -103,11 +104,10 @@ MRF2D_TARGET void update_binary_sites(const BinaryJob& job) {
         auto kept = old == 2;
         if (sites.frozen != nullptr) kept |= load<Bytes>(sites.frozen + site) != 0;
         store(at, kept ? old : from ^ (Bytes(random < chance) & 1U));
-        const std::uint64_t tied = lane_bits(Bytes((random == chance) & ~kept));
-        ties[count] = {site, tied};
-        count += Index(tied != 0);
+        ties[vector] = lane_bits(Bytes((random == chance) & ~kept));
+        tied_vectors |= std::uint64_t(ties[vector] != 0) << vector;
       }
-      settle_ties(job, ties.data(), count);
+      settle_ties(job, first_site, ties.data(), tied_vectors);
     }
   }
 }

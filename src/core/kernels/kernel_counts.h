@@ -44,3 +44,24 @@ MRF2D_TARGET inline void count_pairs(const Label* first, const Label* second, co
     }
   }
 }
+
+MRF2D_TARGET inline Index count_equal(const BlockSites& sites, const Index offset_ahead,
+                                      const Index offset_behind) {
+  constexpr Index stretch = 127 * sizeof(Bytes);  // so that byte counters cannot overflow
+  const Bytes outside = Bytes{} + Label(sites.n_labels);
+  Index count = 0;
+  for (Index begin = 0; begin < sites.length; begin += stretch) {
+    const Label* end = sites.labels + std::min(sites.length, begin + stretch);
+    Bytes ahead{};
+    Bytes behind{};
+#pragma GCC unroll 2
+    for (const Label* at = sites.labels + begin; at < end; at += sizeof(Bytes)) {
+      const Bytes own = load<Bytes>(at);
+      const Bytes step = own == outside ? Bytes{} : Bytes{} + 1;
+      ahead = own == load<Bytes>(at + offset_ahead) ? ahead + step : ahead;
+      behind = own == load<Bytes>(at + offset_behind) ? behind + step : behind;
+    }
+    count += Index(sum_bytes(ahead + behind));
+  }
+  return count;
+}

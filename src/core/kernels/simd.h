@@ -142,6 +142,8 @@ struct Kernels {
   // `first` must be "outside" from `length` up to the next multiple of 64. For up to 15 labels.
   void (*count_pairs)(const Label* first, const Label* second, Index length, int n_labels,
                       double* counts);
+  // How many neighbours at those two offsets share the label of a site in the region.
+  Index (*count_equal)(const BlockSites& sites, Index offset_ahead, Index offset_behind);
   // Turns `n_rows` rows of log-weights into probabilities. Each site's log-sum was top + log(sum).
   void (*normalise)(double* rows, int n_rows, double* top, double* sum);
   // out = shift + the sum over j < n_rows of factors[j] times row j; rows lie `stride` apart.

@@ -10,7 +10,7 @@
 namespace mrf2d {
 namespace {
 
-// Below this spread, eager flips overshoot and mix more slowly.
+// Below this spread, eager flips overshoot and mix more slowly. In a tally, overshoots cancel.
 constexpr double eager_spread = 3;
 
 // The fastest first. The last serves any law.
@@ -44,10 +44,12 @@ class Blocks final : public Sampler {
   void take_labels() override { planes_.split(field_.labels.data(), labels_.data(), runtime_); }
   void return_labels() override { planes_.merge(labels_.data(), field_.labels.data(), runtime_); }
 
+  void keep_tally(EqualPairs* tally) override { tally_ = tally; }
+
   void set_law(const Conditional& law) override {
     law_ = &law;
-    const BlockLaw wanted{law, potts_strengths(law), eager_ && law.spread() > eager_spread, planes_,
-                          runtime_};
+    const bool eager = eager_ && law.spread() > (tally_ == nullptr ? eager_spread : 0);
+    const BlockLaw wanted{law, potts_strengths(law), eager, planes_, runtime_};
     for (std::size_t r = 0; r < rules_.size(); ++r) {
       if (!rules_[r]) rules_[r] = rule_makers[r]();
       rule_ = rules_[r].get();
@@ -74,14 +76,23 @@ class Blocks final : public Sampler {
                                offsets_.data(),
                                stream_seed(seed, begin)};
         rule_->update(sites, slot);
+        if (tally_ != nullptr) add_to_tally(sites);
       });
     }
+    if (tally_ != nullptr) ++tally_->n_sweeps;
     // On a small field with many colours, setting each one up is most of the work.
     runtime_.spend(double(planes_.n_colours()) * (250 + 2 * law_->n_neighbours()));
     update_seam(random);
   }
 
  private:
+  void add_to_tally(const BlockSites& sites) const {
+    for (std::size_t link = 0; link < tally_->counts.size(); ++link) {
+      tally_->counts[link] +=
+          kernels().count_equal(sites, offsets_[2 * link], offsets_[2 * link + 1]);
+    }
+  }
+
   void update_seam(Random& random) {
     for (const auto& [ghost, source] : ghost_slots_) labels_[ghost] = labels_[source];
     for (std::size_t colour = 0; colour < seam_.size(); ++colour) {
@@ -108,6 +119,7 @@ class Blocks final : public Sampler {
   const Conditional* law_ = nullptr;
   std::array<std::unique_ptr<BlockRule>, rule_makers.size()> rules_;
   BlockRule* rule_ = nullptr;
+  EqualPairs* tally_ = nullptr;
 };
 
 }  // namespace

@@ -79,6 +79,7 @@ void Chain::choose_samplers() {
 void Chain::use(const Method method) {
   std::unique_ptr<Sampler>& sampler = samplers_[static_cast<std::size_t>(method)];
   if (!sampler) sampler = kind_of(method).make(field_, runtime_);
+  sampler->keep_tally(tally_);
   sampler->set_law(*law_);
   in_use_.push_back(sampler.get());
 }
@@ -110,17 +111,22 @@ void Chain::randomise_free() {
 
 void Chain::run(const Index cycles, const bool count_steps) {
   for (Index cycle = 0; cycle < cycles; ++cycle) {
-    for (std::size_t turn = 0; turn < in_use_.size(); ++turn) {
-      Sampler* sampler = in_use_[turn];
-      if (up_to_date_ != sampler) sampler->take_labels();
+    for (Sampler* sampler : in_use_) {
+      if (up_to_date_ != sampler) {
+        update_field();
+        sampler->take_labels();
+      }
       sampler->cycle(random_);
-      up_to_date_ = sampler;
-      const std::size_t next = (turn + 1) % in_use_.size();
-      if (in_use_[next] != sampler || (next == 0 && cycle + 1 == cycles)) sampler->return_labels();
+      up_to_date_ = ahead_of_field_ = sampler;
     }
     if (count_steps) runtime_.finish_step();
     runtime_.spend(100);
   }
+  if (tally_ == nullptr) update_field();
+}
+
+void Chain::update_field() {
+  if (ahead_of_field_ != nullptr) std::exchange(ahead_of_field_, nullptr)->return_labels();
 }
 
 }  // namespace mrf2d

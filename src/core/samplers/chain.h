@@ -27,6 +27,13 @@ class Chain {
   // cost. It holds from the next potentials on.
   void prefer_clusters() { prefers_clusters_ = true; }
 
+  // From the next potentials on, block sweeps add to `tally`, and field() falls behind them. Null
+  // ends that.
+  void keep_tally(EqualPairs* tally) {
+    tally_ = tally;
+    update_field();
+  }
+
   // Goes back to labels that its field has had.
   void set_labels(const LargeVector<Label>& labels) {
     std::copy(labels.begin(), labels.end(), field_.labels.begin());
@@ -43,6 +50,7 @@ class Chain {
  private:
   void choose_samplers();
   void use(Method method);
+  void update_field();
 
   Field field_;
   Method method_;
@@ -53,6 +61,8 @@ class Chain {
   std::vector<std::unique_ptr<Sampler>> samplers_{sampler_kinds().size()};
   std::vector<Sampler*> in_use_;   // a cycle runs each in turn
   Sampler* up_to_date_ = nullptr;  // the sampler that has seen the field's present labels
+  Sampler* ahead_of_field_ = nullptr;  // the one that has yet to hand its labels back
+  EqualPairs* tally_ = nullptr;
 };
 
 }  // namespace mrf2d

@@ -2,6 +2,7 @@
 #ifndef MRF2D_CORE_SAMPLER_H
 #define MRF2D_CORE_SAMPLER_H
 
+#include <atomic>
 #include <memory>
 #include <string>
 #include <vector>
@@ -9,6 +10,12 @@
 #include "model/conditional.h"
 
 namespace mrf2d {
+
+// Pairs of equal labels on each link. A sweep sees each pair twice: after each of its sites' turns.
+struct EqualPairs {
+  std::vector<std::atomic<Index>> counts;
+  int n_sweeps = 0;
+};
 
 class Sampler {
  public:
@@ -23,6 +30,9 @@ class Sampler {
   // A sampler with its own copy of the labels takes them from the field, and hands them back.
   virtual void take_labels() {}
   virtual void return_labels() {}
+
+  // Asks for later cycles to add to `tally`, which only block sweeps do. Not for periodic edges.
+  virtual void keep_tally(EqualPairs* /*tally*/) {}
 };
 
 // A row of the table in table.cpp.

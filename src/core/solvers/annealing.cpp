@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <optional>
+#include <utility>
 
 #include "kernels/counts.h"
+#include "model/potts.h"
 
 namespace mrf2d {
 namespace {
@@ -47,6 +51,56 @@ double weighted_energy(const Field& field, const Potentials& potentials, Runtime
   return energy;
 }
 
+// The energy of a chain's pairs. Under Potts potentials it follows from the tally of the sweeps,
+// which costs less than a look at the field, and has less variance.
+class EnergyMeter {
+ public:
+  EnergyMeter(Chain& chain, const Potentials& potentials, Runtime& runtime)
+      : chain_(chain), potentials_(potentials), runtime_(runtime) {
+    const Field& field = chain.field();
+    if (potentials.pair_weights != nullptr || field.lattice.periodic()) return;
+    strengths_ = potts_strengths(Conditional(field.lattice, field.n_labels, potentials));
+    if (!strengths_) return;
+    const std::vector<double> counts = count_pairs(field, runtime);
+    const Index slice = Index{field.n_labels} * field.n_labels;
+    for (const Link& link : field.lattice.links()) {
+      const double* first = &counts[link.position * slice];
+      const double unequal = potentials.theta[link.position * slice + std::min<Index>(1, slice - 1)];
+      if_all_unequal_ += unfused(std::accumulate(first, first + slice, 0.0) * unequal);
+    }
+    tally_.counts = std::vector<std::atomic<Index>>(strengths_->size());
+    chain.keep_tally(&tally_);
+  }
+  EnergyMeter(const EnergyMeter&) = delete;  // the chain points into it
+  EnergyMeter& operator=(const EnergyMeter&) = delete;
+
+  // Rough nanoseconds. What counting spends depends on the instruction set, and this must not.
+  double cost() const {
+    const Field& field = chain_.field();
+    const double unweighted = strengths_ ? 0.02 : 0.01 * field.n_labels;
+    const double per_pair = potentials_.pair_weights == nullptr ? unweighted : 0.5;
+    return 1000 + per_pair * double(field.lattice.n_pixels()) * field.lattice.n_positions();
+  }
+
+  // After a cycle.
+  double read() {
+    if (tally_.n_sweeps == 0) return pair_energy(chain_.field(), potentials_, runtime_);
+    double sum = 0;
+    for (std::size_t link = 0; link < tally_.counts.size(); ++link) {
+      sum += unfused(double(tally_.counts[link].exchange(0)) * strengths_.value()[link]);
+    }
+    return if_all_unequal_ + sum / (2 * std::exchange(tally_.n_sweeps, 0));
+  }
+
+ private:
+  Chain& chain_;
+  const Potentials& potentials_;
+  Runtime& runtime_;
+  std::optional<std::vector<double>> strengths_;
+  double if_all_unequal_ = 0;
+  EqualPairs tally_;
+};
+
 }  // namespace
 
 double pair_energy(const Field& field, const Potentials& potentials, Runtime& runtime) {
@@ -64,9 +118,7 @@ Annealing anneal(Chain& chain, const Potentials& potentials, const std::vector<d
   const Field& field = chain.field();
   const Lattice& lattice = field.lattice;
   std::vector<double> scaled(Index{field.n_labels} * field.n_labels * lattice.n_positions());
-  // What counting spends depends on the instruction set, and these costs must not.
-  const double per_pair = potentials.pair_weights == nullptr ? 0.01 * field.n_labels : 0.5;
-  const double looking = 1000 + per_pair * double(lattice.n_pixels()) * lattice.n_positions();
+  EnergyMeter meter(chain, potentials, runtime);
   Annealing found;
   chain.set_potentials(potentials);
   for (const double scale : scales) {
@@ -75,9 +127,10 @@ Annealing anneal(Chain& chain, const Potentials& potentials, const std::vector<d
     const double before = runtime.spent();
     chain.set_theta(scaled.data());
     chain.run(1);
-    found.costs.push_back(std::round(runtime.spent() - before + looking));
-    found.energies.push_back(pair_energy(field, potentials, runtime));
+    found.costs.push_back(std::round(runtime.spent() - before + meter.cost()));
+    found.energies.push_back(meter.read());
   }
+  chain.keep_tally(nullptr);
   return found;
 }
 

@@ -16,7 +16,7 @@ struct Annealing {
   std::vector<double> costs;     // rough nanoseconds
 };
 
-// Runs one cycle at each of `scales` times theta, and looks at the field after each.
+// Runs one cycle at each of `scales` times theta, and measures the energy in or after each.
 Annealing anneal(Chain& chain, const Potentials& potentials, const std::vector<double>& scales,
                  Runtime& runtime);
 
