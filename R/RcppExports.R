@@ -101,6 +101,18 @@ cpp_hidden_posterior <- function(emission, model, labelling, chain_schedule) {
     .Call(`_mrf2d_cpp_hidden_posterior`, emission, model, labelling, chain_schedule)
 }
 
+cpp_outline <- function(others, field, theta) {
+    .Call(`_mrf2d_cpp_outline`, others, field, theta)
+}
+
+cpp_recall <- function(entries, others, field, theta) {
+    .Call(`_mrf2d_cpp_recall`, entries, others, field, theta)
+}
+
+cpp_pixel_number <- function(indices, sides) {
+    .Call(`_mrf2d_cpp_pixel_number`, indices, sides)
+}
+
 cpp_mixture_densities <- function(values, means, whiteners, log_peaks) {
     .Call(`_mrf2d_cpp_mixture_densities`, values, means, whiteners, log_peaks)
 }

@@ -5,10 +5,10 @@
 #' Gives logical(1). The numbers 0 and 1 will do.
 #' @noRd
 check_flag <- function(x, name) {
-  if (!(is.logical(x) || is.numeric(x)) || length(x) != 1L || is.na(x) || (x != 0 && x != 1)) {
+  if (length(x) != 1L || !(is.logical(x) && !is.na(x) || is.numeric(x) && x %in% 0:1)) {
     fail_with(x, name, "is not TRUE or FALSE", "Give one of the two.")
   }
-  x == 1
+  if (x) TRUE else FALSE
 }
 
 #' `x` any object.
@@ -20,6 +20,7 @@ is_whole <- function(x) {
 #' `least`, `most` numeric(1), the bounds, included. Gives double(1).
 #' @noRd
 check_count <- function(x, name, least = 0, most = max_count) {
+  if (is.object(x) && inherits(x, "integer64")) x <- wide_integers(x, name)
   is_number <- is.numeric(x) && length(x) == 1L && !is.na(x)
   if (!is_number || x != trunc(x) || x < least || x > most) {
     fail_with(
@@ -34,12 +35,31 @@ check_count <- function(x, name, least = 0, most = max_count) {
 #' `least`, `most` numeric(1), the bounds, included. Gives double(1).
 #' @noRd
 check_number <- function(x, name, least = 0, most = Inf) {
+  if (is.object(x) && inherits(x, "integer64")) x <- wide_integers(x, name)
   if (!is.numeric(x) || length(x) != 1L || !isTRUE(x >= least && x <= most)) {
     fail_with(
       x, name, "is out of range or not a number", "Give one from ", least, " to ", most, "."
     )
   }
   as.double(x)
+}
+
+#' The numbers of bit64, which keeps an integer's bits in a double, and may not be loaded
+#' `x` an `integer64`; `name` character(1).
+#' @noRd
+wide_integers <- function(x, name) {
+  oldClass(x) <- NULL
+  halves <- readBin(writeBin(c(x), raw(), endian = "little"), 0L, 2 * length(x), endian = "little")
+  halves <- matrix(replace(as.double(halves), is.na(halves), -2^31), 2L)
+  x[] <- halves[1L, ] %% 2^32 + halves[2L, ] * 2^32
+  x[x == -2^63] <- NA
+  if (any(abs(x) >= 2^53, na.rm = TRUE)) {
+    fail(
+      "`", name, "` has 64-bit integers near ", signif(x[which.max(abs(x))], 3L), ", which R's ",
+      "numbers cannot tell apart. Convert them with `as.character()`."
+    )
+  }
+  x
 }
 
 #' Like `all(is.finite(x))`, which would allocate half as much again as `x` holds

@@ -1,10 +1,13 @@
 # Memory runs out in the core, or where R makes arrays of the lattice's size.
 
+small_work <- 1e5 # pixels and potentials, up to which a handler would be much of a call's time
+
 #' Evaluate work that needs much memory, so that a lack of it is an `mrf2d_memory_error`
-#' `code` an expression. `with_progress()` does this for its own work.
+#' `code` an expression; `size` numeric(1), a model's, if the work needs memory in proportion to it.
+#' `with_progress()` does this for its own work.
 #' @noRd
-with_memory <- function(code) {
-  withCallingHandlers(code, error = explain_memory)
+with_memory <- function(code, size = Inf) {
+  if (size <= small_work) code else withCallingHandlers(code, error = explain_memory)
 }
 
 #' Turn a failed allocation into the package's error, and let any other pass

@@ -28,24 +28,6 @@ plain_values <- function(x, name) {
   x
 }
 
-#' The numbers of bit64, which keeps an integer's bits in a double, and may not be loaded
-#' `x` an `integer64`; `name` character(1).
-#' @noRd
-wide_integers <- function(x, name) {
-  oldClass(x) <- NULL
-  halves <- readBin(writeBin(c(x), raw(), endian = "little"), 0L, 2 * length(x), endian = "little")
-  halves <- matrix(replace(as.double(halves), is.na(halves), -2^31), 2L)
-  x[] <- halves[1L, ] %% 2^32 + halves[2L, ] * 2^32
-  x[x == -2^63] <- NA
-  if (any(abs(x) >= 2^53, na.rm = TRUE)) {
-    fail(
-      "`", name, "` has 64-bit integers near ", signif(x[which.max(abs(x))], 3L), ", which R's ",
-      "numbers cannot tell apart. Convert them with `as.character()`."
-    )
-  }
-  x
-}
-
 #' Text in UTF-8, whatever the locale. What is not valid is taken for Latin-1
 #' `text` character.
 #' @noRd

@@ -6,6 +6,9 @@ trip_counts <- c(trial = 8L, aimed = 8L, given_steps = 32L)
 n_path_parts <- 16 # parts of the path that get their own density of steps; more are noisier
 # The fewest steps are four times this many, within these bounds: small lattices can afford more.
 least_steps <- c(updates = 5e6, lowest = 100, highest = 500)
+# A short trial underrates the parts where chains are slow, so long trips are planned by a second
+# one. It has this share of their steps; a larger one plans better, and leaves them less time.
+second_trial <- 1 / 16
 noise_budget <- 2e9 # nanoseconds that may go to lowering the noise
 lag_budget <- c(updates = 8e7, growth = 16) # of a chain that lags: in all, and beside the fewest
 # Against exact values, the middle of the two directions was off by up to a tenth of their gap, or
@@ -62,6 +65,10 @@ precise_trips <- function(path, trial, least, most, verbose) {
   affordable <- noise_budget / (2 * n_trips * trial$step_cost)
   steps <- ceiling(max(least, min(affordable, trial$steps * (trial$noise / path_error)^2)))
   found <- trial
+  if (steps * second_trial > 2 * trial$steps) {
+    found <- round_trips(path, trial$rescale(ceiling(steps * second_trial)), n_trips, verbose)
+    steps <- steps - found$steps
+  }
   repeat {
     found <- round_trips(path, found$rescale(steps), n_trips, verbose)
     if (found$bias <= max(found$noise, path_error / 2) || 2 * steps > most) break

@@ -22,18 +22,18 @@
 #' cp_mrf2d(Z_potts, mrfi(1), theta_potts, pos = c(10, 20))
 #' cplot(cp_mrf2d(Z_potts, mrfi(1), theta_potts)[, , "0"])
 cp_mrf2d <- function(Z, mrfi, theta, pos = NULL, alpha = NULL, boundary = "free", weights = NULL) {
-  model <- field_model(Z, mrfi, theta, alpha, boundary, weights)
+  model <- law_model(dim(Z), mrfi, theta, alpha, boundary, Z, NULL, weights)
   sides <- model$dim
   if (is.null(pos)) {
     check_result_size(prod(sides, model$n_labels), "Give `pos`, or work on smaller tiles.")
     return(with_memory(cpp_all_probabilities(Z, model)))
   }
-  if (length(pos) != length(sides) || !is_whole(pos) || any(pos < 1 | pos > sides)) {
+  pixel <- if (is.numeric(pos)) cpp_pixel_number(pos, sides) else -1L
+  if (pixel < 0L) {
     fail_with(pos, "pos", "is not a pixel", "Give its indices within ", format_sides(sides), ".")
   }
-  pixel <- sum((pos - 1) * cumprod(c(1, sides[-length(sides)])))
-  probabilities <- with_memory(cpp_pixel_probabilities(Z, model, pixel))
-  names(probabilities) <- seq_len(model$n_labels) - 1L
+  probabilities <- with_memory(cpp_pixel_probabilities(Z, model, pixel), model$size)
+  names(probabilities) <- label_names[seq_along(probabilities)]
   probabilities
 }
 
@@ -60,8 +60,8 @@ cp_mrf2d <- function(Z, mrfi, theta, pos = NULL, alpha = NULL, boundary = "free"
 pl_mrf2d <- function(Z, mrfi, theta, log_scale = TRUE, alpha = NULL, boundary = "free",
                      weights = NULL) {
   log_scale <- check_flag(log_scale, "log_scale")
-  model <- field_model(Z, mrfi, theta, alpha, boundary, weights)
-  value <- with_memory(cpp_log_pl(Z, model))
+  model <- law_model(dim(Z), mrfi, theta, alpha, boundary, Z, NULL, weights)
+  value <- with_memory(cpp_log_pl(Z, model), model$size)
   if (log_scale) value else exp(value)
 }
 

@@ -18,15 +18,25 @@
 #' smr_stat(Z_potts, mrfi(1), "oneeach")
 #' smr_stat(Z_potts, mrfi(1), "oneeach", boundary = "periodic")
 cohist <- function(Z, mrfi, C = NULL, boundary = "free") {
-  n_labels <- count_labels(Z, C)
-  model <- lattice_model(dim(Z), positions_of(mrfi), n_labels, boundary)
-  pair_array(with_memory(cpp_count_pairs(Z, model)), n_labels, model$positions)
+  model <- remembered("cohist", list(mrfi, C, boundary), field = Z, {
+    model <- counting_model(Z, mrfi, C, boundary)
+    c(model, list(shape = pair_attributes(model$n_labels, model$positions)))
+  })
+  `attributes<-`(with_memory(cpp_count_pairs(Z, model), model$size), model$shape)
 }
 
 #' @rdname cohist
 #' @export
 smr_stat <- function(Z, mrfi, family, C = NULL, boundary = "free") {
+  model <- remembered("smr_stat", list(mrfi, C, boundary, family), field = Z, {
+    with_family(counting_model(Z, mrfi, C, boundary), family)
+  })
+  with_memory(cpp_statistics(Z, model), model$size)
+}
+
+#' `Z`, `mrfi`, `C`, `boundary` as given.
+#' @noRd
+counting_model <- function(Z, mrfi, C, boundary) {
   n_labels <- count_labels(Z, C)
-  model <- lattice_model(dim(Z), positions_of(mrfi), n_labels, boundary)
-  with_memory(cpp_statistics(Z, with_family(model, family)))
+  lattice_model(dim(Z), positions_of(mrfi), n_labels, boundary)
 }

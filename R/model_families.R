@@ -58,14 +58,22 @@ family_table <- function(family, n_labels, n_positions) {
   list(table = as.integer((slice > 0) * (slice + before)), n_parameters = size * n_positions)
 }
 
+label_names <- as.character(seq_len(max_labels) - 1L)
+
 #' An array with a slice per position, and its dimension names
 #' `values` numeric; `n_labels` numeric(1); `rows` integer matrix of positions.
 #' @noRd
 pair_array <- function(values, n_labels, rows) {
-  labels <- as.character(seq_len(n_labels) - 1L)
-  dim(values) <- c(n_labels, n_labels, nrow(rows))
-  dimnames(values) <- list(labels, labels, position_labels(rows))
+  attributes(values) <- remembered("pairs", list(n_labels, rows), pair_attributes(n_labels, rows))
   values
+}
+
+#' `n_labels`, `rows` as for `pair_array()`.
+#' @noRd
+pair_attributes <- function(n_labels, rows) {
+  labels <- label_names[seq_len(n_labels)]
+  names <- list(labels, labels, position_labels(rows))
+  list(dim = lengths(names), dimnames = names)
 }
 
 #' `parameters` numeric; `model` list with `table`, `n_labels` and `positions`.
@@ -170,7 +178,10 @@ vec_to_array <- function(vec, family, C, n_R) {
 #' `vec`, `family`, `C` as given; `n_positions` numeric(1). Gives the potentials as a vector.
 #' @noRd
 expanded_cells <- function(vec, family, C, n_positions) {
-  layout <- family_table(family, check_highest_label(C) + 1L, n_positions)
+  layout <- remembered(
+    "family", list(family, C, n_positions),
+    family_table(family, check_highest_label(C) + 1L, n_positions)
+  )
   if (length(check_potentials(vec, "theta_vec")) != layout$n_parameters) {
     fail(
       "`theta_vec` has ", length(vec), " values, but the model has ", layout$n_parameters,

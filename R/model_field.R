@@ -104,7 +104,7 @@ check_highest_label <- function(C) {
 #' `Z` as given; `name` character(1). Gives its largest label.
 #' @noRd
 check_field <- function(Z, name = "Z") {
-  if ((!is.numeric(Z) && !is.logical(Z)) || inherits(Z, "integer64")) {
+  if ((!is.numeric(Z) && !is.logical(Z)) || (is.object(Z) && inherits(Z, "integer64"))) {
     fail(
       "`", name, "` is not a numeric matrix of labels, but ", describe_value(Z),
       ". Convert it with `as_field()`."

@@ -14,7 +14,10 @@ lattice_model <- function(sides, rows, n_labels, boundary = "free") {
   }
   check_potential_count(n_labels, dim(rows)[1L])
   periodic <- check_choice(boundary, "boundary", boundary_names) == "periodic"
-  model <- list(dim = as.integer(sides), positions = rows, n_labels = n_labels, periodic = periodic)
+  model <- list(
+    dim = as.integer(sides), positions = rows, n_labels = n_labels, periodic = periodic,
+    size = prod(sides) + n_labels^2 * dim(rows)[1L]
+  )
   # Padding multiplies the size by less than 64.
   if (prod(sides) * 64 > max_cells && cpp_padded_size(model) > max_cells) {
     fail(
@@ -27,13 +30,29 @@ lattice_model <- function(sides, rows, n_labels, boundary = "free") {
 
 #' A lattice with potentials
 #' `sides` integer; `mrfi`, `theta`, `alpha`, `boundary`, `weights` as given; `Z` a field of that
-#' size, or NULL if all pixels are in the region; `highest` integer(1), the field's largest label.
+#' size, or NULL if all pixels are in the region; `highest` integer(1), the field's largest label,
+#' or NULL if `Z` is as given.
 #' @noRd
 law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = NULL, highest = 0L,
                       weights = NULL) {
+  key <- list(sides, mrfi, boundary, highest)
+  model <- cpp_recall(memos$law, key, Z, theta)
+  if (is.null(model)) {
+    model <- pair_law(sides, mrfi, theta, boundary, Z, highest)
+    if (is_plain_theta(theta, model)) remember("law", key, model, Z, theta)
+  }
+  if (!is.null(alpha)) model$alpha <- with_memory(check_alpha(alpha, model, Z))
+  if (!is.null(weights)) model$weights <- with_memory(check_weights(weights, model, Z))
+  model
+}
+
+#' A lattice with the potentials of its pairs, from the arguments of `law_model()`
+#' @noRd
+pair_law <- function(sides, mrfi, theta, boundary, Z, highest) {
+  highest <- highest %||% check_field(Z)
   rows <- positions_of(mrfi)
-  theta <- check_theta(theta, dim(rows)[1L])
-  n_labels <- dim(theta)[1L]
+  theta <- check_theta(theta, nrow(rows))
+  n_labels <- nrow(theta)
   if (highest >= n_labels) {
     fail(
       "The field has the label ", highest, ", but `theta` is for the labels 0 to ", n_labels - 1L,
@@ -43,17 +62,24 @@ law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = N
   model <- lattice_model(sides, rows, n_labels, boundary)
   check_slice_names(theta, rows)
   model$theta <- if (is.null(attr(Z, "levels"))) theta else match_classes(theta, Z)
-  if (!is.null(alpha)) model$alpha <- with_memory(check_alpha(alpha, model, Z))
-  if (!is.null(weights)) model$weights <- with_memory(check_weights(weights, model, Z))
   model
+}
+
+#' Whether a model takes potentials of this kind as they are, with no word on their names
+#' `theta` as given; `model` list, made from it.
+#' @noRd
+is_plain_theta <- function(theta, model) {
+  usual <- pair_attributes(model$n_labels, model$positions)$dimnames
+  given <- dimnames(theta)
+  is_usual <- function(side) is.null(given[[side]]) || identical(given[[side]], usual[[side]])
+  identical(theta, model$theta) && all(vapply(1:3, is_usual, NA))
 }
 
 #' A field's lattice with potentials
 #' `Z`, `mrfi`, `theta`, `alpha`, `boundary`, `weights` as given.
 #' @noRd
 field_model <- function(Z, mrfi, theta, alpha = NULL, boundary = "free", weights = NULL) {
-  highest <- check_field(Z)
-  law_model(dim(Z), mrfi, theta, alpha, boundary, Z, highest, weights)
+  law_model(dim(Z), mrfi, theta, alpha, boundary, Z, NULL, weights)
 }
 
 #' `model` list; `family` as given.

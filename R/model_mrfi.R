@@ -29,6 +29,15 @@
 #' mrfi(1, dims = 3)
 #' rpositions(list(c(1, 0), c(2, 2)))
 mrfi <- function(max_norm = 1, norm_type = "1", positions = NULL, dims = 2) {
+  remembered(
+    "mrfi", list(max_norm, norm_type, positions, dims),
+    build_mrfi(max_norm, norm_type, positions, dims)
+  )
+}
+
+#' The work of `mrfi()`, with its arguments as given
+#' @noRd
+build_mrfi <- function(max_norm, norm_type, positions, dims) {
   max_norm <- check_number(max_norm, "max_norm")
   if (is.numeric(norm_type)) norm_type <- as.character(norm_type)
   if (is.character(norm_type)) norm_type <- tolower(norm_type)
@@ -107,9 +116,12 @@ check_positions <- function(x, name) {
 #' `x` as given; `name` character(1). Gives an integer matrix.
 #' @noRd
 positions_of <- function(x, name = "mrfi") {
-  if (identical(x, last_checked$structure)) {
-    return(last_checked$rows)
-  }
+  remembered("positions", x, check_structure(x, name))
+}
+
+#' The work of `positions_of()`
+#' @noRd
+check_structure <- function(x, name) {
   if (!isS4(x) || !inherits(x, "mrfi")) {
     fail_with(x, name, "is not an interaction structure", "Make one with `mrfi()`.")
   }
@@ -124,12 +136,8 @@ positions_of <- function(x, name = "mrfi") {
     )
   }
   check_position_count(shape[1L])
-  list2env(list(structure = x, rows = unname(rows), labels = NULL), last_checked)$rows
+  unname(rows)
 }
-
-# Loops pass one structure over and over, and its check and labels are much of a small call.
-last_checked <- new.env(parent = emptyenv())
-last_checked$structure <- last_checked # nothing that a user can pass
 
 #' `rows` integer matrix of positions; `dims` numeric(1), the columns wanted; new ones are zero.
 #' @noRd
@@ -147,14 +155,8 @@ stack_positions <- function(first, second) {
 #' `rows` integer matrix of positions.
 #' @noRd
 position_labels <- function(rows) {
-  is_last <- identical(rows, last_checked$rows)
-  if (is_last && !is.null(last_checked$labels)) {
-    return(last_checked$labels)
-  }
   depth <- if (ncol(rows) == 3L) sprintf(",%d", rows[, 3L]) else ""
-  labels <- sprintf("(%d,%d%s)", rows[, 1L], rows[, 2L], depth)
-  if (is_last) last_checked$labels <- labels
-  labels
+  sprintf("(%d,%d%s)", rows[, 1L], rows[, 2L], depth)
 }
 
 #' `rows` integer matrix of positions. Gives a `data.frame` with columns `rx`, `ry` and maybe `rz`.

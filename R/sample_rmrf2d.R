@@ -68,10 +68,20 @@
 #' colMeans(draws)
 rmrf2d <- function(init_Z, mrfi, theta, cycles = 60, sub_region = NULL, fixed_region = NULL,
                    sampler = "gibbs", alpha = NULL, boundary = "free", weights = NULL) {
+  is_size <- !is.array(init_Z)
+  is_bare <- is.null(sub_region) && is.null(fixed_region) && is.null(alpha) && is.null(weights)
+  key <- list(mrfi, cycles, sampler, boundary, if (is_size) init_Z else dimnames(init_Z))
+  model <- if (is_bare) cpp_recall(memos$short_run, key, init_Z, theta)
+  if (!is.null(model)) {
+    return(cpp_sample(chain_run(if (!is_size) init_Z, sampler, is_size), model, model$cycles))
+  }
   start <- chain_start(init_Z, sub_region, fixed_region)
   model <- starting_law(start, mrfi, theta, alpha, boundary, weights)
   cycles <- check_count(cycles, "cycles")
   sampler <- check_sampler(sampler, model)
+  if (is_bare && is_short_run(init_Z, theta, model, cycles, sampler)) {
+    remember("short_run", key, c(cycles = cycles, model), init_Z, theta)
+  }
   with_progress(interactive(), "Sampling", function(report) {
     labels <- if (sampler == "exact") {
       exact_draws(start, model, 1, report)[[1L]]
@@ -82,6 +92,15 @@ rmrf2d <- function(init_Z, mrfi, theta, cycles = 60, sub_region = NULL, fixed_re
     if (!is.null(dimnames(start$labels))) dimnames(labels) <- dimnames(init_Z)
     labels
   })
+}
+
+#' Whether a call of `rmrf2d()` is one of which checks would be much, and that a like call can skip
+#' `init_Z`, `theta` as given; `model` list; `cycles`, `sampler` checked.
+#' @noRd
+is_short_run <- function(init_Z, theta, model, cycles, sampler) {
+  max(cycles, 1) * model$size <= small_work && length(dim(init_Z)) != 1L &&
+    is.null(dimnames(init_Z)) && is_plain_theta(theta, model) &&
+    cpp_samplers()[sampler] %in% "" # one with a refusal judges the values of `theta`
 }
 
 #' @rdname rmrf2d

@@ -302,6 +302,42 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_outline
+SEXP cpp_outline(SEXP others, SEXP field, SEXP theta);
+RcppExport SEXP _mrf2d_cpp_outline(SEXP othersSEXP, SEXP fieldSEXP, SEXP thetaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type others(othersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type field(fieldSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_outline(others, field, theta));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_recall
+SEXP cpp_recall(SEXP entries, SEXP others, SEXP field, SEXP theta);
+RcppExport SEXP _mrf2d_cpp_recall(SEXP entriesSEXP, SEXP othersSEXP, SEXP fieldSEXP, SEXP thetaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type entries(entriesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type others(othersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type field(fieldSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_recall(entries, others, field, theta));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pixel_number
+int cpp_pixel_number(SEXP indices, SEXP sides);
+RcppExport SEXP _mrf2d_cpp_pixel_number(SEXP indicesSEXP, SEXP sidesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type indices(indicesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sides(sidesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pixel_number(indices, sides));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_mixture_densities
 SEXP cpp_mixture_densities(const Rcpp::NumericMatrix& values, const Rcpp::NumericMatrix& means, const Rcpp::NumericVector& whiteners, const Rcpp::NumericVector& log_peaks);
 RcppExport SEXP _mrf2d_cpp_mixture_densities(SEXP valuesSEXP, SEXP meansSEXP, SEXP whitenersSEXP, SEXP log_peaksSEXP) {
@@ -704,6 +740,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_features_at", (DL_FUNC) &_mrf2d_cpp_features_at, 2},
     {"_mrf2d_cpp_feature_scores", (DL_FUNC) &_mrf2d_cpp_feature_scores, 2},
     {"_mrf2d_cpp_hidden_posterior", (DL_FUNC) &_mrf2d_cpp_hidden_posterior, 4},
+    {"_mrf2d_cpp_outline", (DL_FUNC) &_mrf2d_cpp_outline, 3},
+    {"_mrf2d_cpp_recall", (DL_FUNC) &_mrf2d_cpp_recall, 4},
+    {"_mrf2d_cpp_pixel_number", (DL_FUNC) &_mrf2d_cpp_pixel_number, 2},
     {"_mrf2d_cpp_mixture_densities", (DL_FUNC) &_mrf2d_cpp_mixture_densities, 4},
     {"_mrf2d_cpp_cut_mode", (DL_FUNC) &_mrf2d_cpp_cut_mode, 4},
     {"_mrf2d_cpp_search_mode", (DL_FUNC) &_mrf2d_cpp_search_mode, 6},

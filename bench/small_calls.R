@@ -1,0 +1,38 @@
+# Calls on 10 x 10, as other packages make them in loops, beside release 2.1.0. One thread.
+source("bench/common.R")
+repeats <- as.numeric(Sys.getenv("MRF2D_REPEATS", "3"))
+
+# Microseconds a call, in the quickest of many short loops, since a busy machine only adds.
+time_calls <- function() {
+  library(mrf2d)
+  mrf2d_threads(1)
+  set.seed(1)
+  R <- mrfi(1)
+  theta <- potts(-1, 2)
+  Z <- rmrf2d(c(10, 10), R, theta)
+  # Two models in turn, with new values each time, as in a reversible-jump chain.
+  structures <- list(R, R + c(2, 2))
+  in_turn <- function(i) {
+    R <- structures[[i %% 2 + 1]]
+    pl_mrf2d(Z, R, expand_array(-1 / i, "onepar", R, 2))
+  }
+  calls <- alist(
+    cp_mrf2d(Z, R, theta, c(3, 4)), pl_mrf2d(Z, R, theta), smr_stat(Z, R, "oneeach"),
+    cohist(Z, R), rmrf2d(Z, R, theta, 1),
+    mrfi(1), expand_array(-1, "onepar", R, 2), in_turn(i)
+  )
+  names(calls) <- vapply(calls, deparse, "")
+  n <- 200
+  vapply(calls, function(call) {
+    loop <- compiler::cmpfun(eval(bquote(function(n) for (i in seq_len(n)) .(call))))
+    1e6 * min(replicate(50, seconds(function() loop(n), budget = 0))) / n
+  }, 0)
+}
+
+heading("Small calls")
+in_turns <- replicate(repeats, cbind(
+  in_process(time_calls, library = release_library), in_process(time_calls)
+))
+times <- apply(in_turns, 1:2, min)
+least <- c(rep(list(4), 5), rep(list(NULL), 3))
+invisible(Map(report_ratio, rownames(times), times[, 1], times[, 2], least, "us"))
