@@ -1,4 +1,4 @@
-# The samplers and path sampling beside release 2.0.0, in CPU time on one thread.
+# The samplers and path sampling beside release 2.1.0, in CPU time on one thread.
 source("bench/common.R")
 paper <- outside_data("mrf2d-1.0.rds")
 if (is.null(paper)) paper <- list(field1 = mrf2d::field1, Z_potts = mrf2d::Z_potts)
@@ -14,8 +14,8 @@ cases <- read.table(header = TRUE, text = "
   blocks  4      potts  100    0.95
   blocks  4      free   100    0.95
   blocks  15     potts  30     0.95
-  blocks  16     potts  8      5
-  blocks  64     potts  4      15
+  blocks  16     potts  8      0.95
+  blocks  64     potts  4      0.95
   cluster 2      potts  10     0.95
   cluster 4      potts  10     0.95
   cluster 2      alpha  3      0.95
@@ -61,13 +61,13 @@ repeat_constant <- function(field, n) {
 }
 
 heading("logLik() of the three-position fit, by time multiplied by squared error")
-theirs <- in_process(repeat_constant, paper$field1, ceiling(repeats / 2), library = release_library)
-ours <- in_process(repeat_constant, paper$field1, 2 * repeats)
+theirs <- in_process(repeat_constant, paper$field1, 10 * repeats, library = release_library)
+ours <- in_process(repeat_constant, paper$field1, 10 * repeats)
 report_ratio("time", theirs$time, ours$time, NULL)
 report_ratio("stated error", theirs$se, ours$se, NULL, "")
-report("standard deviation of our repeats", sd(ours$values))
-report("our mean less that of 2.0.0", mean(ours$values) - mean(theirs$values))
-report_ratio("by the stated error", theirs$time * theirs$se^2, ours$time * ours$se^2, 10)
+report_ratio("standard deviation of the repeats", sd(theirs$values), sd(ours$values), NULL, "")
+report("our mean less that of 2.1.0", mean(ours$values) - mean(theirs$values))
+report_ratio("by the stated error", theirs$time * theirs$se^2, ours$time * ours$se^2, 3)
 
 time_pseudo_likelihood <- function(Z) {
   library(mrf2d)
