@@ -47,7 +47,8 @@ class LongTable {  // NOLINT(*-member-init): fill() comes before any use
   int highest_ = 0;
 };
 
-// `ties` has the tied lanes of each vector from `first_site` on; `vectors` a bit where there are any.
+// `ties` has the tied lanes of each vector from `first_site` on; `vectors` a bit where there are
+// any.
 inline void settle_ties(const BinaryJob& job, const Index first_site, const std::uint64_t* ties,
                         std::uint64_t vectors) {
   const BlockSites& sites = job.sites;

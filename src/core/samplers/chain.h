@@ -59,8 +59,8 @@ class Chain {
   Runtime& runtime_;
   std::optional<Conditional> law_;
   std::vector<std::unique_ptr<Sampler>> samplers_{sampler_kinds().size()};
-  std::vector<Sampler*> in_use_;   // a cycle runs each in turn
-  Sampler* up_to_date_ = nullptr;  // the sampler that has seen the field's present labels
+  std::vector<Sampler*> in_use_;       // a cycle runs each in turn
+  Sampler* up_to_date_ = nullptr;      // the sampler that has seen the field's present labels
   Sampler* ahead_of_field_ = nullptr;  // the one that has yet to hand its labels back
   EqualPairs* tally_ = nullptr;
 };

@@ -65,7 +65,8 @@ class EnergyMeter {
     const Index slice = Index{field.n_labels} * field.n_labels;
     for (const Link& link : field.lattice.links()) {
       const double* first = &counts[link.position * slice];
-      const double unequal = potentials.theta[link.position * slice + std::min<Index>(1, slice - 1)];
+      const double unequal =
+          potentials.theta[link.position * slice + std::min<Index>(1, slice - 1)];
       if_all_unequal_ += unfused(std::accumulate(first, first + slice, 0.0) * unequal);
     }
     tally_.counts = std::vector<std::atomic<Index>>(strengths_->size());
