@@ -33,6 +33,7 @@
 #'   the `areas` with their `unit` (see [trained_classes]). `coef()` gives a named vector of the
 #'   means, the standard deviations and the coefficients of the fixed effect's terms. `fitted()`
 #'   gives `predicted`, `residuals()` the image less that, and `nobs()` the number of labels.
+#'   `augment()` gives a row for each pixel: its indices, label, values and class probabilities.
 #'   `getCall()` gives the call, so [update()] fits again with some arguments changed. After MCMC,
 #'   `posterior::as_draws()` and its relatives give the draws, under the names of `coef()`.
 #' @seealso [predict.hmrfout()], [tidy.hmrfout()], [plot.hmrfout()]
@@ -84,7 +85,7 @@ summary.hmrfout <- function(object, ...) {
   writeLines(parameter_lines(object))
   accuracy <- accuracy_figures(object)
   if (!is.null(accuracy)) writeLines(accuracy_lines(accuracy))
-  cat("\nModel fitted in", figures$iterations, "iterations.\n")
+  if (is.null(object[["trained"]])) cat("\nModel fitted in", figures$iterations, "iterations.\n")
   invisible(c(figures, accuracy))
 }
 

@@ -24,3 +24,20 @@ glance.hmrfout <- function(x, ...) {
   figures$accuracy <- if (!is.null(held_out)) mean_accuracy(held_out$confusion)
   figures
 }
+
+#' @rdname hmrfout
+#' @export
+augment.hmrfout <- function(x, ...) {
+  report_unused(...)
+  check_not_patches(x, "x")
+  inside <- region_pixels(x$Z_pred)
+  with_memory({
+    values <- as_channels(x$Y)
+    names(values) <- if (is.list(x$Y)) fill_names(values, "channel") else "value"
+    probabilities <- last_side_layers(predict(x, type = "prob"))
+    names(probabilities) <- paste0(".prob_", class_names(x))
+    places <- pixel_columns(list(labels = list(x$Z_pred), is_list = FALSE))
+    columns <- c(places, values, probabilities)
+    list2DF(stats::setNames(lapply(columns, `[`, inside), make.unique(names(columns))))
+  })
+}

@@ -28,7 +28,7 @@ A ggplot whose data have the columns \code{x} (row), \code{y} (column) and \code
 \description{
 \code{dplot()} draws labels and \code{cplot()} draws continuous values, from black to light grey with \code{NA}
 in white. Rows run rightwards and columns upwards, and pixels are square. Add ggplot2 layers,
-scales and themes to change the result.
+scales and themes to change the result. Labels that came with a colour table are drawn in it.
 }
 \details{
 Where every other cell is empty, as when a hexagonal grid is stored in a matrix, each spot is

@@ -20,8 +20,8 @@ threads. Results are the same for any number of them.
 \details{
 The default is two, or one if \code{OMP_NUM_THREADS} is 1. A number that you set replaces the default,
 on the workers of a \code{\link[future:plan]{future::plan()}} too. Fewer are used if the machine has fewer processors or
-\code{OMP_THREAD_LIMIT} says so; one is used for small jobs, in a forked process (as in
-\code{\link[parallel:mclapply]{parallel::mclapply()}}), and in a build without OpenMP.
+\code{OMP_THREAD_LIMIT} says so; one is used for small jobs, and in a forked process (as in
+\code{\link[parallel:mclapply]{parallel::mclapply()}}). Idle threads sleep, so the default suits a busy machine too.
 }
 \examples{
 before <- mrf2d_threads(1)

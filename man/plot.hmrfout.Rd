@@ -14,7 +14,7 @@
 
 \item{slice}{A whole number: the slice of a volume to draw. \code{NULL} takes the middle one.}
 
-\item{...}{Not used.}
+\item{...}{Not used; a warning names any.}
 
 \item{type}{A string: \code{"labels"}; \code{"overlay"}, the outline of each class on the image;
 \code{"uncertainty"}, which is 1 less the highest class probability; or \code{"histogram"}, of the image
@@ -27,7 +27,7 @@ colours, the overlay shows the one that parts the classes best. The histogram sh
 \description{
 \code{plot()} draws the labels, the fixed effect or any bias, and the predicted mean; of several
 channels it shows the first, unless they are colours. \code{autoplot()} gives the one picture that
-\code{type} names.
+\code{type} names. Labels have the colours of \code{train}, if that came with any.
 }
 \examples{
 fit <- segment_image(hfield1, 2, trend = 1)

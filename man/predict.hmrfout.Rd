@@ -11,14 +11,16 @@
   covariates = NULL,
   ...,
   filename = NULL,
-  overwrite = FALSE
+  overwrite = FALSE,
+  train = NULL
 )
 }
 \arguments{
 \item{object}{An \link{hmrfout}.}
 
-\item{newdata}{An image with the channels of the fit, in any form that \code{\link[=fit_ghm]{fit_ghm()}} takes. If the
-fit has basis functions, it must have the same size too. \code{NULL} for the fit's own image.}
+\item{newdata}{An image with the channels of the fit, in any form that \code{\link[=fit_ghm]{fit_ghm()}} takes. Named
+channels are matched by name. If the fit has basis functions, the image must have the same
+size too. \code{NULL} for the fit's own image.}
 
 \item{type}{A string: \code{"class"} for labels, \code{"prob"} for class probabilities, or \code{"response"}
 for the class mean plus the fixed effect, times any \code{bias}.}
@@ -26,12 +28,16 @@ for the class mean plus the fixed effect, times any \code{bias}.}
 \item{covariates}{A list of images: the covariates of \code{newdata}, if the fit has any. After
 \code{\link[=smooth_labels]{smooth_labels()}}, \code{newdata} holds probabilities, and this is their image.}
 
-\item{...}{Not used.}
+\item{...}{Not used; a warning names any.}
 
 \item{filename}{A string: a file to write the result to, or \code{NULL}. A large raster is then
 labelled tile by tile, and need not fit in memory: see \link{large_rasters}.}
 
 \item{overwrite}{\code{TRUE} or \code{FALSE}: whether \code{filename} may be replaced if it exists.}
+
+\item{train}{Labels that are known in \code{newdata}, and kept: as in \code{\link[=segment_image]{segment_image()}}, under the
+fit's names or labels. They may also come third, in place of \code{type}. With the image and the
+\code{train} that a fit was learnt from, the labels are the fit's own.}
 }
 \value{
 An array of labels, an array with a layer of probabilities per class, or an image. With

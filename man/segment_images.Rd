@@ -49,8 +49,8 @@ divides \code{strength} by their distance where a file gives unequal spacing.}
 is \code{TRUE} with \code{train}, and \code{FALSE} without.}
 
 \item{bias}{\code{TRUE} or \code{FALSE}: whether to estimate a smooth multiplicative drift. Or its scale: a
-number of pixels from 2 up, the standard deviation of a Gaussian window. \code{NULL} chooses, and with
-\code{train} or \code{trend} is \code{FALSE}.}
+number of pixels from 2 up, the standard deviation of a Gaussian window. \code{NULL} chooses, and
+with \code{train} or \code{trend} is \code{FALSE}.}
 
 \item{train}{The same for known labels, with \code{NULL} for an image that has none. The classes are
 then learnt from the marked images, which are held in memory together.}

@@ -28,3 +28,17 @@ test_that("log_pl sums each pixel's log-density given its neighbours' labels", {
   densities <- sapply(1:2, function(k) dnorm(c(Y), fit$par$mu[k], fit$par$sigma[k]))
   expect_equal(fit$log_pl, sum(log(rowSums(prior * densities))))
 })
+
+test_that("augment() has a row for each pixel with a label", {
+  set.seed(7)
+  Z <- disc_labels()
+  Y <- list(red = replace(5 * Z + rnorm(length(Z)), 2, NA), x = array(rnorm(length(Z)), dim(Z)))
+  fit <- segment_image(Y, train = array(c("sea", "land")[some_labels(Z) + 1], dim(Z)))
+  rows <- augment(fit)
+  expect_named(rows, c("x", "y", "label", "class", "red", "x.1", ".prob_land", ".prob_sea"))
+  at <- cbind(rows$x, rows$y)
+  expect_identical(at, unname(which(!is.na(Y$red), arr.ind = TRUE)))
+  expect_identical(as.character(rows$class), levels(fit$Z_pred)[fit$Z_pred[at] + 1])
+  expect_identical(rows$red, Y$red[at])
+  expect_identical(rows$.prob_sea, fit$probabilities[, , "sea"][at])
+})
