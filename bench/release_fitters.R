@@ -1,37 +1,37 @@
-# The fitters beside release 2.0.0, and the waits that must stay short.
+# The fitters beside release 2.1.0, and the waits that must stay short.
 source("bench/common.R")
 surveys <- outside_data("field-surveys.rds")
 
 measure <- function(surveys) {
   library(mrf2d)
   mrf2d_threads(1)
-  set.seed(1)
   texture <- mrfi(1) + c(4, 4)
-  timed <- function(call) seconds(function() suppressWarnings(call()), 0.7)
-  # Monte Carlo work costs its time multiplied by its variance. Runs that stall are left out.
-  cost <- function(Z, R, family, n = 16) {
-    runs <- do.call(rbind, replicate(n, simplify = FALSE, {
-      setTimeLimit(elapsed = 4)
-      on.exit(setTimeLimit())
-      tryCatch(
-        c(system.time(fit <- suppressWarnings(fit_ml(Z, R, family)))[["elapsed"]], coef(fit)),
-        error = function(error) NULL, interrupt = function(interrupt) NULL
-      )
-    }))
-    message("fit_ml: ", nrow(runs), " of ", n, " runs, in ", signif(mean(runs[, 1]), 2), " s each")
-    mean(runs[, 1]) * mean(apply(runs[, -1, drop = FALSE], 2, var))
+  timed <- function(call) seconds(function() suppressWarnings(call()), 0.5)
+  # A column for each of `n` seeds: the time of `call()`, and then what it gives.
+  seeded <- function(n, call) {
+    sapply(seq_len(n), function(seed) {
+      set.seed(seed)
+      c(cpu_seconds(found <- suppressWarnings(call())), found)
+    })
+  }
+  # Monte Carlo work costs its time multiplied by its variance.
+  cost <- function(Z, R, family, n) {
+    runs <- seeded(n, function() coef(fit_ml(Z, R, family)))
+    mean(runs[1, ]) * mean(apply(runs[-1, , drop = FALSE], 1, var))
   }
   fit <- fit_pl(field1, texture, "oneeach")
   cover <- if (!is.null(surveys)) as_field(surveys$augusta[1:200, 1:200])
+  bayes <- seeded(3, function() min(fit_bayes(field1, texture, "oneeach")$ess))
   c(
+    "fit_bayes, 3 positions, an effective draw" = sum(bayes[1, ]) / sum(bayes[2, ]),
+    "gof_mrf2d, 3 positions" = mean(seeded(10, function() gof_mrf2d(fit)$p_value)[1, ]),
     "fit_pl, 84 positions, oneeach" = timed(function() fit_pl(field1, mrfi(6, "m"), "oneeach")),
     "fit_pl, 84 positions, free" = timed(function() fit_pl(field1, mrfi(6, "m"), "free")),
     "select_mrfi, land cover" = if (!is.null(cover)) {
       timed(function() select_mrfi(cover, mrfi(3, "m")))
     },
-    "gof_mrf2d, 3 positions" = timed(function() gof_mrf2d(fit)),
-    "fit_ml, heather" = if (!is.null(surveys)) cost(surveys$heather, mrfi(1), "onepar"),
-    "fit_ml, 3 positions" = cost(field1, texture, "oneeach"),
+    "fit_ml, heather" = if (!is.null(surveys)) cost(surveys$heather, mrfi(1), "onepar", 30),
+    "fit_ml, 3 positions" = cost(field1, texture, "oneeach", 20),
     "fit_pl, 3 positions" = timed(function() fit_pl(field1, texture, "oneeach")),
     "fit_pl, Z_potts, free" = timed(function() fit_pl(Z_potts, mrfi(1), "free")),
     "vcov, 3 positions" = timed(function() vcov(fit)),
@@ -39,14 +39,12 @@ measure <- function(surveys) {
   )
 }
 
-heading("Beside 2.0.0; fit_ml by time multiplied by variance")
+heading("Beside 2.1.0; fit_ml by time multiplied by variance")
 theirs <- in_process(measure, surveys, library = release_library)
 ours <- in_process(measure, surveys)
-least <- c(
-  "fit_pl, 84" = 15, select_mrfi = 20, gof_mrf2d = 5, fit_ml = 3, "fit_" = 0.95, vcov = 0.95
-)
 for (what in names(ours)) {
-  report_ratio(what, theirs[[what]], ours[[what]], least[startsWith(what, names(least))][[1]])
+  least <- switch(sub(",.*", "", what), fit_bayes = 4, gof_mrf2d = 2, 0.95)
+  report_ratio(what, theirs[[what]], ours[[what]], least)
 }
 
 heading("Hard likelihoods on small fields")
