@@ -10,9 +10,12 @@ namespace {
 // From exchange_plan() in R.
 ExchangePlan plan_from_r(const Rcpp::List& list) {
   using Numbers = std::vector<double>;
-  return {Rcpp::as<Numbers>(list["slope"]),       Rcpp::as<Numbers>(list["precision"]),
-          Rcpp::as<Numbers>(list["information"]), Rcpp::as<double>(list["stride"]),
-          Rcpp::as<int>(list["cycles"]),          Rcpp::as<int>(list["bridge_cycles"]),
+  return {Rcpp::as<Numbers>(list["slope"]),
+          Rcpp::as<Numbers>(list["precision"]),
+          Rcpp::as<Numbers>(list["information"]),
+          Rcpp::as<double>(list["stride"]),
+          Rcpp::as<int>(list["cycles"]),
+          Rcpp::as<int>(list["bridge_cycles"]),
           Rcpp::as<int>(list["pool"])};
 }
 

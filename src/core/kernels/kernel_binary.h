@@ -47,23 +47,29 @@ class LongTable {  // NOLINT(*-member-init): fill() comes before any use
   int highest_ = 0;
 };
 
-// `ties` has the tied lanes of each vector from `first_site` on; `vectors` a bit where there are
-// any.
-inline void settle_ties(const BinaryJob& job, const Index first_site, const std::uint64_t* ties,
-                        std::uint64_t vectors) {
-  const BlockSites& sites = job.sites;
-  for (; vectors != 0; vectors &= vectors - 1) {
-    const Index vector = __builtin_ctzll(vectors);
-    for (std::uint64_t lanes = ties[vector]; lanes != 0; lanes &= lanes - 1) {
-      const Index site = first_site + vector * potts_stride + __builtin_ctzll(lanes);
-      Label* at = sites.labels + site;
-      int index = 0;
-      for (int d = 0; d < sites.n_neighbours; ++d) {
-        index += job.codes[d * table_size + at[sites.offsets[d]]];
-      }
-      index += *at * (job.n_entries - 1 - 2 * index);  // only a flip starts from label 1
-      *at ^= Label(stream_seed(sites.seed, site) >> 40U < (job.chances[index] & 0xffffffU));
-    }
+// The vectors of sites that go through each pass together. Short passes keep the processor full.
+struct Batch {  // NOLINT(*-member-init): each pass writes what the next reads
+  static constexpr Index most = 64;
+
+  Index first_site;
+  Index size;
+  Bytes entries[most];
+  std::array<std::uint64_t, most> ties;  // a bit for each lane
+};
+
+MRF2D_INLINE void settle_ties(const BinaryJob& job, Batch& batch) {
+  const BlockSites sites = job.sites;
+  std::uint64_t vectors = 0;
+  for (Index v = batch.size - 1; v >= 0; --v) vectors = 2 * vectors + (batch.ties[v] != 0 ? 1 : 0);
+  // One loop for vectors and lanes, since the end of an inner one could not be predicted.
+  while (vectors != 0) {
+    const int v = __builtin_ctzll(vectors);
+    const int lane = __builtin_ctzll(batch.ties[v]);
+    batch.ties[v] &= batch.ties[v] - 1;
+    vectors &= vectors - std::uint64_t(batch.ties[v] == 0);
+    const Index site = batch.first_site + v * potts_stride + lane;
+    const std::uint32_t rest = job.chances[batch.entries[v][lane]] & 0xffffffU;
+    sites.labels[site] ^= Label(stream_seed(sites.seed, site) >> 40U < rest);
   }
 }
 
@@ -71,7 +77,6 @@ inline void settle_ties(const BinaryJob& job, const Index first_site, const std:
 template <int N, int D>
 MRF2D_TARGET void update_binary_sites(const BinaryJob& job) {
   constexpr int room = D == 0 ? BinaryJob::most_neighbours : D;
-  constexpr Index most_ties = 64;
   const BlockSites sites = job.sites;  // local copies, which stores to the labels cannot touch
   const int n_neighbours = D == 0 ? sites.n_neighbours : D;
   std::array<Index, room> offsets{};
@@ -83,32 +88,40 @@ MRF2D_TARGET void update_binary_sites(const BinaryJob& job) {
   const Bytes last = Bytes{} + std::uint8_t(job.n_entries - 1);
   const Bytes flipping = Bytes{} + std::uint8_t(job.flips);
   const Seeds seeds(sites.seed);
-  std::array<std::uint64_t, most_ties> ties;  // NOLINT(*-member-init): written before it is read
+  Batch batch;
 
   for (int lane = 0; lane < n_lanes; lane += width) {
     Streams streams = seeds.streams_from(lane);
-    for (Index site = lane * potts_stride / n_lanes; site < sites.length;) {
-      const Index end = std::min(sites.length, site + most_ties * potts_stride);
-      const Index first_site = site;
-      std::uint64_t tied_vectors = 0;
-      for (unsigned vector = 0; site < end; site += potts_stride, ++vector) {
-        Label* at = sites.labels + site;
+    for (Index first = lane * potts_stride / n_lanes; first < sites.length;
+         first += Batch::most * potts_stride) {
+      const Index size = std::min(Batch::most, (sites.length - first - 1) / potts_stride + 1);
+      for (Index v = 0; v < size; ++v) {
+        const Label* at = sites.labels + first + v * potts_stride;
         Bytes index{};
 #pragma GCC unroll 6
         for (int d = 0; d < n_neighbours; ++d) {
           index += codes[d].look_up(load<Bytes>(at + offsets[d]), 2);
         }
-        const Bytes old = load<Bytes>(at);
-        const Bytes from = old & flipping;
-        const Bytes chance = chances.look_up(from == 0 ? index : last - index);
-        const auto random = Bytes(streams.bits());
-        auto kept = old == 2;
-        if (sites.frozen != nullptr) kept |= load<Bytes>(sites.frozen + site) != 0;
-        store(at, kept ? old : from ^ (Bytes(random < chance) & 1U));
-        ties[vector] = lane_bits(Bytes((random == chance) & ~kept));
-        tied_vectors |= std::uint64_t(ties[vector] != 0) << vector;
+        batch.entries[v] = (load<Bytes>(at) & flipping) == 0 ? index : last - index;
       }
-      settle_ties(job, first_site, ties.data(), tied_vectors);
+      for (Index v = 0; v < size; ++v) {
+        const Index site = first + v * potts_stride;
+        const Bytes old = load<Bytes>(sites.labels + site);
+        Bytes kept = old & 2U;
+        Bytes from = old & (flipping | 2U);
+        if (sites.frozen != nullptr) {
+          kept |= load<Bytes>(sites.frozen + site);
+          from = kept == 0 ? from : old;
+        }
+        // A site that is kept can neither hit nor tie.
+        const Bytes chance = kept == 0 ? chances.look_up(batch.entries[v]) : Bytes{};
+        const Bytes random = Bytes(streams.bits()) | kept;
+        store(sites.labels + site, random < chance ? from ^ 1U : from);
+        batch.ties[v] = lane_bits(Bytes(random == chance));
+      }
+      batch.first_site = first;
+      batch.size = size;
+      settle_ties(job, batch);
     }
   }
 }

@@ -199,6 +199,31 @@ MRF2D_INLINE std::uint64_t lane_bits(const Bytes mask) {
   return _mm512_movepi8_mask(__m512i(mask));
 }
 
+// The longest table of kernel_binary.h fits two registers, as words of two entries each.
+template <int N>
+class LongTable;
+
+template <>
+class LongTable<8> {  // NOLINT(*-member-init): fill() comes before any use
+ public:
+  MRF2D_INLINE void fill(const std::uint8_t* entries, int /*n_entries*/) {
+    first_ = _mm512_loadu_si512(entries);
+    second_ = _mm512_loadu_si512(entries + sizeof first_);
+  }
+
+  MRF2D_INLINE Bytes look_up(const Bytes at) const {
+    const auto even =
+        UShorts(_mm512_permutex2var_epi16(first_, __m512i(UShorts(at) >> 1U), second_));
+    const auto odd =
+        UShorts(_mm512_permutex2var_epi16(first_, __m512i(UShorts(at) >> 9U), second_));
+    return (at & 1U) == 0 ? Bytes((even & 0xffU) | odd << 8U) : Bytes(even >> 8U | (odd & 0xff00U));
+  }
+
+ private:
+  __m512i first_;
+  __m512i second_;
+};
+
 #include "kernels/kernels.h"
 #undef MRF2D_TARGET
 }  // namespace avx512
