@@ -59,12 +59,27 @@ learn_from_image <- function(scene, options, report) {
   warn_of_poor_mixture(found, "Give `classes` or `strength`, or use `fit_ghm()`.")
   if (!is.null(drift)) warn_of_taken_class(found, data)
   tell_of_upper_limit(ncol(found$means), candidates)
-  learnt_gaussians(found, data, scene, list(
+  learnt <- learnt_gaussians(found, data, scene, list(
     transform = transform,
     prior = potts_prior(mrfi, found$strength, ncol(found$means), edges, options$lengths),
     labeller = labeller, basis = basis, search = best$search,
     outlier_distance = outlier_distance(length(image$channels))
   ))
+  learnt$segmenter$record$chosen <- describe_potts_choices(found, transform, options)
+  learnt
+}
+
+#' `found` from `run_em()`; `transform` a transform; `options` from `segment_options()`. Gives
+#' character(1), or NULL if all was given.
+#' @noRd
+describe_potts_choices <- function(found, transform, options) {
+  choices <- c(
+    if (length(options$classes) != 1L) paste(ncol(found$means), "classes"),
+    if (is.null(options$strength)) paste("a strength of", signif(found$strength, 2L)),
+    if (!is.null(transform$averaged)) "averaged spots",
+    if (!is.null(transform$bias)) paste("a bias field of", signif(transform$bias, 3L), "px")
+  )
+  if (length(choices) > 0L) paste0("Chosen for independent noise: ", toString(choices), ".")
 }
 
 #' Go on from the mean field's fit with another labeller

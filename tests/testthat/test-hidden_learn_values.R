@@ -24,7 +24,7 @@ test_that("independent noise keeps the Potts model, as do classes that differ on
   Z <- blob_field(c(80, 80), 0.3)
   Y <- 5 + Z + rnorm(length(Z), sd = 0.6)
   expect_identical(segment_image(Y, 2)$par, segment_image(Y, 2, NULL, 0, NULL, NULL, FALSE)$par)
-  expect_null(segment_image(Y, 2)$bias)
+  expect_output(print(segment_image(Y)), "independent noise: 2 classes, a strength of [0-9.]+[.]$")
   Y <- (1 + 4 * Z) * smooth_noise_field(dim(Z), 0.6)
   right <- mean(segment_image(Y, 2)$Z_pred == Z)
   expect_gt(max(right, 1 - right), 0.88)
