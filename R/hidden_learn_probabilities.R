@@ -12,7 +12,7 @@ probability_classes <- function() {
   structure(list(), class = "probability_classes")
 }
 
-class_evidence.probability_classes <- function(emission, image) {
+class_evidence.probability_classes <- function(emission, image) { # nolint: object_length_linter.
   `dim<-`(share_evidence(unlist(image$channels)), c(prod(image$sides), length(image$channels)))
 }
 

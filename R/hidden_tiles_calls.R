@@ -50,7 +50,7 @@
 #' | `trend` | Works | No: it belongs to one image's place. Use `bias` |
 #' | `filename` | Works | No: give each fit to [write_field()] |
 #' | `bias` | Found on every few pixels, so a fine scale needs more `mrf2d.tile_pixels` | Works |
-#' | Nearness to marks | No: its paths cross tiles. A warning says if it matters | If one is marked |
+#' | Nearness to marks | No: its paths cross tiles. A warning says if it counts | If one is marked |
 #' | `mrfi` | Up to 20 pixels, since margins grow with it | Works |
 #' | Hexagonal grids, volumes | No: patches are square and flat. Leave `filename` out | Works |
 #' @name large_rasters

@@ -30,7 +30,7 @@ test_that("a trend is learnt in the raster's coordinates, and a TIFF keeps its r
   path <- tiff_of(with_geometry(Y, list(type = "tiff", dim = dim(Y), tags = tags)))
   out <- scratch_file("out.tif")
   fit <- segment_image(path, 3, trend = 1, filename = out)
-  expect_labels_in(out, segment_image(Y, 3, trend = 1)$Z_pred)
+  expect_labels_in(out, segment_image(path, 3, trend = 1)$Z_pred)
   expect_near(coef(fit)[c("basis_1", "basis_2")], c(600 / 150, -60 / 100), 0.15)
   expect_identical(attr(read_field(out), "geometry")$tags, tags)
   again <- predict(fit, path, filename = scratch_file("b.tif"))
