@@ -14,7 +14,8 @@
 #' runs independent pairs of chains. In one, \eqn{t} goes from 0 to 1, starting from noise; in the
 #' other it goes back, starting from an ordered field. Going both ways cancels most of the lag of a
 #' chain, and the spread between the pairs gives the standard error. A short trial finds where the
-#' chains are noisy or slow, and most steps are then spent there.
+#' chains are noisy or slow, and most steps are then spent there. Potts potentials with free edges
+#' and no `weights` are the quickest, since their energy is counted within the sweeps.
 #'
 #' @section Where it fails:
 #' The two directions bound the truth, and their lags never cancel in full, so a twentieth of the

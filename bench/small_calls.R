@@ -19,7 +19,7 @@ time_calls <- function() {
   calls <- alist(
     cp_mrf2d(Z, R, theta, c(3, 4)), pl_mrf2d(Z, R, theta), smr_stat(Z, R, "oneeach"),
     cohist(Z, R), rmrf2d(Z, R, theta, 1),
-    mrfi(1), expand_array(-1, "onepar", R, 2), in_turn(i)
+    mrfi(1), expand_array(-1, "onepar", R, 2), in_turn(i) # nolint: object_usage_linter.
   )
   names(calls) <- vapply(calls, deparse, "")
   n <- 200
