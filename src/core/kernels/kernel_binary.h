@@ -48,7 +48,7 @@ class LongTable {  // NOLINT(*-member-init): fill() comes before any use
 };
 
 // The vectors of sites that go through each pass together. Short passes keep the processor full.
-struct Batch {  // NOLINT(*-member-init): each pass writes what the next reads
+struct Batch {
   static constexpr Index most = 64;
 
   Index first_site;
@@ -88,7 +88,7 @@ MRF2D_TARGET void update_binary_sites(const BinaryJob& job) {
   const Bytes last = Bytes{} + std::uint8_t(job.n_entries - 1);
   const Bytes flipping = Bytes{} + std::uint8_t(job.flips);
   const Seeds seeds(sites.seed);
-  Batch batch;
+  Batch batch;  // NOLINT(*-member-init): each pass writes what the next reads
 
   for (int lane = 0; lane < n_lanes; lane += width) {
     Streams streams = seeds.streams_from(lane);

@@ -204,7 +204,7 @@ template <int N>
 class LongTable;
 
 template <>
-class LongTable<8> {  // NOLINT(*-member-init): fill() comes before any use
+class LongTable<8> {
  public:
   MRF2D_INLINE void fill(const std::uint8_t* entries, int /*n_entries*/) {
     first_ = _mm512_loadu_si512(entries);
@@ -220,8 +220,8 @@ class LongTable<8> {  // NOLINT(*-member-init): fill() comes before any use
   }
 
  private:
-  __m512i first_;
-  __m512i second_;
+  __m512i first_{};
+  __m512i second_{};
 };
 
 #include "kernels/kernels.h"
