@@ -7,19 +7,24 @@ SOURCES := DESCRIPTION NAMESPACE src/Makevars $(wildcard data/* man/*.Rd inst/*)
 	$(wildcard src/*.cpp src/*.h src/core/*/*.cpp src/core/*/*.h)
 BENCHMARKS ?= $(filter-out common install_peers,$(basename $(notdir $(wildcard bench/*.R))))
 JOBS ?= 2
+LONG_TESTS := odd-arguments|sample_laws|sample_weights
 
 WITH_LIBRARY := R_LIBS="$(LIBRARY)$${R_LIBS:+:$$R_LIBS}" MAKEFLAGS=-j$(JOBS)
 RSCRIPT := $(WITH_LIBRARY) Rscript
 NEED := $(RSCRIPT) tools/dependencies.R "$(LIBRARY)"
 
-.PHONY: demo test install docs lint check sanitize coverage bench clean
+.PHONY: demo test test-long install docs lint check sanitize coverage bench clean
 
 demo: _build/installed
 	$(RSCRIPT) tools/demo.R demo-output
 
 test: _build/installed
 	$(NEED) testthat withr --if-possible data.table future.apply jpeg png posterior RNifti tiff
-	$(RSCRIPT) tools/test.R
+	$(RSCRIPT) tools/test.R '!$(LONG_TESTS)'
+
+test-long: _build/installed
+	$(NEED) testthat withr
+	$(RSCRIPT) tools/test.R '$(LONG_TESTS)'
 
 install:
 	MAKEFLAGS=-j$(JOBS) Rscript tools/install.R

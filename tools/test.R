@@ -1,9 +1,11 @@
-# Runs the tests against the installed package. An argument picks test files by a pattern.
+# Runs the tests against the installed package. An argument picks test files by a pattern, or all
+# others if it begins with "!".
 Sys.setenv(NOT_CRAN = "true")
-pattern <- commandArgs(TRUE)
+pattern <- c(commandArgs(TRUE), "")[1L]
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
-  package = "mrf2d", load_package = "installed", filter = if (length(pattern) > 0L) pattern,
+  package = "mrf2d", load_package = "installed",
+  filter = sub("^!", "", pattern), invert = startsWith(pattern, "!"),
   reporter = testthat::SummaryReporter$new(max_reports = 50L), stop_on_failure = FALSE
 ))
 failed <- sum(results$failed, results$error, results$warning)
