@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 #include "model/potts.h"
@@ -15,21 +14,6 @@ using WideQuad = double __attribute__((vector_size(32)));
 constexpr Index quad = 4;
 
 float bounded(const double potential) { return float(std::clamp(potential, -1e30, 1e30)); }
-
-// exp(-x) for x >= 0, to about 3e-6. Gives 0 past 40, which keeps slow denormals away.
-[[gnu::always_inline]] inline Quad decay(const Quad x) {
-  using Bits = std::uint32_t __attribute__((vector_size(16)));
-  constexpr float to_integer = 0x1.8p23F;  // adding it leaves a whole number in the low bits
-  const Quad twos = unfused(x * -1.442695041F);
-  const Quad shifted = twos + to_integer;
-  const Quad r = twos - (shifted - to_integer);
-  const Quad square = r * r;
-  const Quad high = unfused(r * 1.333355815e-3F) + 9.618129108e-3F;
-  const Quad middle = unfused(r * 5.550410866e-2F) + 0.240226507F;
-  const Quad low = unfused(r * 0.6931471806F) + 1;
-  const Quad power = low + unfused(square * (middle + unfused(square * high)));
-  return x < 40 ? Quad(Bits(power) + (Bits(shifted) << 23U)) : Quad{};
-}
 
 template <class Vector>
 Vector larger(const Vector a, const Vector b) {
@@ -45,7 +29,6 @@ void normalise(Batch& batch, const float strength) {
   const Index n_classes = batch.n_classes();
   double* rows = batch.row(0);
   float* floats = batch.float_row(0);
-  std::array<Quad, batch_size / quad> tops;  // NOLINT(*-member-init): written before it is read
   for (Index i = 0; i < batch_size; i += quad) {
     // What the classes share goes first, while there are digits to spare.
     auto low = load<Pair>(rows + i);
@@ -54,32 +37,18 @@ void normalise(Batch& batch, const float strength) {
       low = larger(low, load<Pair>(rows + k * batch_size + i));
       high = larger(high, load<Pair>(rows + k * batch_size + i + 2));
     }
-    Quad top = Quad{} - std::numeric_limits<float>::max();
     for (Index k = 0; k < n_classes; ++k) {
       const double* from = rows + k * batch_size + i;
       float* at = floats + k * Batch::float_stride + i;
       const Quad logit = narrowed(load<Pair>(from) - low, load<Pair>(from + 2) - high) +
                          unfused(strength * load<Quad>(at));
-      top = larger(top, logit);
       store(at, logit);
     }
-    tops[i / quad] = top;
   }
-  std::array<Quad, batch_size / quad> totals{};
+  kernels().normalise_floats(floats, n_classes, Batch::float_stride);
   for (Index k = 0; k < n_classes; ++k) {
     for (Index j = 0; j < batch_size / quad; ++j) {
-      float* at = floats + k * Batch::float_stride + quad * j;
-      const Quad weight = decay(tops[j] - load<Quad>(at));
-      totals[j] += weight;
-      store(at, weight);
-    }
-  }
-  for (Quad& total : totals) total = 1 / total;
-  for (Index k = 0; k < n_classes; ++k) {
-    for (Index j = 0; j < batch_size / quad; ++j) {
-      float* at = floats + k * Batch::float_stride + quad * j;
-      const Quad probability = load<Quad>(at) * totals[j];
-      store(at, probability);
+      const Quad probability = load<Quad>(floats + k * Batch::float_stride + quad * j);
       const WideQuad wide = __builtin_convertvector(probability, WideQuad);
       store(rows + k * batch_size + quad * j, Pair{wide[0], wide[1]});
       store(rows + k * batch_size + quad * j + 2, Pair{wide[2], wide[3]});
@@ -236,23 +205,34 @@ double Beliefs::agreement() const {
   const Index step = group * ((n_sites * law.n_neighbours() / 2 / enough_pairs) | 1);
   double equal = 0;
   double pairs = 0;
+  // The pull of each label's belief at either end, and last that of the whole pair.
+  const Index n_pulls = quad * (2 * n_labels_ + 1);
+  std::vector<float> pulls(n_pulls + n_lanes);
+  const auto exponentiate = kernels().exponentiate;
   const auto add_four = [&](const float* own, const float* theirs, const Quad weights) {
-    const Quad strength = -larger(float(-hidden_.strength()) * weights, Quad{} - 20);
+    const Quad potential = larger(float(-hidden_.strength()) * weights, Quad{} - 20);
+    for (Index k = 0; k < n_labels_; ++k) {
+      store(&pulls[2 * quad * k], potential * load<Quad>(theirs + k * layer_));
+      store(&pulls[2 * quad * k + quad], potential * load<Quad>(own + k * layer_));
+    }
+    std::fill(pulls.begin() + n_pulls, pulls.end(), 0);
+    store(&pulls[n_pulls - quad], potential);
+    exponentiate(pulls.data(), n_pulls);
     Quad here{};
     Quad there{};
     Quad both{};
-    for (Index at = 0; at < n_labels_ * layer_; at += layer_) {
+    for (Index k = 0; k < n_labels_; ++k) {
       // The floor keeps products from being denormal.
-      const Quad mine = load<Quad>(own + at);
-      const Quad other = load<Quad>(theirs + at);
-      const Quad a = unfused(mine * decay(strength * other)) + 1e-15F;
-      const Quad b = unfused(other * decay(strength * mine));
+      const float* pull = &pulls[2 * quad * k];
+      const Quad a = unfused(load<Quad>(own + k * layer_) * load<Quad>(pull)) + 1e-15F;
+      const Quad b = unfused(load<Quad>(theirs + k * layer_) * load<Quad>(pull + quad));
       here += a;
       there += b;
       both += unfused(a * (b + 1e-15F));
     }
     const Quad apart = unfused(here * there) - both;
-    const Quad share = both / (both + unfused(decay(strength) * (apart > 0 ? apart : Quad{})));
+    const Quad share =
+        both / (both + unfused(load<Quad>(&pulls[n_pulls - quad]) * (apart > 0 ? apart : Quad{})));
     const Quad counted = there > 0 ? weights : Quad{};
     const Quad parts = unfused(counted * share);
     equal += parts[0] + parts[1] + parts[2] + parts[3];

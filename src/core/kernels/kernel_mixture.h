@@ -27,6 +27,27 @@ MRF2D_TARGET inline void normalise(double* rows, const int n_rows, double* top, 
   }
 }
 
+MRF2D_TARGET inline void normalise_floats(float* rows, const Index n_rows, const Index stride) {
+  const Index end = n_rows * stride;
+  for (Index i = 0; i < batch_size; i += width) {
+    auto most = load<Floats>(rows + i);
+    for (Index at = i + stride; at < end; at += stride) {
+      const auto next = load<Floats>(rows + at);
+      most = next > most ? next : most;
+    }
+    Floats total{};
+    for (Index at = i; at < end; at += stride) {
+      const Floats log = load<Floats>(rows + at) - most;
+      // Smaller weights would give slow denormals in later products.
+      const Floats weight = log > -40 ? exp_negative(log) : Floats{};
+      store(rows + at, weight);
+      total += weight;
+    }
+    const Floats share = 1 / total;
+    for (Index at = i; at < end; at += stride) store(rows + at, load<Floats>(rows + at) * share);
+  }
+}
+
 MRF2D_TARGET inline void combine(const double* rows, const Index stride, const int n_rows,
                                  const double* factors, const double shift, double* out) {
   for (Index i = 0; i < batch_size; i += doubles) {

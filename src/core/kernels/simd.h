@@ -146,6 +146,9 @@ struct Kernels {
   Index (*count_equal)(const BlockSites& sites, Index offset_ahead, Index offset_behind);
   // Turns `n_rows` rows of log-weights into probabilities. Each site's log-sum was top + log(sum).
   void (*normalise)(double* rows, int n_rows, double* top, double* sum);
+  // The same for rows of floats that lie `stride` apart. What is below exp(-40) of the top becomes
+  // 0.
+  void (*normalise_floats)(float* rows, Index n_rows, Index stride);
   // out = shift + the sum over j < n_rows of factors[j] times row j; rows lie `stride` apart.
   void (*combine)(const double* rows, Index stride, int n_rows, const double* factors, double shift,
                   double* out);
