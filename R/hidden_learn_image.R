@@ -12,20 +12,36 @@ uneven_spread <- 1.8 # a ratio of sds that halves them, since a wide class may b
 # Shading leaves residuals that correlate three steps apart by this much, and by this share of what
 # they do at one step. Lower bounds fit a drift to more images.
 faint_shading <- c(least = 0.05, share = 0.7)
+spent_correlation <- 0.02 # of residuals under a wide window; higher leaves more shading in
 least_mean_ratio <- 0.1 # of variances; classes below it differ in spread, which only Potts can see
 
 #' `scene` a scene; `options` from `segment_options()`; `report` function(fraction) or NULL. Gives
 #' what `fit_scene()` takes from a learner.
 #' @noRd
 learn_from_image <- function(scene, options, report) {
-  scale <- if (isTRUE(options$bias)) options$window
+  if (isTRUE(options$bias)) {
+    options$window <- options$window %||% bias_scale(TRUE, scene$image)
+    # A wide window cannot take up classes, so it is kept if it leaves nothing to explain.
+    wide <- learn_under_potts(scene, options, report, window_factors[["wide"]])
+    if (!is.null(wide)) {
+      return(wide)
+    }
+  }
+  learn_under_potts(scene, options, report)
+}
+
+#' `scene`, `options`, `report` as for `learn_from_image()`; `trial` numeric(1) or NULL, a factor on
+#' the drift's window. A trial gives NULL if its residuals are correlated at all.
+#' @noRd
+learn_under_potts <- function(scene, options, report, trial = NULL) {
+  scale <- if (isTRUE(options$bias)) options$window * (trial %||% 1)
   transform <- learn_transform(scene$image, scale %||% bias_scale(options$bias, scene$image))
   image <- transformed(divided_by(scene$image, scene$shading), transform)
   if (!is.null(transform$bias)) check_true_zero(image)
   mrfi <- options$mrfi %||% nearest_structure(image)
   if (!check_links(image, mrfi)) options$strength <- 0
   options$lengths <- if (is.null(options$mrfi)) pair_lengths(mrfi, image) else rep(1, length(mrfi))
-  if (isTRUE(options$correlated)) {
+  if (isTRUE(options$correlated) && is.null(trial)) {
     return(learn_from_values(scene, options, mrfi, report))
   }
   basis <- total_degree_basis(options$trend, length(image$sides))
@@ -42,6 +58,9 @@ learn_from_image <- function(scene, options, report) {
   best <- search_classes(data, candidates, equal_vars, fit_from)
   if (!is.null(transform$bias)) best$start$site_terms <- share_terms(best$start)
   found <- fit_from(best$start, data)
+  if (!is.null(trial) && mean(residual_correlations(data, found, 1)) > spent_correlation) {
+    return(NULL)
+  }
   may_average <- options$hexagonal %||% (is.null(options$mrfi) && is_hexagonal(image))
   if (may_average && needs_averaging(data, found)) {
     image <- averaged_image(image, mrfi, averaging_passes)
@@ -66,6 +85,7 @@ learn_from_image <- function(scene, options, report) {
     outlier_distance = outlier_distance(length(image$channels))
   ))
   learnt$segmenter$record$chosen <- describe_potts_choices(found, transform, options)
+  learnt$segmenter$record$window_factor <- trial
   learnt
 }
 

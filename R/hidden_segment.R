@@ -49,6 +49,7 @@
 #' image's gentle slopes and not its steps, so that it leaves faint classes alone. A warning says
 #' when classes are so faint that it may still have taken one up.
 #'
+#' With `TRUE`, a window 2.5 times as wide is tried first, and kept if it leaves independent noise.
 #' `trend` adds a polynomial, with its own coefficients for each channel. Use it where the drift is
 #' an offset.
 #'

@@ -17,7 +17,7 @@ test_that("a drift is recovered with the classes under it, in any units", {
   expect_lt(mean(abs(fit$bias - image$light), na.rm = TRUE), 0.02)
   expect_near(fit$par$mu, c(6, 9, 12), 0.2)
   expect_equal(c(fitted(fit)), c(fit$par$mu[fit$Z_pred + 1] * fit$bias))
-  expect_identical(fit$bias_scale, 7.5)
+  expect_identical(fit$bias_scale, 2.5 * 7.5)
   expect_equal(segment_image(1e-6 * image$Y, 3, bias = TRUE)$bias, fit$bias, tolerance = 1e-3)
   expect_identical(segment_image(image$Y, 2:5, bias = TRUE)$C, 2)
 })

@@ -117,3 +117,8 @@ test_that("the default prior follows the spacing of thick slices", {
   scan[] <- plogis(Y - 0.5)
   expect_equal(smooth_labels(list(scan), strength = 1)$theta[1, 2, ], -1 / c(1, 1, 5))
 })
+
+test_that("a wide window is kept where it suffices, since a narrow one takes up classes", {
+  shaded <- brain_phantom * (0.7 + 0.6 * col(brain_phantom) / ncol(brain_phantom))
+  expect_near(segment_image(shaded, 4)$par$mu, c(10, 120, 205, 295), 3)
+})
