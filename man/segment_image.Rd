@@ -136,6 +136,7 @@ divided by it, and \code{site_terms} keep a rare class rare. One start of the fi
 image's gentle slopes and not its steps, so that it leaves faint classes alone. A warning says
 when classes are so faint that it may still have taken one up.
 
+With \code{TRUE}, a window 2.5 times as wide is tried first, and kept if it leaves independent noise.
 \code{trend} adds a polynomial, with its own coefficients for each channel. Use it where the drift is
 an offset.
 }
