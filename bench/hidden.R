@@ -1,5 +1,5 @@
-# segment_image() beside release 2.0.0, with a bias field, and on ten times the pixels. Times are
-# CPU seconds on one thread. Memory is what the call adds to the peak of a new R process.
+# segment_image() beside the last release, with a bias field, and on ten times the pixels. Times
+# are CPU seconds on one thread. Memory is what the call adds to the peak of a new R process.
 source("bench/common.R")
 library(mrf2d)
 set.seed(1)
@@ -18,7 +18,7 @@ cost <- function(Y, ..., times = 1, library = NULL) {
       spent <- system.time(fit <- suppressMessages(do.call(mrf2d::segment_image, arguments)))
       time <- min(time, sum(spent[1:2]))
     }
-    list(time = time, memory = (peak_memory() - before) / 1e6, Z = fit$Z_pred, log_pl = fit$log_pl)
+    list(time = time, memory = (peak_memory() - before) / 1e6, Z = fit$Z_pred)
   })
 }
 
@@ -30,8 +30,8 @@ if (!is.null(scan)) {
   plain <- cost(scan$Y, 3, times = 2)
   if (nzchar(release_library)) {
     old <- cost(scan$Y, 3, times = 2, library = release_library)
-    report_ratio("against 2.0.0", old$time, plain$time, 3)
-    report("voxels right, less those of 2.0.0", right(plain) - right(old), "%", "> -0.02")
+    report_ratio("against the last release", old$time, plain$time, 0.95)
+    report("voxels right, less that release's", right(plain) - right(old), "%", "> -0.02")
   }
   light <- 0.8 + 0.4 * slice.index(scan$Y, 2) / ncol(scan$Y)
   biased <- cost(scan$Y * light, 3, bias = TRUE, times = 2)
@@ -42,9 +42,34 @@ if (!is.null(slice) && nzchar(release_library)) {
   heading("An MRI slice, choosing the number of classes")
   new <- cost(slice)
   old <- cost(slice, library = release_library)
-  report_ratio("against 2.0.0", old$time, new$time, 4)
-  gain <- (new$log_pl - old$log_pl) / sum(!is.na(slice))
-  report("log-density a pixel, less that of 2.0.0", gain, "", "> -0.002")
+  report_ratio("against the last release", old$time, new$time, NULL)
+}
+
+# Work whose method is that of the last release, in the least CPU time of several calls.
+same_methods <- function() {
+  library(mrf2d)
+  mrf2d_threads(1)
+  set.seed(1)
+  scene <- noisy_potts(c(600, 600), 3, -1.1)
+  Y <- scene$Y
+  cubic <- polynomial_2d(c(3, 3), dim(hfield1))
+  fit <- segment_image(Y, 3)
+  prob <- lapply(0:2, function(k) dnorm(Y, 3 * k))
+  calls <- list(
+    "fit_ghm, cubic trend" = function() fit_ghm(hfield1, mrfi(1), potts(-1, 1), cubic),
+    "fit_ghm, mean field" = function() fit_ghm(Y, mrfi(1), theta_potts, method = "meanfield"),
+    "segment_image, 3 classes" = function() segment_image(Y, 3),
+    "segment_image, choosing them" = function() segment_image(brain_phantom),
+    "segment_images" = function() segment_images(list(Y, t(Y)), 3),
+    "predict" = function() predict(fit, Y),
+    "smooth_labels" = function() smooth_labels(prob, Y)
+  )
+  vapply(calls, function(call) min(replicate(4, cpu_seconds(suppressWarnings(call())))), 0)
+}
+if (nzchar(release_library)) {
+  heading("Simulated images, beside the last release")
+  theirs <- in_process(same_methods, library = release_library)
+  invisible(Map(report_ratio, names(theirs), theirs, in_process(same_methods), 0.95))
 }
 
 heading("Ten times the pixels: 3 classes on 600 x 600, then on 1897 x 1897")

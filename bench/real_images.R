@@ -75,6 +75,21 @@ task("cortex layers on a hexagonal grid", outside_data("dlpfc.rds"), least = 0.4
   adjusted_rand(fit$Z_pred, layers$truth)
 })
 
+heading("The plain call without labels, % right or F-measure")
+plain <- function(file, classes, score, least) {
+  task(sub("[.]rds", "", file), outside_data(file), least = least, function(x) {
+    score(suppressWarnings(segment_image(x$Y, classes))$Z_pred, x$truth)
+  })
+}
+bright_f_measure <- function(found, truth) f_measure(1 - found, 1 - truth)
+plain("pages.rds", 2, f_measure, 89)
+plain("dibco.rds", 2, f_measure, NULL)
+plain("nuclei.rds", 2, bright_f_measure, 90)
+plain("radar.rds", 2, bright_f_measure, 75)
+plain("rock.rds", 4, accuracy, 90)
+plain("brains.rds", 3, accuracy, 75)
+plain("ibsr.rds", 3, accuracy, NULL)
+
 heading("Under a drift, % right or F-measure")
 t1 <- one_case(outside_data("mritc-t1.rds"))
 # A smooth field from 0.8 to 1.2 over the brain.

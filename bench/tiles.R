@@ -26,9 +26,9 @@ write_scene <- function(path, side) {
 }
 
 # One step in a process of its own, with any workers in theirs.
-measure <- function(step, workers = 0) {
+measure <- function(step, workers = 0, library = NULL) {
   step <- as.expression(step)
-  in_process(step = step, workers = workers, files = files, function(step, workers, files) {
+  in_process(step, workers, files, library = library, job = function(step, workers, files) {
     library(mrf2d)
     if (workers > 0) {
       cluster <- parallel::makeCluster(workers)
@@ -49,6 +49,19 @@ show <- function(what, figures, target = "< 1.5") {
   if (length(workers) > 0) report("  its workers", max(workers), "GB", target)
 }
 
+# The same step by the last release, which then leaves its file for this one to make.
+beside_release <- function(what, step, file, least) {
+  theirs <- if (nzchar(release_library)) measure(step, library = release_library)
+  unlink(file)
+  ours <- measure(step)
+  show(what, ours)
+  if (is.null(theirs)) {
+    return(invisible())
+  }
+  report_ratio("  time, beside the last release", theirs$cpu, ours$cpu, least)
+  report_ratio("  memory", theirs$gigabytes, ours$gigabytes, 1, "GB")
+}
+
 agreement <- function(a, b) {
   100 * terra::global(terra::rast(a) == terra::rast(b), "mean")[[1]]
 }
@@ -63,9 +76,9 @@ files <- as.list(stats::setNames(tempfile(names, fileext = ".tif"), names))
 invisible(in_process(write_scene, files$scene, side))
 heading(sprintf("A raster of %d x %d pixels in four bands", side, side))
 
-show("segment_image()", measure(quote(
+beside_release("segment_image()", file = files$tiles, least = 3, quote(
   saveRDS(segment_image(files$scene, 4, filename = files$tiles), files$fit, compress = FALSE)
-)))
+))
 if (has_whole) {
   whole <- measure(quote(write_field(segment_image(files$scene, 4), files$whole)))
   show("segment_image() in memory", whole, NULL)
@@ -82,9 +95,9 @@ if (nzchar(Sys.getenv("MRF2D_RASTER_SIDE"))) {
     fit$theta[] <- 0 # a classifier that knows no neighbours
     predict(fit, files$scene, "prob", filename = files$prob)
   })))
-  show("smooth_labels()", measure(quote(
+  beside_release("smooth_labels()", file = files$smooth, least = 5, quote(
     smooth_labels(files$prob, files$scene, filename = files$smooth)
-  )))
+  ))
   if (has_whole) {
     whole <- measure(quote(write_field(smooth_labels(files$prob, files$scene), files$smooth_whole)))
     show("smooth_labels() in memory", whole, NULL)

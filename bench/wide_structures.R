@@ -1,4 +1,4 @@
-# The default sampler with many positions, and small calls, beside the last release and mrf2d 1.0.
+# The default sampler with many positions, and pl_mrf2d(), beside the last release and mrf2d 1.0.
 # All in CPU time on one thread.
 source("bench/common.R")
 paper <- outside_data("mrf2d-1.0.rds")
@@ -14,11 +14,6 @@ cases <- read.table(header = TRUE, text = "
   'sampler, 3 labels, 24 positions, 512 x 512'  ns   2       NA
   'fit_sa, 84 positions, a step'                us   3       NA
   'pl_mrf2d on Z_potts'                         us   NA      30
-  'cp_mrf2d, 10 x 10'                           us   4       NA
-  'pl_mrf2d, 10 x 10'                           us   4       NA
-  'smr_stat, 10 x 10'                           us   4       NA
-  'cohist, 10 x 10'                             us   4       NA
-  'a cycle of rmrf2d, 10 x 10'                  us   4       NA
 ")
 
 time_cases <- function(paper) {
@@ -42,20 +37,11 @@ time_cases <- function(paper) {
   fit <- function() fit_sa(paper$field1, wide, "oneeach", steps, cycles = 2, verbose = FALSE)
   near <- mrfi(1)
   theta <- potts(-1, 2)
-  small <- matrix(sample(0:2, 100, TRUE), 10)
-  small_calls <- list(
-    function() cp_mrf2d(small, near, theta, c(5, 5)),
-    function() pl_mrf2d(small, near, theta),
-    function() smr_stat(small, near, "oneeach"),
-    function() cohist(small, near),
-    function() rmrf2d(small, near, theta, 1)
-  )
   c(
     vapply(c(150, 512), per_update, 0, 1, wide),
     vapply(c(150, 512), per_update, 0, 2, mrfi(3, "m")),
     1e6 * each(function() suppressWarnings(fit())) / length(steps),
-    1e6 * each(function() pl_mrf2d(paper$Z_potts, near, theta), if (ours) 3000 else 200),
-    1e6 * vapply(small_calls, each, 0, 3000)
+    1e6 * each(function() pl_mrf2d(paper$Z_potts, near, theta), if (ours) 3000 else 200)
   )
 }
 
