@@ -206,5 +206,6 @@ garbage <- new.env(parent = emptyenv())
 collect_garbage <- function() {
   used <- function(full) gc(verbose = FALSE, full = full)["Vcells", "used"]
   left <- used(FALSE)
-  garbage$least <- if (left > (garbage$least %||% 0) + max_garbage_values) used(TRUE) else min(left, garbage$least)
+  is_much <- left > (garbage$least %||% 0) + max_garbage_values
+  garbage$least <- if (is_much) used(TRUE) else min(left, garbage$least)
 }

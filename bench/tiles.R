@@ -26,9 +26,9 @@ write_scene <- function(path, side) {
 }
 
 # One step in a process of its own, with any workers in theirs.
-measure <- function(step, workers = 0, library = NULL) {
+measure <- function(step, workers = 0, installed = NULL) {
   step <- as.expression(step)
-  in_process(step, workers, files, library = library, job = function(step, workers, files) {
+  in_process(step, workers, files, library = installed, job = function(step, workers, files) {
     library(mrf2d)
     if (workers > 0) {
       cluster <- parallel::makeCluster(workers)
@@ -51,7 +51,7 @@ show <- function(what, figures, target = "< 1.5") {
 
 # The same step by the last release, which then leaves its file for this one to make.
 beside_release <- function(what, step, file, least) {
-  theirs <- if (nzchar(release_library)) measure(step, library = release_library)
+  theirs <- if (nzchar(release_library)) measure(step, installed = release_library)
   unlink(file)
   ours <- measure(step)
   show(what, ours)

@@ -53,4 +53,23 @@ if (version >= "2.1") {
     list(fit = fit, tidy = tidy(fit), probabilities = predict(fit, type = "prob"))
   })
 }
+if (version >= "2.2") {
+  waves <- sin(row(Z) / 2) * sin(col(Z) / 3)
+  patches <- 1L * (waves > 0)
+  real <- (10 + 4 * patches + sin(row(Z)) * cos(col(Z) / 2)) * (1 + col(Z) / 60)
+  learnt <- list(
+    features = segment_image(Y, trend = 1, train = train, features = TRUE),
+    values = segment_image(real, 2, min_size = 4),
+    cleaned = smooth_labels(as_field(array(c("low", "high")[Z + 1], dim(Z))), min_size = 3)
+  )
+  inputs <- list(Y + 0.3, real * 1.1, as_field(array(c("high", "low")[Z + 1], dim(Z))))
+  objects$segmenters <- Map(learnt, inputs, f = function(fit, new) {
+    list(fit = fit, new = new, labels = predict(fit, new))
+  })
+  thinned <- replace(Z, sample(length(Z), 30), NA)
+  objects$unobserved <- lapply(list(pl = fit_pl, ml = fit_ml), function(fitter) {
+    fit <- fitter(thinned, mrfi(1), unobserved = TRUE)
+    list(fit = fit, vcov = vcov(fit))
+  })
+}
 saveRDS(objects, path, compress = "xz")

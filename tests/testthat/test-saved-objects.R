@@ -1,5 +1,5 @@
 # Each fixture holds objects saved by one version, from data-raw/fixtures.R.
-for (version in c("1.0.3", "2.0.0", "2.1.0")) {
+for (version in c("1.0.3", "2.0.0", "2.1.0", "2.2.0")) {
   saved <- readRDS(test_path("fixtures", paste0("saved-", version, ".rds")))
 
   test_that(paste("structures saved by", version, "equal new ones"), {
@@ -44,43 +44,53 @@ for (version in c("1.0.3", "2.0.0", "2.1.0")) {
   })
 }
 
-saved <- readRDS(test_path("fixtures", "saved-2.1.0.rds"))
+for (version in c("2.1.0", "2.2.0")) {
+  saved <- readRDS(test_path("fixtures", paste0("saved-", version, ".rds")))
 
-test_that("saved fits with terms, several fields or a posterior work with every method", {
-  set.seed(1)
-  expect_named(saved$with_terms, c("pl", "ml", "bayes"))
-  for (kept in saved$with_terms) {
-    fit <- kept$fit
-    expect_equal(coef(fit), kept$coef)
-    expect_equal(fitted(fit), kept$fitted)
-    expect_output(print(fit), "Intercept")
-    expect_output(summary(fit), "Intercept")
-    expect_equal(tidy(fit)$std.error, unname(sqrt(diag(vcov(fit)))))
-    expect_true(all(confint(fit)[, 1] < coef(fit)))
-    expect_length(unlist(residuals(fit)), 720)
-    expect_length(unlist(simulate(fit)), 360)
-    expect_gt(nrow(drawn_layer(autoplot(fit, "fitted"))), 300)
-  }
-  fit <- saved$with_terms$pl$fit
-  expect_equal(coef(update(fit, alpha = ~.)), coef(fit))
-  expect_identical(anova(update(fit, interaction = NULL), fit)$Df, c(NA, 1))
-  expect_gt(logLik(fit), 360 * log(0.5))
-})
-
-test_that("saved segmentations of every kind work with every method", {
-  expect_named(saved$segmented, c("trained", "smoothed", "biased", "mcmc", "several"))
-  for (kept in saved$segmented) {
-    fit <- kept$fit
-    expect_equal(tidy(fit), kept$tidy)
-    expect_equal(predict(fit, type = "prob"), kept$probabilities)
-    expect_output(print(fit), "2 ")
-    expect_output(summary(fit), "2 ")
-    expect_equal(glance(fit)$nobs, length(fit$Z_pred))
-    for (type in c("labels", "uncertainty", "overlay")) {
-      expect_gt(nrow(drawn_layer(autoplot(fit, type))), 50)
+  test_that(paste("fits with terms, several fields or a posterior saved by", version, "work"), {
+    set.seed(1)
+    expect_named(saved$with_terms, c("pl", "ml", "bayes"))
+    for (kept in saved$with_terms) {
+      fit <- kept$fit
+      expect_equal(coef(fit), kept$coef)
+      expect_equal(fitted(fit), kept$fitted)
+      expect_output(print(fit), "Intercept")
+      expect_output(summary(fit), "Intercept")
+      expect_equal(tidy(fit)$std.error, unname(sqrt(diag(vcov(fit)))))
+      expect_true(all(confint(fit)[, 1] < coef(fit)))
+      expect_length(unlist(residuals(fit)), 720)
+      expect_length(unlist(simulate(fit)), 360)
+      expect_gt(nrow(drawn_layer(autoplot(fit, "fitted"))), 300)
     }
-  }
-  for (kept in saved$segmented[c("trained", "biased", "several")]) {
-    expect_gt(mean(predict(kept$fit, kept$fit$Y) == kept$fit$Z_pred), 0.95)
-  }
+    fit <- saved$with_terms$pl$fit
+    expect_equal(coef(update(fit, alpha = ~.)), coef(fit))
+    expect_identical(anova(update(fit, interaction = NULL), fit)$Df, c(NA, 1))
+    expect_gt(logLik(fit), 360 * log(0.5))
+  })
+
+  test_that(paste("segmentations of every kind saved by", version, "work with every method"), {
+    expect_named(saved$segmented, c("trained", "smoothed", "biased", "mcmc", "several"))
+    for (kept in saved$segmented) {
+      fit <- kept$fit
+      expect_equal(tidy(fit), kept$tidy)
+      expect_equal(predict(fit, type = "prob"), kept$probabilities)
+      expect_output(print(fit), "2 ")
+      expect_output(summary(fit), "2 ")
+      expect_equal(glance(fit)$nobs, length(fit$Z_pred))
+      for (type in c("labels", "uncertainty", "overlay")) {
+        expect_gt(nrow(drawn_layer(autoplot(fit, type))), 50)
+      }
+    }
+    for (kept in saved$segmented[c("trained", "biased", "several")]) {
+      expect_gt(mean(predict(kept$fit, kept$fit$Y) == kept$fit$Z_pred), 0.95)
+    }
+  })
+}
+
+test_that("segmenters and fits with unobserved labels saved by 2.2.0 give what they gave", {
+  saved <- readRDS(test_path("fixtures", "saved-2.2.0.rds"))
+  expect_named(saved$segmenters, c("features", "values", "cleaned"))
+  for (kept in saved$segmenters) expect_identical(predict(kept$fit, kept$new), kept$labels)
+  expect_named(saved$unobserved, c("pl", "ml"))
+  for (kept in saved$unobserved) expect_equal(vcov(kept$fit), kept$vcov)
 })

@@ -3,7 +3,7 @@
 // Each sum takes its taps in turn, so the width of a register does not change it.
 template <class Vector, Index n_vectors, class Real>
 MRF2D_INLINE Index convolve_from(Index i, const FilterJob<Real>& job) {
-  constexpr Index lanes = sizeof(Vector) / sizeof(Real);
+  constexpr Index lanes = sizeof(Vector) / sizeof(Real);  // NOLINT(*-sizeof-*): may be 1
   for (; i + n_vectors * lanes <= job.length; i += n_vectors * lanes) {
     Vector sums[n_vectors] = {};
     for (Index tap = 0; tap < job.n_taps; ++tap) {
@@ -21,7 +21,7 @@ MRF2D_INLINE Index convolve_from(Index i, const FilterJob<Real>& job) {
 
 template <class Vector, class Real>
 MRF2D_TARGET inline void convolve(const FilterJob<Real>& job) {
-  constexpr Index lanes = sizeof(Vector) / sizeof(Real);
+  constexpr Index lanes = sizeof(Vector) / sizeof(Real);  // NOLINT(*-sizeof-*): may be 1
   if (job.length < lanes) {
     convolve_from<Real, 1>(0, job);
     return;
