@@ -4,9 +4,10 @@
 #' its means, variances, potentials and fixed effect; nothing is estimated again. Only a `bias`
 #' belongs to each image, so it is found afresh, and takes up any overall change in brightness.
 #'
-#' The probabilities are approximate: those of the mean field or, for `"icm"`, each pixel's given
-#' its value and its neighbours' predicted labels. Both tend to be too sure of themselves. For
-#' draws from the exact posterior, give the log-densities to [rmrf2d()] as `alpha`.
+#' Where [segment_image()] has found correlated noise, or has held out marks, the probabilities are
+#' scaled to be near the real accuracy. Otherwise they are the model's: those of the mean field or,
+#' for `"icm"` and `"cut"`, each pixel's given its value and its neighbours' predicted labels. Those
+#' tend to be too sure of themselves, and `method = "mcmc"` is not.
 #'
 #' @param object An [hmrfout].
 #' @param newdata An image with the channels of the fit, in any form that [fit_ghm()] takes. Named

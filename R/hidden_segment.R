@@ -2,7 +2,8 @@
 #'
 #' Finds classes of pixels that are alike in value and lie together. The model is that of
 #' [fit_ghm()] with a Potts prior, fitted by mean field. What `fit_ghm()` needs to be told is
-#' chosen from the data. Only `method = "mcmc"` depends on the random seed.
+#' chosen from the data. With `train`, see [trained_classes] instead. Only `method = "mcmc"` depends
+#' on the random seed.
 #'
 #' * **Start.** K-means, once on the pixels' values without their tails and once on local medians;
 #'   the better fit is kept. Pixels far from every class have no say in the estimates, and no class
@@ -23,9 +24,8 @@
 #' @section Correlated noise:
 #' In most real images noise is correlated, and that model then splits a common class and is too
 #' sure. So if its residuals correlate by over 0.28 between neighbours, or 0.15 at three steps
-#' (half that if classes differ much in spread),
-#' classes are learnt from the pixels' values alone, and neighbours only help to label them.
-#' `print()` says what was chosen:
+#' (half that if classes differ much in spread), classes are learnt from the pixels' values alone,
+#' and neighbours only help to label them. `print()` says what was chosen:
 #'
 #' * **Square roots**, if values are positive and have a long bright tail.
 #' * **A bias field**, if residuals correlate far apart. Its window narrows only as far as that

@@ -32,7 +32,7 @@
 #' @section The fit:
 #' It has the further element `filename`. After tiles it describes the patches: `par` and `strength`
 #' hold for the raster, and it can `predict()` others, but `Y`, `Z_pred` and its plots are those of
-#' the patches. Open the labels with `terra::rast(fit$filename)`.
+#' the patches. Open the labels with `terra::rast(fit)`. `summary()` gives no areas.
 #'
 #' @section Where tiles differ from the whole:
 #' `predict()` gives the labels that it would in memory, on 99.9% of pixels or more. So do the other
@@ -50,7 +50,7 @@
 #' | `trend` | Works | No: it belongs to one image's place. Use `bias` |
 #' | `filename` | Works | No: give each fit to [write_field()] |
 #' | `bias` | Found on every few pixels, so a fine scale needs more `mrf2d.tile_pixels` | Works |
-#' | Nearness to marks | No: its paths cross tiles. A warning says if it counts | If one is marked |
+#' | Nearness to marks | No: paths cross tiles. A warning says so | In images that have marks |
 #' | `mrfi` | Up to 20 pixels, since margins grow with it | Works |
 #' | Hexagonal grids, volumes | No: patches are square and flat. Leave `filename` out | Works |
 #' @name large_rasters

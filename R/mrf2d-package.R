@@ -6,7 +6,7 @@
 #' | To | Use |
 #' | --- | --- |
 #' | Define a model | [mrfi()], [expand_array()] |
-#' | Simulate | [rmrf2d()], [rmrf2d_mc()] |
+#' | Simulate | [rmrf2d()], [rmrf2d_mc()], [rmrf2d_like()] |
 #' | Find the mode, or each pixel's law | [map_mrf2d()], [marginals_mrf2d()] |
 #' | Estimate, with or without covariates | [fit_pl()], [fit_ml()], [fit_sa()], [fit_bayes()] |
 #' | Choose and check | [select_mrfi()], [anova.mrfout()], [gof_mrf2d()], [logz_mrf2d()] |
