@@ -19,6 +19,9 @@ least_mean_ratio <- 0.1 # of variances; classes below it differ in spread, which
 #' what `fit_scene()` takes from a learner.
 #' @noRd
 learn_from_image <- function(scene, options, report) {
+  if (isTRUE(options$features)) {
+    caution("`features` is not used without `train`. Mark some pixels of each class.")
+  }
   if (isTRUE(options$bias)) {
     options$window <- options$window %||% bias_scale(TRUE, scene$image)
     # A wide window cannot take up classes, so it is kept if it leaves nothing to explain.

@@ -99,5 +99,6 @@ test_that("every method names the arguments that it does not use", {
   methods <- list(print, summary, coef, fitted, residuals, nobs, tidy, glance, predict, autoplot)
   for (method in methods) expect_caution(printed(x <- method(fit, tpye = 1)), "`tpye`")
   expect_caution(predict(fit, covariates = list(fit$Y)), "`covariates` is not used")
+  expect_caution(update(fit, features = TRUE), "`features` is not used")
   expect_caution(predict(fit, overwrite = TRUE), "`overwrite` is not used")
 })
