@@ -164,7 +164,9 @@ first_cells <- function(theta, layout) {
 expand_array <- function(theta_vec, family, mrfi, C) {
   rows <- positions_of(mrfi)
   if (!is.null(names(theta_vec))) check_parameter_names(theta_vec, rows)
-  pair_array(expanded_cells(theta_vec, family, C, nrow(rows)), C + 1L, rows)
+  C <- check_highest_label(C)
+  cells <- expanded_cells(theta_vec, family, C, nrow(rows))
+  pair_array(replace(cells, is.nan(cells), NA), C + 1L, rows)
 }
 
 #' `expand_array()` for any `n_R` positions. The package mrf2dbayes calls this private function

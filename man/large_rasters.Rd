@@ -44,7 +44,7 @@ then renamed. So an error, an interrupt or a lost worker leaves any existing fil
 
 It has the further element \code{filename}. After tiles it describes the patches: \code{par} and \code{strength}
 hold for the raster, and it can \code{predict()} others, but \code{Y}, \code{Z_pred} and its plots are those of
-the patches. Open the labels with \code{terra::rast(fit$filename)}.
+the patches. Open the labels with \code{terra::rast(fit)}. \code{summary()} gives no areas.
 }
 
 \section{Where tiles differ from the whole}{
@@ -66,7 +66,7 @@ Every option of \code{\link[=segment_image]{segment_image()}} works in both, but
    \code{trend} \tab Works \tab No: it belongs to one image's place. Use \code{bias} \cr
    \code{filename} \tab Works \tab No: give each fit to \code{\link[=write_field]{write_field()}} \cr
    \code{bias} \tab Found on every few pixels, so a fine scale needs more \code{mrf2d.tile_pixels} \tab Works \cr
-   Nearness to marks \tab No: its paths cross tiles. A warning says if it counts \tab If one is marked \cr
+   Nearness to marks \tab No: paths cross tiles. A warning says so \tab In images that have marks \cr
    \code{mrfi} \tab Up to 20 pixels, since margins grow with it \tab Works \cr
    Hexagonal grids, volumes \tab No: patches are square and flat. Leave \code{filename} out \tab Works \cr
 }

@@ -13,7 +13,7 @@ parameters, and segments images and volumes with them. Start with \code{vignette
 \tabular{ll}{
    To \tab Use \cr
    Define a model \tab \code{\link[=mrfi]{mrfi()}}, \code{\link[=expand_array]{expand_array()}} \cr
-   Simulate \tab \code{\link[=rmrf2d]{rmrf2d()}}, \code{\link[=rmrf2d_mc]{rmrf2d_mc()}} \cr
+   Simulate \tab \code{\link[=rmrf2d]{rmrf2d()}}, \code{\link[=rmrf2d_mc]{rmrf2d_mc()}}, \code{\link[=rmrf2d_like]{rmrf2d_like()}} \cr
    Find the mode, or each pixel's law \tab \code{\link[=map_mrf2d]{map_mrf2d()}}, \code{\link[=marginals_mrf2d]{marginals_mrf2d()}} \cr
    Estimate, with or without covariates \tab \code{\link[=fit_pl]{fit_pl()}}, \code{\link[=fit_ml]{fit_ml()}}, \code{\link[=fit_sa]{fit_sa()}}, \code{\link[=fit_bayes]{fit_bayes()}} \cr
    Choose and check \tab \code{\link[=select_mrfi]{select_mrfi()}}, \code{\link[=anova.mrfout]{anova.mrfout()}}, \code{\link[=gof_mrf2d]{gof_mrf2d()}}, \code{\link[=logz_mrf2d]{logz_mrf2d()}} \cr

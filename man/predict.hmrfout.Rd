@@ -49,9 +49,10 @@ its means, variances, potentials and fixed effect; nothing is estimated again. O
 belongs to each image, so it is found afresh, and takes up any overall change in brightness.
 }
 \details{
-The probabilities are approximate: those of the mean field or, for \code{"icm"}, each pixel's given
-its value and its neighbours' predicted labels. Both tend to be too sure of themselves. For
-draws from the exact posterior, give the log-densities to \code{\link[=rmrf2d]{rmrf2d()}} as \code{alpha}.
+Where \code{\link[=segment_image]{segment_image()}} has found correlated noise, or has held out marks, the probabilities are
+scaled to be near the real accuracy. Otherwise they are the model's: those of the mean field or,
+for \code{"icm"} and \code{"cut"}, each pixel's given its value and its neighbours' predicted labels. Those
+tend to be too sure of themselves, and \code{method = "mcmc"} is not.
 }
 \examples{
 fit <- segment_image(brain_phantom[, 1:128], 4)

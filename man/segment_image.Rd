@@ -82,7 +82,8 @@ An \link{hmrfout}, with the further elements \code{strength} and \code{search}, 
 \description{
 Finds classes of pixels that are alike in value and lie together. The model is that of
 \code{\link[=fit_ghm]{fit_ghm()}} with a Potts prior, fitted by mean field. What \code{fit_ghm()} needs to be told is
-chosen from the data. Only \code{method = "mcmc"} depends on the random seed.
+chosen from the data. With \code{train}, see \link{trained_classes} instead. Only \code{method = "mcmc"} depends
+on the random seed.
 }
 \details{
 \itemize{
@@ -107,9 +108,8 @@ class is a clear gain; \code{plic} is then scaled up.
 
 In most real images noise is correlated, and that model then splits a common class and is too
 sure. So if its residuals correlate by over 0.28 between neighbours, or 0.15 at three steps
-(half that if classes differ much in spread),
-classes are learnt from the pixels' values alone, and neighbours only help to label them.
-\code{print()} says what was chosen:
+(half that if classes differ much in spread), classes are learnt from the pixels' values alone,
+and neighbours only help to label them. \code{print()} says what was chosen:
 \itemize{
 \item \strong{Square roots}, if values are positive and have a long bright tail.
 \item \strong{A bias field}, if residuals correlate far apart. Its window narrows only as far as that
