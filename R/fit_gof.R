@@ -36,7 +36,7 @@ max_paired_labels <- 8L # for counts of each kind of pair; with more, most of th
 #' @export
 #' @examples
 #' set.seed(1)
-#' nearest <- fit_pl(field1[1:80, 1:80], mrfi(1), "oneeach")
+#' nearest <- fit_ml(field1[1:60, 1:60], mrfi(1), "oneeach")
 #' check <- gof_mrf2d(nearest, nsim = 39)
 #' check
 #' plot(check)

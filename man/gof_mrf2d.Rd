@@ -73,7 +73,7 @@ small fields. Only pairs are counted: a model can pass and still miss larger sha
 
 \examples{
 set.seed(1)
-nearest <- fit_pl(field1[1:80, 1:80], mrfi(1), "oneeach")
+nearest <- fit_ml(field1[1:60, 1:60], mrfi(1), "oneeach")
 check <- gof_mrf2d(nearest, nsim = 39)
 check
 plot(check)
