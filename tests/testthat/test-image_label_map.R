@@ -72,6 +72,7 @@ test_that("`min_size` holds in fits, predictions, volumes and hexagonal grids", 
 })
 
 test_that("in tiles, no small patch is left and no large one changes", {
+  skip_if_not_installed("terra")
   set.seed(5)
   Z <- blob_field(c(250, 320), 0.45, 1.5) + 2L * blob_field(c(250, 320), 0.1, 1)
   Z[1, 1:2] <- 7L # the patches that are learnt from miss it
