@@ -237,7 +237,11 @@ cpp_match_texture <- function(data, data_model, start, draw_model, fixed, plan, 
     .Call(`_mrf2d_cpp_match_texture`, data, data_model, start, draw_model, fixed, plan, progress)
 }
 
-cpp_decode_tiff <- function(blocks, corners, coding, sides) {
-    .Call(`_mrf2d_cpp_decode_tiff`, blocks, corners, coding, sides)
+cpp_unpack_block <- function(stored, part, coding) {
+    .Call(`_mrf2d_cpp_unpack_block`, stored, part, coding)
+}
+
+cpp_read_blocks <- function(blocks, parts, coding, no_data, sides) {
+    .Call(`_mrf2d_cpp_read_blocks`, blocks, parts, coding, no_data, sides)
 }
 

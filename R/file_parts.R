@@ -38,7 +38,7 @@ open_raster <- function(x, name, slice = NULL, keep_codes = FALSE) {
 
 #' `file`, `slice` as for `read_tiff()`. Gives NULL for a volume. Else a raster's `sides`, `count`
 #' and `geometry`, the sides of a stored `block`, and `decode(window)`, which gives a list of
-#' upright channels.
+#' upright channels. There may be a `hold(window)` too, which is like `hold_channels()`.
 #' @noRd
 open_tiff <- function(file, slice) {
   tiff <- describe_tiff(file, slice)
@@ -51,7 +51,8 @@ open_tiff <- function(file, slice) {
     sides = as.integer(tiff$sides[1:2]), geometry = tiff$geometry, legends = tiff$legends,
     count = length(tiff$pages) * (page$samples - length(tiff$alpha)),
     block = upright_sides(c(tiff_coding(page), page["orientation"])),
-    decode = function(window) read_tiff_window(tiff, window)
+    decode = function(window) read_tiff_window(tiff, window),
+    hold = if (tiff$decoder == "own") function(window) hold_samples(tiff, window)
   )
 }
 
@@ -73,36 +74,48 @@ open_terra <- function(x, file) {
 #' `raster` list, as from `open_tiff()`. Gives `function(window)`.
 #' @noRd
 buffered_reader <- function(raster) {
-  held <- channels <- NULL
+  hold <- raster$hold %||% function(window) hold_channels(raster, window)
+  held <- decode <- NULL
   function(window) {
-    if (!is.null(held) && holds_window(held, window)) {
-      return(lapply(channels, cut_window, window, held))
+    if (is.null(held) || !holds_window(held, window)) {
+      was_large <- prod(window_sides(held), raster$count) > max_chunk_values
+      held <<- decode <<- NULL
+      if (was_large) collect_garbage()
+      width <- max_buffer_values %/% prod(window_sides(window)[2L], raster$count)
+      wider <- window
+      wider[[1L]][2L] <- min(raster$sides[1L], max(window[[1L]][2L], window[[1L]][1L] + width - 1))
+      decode <<- hold(wider)
+      held <<- wider
     }
-    was_large <- sum(lengths(channels)) > max_chunk_values
-    held <<- channels <<- NULL
-    if (was_large) collect_garbage()
-    width <- max_buffer_values %/% prod(window_sides(window)[2L], raster$count)
-    wider <- window
-    wider[[1L]][2L] <- min(raster$sides[1L], max(window[[1L]][2L], window[[1L]][1L] + width - 1))
-    channels <<- decode_in_chunks(raster, wider)
-    held <<- wider
-    lapply(channels, cut_window, window, held)
+    decode(window)
   }
 }
 
 #' Decode a window a few lines at a time, so that the decoder's copies stay small
-#' `raster` list, as from `open_tiff()`; `window` a window.
+#' `raster` list, as from `open_tiff()`; `held` a window. Gives a function like `raster$decode`, for
+#' the windows within it.
 #' @noRd
-decode_in_chunks <- function(raster, window) {
+hold_channels <- function(raster, held) {
   height <- max(raster$block[2L], max_chunk_values %/% prod(raster$sides[1L], raster$count), 1)
-  sides <- window_sides(window)
+  sides <- window_sides(held)
   channels <- NULL
   for (lines in even_runs(sides[2L], height)) {
-    part <- raster$decode(list(window[[1L]], window[[2L]][1L] - 1 + lines))
+    part <- raster$decode(list(held[[1L]], held[[2L]][1L] - 1 + lines))
     channels <- channels %||% lapply(part, function(values) matrix(0, sides[1L], sides[2L]))
     for (k in seq_along(part)) channels[[k]][, lines[1L]:lines[2L]] <- part[[k]]
   }
-  channels
+  part <- NULL
+  function(window) lapply(channels, cut_window, window, held)
+}
+
+#' The same for our own decoder, which can keep the samples as narrow as they are stored
+#' `tiff` from `describe_tiff()`; `held` a window.
+#' @noRd
+hold_samples <- function(tiff, held) {
+  tiff$pages <- lapply(tiff$pages, function(page) {
+    c(page, list(held = unpacked_blocks(page, stored_window(held, page), tiff$file)))
+  })
+  function(window) read_tiff_window(tiff, window)
 }
 
 #' One raster with the channels of several, or `NULL` if any is `NULL`

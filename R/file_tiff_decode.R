@@ -31,26 +31,35 @@ decode_page <- function(page, window, file, decoder, no_data = rep(NA_real_, pag
     planes <- apply_bands(decode_with_gdal(page, corner, sides, file), list(no_data = no_data))
     return(lapply(planes, stand_upright))
   }
-  coding <- tiff_coding(page, no_data)
+  held <- page$held %||% unpacked_blocks(page, window, file)
+  parts <- held$parts - rep(c(corner, 0, 0, 0), each = nrow(held$parts))
+  cpp_read_blocks(held$words, parts, tiff_coding(page), as.double(no_data), sides)
+}
+
+#' The samples in a window, in about the room that they take uncompressed. As a page's `held`, they
+#' serve `decode_page()` for any window within that one.
+#' `page`, `window`, `file` as for `decode_page()`. Gives a list: the `words` of each strip or tile,
+#' and a matrix of the `parts` of the page that they cover, as `Part` reads them in C++.
+#' @noRd
+unpacked_blocks <- function(page, window, file) {
+  coding <- tiff_coding(page)
   blocks <- tiff_blocks(page)
-  blocks$x <- blocks$x - corner[1L]
-  blocks$y <- blocks$y - corner[2L]
-  met <- which(
-    blocks$x < sides[1L] & blocks$x + coding$width > 0 &
-      blocks$y < sides[2L] & blocks$y + coding$height > 0
-  )
+  x <- pmax(blocks$x, window[[1L]][1L] - 1)
+  y <- pmax(blocks$y, window[[2L]][1L] - 1)
+  width <- pmin(blocks$x + coding$width, window[[1L]][2L]) - x
+  height <- pmin(blocks$y + coding$height, window[[2L]][2L]) - y
+  met <- which(width > 0 & height > 0)
   # No codec doubles its data, so a larger count can only waste memory.
   counts <- pmin(page$counts, 2 * blocks$row_size * coding$height + 1024)
   connection <- file(file$path, "rb")
   on.exit(close(connection))
-  stored <- lapply(met, function(k) {
+  words <- lapply(met, function(k) {
     seek(connection, page$offsets[k])
-    readBin(connection, "raw", counts[k])
+    part <- c(x[k] - blocks$x[k], y[k] - blocks$y[k], width[k], height[k], blocks$sample[k])
+    words <- cpp_unpack_block(readBin(connection, "raw", counts[k]), part, coding)
+    if (is.character(words)) fail_damaged(file, words) else words
   })
-  corners <- cbind(blocks$x, blocks$y, blocks$sample)[met, , drop = FALSE]
-  planes <- cpp_decode_tiff(stored, corners, coding, sides)
-  if (is.character(planes)) fail_damaged(file, planes)
-  planes
+  list(words = words, parts = cbind(x, y, width, height, blocks$sample)[met, , drop = FALSE])
 }
 
 #' `plane` a matrix from `decode_page()`; `page` from `tiff_pages()`.
@@ -60,9 +69,9 @@ oriented <- function(plane, page) {
 }
 
 #' How the blocks of a page are stored, for `Coding` in C++
-#' `page` from `tiff_pages()`; `no_data` as for `decode_page()`.
+#' `page` from `tiff_pages()`.
 #' @noRd
-tiff_coding <- function(page, no_data = NULL) {
+tiff_coding <- function(page) {
   codec <- tiff_codecs$name[match(page$compression, tiff_codecs$code)]
   in_tiles <- page$tile_width > 0
   list(
@@ -72,7 +81,7 @@ tiff_coding <- function(page, no_data = NULL) {
     codec = codec, reversed = page$fill_order == 2,
     width = if (in_tiles) page$tile_width else page$width,
     height = if (in_tiles) page$tile_height else min(page$strip_rows, page$height),
-    fill = if (is.null(page$no_data)) 0 else NA_real_, no_data = as.double(no_data)
+    fill = if (is.null(page$no_data)) 0 else NA_real_
   )
 }
 

@@ -61,7 +61,8 @@ raster_mosaic <- function(rasters, size, reach, verbose, context = FALSE) {
 #' `image` a matrix, or a list of them.
 #' @noRd
 image_extent <- function(image) {
-  !Reduce(`|`, lapply(as_channels(image), is.na))
+  channels <- as_channels(image)
+  !Reduce(`|`, lapply(c(channels[1L], Filter(anyNA, channels[-1L])), is.na))
 }
 
 #' The form of an image, without its values

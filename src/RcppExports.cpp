@@ -700,16 +700,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_decode_tiff
-SEXP cpp_decode_tiff(const Rcpp::List& blocks, const Rcpp::IntegerMatrix& corners, const Rcpp::List& coding, const Rcpp::IntegerVector& sides);
-RcppExport SEXP _mrf2d_cpp_decode_tiff(SEXP blocksSEXP, SEXP cornersSEXP, SEXP codingSEXP, SEXP sidesSEXP) {
+// cpp_unpack_block
+SEXP cpp_unpack_block(const Rcpp::RawVector& stored, const Rcpp::IntegerVector& part, const Rcpp::List& coding);
+RcppExport SEXP _mrf2d_cpp_unpack_block(SEXP storedSEXP, SEXP partSEXP, SEXP codingSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::RawVector& >::type stored(storedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type part(partSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type coding(codingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_unpack_block(stored, part, coding));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_read_blocks
+Rcpp::List cpp_read_blocks(const Rcpp::List& blocks, const Rcpp::IntegerMatrix& parts, const Rcpp::List& coding, const Rcpp::NumericVector& no_data, const Rcpp::IntegerVector& sides);
+RcppExport SEXP _mrf2d_cpp_read_blocks(SEXP blocksSEXP, SEXP partsSEXP, SEXP codingSEXP, SEXP no_dataSEXP, SEXP sidesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type corners(cornersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type parts(partsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type coding(codingSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type no_data(no_dataSEXP);
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type sides(sidesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_decode_tiff(blocks, corners, coding, sides));
+    rcpp_result_gen = Rcpp::wrap(cpp_read_blocks(blocks, parts, coding, no_data, sides));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -774,7 +787,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_stop_threads", (DL_FUNC) &_mrf2d_cpp_stop_threads, 0},
     {"_mrf2d_cpp_use_instruction_set", (DL_FUNC) &_mrf2d_cpp_use_instruction_set, 1},
     {"_mrf2d_cpp_match_texture", (DL_FUNC) &_mrf2d_cpp_match_texture, 7},
-    {"_mrf2d_cpp_decode_tiff", (DL_FUNC) &_mrf2d_cpp_decode_tiff, 4},
+    {"_mrf2d_cpp_unpack_block", (DL_FUNC) &_mrf2d_cpp_unpack_block, 3},
+    {"_mrf2d_cpp_read_blocks", (DL_FUNC) &_mrf2d_cpp_read_blocks, 5},
     {NULL, NULL, 0}
 };
 

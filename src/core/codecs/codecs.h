@@ -18,7 +18,7 @@ struct DamagedData : std::runtime_error {
 
 // Each gives at most `most` bytes, or throws DamagedData.
 ByteVector expand_packbits(const ByteVector& input, std::size_t most, Runtime& runtime);
-ByteVector expand_lzw(const ByteVector& input, std::size_t most, Runtime& runtime);
+ByteVector expand_lzw(ByteVector input, std::size_t most, Runtime& runtime);
 // R's memDecompress() takes no such size, and asks for ever more memory if a stream is cut short.
 ByteVector expand_zlib(const ByteVector& input, std::size_t most, Runtime& runtime);
 

@@ -24,57 +24,55 @@ ByteVector expand_packbits(const ByteVector& input, const std::size_t most, Runt
   return output;
 }
 
-ByteVector expand_lzw(const ByteVector& input, const std::size_t most, Runtime& runtime) {
-  constexpr unsigned clear = 256;
-  constexpr unsigned end = 257;
-  constexpr unsigned capacity = 4096;
-  // Every string in the table has been written before, so an entry is a piece of the output.
-  struct Piece {
-    std::size_t start, length;
-  };
-  std::array<Piece, capacity> table;  // NOLINT(*-member-init): written before it is read
-  // Pieces are copied a word at a time, so both ends have slack. The single bytes come last.
+ByteVector expand_lzw(ByteVector input, const std::size_t most, Runtime& runtime) {
+  constexpr std::size_t clear = 256;
+  constexpr std::size_t end = 257;
+  constexpr std::size_t capacity = 4096;
+  // Codes are read and pieces copied a word at a time, so all have slack at their end.
   constexpr std::size_t word = 8;
+  const std::size_t n_bits = 8 * input.size();
+  input.resize(input.size() + word);
   ByteVector output(most + word + clear + word);
-  std::uint8_t* const bytes = output.data();
-  for (std::size_t code = 0; code < clear; ++code) {
-    table[code] = {most + word + code, 1};
-    bytes[table[code].start] = std::uint8_t(code);
-  }
   const std::uint8_t* const codes = input.data();
-  const std::size_t n_bytes = input.size();
-  Piece previous{0, 0};
-  unsigned entries = end + 1;
+  std::uint8_t* const bytes = output.data();
+  // An entry of the table is what one code wrote and the byte after it: it runs from starts[code]
+  // to starts[code + 1], both included. The single bytes lie past the output's end.
+  std::array<std::size_t, capacity + 1> starts;  // NOLINT(*-member-init): written before it is read
+  for (std::size_t code = 0; code <= clear; ++code) {
+    starts[code] = most + word + code;
+    bytes[starts[code]] = std::uint8_t(code);
+  }
+  std::size_t entries = end;  // the last is open until the next code is read
   std::size_t size = 0;
-  for (std::size_t bit = 0; size < most;) {
-    const unsigned width = 9U + (entries >= 511) + (entries >= 1023) + (entries >= 2047);
-    if (bit + width > 8 * n_bytes) break;
-    const std::size_t at = bit / 8;
-    const unsigned held = unsigned(codes[at]) << 16U | unsigned(codes[at + 1]) << 8U |
-                          codes[std::min(at + 2, n_bytes - 1)];
-    const unsigned code = held >> (24 - width - bit % 8) & ((1U << width) - 1);
+  for (std::size_t bit = 0, width = 9; size < most && bit + width <= n_bits;) {
+    const std::uint8_t* const at = codes + bit / 8;
+    const std::uint32_t held = std::uint32_t(at[0]) << 24U | std::uint32_t(at[1]) << 16U |
+                               std::uint32_t(at[2]) << 8U | at[3];
+    const std::size_t code = std::size_t(held << (bit % 8)) >> (32 - width);
     bit += width;
-    if (code == end) break;
-    if (code == clear) {
-      runtime.spend(5.0 * (entries - clear));
-      entries = end + 1;
-      previous.length = 0;
+    if (code - clear <= end - clear) {
+      if (code == end) break;
+      runtime.spend(5.0 * double(entries - clear));
+      entries = end;
+      width = 9;
       continue;
     }
+    if (code > entries) throw DamagedData("an LZW code is not in its table");
     if (entries == capacity) {
       runtime.spend(5);
-    } else if (previous.length > 0) {
-      table[entries++] = {previous.start, previous.length + 1};
+    } else {
+      starts[++entries] = size;
+      if (entries + 1 == std::size_t{1} << width && entries + 1 < capacity) ++width;
     }
-    if (code >= entries) throw DamagedData("an LZW code is not in its table");
-    const std::size_t start = table[code].start;
-    previous = {size, std::min(table[code].length, most - size)};
-    for (std::size_t k = 0; k < previous.length; k += word) {
+    const std::size_t start = starts[code];
+    const std::size_t length = std::min(starts[code + 1] - start + (code > end), most - size);
+    std::memmove(bytes + size, bytes + start, word);
+    for (std::size_t k = word; k < length; k += word) {
       std::memmove(bytes + size + k, bytes + start + k, word);
     }
-    size += previous.length;
     // The newest entry ends with the byte that it has only now begun to write.
-    bytes[size - 1] = bytes[start + previous.length - 1];
+    if (code + 1 == entries) bytes[size + length - 1] = bytes[start + length - 1];
+    size += length;
   }
   output.resize(size);
   return output;
