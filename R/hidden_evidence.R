@@ -20,9 +20,10 @@ given_emission <- function(evidence) {
   list(kind = "given", evidence = evidence)
 }
 
-#' `segmenter` a segmenter; `graph` a graph; `probabilities`, `report` as for `label_image()`.
+#' `segmenter` a segmenter; `graph` a graph; `wanted`, `report` as for `label_image()`.
 #' @noRd
-label_by_evidence <- function(segmenter, graph, probabilities, report) {
+label_by_evidence <- function(segmenter, graph, wanted, report) {
+  probabilities <- "probabilities" %in% wanted
   prior <- segmenter$prior
   method <- segmenter$labeller$method
   model <- graph_model(graph, prior$theta)
@@ -36,7 +37,9 @@ label_by_evidence <- function(segmenter, graph, probabilities, report) {
   start <- if (is_soft) cut_outlines(evidence, graph, prior$strength)
   calibration <- if (probabilities && !is_soft) segmenter$calibration
   own <- probabilities && is.null(calibration)
-  found <- label_evidence(evidence, model, method, graph$known, start, own, report)
+  how <- labelling(method, evidence, start, graph$known, 1, evidence_sweeps, own, report)
+  schedule <- em_schedule(most_iterations, scored = "log_pl" %in% wanted)
+  found <- run_hidden(given_emission(evidence), model, how, schedule)
   if (!is.null(calibration)) {
     found$probabilities <- calibrated_probabilities(evidence, found$labels, marked, calibration)
   }
@@ -50,15 +53,6 @@ label_by_evidence <- function(segmenter, graph, probabilities, report) {
   found
 }
 
-#' `evidence` as from `class_evidence()`; `model` list with potentials; `method`, `known`, `start`,
-#' `probabilities`, `report` as for `labelling()`. Gives what `run_hidden()` does.
-#' @noRd
-label_evidence <- function(evidence, model, method, known = NULL, start = NULL,
-                           probabilities = TRUE, report = NULL) {
-  how <- labelling(method, evidence, start, known, 1, evidence_sweeps, probabilities, report)
-  run_hidden(given_emission(evidence), model, how, em_schedule(most_iterations))
-}
-
 #' The likeliest classes, and nothing else
 #' `evidence` as from `class_evidence()`; `graph` a graph; `strength` numeric(1); `start` classes or
 #' NULL; `rounds` numeric(1), of expansions.
@@ -67,7 +61,7 @@ cut_outlines <- function(evidence, graph, strength, start = NULL, rounds = evide
   method <- if (strength > 0) mode_labeller else local_labeller
   how <- labelling(method, evidence, start, graph$known, sweeps = rounds, probabilities = FALSE)
   model <- graph_model(graph, outline_potentials(graph$mrfi, ncol(evidence), strength, graph$image))
-  run_hidden(given_emission(evidence), model, how, em_schedule(maxiter = 0))$labels
+  run_hidden(given_emission(evidence), model, how, em_schedule(0, scored = FALSE))$labels
 }
 
 #' The known classes, and some pixels deep inside the regions that a coarse cut finds

@@ -108,9 +108,10 @@ standard_mixture <- function(emission, transform, n_classes) {
 
 #' The E-step, with the classes held
 #' `segmenter` a segmenter; `graph` a graph; `scale` numeric(1) or NULL, of a drift to find;
-#' `labels` to start from, or NULL; `probabilities`, `report` as for `label_image()`.
+#' `labels` to start from, or NULL; `wanted`, `report` as for `label_image()`.
 #' @noRd
-label_by_gaussians <- function(segmenter, graph, scale, labels, probabilities, report) {
+label_by_gaussians <- function(segmenter, graph, scale, labels, wanted, report) {
+  probabilities <- "probabilities" %in% wanted
   theta <- segmenter$prior$theta
   labeller <- segmenter$labeller
   n_classes <- graph_model(graph, theta)$n_labels
@@ -124,7 +125,7 @@ label_by_gaussians <- function(segmenter, graph, scale, labels, probabilities, r
     method = first, probabilities = probabilities && first == labeller$method,
     held_means = rep(1L, n_classes), held_sigmas = rep(1L, n_classes),
     outlier_distance = segmenter$emission$outlier_distance, evidence_weight = weight %||% 1,
-    learns = !is.null(scale)
+    learns = !is.null(scale), scored = "log_pl" %in% wanted || !is.null(scale)
   ))
   if (!is.null(weight)) control$drift_every <- 0
   fit_from <- function(start, data, ...) {

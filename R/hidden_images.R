@@ -145,7 +145,8 @@ label_item <- function(item, options, segmenter) {
     segmenter$prior <- own_prior(segmenter, scene) # thinned pieces are smoothed less than images
   }
   keeps_probabilities <- !is_gaussian || labeller_traits(segmenter$labeller$method)$soft
-  new_hmrfout(segmenter, scene, label_image(segmenter, scene, probabilities = keeps_probabilities))
+  wanted <- c("log_pl", if (keeps_probabilities) "probabilities")
+  new_hmrfout(segmenter, scene, label_image(segmenter, scene, wanted = wanted))
 }
 
 #' A segmenter's prior, with the strength that suits one scene
@@ -158,7 +159,7 @@ own_prior <- function(segmenter, scene) {
   }
   curve <- strength_curve(scene$image$sides, prior$mrfi, nrow(prior$theta), prior$strength)
   segmenter$labeller <- new_labeller(em_labeller, control = list(curve = curve, sweeps = 1))
-  factor <- label_image(segmenter, scene, probabilities = FALSE)$strength
+  factor <- label_image(segmenter, scene, wanted = NULL)$strength
   replace(prior, c("strength", "theta"), list(factor * prior$strength, factor * prior$theta))
 }
 

@@ -1,25 +1,26 @@
 # The one way from a segmenter and a scene to labels: for a fit itself, `predict()`, a tile, or one
 # image of many.
 
-#' `segmenter` a segmenter; `scene` a scene; `probabilities` logical(1), whether they are wanted;
-#' `report` function(fraction) or NULL. `ready` is a list of what a learner has worked out on this
-#' very scene, which is then not done twice: any of `fixed`, `shading`, `weights`, the
-#' `labels` to start from, and all that was `found` by the last step of EM.
+#' `segmenter` a segmenter; `scene` a scene; `wanted` character, which of `probabilities` and
+#' `log_pl` to work out; `report` function(fraction) or NULL. `ready` is a list of what a learner
+#' has worked out on this very scene, which is then not done twice: any of `fixed`, `shading`,
+#' `weights`, the `labels` to start from, and all that was `found` by the last step of EM.
 #' Gives a list with `labels` (classes from 0), `probabilities`, `log_pl`, `iterations`,
 #' `converged`, and the scene's `fixed` effect and `shading`.
 #' @noRd
-label_image <- function(segmenter, scene, ready = list(), probabilities = TRUE, report = NULL) {
+label_image <- function(segmenter, scene, ready = list(), wanted = c("probabilities", "log_pl"),
+                        report = NULL) {
   is_sieved <- isTRUE(segmenter$min_size > 1)
-  probabilities <- probabilities || is_sieved
+  if (is_sieved) wanted <- c(wanted, "probabilities")
   fixed <- ready$fixed %||% effect_layers(segmenter$effect, scene$image, scene$covariates)
   shading <- ready$shading %||% scene$shading %||% separate_shading(segmenter, scene$image)
   label_less <- function(offsets) {
     graph <- scene_graph(segmenter, scene, offsets, shading, ready$weights)
     if (!is_gaussian(segmenter$emission)) {
-      return(label_by_evidence(segmenter, graph, probabilities, report))
+      return(label_by_evidence(segmenter, graph, wanted, report))
     }
     scale <- if (is.null(shading)) segmenter$transform$bias
-    label_by_gaussians(segmenter, graph, scale, ready$labels, probabilities, report)
+    label_by_gaussians(segmenter, graph, scale, ready$labels, wanted, report)
   }
   found <- ready$found %||% label_less(fixed)
   # A trend lies under the drift, so it can be taken out only once that is known.

@@ -44,13 +44,14 @@ labelling <- function(method, region, labels = NULL, known = NULL, strength = 1,
 #' When to stop, and what to do on the way: the list that `Schedule` reads in C++
 #' `maxiter`, `tolerance` numeric(1); `independent_iterations` numeric(1), of a mixture that ignores
 #' the neighbours, run first; `curve` from `strength_curve()`, where no rows hold the strength;
-#' `cross_validate` logical(1), whether `log_pl` is that of held-out pixels.
+#' `scored` logical(1), whether `log_pl` is worked out; `cross_validate` logical(1), whether it is
+#' that of held-out pixels.
 #' @noRd
 em_schedule <- function(maxiter = 100, tolerance = 1e-3, independent_iterations = 0,
-                        curve = matrix(0, 0L, 2L), cross_validate = FALSE) {
+                        curve = matrix(0, 0L, 2L), scored = TRUE, cross_validate = FALSE) {
   list(
     maxiter = maxiter, tolerance = tolerance, independent_iterations = independent_iterations,
-    curve = curve, cross_validate = cross_validate
+    curve = curve, scored = scored, cross_validate = cross_validate
   )
 }
 

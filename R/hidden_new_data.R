@@ -62,7 +62,8 @@ matching_probabilities <- function(segmenter, newdata, covariates, train) {
 #' channels; `report` function(fraction) or NULL.
 #' @noRd
 predicted_layers <- function(segmenter, scene, type, means, report = NULL) {
-  found <- label_image(segmenter, scene, probabilities = type == "prob", report = report)
+  wanted <- if (type == "prob") "probabilities"
+  found <- label_image(segmenter, scene, wanted = wanted, report = report)
   switch(type,
     class = coded_labels(found, segmenter$classes)$labels,
     prob = coded_labels(found, segmenter$classes)$probabilities,

@@ -222,7 +222,7 @@ label_rasters <- function(rasters, model, overview, output) {
     scene <- matching_scene(shrunk, overview$Y, origin = overview$origin)
     field <- separate_shading(shrunk, scene$image) %||% {
       shrunk$labeller <- new_labeller(em_labeller)
-      label_image(shrunk, scene, probabilities = FALSE)$shading
+      label_image(shrunk, scene, wanted = NULL)$shading
     }
     shading_at <- enlarged_field(field, overview)
     read <- function(window) shading_at(window_places(window, overview$origin$sides))

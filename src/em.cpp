@@ -15,6 +15,7 @@ struct Schedule {
         independent_iterations(Rcpp::as<int>(list["independent_iterations"])),
         tolerance(Rcpp::as<double>(list["tolerance"])),
         curve(Rcpp::as<Rcpp::NumericMatrix>(list["curve"])),
+        scored(Rcpp::as<bool>(list["scored"])),
         cross_validate(Rcpp::as<bool>(list["cross_validate"])) {}
 
   // The strength at which the prior has this share of equal pairs.
@@ -32,6 +33,7 @@ struct Schedule {
   int independent_iterations;
   double tolerance;
   Rcpp::NumericMatrix curve;  // rising columns of strength and share; no rows if it is held
+  bool scored;
   bool cross_validate;
 };
 
@@ -88,6 +90,6 @@ Rcpp::List cpp_em(const Rcpp::List& emission, const Rcpp::List& model, const Rcp
   using Rcpp::Named;
   const Rcpp::List progress =
       Rcpp::List::create(Named("iterations") = iterations, Named("converged") = converged);
-  const Rcpp::List labels = run.finish(schedule.cross_validate);
+  const Rcpp::List labels = run.finish(schedule.scored, schedule.cross_validate);
   return Rcpp::List::create(run.emission->parameters(), labels, progress);
 }

@@ -64,7 +64,7 @@ Rcpp::List cpp_hidden_posterior(const Rcpp::List& emission, const Rcpp::List& mo
     const Rcpp::NumericMatrix::Row drawn = draws.row(1);
     run.hidden.set_strength(std::accumulate(drawn.begin(), drawn.end(), 0.0) / draws.ncol());
   }
-  const Rcpp::List labels = run.finish(false);
+  const Rcpp::List labels = run.finish(true, false);
   return Rcpp::List::create(run.emission->parameters(), labels,
                             Rcpp::List::create(Rcpp::Named("draws") = draws));
 }

@@ -70,8 +70,9 @@ struct HiddenRun {
 
   void start() const { labeller->start(labelling.labels != R_NilValue); }
 
-  // The final labels, their probabilities if wanted, the strength and the pseudo-likelihood.
-  Rcpp::List finish(const bool held_out) {
+  // The final labels, their probabilities if wanted, the strength, and if `scored` the
+  // pseudo-likelihood.
+  Rcpp::List finish(const bool scored, const bool held_out) {
     Rcpp::RObject probabilities;
     if (labelling.probabilities) {
       const Index size = hidden.field().lattice.n_pixels() * model.n_labels;
@@ -80,7 +81,7 @@ struct HiddenRun {
       shape_as_layers(probabilities, model);
     }
     labeller->finish(labelling.probabilities ? REAL(probabilities) : nullptr);
-    const double log_pl = labeller->log_pseudo_likelihood(held_out);
+    const double log_pl = scored ? labeller->log_pseudo_likelihood(held_out) : NA_REAL;
     using Rcpp::Named;
     return Rcpp::List::create(Named("labels") = field_to_r(hidden.field(), model, runtime),
                               Named("probabilities") = probabilities,

@@ -1,3 +1,8 @@
+label_evidence <- function(evidence, model, method, known) {
+  how <- labelling(method, evidence, known = known, sweeps = evidence_sweeps)
+  run_hidden(given_emission(evidence), model, how, em_schedule(most_iterations))
+}
+
 # Evidence, weights and known labels on a lattice with a gap.
 small_problem <- function(R = mrfi(1) + c(1, 1), theta = random_theta(3, R, 0.4)) {
   evidence <- array(rnorm(90), c(6, 5, 3))

@@ -24,38 +24,6 @@ Quad narrowed(const Pair low, const Pair high) {
   return __builtin_convertvector((WideQuad{low[0], low[1], high[0], high[1]}), Quad);
 }
 
-// Turns evidence plus `strength` times the batch's float rows into probabilities, in both.
-void normalise(Batch& batch, const float strength) {
-  const Index n_classes = batch.n_classes();
-  double* rows = batch.row(0);
-  float* floats = batch.float_row(0);
-  for (Index i = 0; i < batch_size; i += quad) {
-    // What the classes share goes first, while there are digits to spare.
-    auto low = load<Pair>(rows + i);
-    auto high = load<Pair>(rows + i + 2);
-    for (Index k = 1; k < n_classes; ++k) {
-      low = larger(low, load<Pair>(rows + k * batch_size + i));
-      high = larger(high, load<Pair>(rows + k * batch_size + i + 2));
-    }
-    for (Index k = 0; k < n_classes; ++k) {
-      const double* from = rows + k * batch_size + i;
-      float* at = floats + k * Batch::float_stride + i;
-      const Quad logit = narrowed(load<Pair>(from) - low, load<Pair>(from + 2) - high) +
-                         unfused(strength * load<Quad>(at));
-      store(at, logit);
-    }
-  }
-  kernels().normalise_floats(floats, n_classes, Batch::float_stride);
-  for (Index k = 0; k < n_classes; ++k) {
-    for (Index j = 0; j < batch_size / quad; ++j) {
-      const Quad probability = load<Quad>(floats + k * Batch::float_stride + quad * j);
-      const WideQuad wide = __builtin_convertvector(probability, WideQuad);
-      store(rows + k * batch_size + quad * j, Pair{wide[0], wide[1]});
-      store(rows + k * batch_size + quad * j + 2, Pair{wide[2], wide[3]});
-    }
-  }
-}
-
 // The weights of neighbour d at up to four sites, of which `size` count.
 Quad weights_at(const Conditional& law, const int d, const Site* sites, const Index size) {
   if (!law.is_weighted() && size >= quad) return Quad{} + 1;
@@ -70,7 +38,7 @@ Beliefs::Beliefs(const HiddenField& hidden)
     : hidden_(hidden),
       n_labels_(hidden.field().n_labels),
       n_colours_(static_cast<Site>(hidden.field().lattice.n_colours())),
-      plane_(hidden.field().lattice.n_sites() / n_colours_ + 1 + quad),
+      plane_(hidden.field().lattice.n_sites() / n_colours_ + 1 + n_lanes),
       layer_(plane_ * n_colours_),
       beliefs_(layer_ * n_labels_) {
   const Lattice& lattice = hidden.field().lattice;
@@ -107,22 +75,13 @@ void Beliefs::for_runs(const Site* sites, const Index size, Visit visit) const {
   }
 }
 
-// For one run of a Potts law without weights. It may write three values past its end.
+// For one run of a Potts law without weights. It may write a vector past its end.
 void Beliefs::sum_plain(const Site* sites, const Index size, float* out) const {
-  const int n_neighbours = hidden_.law().n_neighbours();
+  const auto sum = kernels().sum_neighbours;
   const Index* steps = steps_from(sites[0]);
   const float* own = &beliefs_[slot_of(sites[0])];
-  for (Index k = 0; k < n_labels_; ++k, own += layer_, out += Batch::float_stride) {
-    for (Index i = 0; i < size; i += quad) store(out + i, Quad{});
-    for (int d = 0; d < n_neighbours; d += 2) {
-      const float potential = potentials_[d];
-      const float* ahead = own + steps[d];
-      const float* behind = own + steps[d + 1];
-      for (Index i = 0; i < size; i += quad) {
-        const Quad both = load<Quad>(ahead + i) + load<Quad>(behind + i);
-        store(out + i, load<Quad>(out + i) + unfused(potential * both));
-      }
-    }
+  for (Index k = 0; k < n_labels_; ++k, own += layer_, out += float_stride) {
+    sum(own, steps, potentials_.data(), hidden_.law().n_neighbours(), size, out);
   }
 }
 
@@ -132,7 +91,7 @@ void Beliefs::sum_any(const Site* sites, const Index size, float* out) const {
   const Index* steps = steps_from(sites[0]);
   const float* own = &beliefs_[slot_of(sites[0])];
   for (Index i = 0; i < size; i += quad) {
-    for (Index k = 0; k < n_labels_; ++k) store(out + k * Batch::float_stride + i, Quad{});
+    for (Index k = 0; k < n_labels_; ++k) store(out + k * float_stride + i, Quad{});
     for (int d = 0; d < law.n_neighbours(); ++d) {
       const float* theirs = own + i + steps[d];
       const Quad weights = weights_at(law, d, sites + i, size - i);
@@ -142,7 +101,7 @@ void Beliefs::sum_any(const Site* sites, const Index size, float* out) const {
           const float potential = potentials_[(d * n_labels_ + k) * n_labels_ + b];
           sum += unfused(potential * load<Quad>(theirs + b * layer_));
         }
-        float* to = out + k * Batch::float_stride + i;
+        float* to = out + k * float_stride + i;
         store(to, load<Quad>(to) + unfused(weights * sum));
       }
     }
@@ -158,19 +117,54 @@ void Beliefs::sum_neighbours(const Site* sites, const Index size, float* out) co
 }
 
 void Beliefs::add_potentials(const Site* sites, const Index size, double* rows) const {
-  std::vector<float> sums(n_labels_ * Batch::float_stride);
+  std::vector<float> sums(n_labels_ * float_stride);
   sum_neighbours(sites, size, sums.data());
   const double strength = hidden_.strength();
   for (Index k = 0; k < n_labels_; ++k) {
     for (Index i = 0; i < size; ++i) {
-      rows[k * batch_size + i] += unfused(strength * sums[k * Batch::float_stride + i]);
+      rows[k * batch_size + i] += unfused(strength * sums[k * float_stride + i]);
     }
   }
 }
 
-void Beliefs::weigh(Batch& batch, const Site* sites, const Index size, const bool alone) const {
+Beliefs::Evidence Beliefs::narrow(Batch& batch) {
+  const int n_classes = batch.n_classes();
+  const double* rows = batch.row(0);
+  float* floats = batch.float_row(n_classes);
+  for (Index i = 0; i < batch_size; i += quad) {
+    // What the classes share goes first, while there are digits to spare.
+    auto low = load<Pair>(rows + i);
+    auto high = load<Pair>(rows + i + 2);
+    for (Index k = 1; k < n_classes; ++k) {
+      low = larger(low, load<Pair>(rows + k * batch_size + i));
+      high = larger(high, load<Pair>(rows + k * batch_size + i + 2));
+    }
+    for (Index k = 0; k < n_classes; ++k) {
+      const double* from = rows + k * batch_size + i;
+      store(floats + k * float_stride + i,
+            narrowed(load<Pair>(from) - low, load<Pair>(from + 2) - high));
+    }
+  }
+  return {floats, float_stride};
+}
+
+void Beliefs::widen(Batch& batch) {
+  for (int k = 0; k < batch.n_classes(); ++k) {
+    const float* from = batch.float_row(k);
+    double* to = batch.row(k);
+    for (Index i = 0; i < batch_size; i += quad) {
+      const WideQuad wide = __builtin_convertvector(load<Quad>(from + i), WideQuad);
+      store(to + i, Pair{wide[0], wide[1]});
+      store(to + i + 2, Pair{wide[2], wide[3]});
+    }
+  }
+}
+
+void Beliefs::weigh(const Evidence evidence, Batch& batch, const Site* sites, const Index size,
+                    const bool alone) const {
   if (!alone) sum_neighbours(sites, size, batch.float_row(0));
-  normalise(batch, alone ? 0 : float(hidden_.strength()));
+  kernels().weigh(evidence.first, evidence.stride, alone ? 0 : float(hidden_.strength()), n_labels_,
+                  batch.float_row(0));
 }
 
 double Beliefs::update(Batch& batch, const Site* sites, const Index size) {

@@ -22,9 +22,19 @@ class Beliefs {
   // Writes them, at a strength of 1, to float rows.
   void sum_neighbours(const Site* sites, Index size, float* out) const;
 
-  // Turns a batch's evidence into probabilities, in its rows and its float rows. They are good to
-  // about 1e-5. If `alone`, the neighbours have no say.
-  void weigh(Batch& batch, const Site* sites, Index size, bool alone = false) const;
+  // A batch's evidence as floats, less that of each site's best class: a row for each class.
+  struct Evidence {
+    const float* first;
+    Index stride;
+  };
+  static Evidence narrow(Batch& batch);
+
+  // Leaves the probabilities in a batch's float rows, good to about 1e-5. If `alone`, the
+  // neighbours have no say.
+  void weigh(Evidence evidence, Batch& batch, const Site* sites, Index size, bool alone) const;
+
+  // Copies them to its rows.
+  static void widen(Batch& batch);
 
   // Takes a batch's float rows as the new probabilities, and returns how much of them moved.
   double update(Batch& batch, const Site* sites, Index size);

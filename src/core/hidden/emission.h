@@ -18,7 +18,9 @@ using Moments = std::vector<double>;
 class Batch {
  public:
   explicit Batch(const int n_classes)
-      : n_classes_(n_classes), rows_(n_classes * batch_size), floats_(n_classes * float_stride) {}
+      : n_classes_(n_classes),
+        rows_(n_classes * batch_size),
+        floats_(2 * n_classes * float_stride) {}
   virtual ~Batch() = default;
 
   // Fills the rows with the log-densities of `size` of the region's sites, from number `first` on.
@@ -32,8 +34,7 @@ class Batch {
   int n_classes() const { return n_classes_; }
   double* row(const int k) { return &rows_[k * batch_size]; }
 
-  // Work space for a labeller, with room for a vector past each row's end.
-  static constexpr Index float_stride = batch_size + 4;
+  // Work space for a labeller: two rows for each class.
   float* float_row(const int k) { return &floats_[k * float_stride]; }
 
   Label best_class(const Index i) const {

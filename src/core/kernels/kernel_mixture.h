@@ -27,13 +27,31 @@ MRF2D_TARGET inline void normalise(double* rows, const int n_rows, double* top, 
   }
 }
 
-MRF2D_TARGET inline void normalise_floats(float* rows, const Index n_rows, const Index stride) {
+MRF2D_TARGET inline void sum_neighbours(const float* own, const Index* steps,
+                                        const float* potentials, const int n_neighbours,
+                                        const Index size, float* out) {
+  for (Index i = 0; i < size; i += width) {
+    Floats sum{};
+    for (int d = 0; d < n_neighbours; d += 2) {
+      const Floats both = load<Floats>(own + i + steps[d]) + load<Floats>(own + i + steps[d + 1]);
+      sum += rounded(potentials[d] * both);
+    }
+    store(out + i, sum);
+  }
+}
+
+MRF2D_TARGET inline void weigh(const float* evidence, const Index evidence_stride,
+                               const float strength, const Index n_rows, float* rows) {
+  constexpr Index stride = float_stride;
   const Index end = n_rows * stride;
   for (Index i = 0; i < batch_size; i += width) {
-    auto most = load<Floats>(rows + i);
-    for (Index at = i + stride; at < end; at += stride) {
-      const auto next = load<Floats>(rows + at);
-      most = next > most ? next : most;
+    Floats most{};
+    for (Index k = 0; k < n_rows; ++k) {
+      float* at = rows + k * stride + i;
+      const Floats next =
+          load<Floats>(evidence + k * evidence_stride + i) + rounded(strength * load<Floats>(at));
+      store(at, next);
+      most = k == 0 ? next : (next > most ? next : most);
     }
     Floats total{};
     for (Index at = i; at < end; at += stride) {

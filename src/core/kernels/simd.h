@@ -127,6 +127,7 @@ struct FilterJob {
 
 // Real-valued work goes in batches of this many sites, with a row per quantity.
 constexpr Index batch_size = 64;
+constexpr Index float_stride = batch_size + n_lanes;  // with room for a vector past a row's end
 
 struct Kernels {
   int vector_bytes;
@@ -146,9 +147,14 @@ struct Kernels {
   Index (*count_equal)(const BlockSites& sites, Index offset_ahead, Index offset_behind);
   // Turns `n_rows` rows of log-weights into probabilities. Each site's log-sum was top + log(sum).
   void (*normalise)(double* rows, int n_rows, double* top, double* sum);
-  // The same for rows of floats that lie `stride` apart. What is below exp(-40) of the top becomes
-  // 0.
-  void (*normalise_floats)(float* rows, Index n_rows, Index stride);
+  // out[i] = the sum over d of potentials[d] * own[i + steps[d]], for `size` rounded up to n_lanes.
+  // Neighbours come in pairs with one potential.
+  void (*sum_neighbours)(const float* own, const Index* steps, const float* potentials,
+                         int n_neighbours, Index size, float* out);
+  // Turns rows of floats into probabilities, in proportion to exp(evidence + strength * row). What
+  // is below exp(-40) of the top becomes 0.
+  void (*weigh)(const float* evidence, Index evidence_stride, float strength, Index n_rows,
+                float* rows);
   // out = shift + the sum over j < n_rows of factors[j] times row j; rows lie `stride` apart.
   void (*combine)(const double* rows, Index stride, int n_rows, const double* factors, double shift,
                   double* out);
