@@ -6,10 +6,7 @@
 namespace mrf2d {
 namespace {
 
-// A gain must pass this share of its terms, or rounding could move pixels to and fro for ever.
-constexpr double rounding = 0x1p-46;
-
-double understated(const double gain) { return gain - rounding * std::abs(gain); }
+double understated(const double gain) { return gain - Energy::rounding * std::abs(gain); }
 
 }  // namespace
 
@@ -18,8 +15,7 @@ Cuts::Cuts(Field& field, Runtime& runtime)
       runtime_(runtime),
       flow_(field),
       offers_(field.labels),
-      pixels_(field.lattice.n_sites()),
-      held_(field.lattice.n_sites()) {
+      pixels_(field.lattice.n_sites()) {
   field.lattice.for_pixels(0, field.lattice.n_pixels(), [&](const Index pixel, const Index site) {
     pixels_[site] = Site(pixel);
   });
@@ -34,155 +30,104 @@ bool Cuts::improve(const Potentials& potentials, const int most_rounds) {
 bool Cuts::solve(const Potentials& potentials) {
   if (field_.n_labels == 1) return true;
   if (field_.n_labels > 2 || !align(potentials)) return false;
-  note_terms(potentials);
-  move(potentials, [](const Label label) { return 1 - label; });
+  const Energy energy(field_, potentials);
+  const Reduction reduction = reduce(energy);
+  find_movers(reduction, 0, Index(reduction.open().size()), [](Label label) { return 1 - label; });
+  move(energy);
+  field_.refresh_ghosts();
   return true;
 }
 
-Index Cuts::expand(const Potentials& potentials, const int most_rounds) {
+// Each group of open sites takes only the rounds that it needs, and while it is in the cache.
+void Cuts::expand(const Potentials& potentials, const int most_rounds) {
   const int n_labels = field_.n_labels;
-  note_terms(potentials);
-  Index changes = 0;
-  int settled = 0;  // labels in a row that have no more to gain
-  for (Index turn = 0; turn < Index{most_rounds} * n_labels && settled < n_labels; ++turn) {
-    const auto label = static_cast<int>(turn % n_labels);
-    const Index moved = move(potentials, [label](Label) { return label; });
-    settled = moved > 0 ? 1 : settled + 1;
-    changes += moved;
-    runtime_.finish_step();
+  const Energy energy(field_, potentials);
+  Reduction reduction = reduce(energy);
+  Index begin = 0;
+  Index reported = 0;
+  for (const Index end : reduction.split()) {
+    runtime_.for_stretches(end - begin, 5.0 * n_labels, [&](const Index from, const Index to) {
+      for (Index i = from; i < to; ++i) reduction.review(reduction.open()[begin + i]);
+    });
+    int spent = 0;  // labels in a row that have no more to gain
+    for (Index turn = 0; turn < Index{most_rounds} * n_labels && spent < n_labels; ++turn) {
+      const auto label = static_cast<int>(turn % n_labels);
+      find_movers(reduction, begin, end, [label](Label) { return label; });
+      spent = move(energy) > 0 ? 1 : spent + 1;
+      for (const Site site : movers_) reduction.review(site);
+      for (; reported <= turn; ++reported) runtime_.finish_step();
+    }
+    begin = end;
   }
-  return changes;
+  field_.refresh_ghosts();
 }
 
 Index Cuts::shift(const Potentials& potentials, const int step) {
-  note_terms(potentials);
+  const Energy energy(field_, potentials);
+  const Reduction reduction = reduce(energy);
   const int last = field_.n_labels - 1;
-  return move(potentials, [=](const Label label) { return std::clamp(label + step, 0, last); });
+  find_movers(reduction, 0, Index(reduction.open().size()),
+              [=](const Label label) { return std::clamp(label + step, 0, last); });
+  const Index moved = move(energy);
+  field_.refresh_ghosts();
+  return moved;
 }
 
-// Each free pixel keeps its label or takes offer(label), whichever is best for the whole field.
+Reduction Cuts::reduce(const Energy& energy) {
+  Reduction reduction(field_, energy, flow_, pixels_.data(), runtime_);
+  std::copy(field_.labels.begin(), field_.labels.end(), offers_.begin());
+  return reduction;
+}
+
+// Lists those of the open sites [begin, end) that may gain by taking offer(their label).
 template <class Offer>
-Index Cuts::move(const Potentials& potentials, Offer offer) {
-  // Under a weak prior few sites are in doubt, and to find them costs far less than to cut.
-  for (Index before = find_movers(potentials, offer); 4 * Index(movers_.size()) < 3 * before;) {
-    before = Index(movers_.size());
-    drop_hopeless(potentials);
+void Cuts::find_movers(const Reduction& reduction, const Index begin, const Index end,
+                       Offer offer) {
+  movers_.resize(end - begin);
+  Index n_movers = 0;
+  for (Index i = begin; i < end; ++i) {
+    const Site site = reduction.open()[i];
+    const Label own = field_.labels[site];
+    const int label = offer(own);
+    const int may_move = int(label != own) & int(reduction.may_gain(site, label));
+    offers_[site] = static_cast<Label>(own + may_move * (label - own));
+    movers_[n_movers] = site;
+    n_movers += may_move;
   }
-  const Energy energy(field_, potentials);
+  movers_.resize(n_movers);
+  runtime_.spend(2.0 * double(end - begin));
+}
+
+// Each mover keeps its label or takes its offer, whichever is best for the whole field. Returns how
+// many took it.
+Index Cuts::move(const Energy& energy) {
+  if (movers_.empty()) return 0;
   for (const Site site : movers_) {
-    flow_.set_gain(site, understated(energy.own(pixels_[site], offers_[site]) - held_[site]));
+    const Index pixel = pixels_[site];
+    const double gain = energy.own(pixel, offers_[site]) - energy.own(pixel, field_.labels[site]);
+    flow_.set_gain(site, understated(gain));
   }
   const auto n_links = static_cast<int>(field_.lattice.links().size());
   runtime_.for_stretches(Index(movers_.size()), 3.0 * n_links, [&](Index begin, Index end) {
-    for (int link = 0; link < n_links; ++link) set_edges(potentials, link, begin, end);
+    for (int link = 0; link < n_links; ++link) set_edges(energy, link, begin, end);
   });
   flow_.solve(movers_, runtime_);
 
   Index moved = 0;
   for (const Site site : movers_) {
-    if (flow_.take(site)) {
-      ++moved;
-      field_.labels[site] = offers_[site];
-      held_[site] = energy.own(pixels_[site], offers_[site]);
-    }
-    offers_[site] = field_.labels[site];
+    const bool takes = flow_.take(site);
+    offers_[site] = field_.labels[site] = takes ? offers_[site] : field_.labels[site];
+    movers_[moved] = site;
+    moved += Index(takes);
   }
-  field_.refresh_ghosts();
+  movers_.resize(moved);
   return moved;
-}
-
-// Lists the sites whose pairs could make up for the offer, and tells how many were offered a
-// change.
-template <class Offer>
-Index Cuts::find_movers(const Potentials& potentials, Offer offer) {
-  const Lattice& lattice = field_.lattice;
-  movers_.resize(lattice.n_pixels());
-  const double* reach = reach_.empty() ? nullptr : reach_.data();
-  Index n_movers = 0;
-  Index n_offered = 0;
-  runtime_.for_stretches(lattice.n_pixels(), 3, [&](const Index begin, const Index end) {
-    const Energy energy(field_, potentials);
-    lattice.for_pixels(begin, end, [&](const Index pixel, const Index site) {
-      if (!field_.is_free(site)) return;
-      const Label own = field_.labels[site];
-      const auto label = static_cast<Label>(offer(own));
-      const bool in_reach =
-          reach == nullptr || energy.own(pixel, label) - held_[site] + reach[site] >= 0;
-      const int may_move = int(label != own) & int(in_reach);
-      offers_[site] = static_cast<Label>(own + may_move * (label - own));
-      movers_[n_movers] = Site(site);
-      n_movers += may_move;
-      n_offered += int(label != own);
-    });
-  });
-  movers_.resize(n_movers);
-  return n_offered;
-}
-
-// Drops the movers that would lose even if each neighbour did what suits them best.
-void Cuts::drop_hopeless(const Potentials& potentials) {
-  const Energy energy(field_, potentials);
-  const std::vector<Link>& links = field_.lattice.links();
-  const Label* labels = field_.labels.data();
-  Label* offers = offers_.data();
-  const Label outside = field_.outside;
-  std::size_t kept = 0;
-  for (const Site site : movers_) {
-    const Label own = labels[site];
-    const Label offer = offers[site];
-    double best = energy.own(pixels_[site], offer) - held_[site];
-    for (int link = 0; link < int(links.size()); ++link) {
-      const int r = links[link].position;
-      const auto add = [&](const Index other, const Index first, const auto pair) {
-        if (labels[other] == outside) return;
-        const double weight = energy.weight(pixels_[first], r);
-        best += std::max(unfused(weight * (pair(offer, labels[other]) - pair(own, labels[other]))),
-                         unfused(weight * (pair(offer, offers[other]) - pair(own, offers[other]))));
-      };
-      const Index behind = flow_.neighbour(site, 2 * link + 1);
-      add(flow_.neighbour(site, 2 * link), site,
-          [&](Label a, Label b) { return energy.pair(a, b, r); });
-      add(behind, behind, [&](Label a, Label b) { return energy.pair(b, a, r); });
-    }
-    const int may_move = int(best >= 0);
-    offers[site] = static_cast<Label>(own + may_move * (offer - own));
-    movers_[kept] = site;
-    kept += may_move;
-  }
-  runtime_.spend(4.0 * double(movers_.size() * links.size()));
-  movers_.resize(kept);
-}
-
-// Site terms lie scattered over the labels' layers, so reading them for each move would be slow.
-void Cuts::note_terms(const Potentials& potentials) {
-  const Lattice& lattice = field_.lattice;
-  const Energy energy(field_, potentials);
-  std::copy(field_.labels.begin(), field_.labels.end(), offers_.begin());
-  lattice.for_pixels(0, lattice.n_pixels(), [&](const Index pixel, const Index site) {
-    if (field_.is_free(site)) held_[site] = energy.own(pixel, field_.labels[site]);
-  });
-  // With two labels one move does it all, and to sift its sites would not pay.
-  if (field_.n_labels <= 2) return;
-  reach_.assign(lattice.n_sites(), 0);
-  for (int link = 0; link < lattice.n_neighbours() / 2; ++link) {
-    const int position = lattice.links()[link].position;
-    const double range = energy.pair_range(position);
-    lattice.for_pixels(0, lattice.n_pixels(), [&](const Index pixel, const Index site) {
-      const Index partner = flow_.neighbour(site, 2 * link);
-      if (offers_[site] == field_.outside || offers_[partner] == field_.outside) return;
-      const double most = unfused(std::abs(energy.weight(pixel, position)) * range);
-      reach_[site] += most;
-      reach_[partner] += most;
-    });
-    runtime_.spend(2.0 * double(lattice.n_pixels()));
-  }
 }
 
 // A pair's potential is a gain for each pixel that moves, less a cost if only one does. A cost
 // below 0 is dropped. That can only understate a move's worth, so no move does harm.
-void Cuts::set_edges(const Potentials& potentials, const int link, const Index begin,
-                     const Index end) {
-  const Energy energy(field_, potentials);
+void Cuts::set_edges(const Energy& terms, const int link, const Index begin, const Index end) {
+  const Energy energy = terms;  // a copy, which no store can be thought to change
   const int position = field_.lattice.links()[link].position;
   const Label* labels = field_.labels.data();
   const Label* offers = offers_.data();
@@ -201,7 +146,7 @@ void Cuts::set_edges(const Potentials& potentials, const int link, const Index b
     flow_.set_edge(site, 2 * link, partner, std::max(cost, 0.0));
     if (cost >= 0) return;
     const double size = std::abs(neither) + std::abs(first) + std::abs(second) + std::abs(both);
-    has_approximated_ |= cost < -rounding * std::abs(weight) * size;
+    has_approximated_ |= cost < -Energy::rounding * std::abs(weight) * size;
   };
   for (Index i = begin; i < end; ++i) {
     const Index site = movers_[i];

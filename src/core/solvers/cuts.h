@@ -6,6 +6,7 @@
 #include "model/conditional.h"
 #include "solvers/energy.h"
 #include "solvers/max_flow.h"
+#include "solvers/reduction.h"
 
 namespace mrf2d {
 
@@ -22,10 +23,10 @@ class Cuts {
   bool solve(const Potentials& potentials);
 
   // Offers each label in turn to all pixels (Boykov, Veksler and Zabih 2001), until none is taken
-  // or for `most_rounds`. Returns the number of changes.
-  Index expand(const Potentials& potentials, int most_rounds);
+  // or for `most_rounds`.
+  void expand(const Potentials& potentials, int most_rounds);
 
-  // Offers all pixels their label plus `step`, which suits ordered labels. Returns the same.
+  // Offers all pixels their label plus `step`, which suits ordered labels. Returns how many took it.
   Index shift(const Potentials& potentials, int step);
 
   // Whether a move has met a pair that no cut can express, and so may have missed a gain.
@@ -33,23 +34,18 @@ class Cuts {
 
  private:
   template <class Offer>
-  Index move(const Potentials& potentials, Offer offer);
-  template <class Offer>
-  Index find_movers(const Potentials& potentials, Offer offer);
-  void drop_hopeless(const Potentials& potentials);
-  void note_terms(const Potentials& potentials);
-  void set_edges(const Potentials& potentials, int link, Index begin, Index end);
+  void find_movers(const Reduction& reduction, Index begin, Index end, Offer offer);
+  Reduction reduce(const Energy& energy);
+  Index move(const Energy& energy);
+  void set_edges(const Energy& energy, int link, Index begin, Index end);
   bool align(const Potentials& potentials);
 
   Field& field_;
   Runtime& runtime_;
   MaxFlow flow_;
-  std::vector<Site> movers_;  // the sites that may gain by this move
-  // Per site:
-  LargeVector<Label> offers_;  // its own label, unless it is a mover
-  LargeVector<Site> pixels_;
-  LargeVector<double> held_;   // the site term of its label
-  LargeVector<double> reach_;  // the most that its pairs can gain by any move; may be empty
+  std::vector<Site> movers_;   // the sites that may gain by this move; after it, those that did
+  LargeVector<Label> offers_;  // by site: its own label, unless it is a mover
+  LargeVector<Site> pixels_;   // by site
   bool has_approximated_ = false;
 };
 

@@ -10,6 +10,9 @@ namespace mrf2d {
 
 class Energy {
  public:
+  // A gain must pass this share of its terms, or rounding could move pixels to and fro for ever.
+  static constexpr double rounding = 0x1p-46;
+
   Energy(const Field& field, const Potentials& potentials)
       : potentials_(potentials),
         loops_(field.lattice.loops()),
@@ -23,13 +26,6 @@ class Energy {
 
   double pair(const Index a, const Index b, const Index position) const {
     return scale * potentials_.theta[a + n_labels_ * (b + n_labels_ * position)];
-  }
-
-  // The most by which two potentials of a position differ.
-  double pair_range(const Index position) const {
-    const double* slice = potentials_.theta + n_labels_ * n_labels_ * position;
-    const auto [least, most] = std::minmax_element(slice, slice + n_labels_ * n_labels_);
-    return scale * *most - scale * *least;
   }
 
   // The site term, with the pairs that wrap the pixel onto itself.
