@@ -69,8 +69,8 @@ cpp_fit_drift <- function(grid, pixels, totals, weights) {
     .Call(`_mrf2d_cpp_fit_drift`, grid, pixels, totals, weights)
 }
 
-cpp_squared_jumps <- function(region, lattice, channels, factors) {
-    .Call(`_mrf2d_cpp_squared_jumps`, region, lattice, channels, factors)
+cpp_edge_weights <- function(region, lattice, channels, factors, missing) {
+    .Call(`_mrf2d_cpp_edge_weights`, region, lattice, channels, factors, missing)
 }
 
 cpp_geodesic_distances <- function(region, lattice, lengths, seeds) {
@@ -231,6 +231,14 @@ cpp_stop_threads <- function() {
 
 cpp_use_instruction_set <- function(most) {
     .Call(`_mrf2d_cpp_use_instruction_set`, most)
+}
+
+cpp_shares <- function(layers) {
+    .Call(`_mrf2d_cpp_shares`, layers)
+}
+
+cpp_log_shares <- function(layers, floor) {
+    .Call(`_mrf2d_cpp_log_shares`, layers, floor)
 }
 
 cpp_match_texture <- function(data, data_model, start, draw_model, fixed, plan, progress) {

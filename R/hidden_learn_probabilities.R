@@ -13,7 +13,7 @@ probability_classes <- function() {
 }
 
 class_evidence.probability_classes <- function(emission, image) { # nolint: object_length_linter.
-  `dim<-`(share_evidence(unlist(image$channels)), c(prod(image$sides), length(image$channels)))
+  cpp_log_shares(image$channels, probability_floor)
 }
 
 #' `shares` numeric.

@@ -53,7 +53,10 @@ matching_probabilities <- function(segmenter, newdata, covariates, train) {
   }
   image <- scene$image
   if (setequal(given, own)) image <- with_channels(image, image$channels[match(own, given)])
-  if (!is.null(guide)) guide <- check_image(matching_channels(scene$Y, guide, "covariates"))
+  if (!is.null(guide)) {
+    Y <- matching_channels(scene$Y, guide, "covariates")
+    guide <- if (identical(names(Y), names(scene$Y))) scene$guide else check_image(Y)
+  }
   new_scene(image, scene$Y, scene$marks, coding = segmenter$classes, guide = guide)
 }
 

@@ -33,9 +33,7 @@ edge_weights <- function(image, mrfi, edges) {
   }
   check_result_size(prod(image$sides, length(mrfi)), "Use fewer positions, or smaller tiles.")
   lattice <- lattice_model(image$sides, positions_of(mrfi), 1L)
-  weights <- exp(-0.5 * cpp_squared_jumps(image_region(image), lattice, image$channels, edges))
-  weights[is.na(weights)] <- ordinary_weight
-  `dim<-`(weights, c(image$sides, length(mrfi)))
+  cpp_edge_weights(image_region(image), lattice, image$channels, edges, ordinary_weight)
 }
 
 #' The weights of a part of an image; pairs across its gaps have none

@@ -110,20 +110,15 @@ has_class_side <- function(prob, name) {
 #' `layers` list of arrays; `name` character(1).
 #' @noRd
 normalised_layers <- function(layers, name) {
-  ends <- range(vapply(layers, function(x) c(min(x, 0, na.rm = TRUE), largest_abs(x)), c(0, 0)))
+  found <- cpp_shares(lapply(layers, function(x) if (is.double(x)) x else x + 0))
+  ends <- found$ends
   if (ends[1L] < -1e-6 || ends[2L] > 1e100) {
     fail(
       "`", name, "` has negative or infinite values, such as ", ends[2L - (ends[1L] < -1e-6)],
       ". Give probabilities: take `exp()` of logarithms or logits, and set no-data values to NA."
     )
   }
-  totals <- as.vector(Reduce(`+`, layers, 0))
-  # A pixel without a vote is left to its neighbours.
-  blank <- which(totals <= 0)
-  lapply(unname(layers), function(layer) {
-    shares <- replace(as.vector(layer) / totals, blank, 1 / length(layers))
-    `dim<-`(if (ends[1L] < 0) pmax(shares, 0) else shares, dim(layer))
-  })
+  found$shares
 }
 
 #' `layers` list, perhaps with names. Gives a coding.

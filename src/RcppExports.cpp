@@ -203,16 +203,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_squared_jumps
-SEXP cpp_squared_jumps(SEXP region, const Rcpp::List& lattice, const Rcpp::List& channels, const Rcpp::NumericVector& factors);
-RcppExport SEXP _mrf2d_cpp_squared_jumps(SEXP regionSEXP, SEXP latticeSEXP, SEXP channelsSEXP, SEXP factorsSEXP) {
+// cpp_edge_weights
+SEXP cpp_edge_weights(SEXP region, const Rcpp::List& lattice, const Rcpp::List& channels, const Rcpp::NumericVector& factors, const double missing);
+RcppExport SEXP _mrf2d_cpp_edge_weights(SEXP regionSEXP, SEXP latticeSEXP, SEXP channelsSEXP, SEXP factorsSEXP, SEXP missingSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type region(regionSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type lattice(latticeSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type channels(channelsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type factors(factorsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_squared_jumps(region, lattice, channels, factors));
+    Rcpp::traits::input_parameter< const double >::type missing(missingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_edge_weights(region, lattice, channels, factors, missing));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -684,6 +685,27 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_shares
+Rcpp::List cpp_shares(const Rcpp::List& layers);
+RcppExport SEXP _mrf2d_cpp_shares(SEXP layersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layers(layersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shares(layers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_log_shares
+SEXP cpp_log_shares(const Rcpp::List& layers, const double floor);
+RcppExport SEXP _mrf2d_cpp_log_shares(SEXP layersSEXP, SEXP floorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layers(layersSEXP);
+    Rcpp::traits::input_parameter< const double >::type floor(floorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_log_shares(layers, floor));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_match_texture
 Rcpp::List cpp_match_texture(SEXP data, const Rcpp::List& data_model, SEXP start, const Rcpp::List& draw_model, SEXP fixed, const Rcpp::List& plan, SEXP progress);
 RcppExport SEXP _mrf2d_cpp_match_texture(SEXP dataSEXP, SEXP data_modelSEXP, SEXP startSEXP, SEXP draw_modelSEXP, SEXP fixedSEXP, SEXP planSEXP, SEXP progressSEXP) {
@@ -745,7 +767,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_rotate_columns", (DL_FUNC) &_mrf2d_cpp_rotate_columns, 2},
     {"_mrf2d_cpp_drift_field", (DL_FUNC) &_mrf2d_cpp_drift_field, 1},
     {"_mrf2d_cpp_fit_drift", (DL_FUNC) &_mrf2d_cpp_fit_drift, 4},
-    {"_mrf2d_cpp_squared_jumps", (DL_FUNC) &_mrf2d_cpp_squared_jumps, 4},
+    {"_mrf2d_cpp_edge_weights", (DL_FUNC) &_mrf2d_cpp_edge_weights, 5},
     {"_mrf2d_cpp_geodesic_distances", (DL_FUNC) &_mrf2d_cpp_geodesic_distances, 4},
     {"_mrf2d_cpp_labellers", (DL_FUNC) &_mrf2d_cpp_labellers, 0},
     {"_mrf2d_cpp_em", (DL_FUNC) &_mrf2d_cpp_em, 4},
@@ -786,6 +808,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_request_threads", (DL_FUNC) &_mrf2d_cpp_request_threads, 1},
     {"_mrf2d_cpp_stop_threads", (DL_FUNC) &_mrf2d_cpp_stop_threads, 0},
     {"_mrf2d_cpp_use_instruction_set", (DL_FUNC) &_mrf2d_cpp_use_instruction_set, 1},
+    {"_mrf2d_cpp_shares", (DL_FUNC) &_mrf2d_cpp_shares, 1},
+    {"_mrf2d_cpp_log_shares", (DL_FUNC) &_mrf2d_cpp_log_shares, 2},
     {"_mrf2d_cpp_match_texture", (DL_FUNC) &_mrf2d_cpp_match_texture, 7},
     {"_mrf2d_cpp_unpack_block", (DL_FUNC) &_mrf2d_cpp_unpack_block, 3},
     {"_mrf2d_cpp_read_blocks", (DL_FUNC) &_mrf2d_cpp_read_blocks, 5},

@@ -1,23 +1,26 @@
-// Jumps between neighbours in an image, and distances along it.
+// The weights of pairs across the edges of an image, and distances along it.
 #include "bridge.h"
 #include "image/geodesic.h"
 
 using namespace mrf2d;
 
-// A matrix of pixels x positions, with NA where there is no pair. `region` is a field of zeros.
+// An array with a layer per position, and `missing` where there is no pair. `region` is a field of
+// zeros.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_squared_jumps(SEXP region, const Rcpp::List& lattice, const Rcpp::List& channels,
-                       const Rcpp::NumericVector& factors) {
+SEXP cpp_edge_weights(SEXP region, const Rcpp::List& lattice, const Rcpp::List& channels,
+                      const Rcpp::NumericVector& factors, const double missing) {
   Runtime runtime = make_runtime();
   const Model model(lattice);
   const Field field = field_from_r(region, model, runtime);
   std::vector<const double*> values;
   for (SEXP channel : channels) values.push_back(REAL(channel));
   const Index n_pixels = field.lattice.n_pixels();
-  Rcpp::NumericVector jumps(allocate(REALSXP, n_pixels * field.lattice.n_positions()));
-  squared_jumps(field, values, factors.begin(), NA_REAL, jumps.begin(), runtime);
-  jumps.attr("dim") = Rcpp::Dimension(n_pixels, model.positions.size());
-  return jumps;
+  Rcpp::NumericVector weights(allocate(REALSXP, n_pixels * field.lattice.n_positions()));
+  edge_weights(field, values, factors.begin(), missing, weights.begin(), runtime);
+  std::vector<int> sides = Rcpp::as<std::vector<int>>(model.dim);
+  sides.push_back(field.lattice.n_positions());
+  weights.attr("dim") = sides;
+  return weights;
 }
 
 // A matrix of pixels x labels: the distance to the nearest pixel that has that label in `seeds`.

@@ -68,6 +68,9 @@ class Emission {
   virtual std::unique_ptr<Batch> make_batch() = 0;
   virtual Index n_moments() const { return 0; }
 
+  // The evidence as a pixels x classes array, if it is held so and never changes.
+  virtual const double* layers() const { return nullptr; }
+
   // What the evidence for class k holds that is no density, but belongs to the labels' law.
   virtual double site_term(int /*k*/) const { return 0; }
 

@@ -1,6 +1,7 @@
 #include "image/geodesic.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "runtime/pair.h"
@@ -8,39 +9,54 @@
 namespace mrf2d {
 namespace {
 
-// Calls visit(pixel, site, link) on every pair within the region.
+// Calls visit(pixel, site, length, link) on every stretch of a column whose pairs along that link
+// lie within the region.
 template <class Visit>
 void for_pairs(const Field& region, const double cost, Runtime& runtime, Visit visit) {
   const Lattice& lattice = region.lattice;
-  const auto n_links = static_cast<int>(lattice.links().size());
+  const auto n_links = static_cast<Index>(lattice.links().size());
   const Label* labels = region.labels.data();
-  const Label outside = region.outside;
-  runtime.for_pieces(Pieces(lattice.n_pixels(), 1 + cost * n_links), [&](Index begin, Index end) {
-    for (int link = 0; link < n_links; ++link) {
-      const Index offset = lattice.links()[link].offset;
-      lattice.for_pixels(begin, end, [&](const Index pixel, const Index site) {
-        if (labels[site] != outside && labels[site + offset] != outside) visit(pixel, site, link);
-      });
-    }
+  const Pieces pieces(lattice.n_pixels(), 1 + cost * double(n_links));
+  runtime.for_pieces(pieces, [&](const Index begin, const Index end) {
+    lattice.for_runs(begin, end, [&](const Index pixel, const Index site, const Index length) {
+      for (Index link = 0; link < n_links; ++link) {
+        const Label* first = labels + site;
+        const Label* second = first + lattice.links()[link].offset;
+        for (Index i = 0, from = 0; from < length; from = ++i) {
+          while (i < length && first[i] != region.outside && second[i] != region.outside) ++i;
+          if (i > from) visit(pixel + from, site + from, i - from, link);
+        }
+      }
+    });
   });
+}
+
+void add_squared_jumps(double* sums, const double factor, const double* first, const double* second,
+                       const Index length) {
+  const auto square = [=](const auto jump) { return unfused((factor * jump) * (factor * jump)); };
+  Index i = 0;
+  for (; i + 2 <= length; i += 2) {
+    store(sums + i, load<Pair>(sums + i) + square(load<Pair>(second + i) - load<Pair>(first + i)));
+  }
+  if (i < length) sums[i] += square(second[i] - first[i]);
 }
 
 }  // namespace
 
-void squared_jumps(const Field& region, const std::vector<const double*>& channels,
-                   const double* factors, const double missing, double* out, Runtime& runtime) {
+void edge_weights(const Field& region, const std::vector<const double*>& channels,
+                  const double* factors, const double missing, double* out, Runtime& runtime) {
   const Lattice& lattice = region.lattice;
   std::fill_n(out, lattice.n_pixels() * lattice.n_positions(), missing);
-  const double cost = 5.0 + double(channels.size());
-  for_pairs(region, cost, runtime, [&](const Index pixel, const Index site, const int l) {
+  const double cost = 4 + 0.5 * double(channels.size());
+  for_pairs(region, cost, runtime, [&](Index pixel, Index site, const Index length, const Index l) {
     const Link& link = lattice.links()[l];
     const Index partner = lattice.pixel_of(site + link.offset);
-    double sum = 0;
+    double* sums = out + pixel + lattice.n_pixels() * link.position;
+    std::fill_n(sums, length, 0);
     for (std::size_t j = 0; j < channels.size(); ++j) {
-      const double jump = factors[j] * (channels[j][partner] - channels[j][pixel]);
-      sum += unfused(jump * jump);
+      add_squared_jumps(sums, factors[j], channels[j] + pixel, channels[j] + partner, length);
     }
-    out[pixel + lattice.n_pixels() * link.position] = sum;
+    for (Index i = 0; i < length; ++i) sums[i] = std::exp(-0.5 * sums[i]);
   });
 }
 
@@ -50,12 +66,14 @@ Geodesic::Geodesic(const Field& region, const double* lengths, Runtime& runtime)
       steps_(lattice_.n_sites() * lattice_.n_neighbours()),
       buckets_(n_buckets) {
   const Index degree = lattice_.n_neighbours();
-  for_pairs(region, 3, runtime, [&](const Index pixel, const Index site, const Index l) {
+  for_pairs(region, 3, runtime, [&](Index pixel, const Index first, Index count, const Index l) {
     const Link& link = lattice_.links()[l];
-    const double length = unit * lengths[pixel + lattice_.n_pixels() * link.position];
-    const auto step = static_cast<std::uint16_t>(std::clamp(length + 0.5, 1.0, n_buckets - 1.0));
-    steps_[site * degree + 2 * l] = step;
-    steps_[(site + link.offset) * degree + 2 * l + 1] = step;
+    for (Index site = first; site < first + count; ++site, ++pixel) {
+      const double length = unit * lengths[pixel + lattice_.n_pixels() * link.position];
+      const auto step = static_cast<std::uint16_t>(std::clamp(length + 0.5, 1.0, n_buckets - 1.0));
+      steps_[site * degree + 2 * l] = step;
+      steps_[(site + link.offset) * degree + 2 * l + 1] = step;
+    }
   });
 }
 

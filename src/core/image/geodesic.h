@@ -9,10 +9,11 @@
 
 namespace mrf2d {
 
-// Fills `out`, which is pixels x positions, with the squared distance between the values of each
-// pair, or with `missing` if there is no pair. A channel's values count times its factor.
-void squared_jumps(const Field& region, const std::vector<const double*>& channels,
-                   const double* factors, double missing, double* out, Runtime& runtime);
+// Fills `out`, which is pixels x positions, with exp(-d^2 / 2) for the distance d between the values
+// of each pair, or with `missing` if there is no pair. A channel's values count times its factor.
+// For a lattice with free edges.
+void edge_weights(const Field& region, const std::vector<const double*>& channels,
+                  const double* factors, double missing, double* out, Runtime& runtime);
 
 // For a lattice with free edges.
 class Geodesic {

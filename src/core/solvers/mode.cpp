@@ -139,12 +139,14 @@ Field anneal(const Field& field, const Potentials& potentials, Runtime& runtime)
 void favour_own_terms(Field& field, const Potentials& potentials, Runtime& runtime) {
   const Energy energy(field, potentials);
   for_free_pixels(field, field.n_labels, runtime, [&](const Index pixel, const Index site) {
-    double highest = -std::numeric_limits<double>::infinity();
-    for (int k = 0; k < field.n_labels; ++k) {
+    double highest = energy.own(pixel, 0);
+    int best = 0;
+    for (int k = 1; k < field.n_labels; ++k) {
       const double own = energy.own(pixel, k);
-      if (own > highest) field.labels[site] = static_cast<Label>(k);
+      best += (k - best) * int(own > highest);
       highest = std::max(highest, own);
     }
+    field.labels[site] = static_cast<Label>(best);
   });
   field.refresh_ghosts();
 }
