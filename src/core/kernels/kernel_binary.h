@@ -51,25 +51,29 @@ class LongTable {  // NOLINT(*-member-init): fill() comes before any use
 struct Batch {
   static constexpr Index most = 64;
 
-  Index first_site;
-  Index size;
   Bytes entries[most];
-  std::array<std::uint64_t, most> ties;  // a bit for each lane
+  // For each vector that has ties: its number, and a bit for each lane.
+  std::array<Index, most> tied_vectors;
+  std::array<std::uint64_t, most> tied_lanes;
 };
 
-MRF2D_INLINE void settle_ties(const BinaryJob& job, Batch& batch) {
+MRF2D_INLINE void settle_ties(const BinaryJob& job, const Index first, const Index n_tied,
+                              Batch& batch) {
   const BlockSites sites = job.sites;
-  std::uint64_t vectors = 0;
-  for (Index v = batch.size - 1; v >= 0; --v) vectors = 2 * vectors + (batch.ties[v] != 0 ? 1 : 0);
-  // One loop for vectors and lanes, since the end of an inner one could not be predicted.
-  while (vectors != 0) {
-    const int v = __builtin_ctzll(vectors);
-    const int lane = __builtin_ctzll(batch.ties[v]);
-    batch.ties[v] &= batch.ties[v] - 1;
-    vectors &= vectors - std::uint64_t(batch.ties[v] == 0);
-    const Index site = batch.first_site + v * potts_stride + lane;
-    const std::uint32_t rest = job.chances[batch.entries[v][lane]] & 0xffffffU;
-    sites.labels[site] ^= Label(stream_seed(sites.seed, site) >> 40U < rest);
+  const std::uint32_t* chances = job.chances;
+  // A vector with further ties waits for the next round, since an inner loop would be mispredicted.
+  for (Index n = n_tied, left = 0; n > 0; n = std::exchange(left, 0)) {
+    for (Index t = 0; t < n; ++t) {
+      const Index v = batch.tied_vectors[t];
+      const std::uint64_t lanes = batch.tied_lanes[t];
+      const int lane = __builtin_ctzll(lanes);
+      const Index site = first + v * potts_stride + lane;
+      const std::uint32_t rest = chances[batch.entries[v][lane]] & 0xffffffU;
+      sites.labels[site] ^= Label(stream_seed(sites.seed, site) >> 40U < rest);
+      batch.tied_vectors[left] = v;
+      batch.tied_lanes[left] = lanes & (lanes - 1);
+      left += Index((lanes & (lanes - 1)) != 0);
+    }
   }
 }
 
@@ -82,6 +86,7 @@ MRF2D_TARGET void update_binary_sites(const BinaryJob& job) {
   std::array<Index, room> offsets{};
   std::copy_n(sites.offsets, n_neighbours, offsets.begin());
   ByteTable codes[room];
+#pragma GCC unroll 6
   for (Index d = 0; d < n_neighbours; ++d) codes[d].fill(job.codes + d * table_size);
   LongTable<N> chances;
   chances.fill(job.leading_bytes, job.n_entries);
@@ -104,6 +109,7 @@ MRF2D_TARGET void update_binary_sites(const BinaryJob& job) {
         }
         batch.entries[v] = (load<Bytes>(at) & flipping) == 0 ? index : last - index;
       }
+      Index n_tied = 0;
       for (Index v = 0; v < size; ++v) {
         const Index site = first + v * potts_stride;
         const Bytes old = load<Bytes>(sites.labels + site);
@@ -117,11 +123,12 @@ MRF2D_TARGET void update_binary_sites(const BinaryJob& job) {
         const Bytes chance = kept == 0 ? chances.look_up(batch.entries[v]) : Bytes{};
         const Bytes random = Bytes(streams.bits()) | kept;
         store(sites.labels + site, random < chance ? from ^ 1U : from);
-        batch.ties[v] = lane_bits(Bytes(random == chance));
+        const std::uint64_t ties = equal_lanes(random, chance);
+        batch.tied_vectors[n_tied] = v;
+        batch.tied_lanes[n_tied] = ties;
+        n_tied += Index(ties != 0);
       }
-      batch.first_site = first;
-      batch.size = size;
-      settle_ties(job, batch);
+      settle_ties(job, first, n_tied, batch);
     }
   }
 }

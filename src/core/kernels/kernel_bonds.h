@@ -10,11 +10,12 @@ MRF2D_TARGET inline void draw_bonds(const BondJob& shared_job) {
     for (Index word = 0; word < job.n_words; ++word) {
       const Label* at = job.labels + word * word_sites + first;
       const Bytes labels = load<Bytes>(at);
-      const auto equal = (labels == load<Bytes>(at - job.offset)) & (labels != job.outside);
+      const std::uint64_t equal = equal_lanes(labels, load<Bytes>(at - job.offset)) &
+                                  ~equal_lanes(labels, Bytes{} + job.outside);
       const Bytes bar = load<Bytes>(job.bars + word * job.bar_step + first);
       const auto random = Bytes(streams.bits());
-      job.drawn[word].made |= lane_bits(Bytes(equal & (random > bar))) << first;
-      job.drawn[word].tied |= lane_bits(Bytes(equal & (random == bar))) << first;
+      job.drawn[word].made |= (equal & ~equal_lanes(random > bar ? random : bar, bar)) << first;
+      job.drawn[word].tied |= (equal & equal_lanes(random, bar)) << first;
     }
   }
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <utility>
 
 #include "runtime/pair.h"
 #include "runtime/random.h"
@@ -75,8 +76,9 @@ class ByteTable {
 
 MRF2D_INLINE bool is_zero(const Bytes bytes) { return (Longs(bytes)[0] | Longs(bytes)[1]) == 0; }
 
-// A bit for each byte of a comparison's result.
-MRF2D_INLINE std::uint64_t lane_bits(const Bytes mask) {
+// A bit for each byte in which they agree.
+MRF2D_INLINE std::uint64_t equal_lanes(const Bytes a, const Bytes b) {
+  const auto mask = Bytes(a == b);
 #ifdef MRF2D_HAS_SSE2
   return std::uint32_t(_mm_movemask_epi8(__m128i(mask)));
 #else
@@ -142,8 +144,8 @@ MRF2D_INLINE bool is_zero(const Bytes bytes) {
   return _mm256_testz_si256(__m256i(bytes), __m256i(bytes)) != 0;
 }
 
-MRF2D_INLINE std::uint64_t lane_bits(const Bytes mask) {
-  return std::uint32_t(_mm256_movemask_epi8(__m256i(mask)));
+MRF2D_INLINE std::uint64_t equal_lanes(const Bytes a, const Bytes b) {
+  return std::uint32_t(_mm256_movemask_epi8(__m256i(a == b)));
 }
 
 #include "kernels/kernels.h"
@@ -195,8 +197,8 @@ MRF2D_INLINE bool is_zero(const Bytes bytes) {
   return _mm512_test_epi32_mask(__m512i(bytes), __m512i(bytes)) == 0;
 }
 
-MRF2D_INLINE std::uint64_t lane_bits(const Bytes mask) {
-  return _mm512_movepi8_mask(__m512i(mask));
+MRF2D_INLINE std::uint64_t equal_lanes(const Bytes a, const Bytes b) {
+  return _mm512_cmpeq_epi8_mask(__m512i(a), __m512i(b));
 }
 
 // The longest table of kernel_binary.h fits two registers, as words of two entries each.

@@ -2,6 +2,7 @@
 // Colours take no account of periodic edges, so the seam's sites are left out and updated in turn.
 #include <algorithm>
 #include <array>
+#include <memory>
 
 #include "model/potts.h"
 #include "samplers/block_rule.h"
@@ -17,6 +18,12 @@ constexpr double eager_spread = 3;
 constexpr std::array rule_makers{make_binary_rule,  make_neighbour_rule, make_potts_rule,
                                  make_product_rule, make_log_rule,       make_single_rule};
 
+Label* first_line(LargeVector<Label>& storage) {
+  void* first = storage.data();
+  std::size_t size = storage.size();
+  return static_cast<Label*>(std::align(Planes::line_size, 1, first, size));
+}
+
 class Blocks final : public Sampler {
  public:
   Blocks(Field& field, const bool eager, Runtime& runtime)
@@ -24,10 +31,11 @@ class Blocks final : public Sampler {
         eager_(eager),
         runtime_(runtime),
         planes_(field.lattice),
-        labels_(planes_.n_slots(), field.outside),
+        storage_(planes_.n_slots() + Planes::line_size, field.outside),
+        labels_(first_line(storage_)),
         seam_(field.lattice.periodic() ? planes_.n_colours() : 0) {
     if (field.fixed.empty() && !field.lattice.periodic()) return;
-    frozen_.resize(labels_.size());
+    frozen_.resize(planes_.n_slots());
     if (!field.fixed.empty()) planes_.split(field.fixed.data(), frozen_.data(), runtime);
     for (const Ghost& ghost : field.ghosts) {
       const Index source = planes_.slot_of(ghost.source);
@@ -41,8 +49,8 @@ class Blocks final : public Sampler {
     }
   }
 
-  void take_labels() override { planes_.split(field_.labels.data(), labels_.data(), runtime_); }
-  void return_labels() override { planes_.merge(labels_.data(), field_.labels.data(), runtime_); }
+  void take_labels() override { planes_.split(field_.labels.data(), labels_, runtime_); }
+  void return_labels() override { planes_.merge(labels_, field_.labels.data(), runtime_); }
 
   void keep_tally(EqualPairs* tally) override { tally_ = tally; }
 
@@ -111,7 +119,8 @@ class Blocks final : public Sampler {
   bool eager_;
   Runtime& runtime_;
   Planes planes_;
-  LargeVector<Label> labels_;
+  LargeVector<Label> storage_;
+  Label* labels_;  // by slot
   std::vector<std::uint8_t> frozen_;
   std::vector<std::vector<Site>> seam_;  // its free sites, by colour
   std::vector<std::pair<Index, Index>> ghost_slots_;

@@ -8,7 +8,10 @@
 namespace mrf2d {
 namespace {
 
-Index whole_vectors(const Index n) { return (n + n_lanes - 1) / n_lanes * n_lanes; }
+// Room for the vectors that overhang each end of a plane.
+constexpr Index guard = 96;
+
+Index round_up(const Index n, const Index unit) { return (n + unit - 1) / unit * unit; }
 
 using Bytes = std::uint8_t __attribute__((vector_size(16)));
 using Shorts = std::uint16_t __attribute__((vector_size(32)));
@@ -38,9 +41,11 @@ constexpr Index turned_rows = sizeof(Bytes);
 Planes::Planes(const Lattice& lattice)
     : lattice_(lattice),
       n_colours_(lattice.n_colours()),
-      plane_size_(whole_vectors(lattice.n_sites() / n_colours_ + 1) + 2 * guard),
       first_(lattice.first_site() / n_colours_ / n_lanes * n_lanes),
-      length_(whole_vectors((lattice.end_site() - 1) / n_colours_ + 1 - first_)) {
+      lead_(round_up(guard + first_, line_size) - first_),
+      plane_size_(round_up(lead_ + round_up(lattice.n_sites() / n_colours_ + 1, n_lanes) + guard,
+                           line_size)),
+      length_(round_up((lattice.end_site() - 1) / n_colours_ + 1 - first_, n_lanes)) {
   for (const Index offset : lattice.offsets()) {
     const Index colours = (offset % n_colours_ + n_colours_) % n_colours_;
     moves_.push_back({colours, colours * plane_size_ + (offset - colours) / n_colours_});
@@ -59,7 +64,7 @@ void Planes::find_offsets(const Index colour, std::vector<Index>& out) const {
 void Planes::split(const std::uint8_t* by_site, std::uint8_t* by_slot, Runtime& runtime) const {
   runtime.for_pieces(Pieces(lattice_.n_sites(), 0.2), [&](Index begin, const Index end) {
     if (n_colours_ == 2 && little_endian) {
-      std::uint8_t* even = by_slot + guard;
+      std::uint8_t* even = by_slot + lead_;
       std::uint8_t* odd = even + plane_size_;
       for (const std::uint8_t* from = by_site; begin + vector_sites <= end; begin += vector_sites) {
         Shorts both;
@@ -92,7 +97,7 @@ void Planes::merge_singly(const std::uint8_t* by_slot, std::uint8_t* by_site, co
 void Planes::merge_rows(const std::uint8_t* by_slot, std::uint8_t* by_site, const Index row) const {
   const Index step = n_colours_;
   const Index plane_size = plane_size_;
-  const std::uint8_t* from = by_slot + guard + row;
+  const std::uint8_t* from = by_slot + lead_ + row;
   if (step == 2) {
     Bytes both[2];
     interleave(load<Bytes>(from), load<Bytes>(from + plane_size), both);

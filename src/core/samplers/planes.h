@@ -13,6 +13,9 @@ namespace mrf2d {
 
 class Planes {
  public:
+  // Each first_slot() is a multiple of this, since stores across cache lines are slow.
+  static constexpr Index line_size = 64;
+
   explicit Planes(const Lattice& lattice);
 
   const Lattice& lattice() const { return lattice_; }
@@ -20,14 +23,14 @@ class Planes {
   Index n_slots() const { return n_colours_ * plane_size_; }
 
   // The real sites of a colour lie within length() slots, in whole vectors, from first_slot().
-  Index first_slot(const Index colour) const { return colour * plane_size_ + guard + first_; }
+  Index first_slot(const Index colour) const { return colour * plane_size_ + lead_ + first_; }
   Index length() const { return length_; }
 
   Index slot_of(const Index site) const {
-    return site % n_colours_ * plane_size_ + guard + site / n_colours_;
+    return site % n_colours_ * plane_size_ + lead_ + site / n_colours_;
   }
   Index site_of(const Index slot) const {
-    return (slot % plane_size_ - guard) * n_colours_ + slot / plane_size_;
+    return (slot % plane_size_ - lead_) * n_colours_ + slot / plane_size_;
   }
 
   // Sets by_slot to value(i) at each site `site` + i, for i below `length`.
@@ -35,7 +38,7 @@ class Planes {
   void scatter(const Index site, const Index length, float* by_slot, const Value value) const {
     const Index step = n_colours_;
     Index colour = site % step;
-    float* row = by_slot + guard + site / step;
+    float* row = by_slot + lead_ + site / step;
     for (Index start = 0; start < std::min(step, length); ++start) {
       float* to = row + colour * plane_size_;
 #pragma GCC unroll 4
@@ -53,9 +56,6 @@ class Planes {
   void merge(const std::uint8_t* by_slot, std::uint8_t* by_site, Runtime& runtime) const;
 
  private:
-  // Room for the vectors that overhang each end of a plane.
-  static constexpr Index guard = 96;
-
   // A neighbour's offset from a site of colour 0.
   struct Move {
     Index colours;
@@ -68,8 +68,9 @@ class Planes {
 
   const Lattice& lattice_;
   Index n_colours_;
-  Index plane_size_;
   Index first_;
+  Index lead_;  // the slots before a plane's site 0
+  Index plane_size_;
   Index length_;
   std::vector<Move> moves_;
 };
