@@ -25,8 +25,12 @@ cpp_padded_size <- function(model) {
     .Call(`_mrf2d_cpp_padded_size`, model)
 }
 
-cpp_pixel_probabilities <- function(labels, model, pixel) {
-    .Call(`_mrf2d_cpp_pixel_probabilities`, labels, model, pixel)
+cpp_pixel_probabilities <- function(labels, model, indices) {
+    .Call(`_mrf2d_cpp_pixel_probabilities`, labels, model, indices)
+}
+
+cpp_pixel_probabilities_again <- function(key, labels, theta, indices) {
+    .Call(`_mrf2d_cpp_pixel_probabilities_again`, key, labels, theta, indices)
 }
 
 cpp_all_probabilities <- function(labels, model) {
@@ -35,6 +39,10 @@ cpp_all_probabilities <- function(labels, model) {
 
 cpp_log_pl <- function(labels, model) {
     .Call(`_mrf2d_cpp_log_pl`, labels, model)
+}
+
+cpp_log_pl_again <- function(key, labels, theta) {
+    .Call(`_mrf2d_cpp_log_pl_again`, key, labels, theta)
 }
 
 cpp_pl_gradient <- function(labels, model) {
@@ -47,6 +55,14 @@ cpp_count_pairs <- function(labels, model) {
 
 cpp_statistics <- function(labels, model) {
     .Call(`_mrf2d_cpp_statistics`, labels, model)
+}
+
+cpp_count_pairs_again <- function(key, labels) {
+    .Call(`_mrf2d_cpp_count_pairs_again`, key, labels)
+}
+
+cpp_statistics_again <- function(key, labels) {
+    .Call(`_mrf2d_cpp_statistics_again`, key, labels)
 }
 
 cpp_sample_totals <- function(fields) {
@@ -101,16 +117,16 @@ cpp_hidden_posterior <- function(emission, model, labelling, chain_schedule) {
     .Call(`_mrf2d_cpp_hidden_posterior`, emission, model, labelling, chain_schedule)
 }
 
-cpp_outline <- function(others, field, theta) {
-    .Call(`_mrf2d_cpp_outline`, others, field, theta)
+cpp_forget <- function() {
+    invisible(.Call(`_mrf2d_cpp_forget`))
 }
 
-cpp_recall <- function(entries, others, field, theta) {
-    .Call(`_mrf2d_cpp_recall`, entries, others, field, theta)
+cpp_remember <- function(key, field, theta, value) {
+    invisible(.Call(`_mrf2d_cpp_remember`, key, field, theta, value))
 }
 
-cpp_pixel_number <- function(indices, sides) {
-    .Call(`_mrf2d_cpp_pixel_number`, indices, sides)
+cpp_recall <- function(key, field, theta) {
+    .Call(`_mrf2d_cpp_recall`, key, field, theta)
 }
 
 cpp_mixture_densities <- function(values, means, whiteners, log_peaks) {
@@ -201,6 +217,10 @@ cpp_coupled_draws <- function(asked, n, seed) {
     .Call(`_mrf2d_cpp_coupled_draws`, asked, n, seed)
 }
 
+cpp_draw_seed <- function() {
+    .Call(`_mrf2d_cpp_draw_seed`)
+}
+
 cpp_samplers <- function() {
     .Call(`_mrf2d_cpp_samplers`)
 }
@@ -211,6 +231,10 @@ cpp_sampler_serves <- function(name, law) {
 
 cpp_sample <- function(run, model, cycles) {
     .Call(`_mrf2d_cpp_sample`, run, model, cycles)
+}
+
+cpp_sample_again <- function(key, labels, theta, sampler, cycles) {
+    .Call(`_mrf2d_cpp_sample_again`, key, labels, theta, sampler, cycles)
 }
 
 cpp_thread_count <- function() {

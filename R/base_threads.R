@@ -27,5 +27,6 @@ mrf2d_threads <- function(n = NULL) {
 
 .onUnload <- function(libpath) {
   cpp_stop_threads()
+  cpp_forget()
   library.dynam.unload("mrf2d", libpath)
 }

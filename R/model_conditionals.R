@@ -22,19 +22,21 @@
 #' cp_mrf2d(Z_potts, mrfi(1), theta_potts, pos = c(10, 20))
 #' cplot(cp_mrf2d(Z_potts, mrfi(1), theta_potts)[, , "0"])
 cp_mrf2d <- function(Z, mrfi, theta, pos = NULL, alpha = NULL, boundary = "free", weights = NULL) {
-  model <- law_model(dim(Z), mrfi, theta, alpha, boundary, Z, NULL, weights)
+  key <- list("cp_mrf2d", mrfi, boundary, is.null(alpha) && is.null(weights))
+  at <- if (is.numeric(pos)) pos
+  probabilities <- .Call(`_mrf2d_cpp_pixel_probabilities_again`, key, Z, theta, at)
+  if (!is.null(probabilities)) {
+    return(probabilities)
+  }
+  model <- field_model(Z, mrfi, theta, alpha, boundary, weights)
   sides <- model$dim
   if (is.null(pos)) {
     check_result_size(prod(sides, model$n_labels), "Give `pos`, or work on smaller tiles.")
     return(with_memory(cpp_all_probabilities(Z, model)))
   }
-  pixel <- if (is.numeric(pos)) cpp_pixel_number(pos, sides) else -1L
-  if (pixel < 0L) {
+  remember_model(key, model, Z, theta)
+  with_memory(cpp_pixel_probabilities(Z, model, at), model$size) %||%
     fail_with(pos, "pos", "is not a pixel", "Give its indices within ", format_sides(sides), ".")
-  }
-  probabilities <- with_memory(cpp_pixel_probabilities(Z, model, pixel), model$size)
-  names(probabilities) <- label_names[seq_along(probabilities)]
-  probabilities
 }
 
 #' Pseudo-likelihood and its gradient
@@ -59,9 +61,13 @@ cp_mrf2d <- function(Z, mrfi, theta, pos = NULL, alpha = NULL, boundary = "free"
 #' pl_gradient(Z_potts, mrfi(1), theta_potts, "oneeach")
 pl_mrf2d <- function(Z, mrfi, theta, log_scale = TRUE, alpha = NULL, boundary = "free",
                      weights = NULL) {
-  log_scale <- check_flag(log_scale, "log_scale")
-  model <- law_model(dim(Z), mrfi, theta, alpha, boundary, Z, NULL, weights)
-  value <- with_memory(cpp_log_pl(Z, model), model$size)
+  key <- list("pl_mrf2d", mrfi, log_scale, boundary, is.null(alpha) && is.null(weights))
+  value <- .Call(`_mrf2d_cpp_log_pl_again`, key, Z, theta)
+  if (is.null(value)) {
+    check_flag(log_scale, "log_scale")
+    model <- remember_model(key, field_model(Z, mrfi, theta, alpha, boundary, weights), Z, theta)
+    value <- with_memory(cpp_log_pl(Z, model), model$size)
+  }
   if (log_scale) value else exp(value)
 }
 

@@ -18,19 +18,26 @@
 #' smr_stat(Z_potts, mrfi(1), "oneeach")
 #' smr_stat(Z_potts, mrfi(1), "oneeach", boundary = "periodic")
 cohist <- function(Z, mrfi, C = NULL, boundary = "free") {
-  model <- remembered("cohist", list(mrfi, C, boundary), field = Z, {
-    model <- counting_model(Z, mrfi, C, boundary)
-    c(model, list(shape = pair_attributes(model$n_labels, model$positions)))
-  })
+  key <- list("cohist", mrfi, C, boundary)
+  counts <- .Call(`_mrf2d_cpp_count_pairs_again`, key, Z)
+  if (!is.null(counts)) {
+    return(counts)
+  }
+  model <- counting_model(Z, mrfi, C, boundary)
+  model$shape <- pair_attributes(model$n_labels, model$positions)
+  remember_model(key, model, Z)
   `attributes<-`(with_memory(cpp_count_pairs(Z, model), model$size), model$shape)
 }
 
 #' @rdname cohist
 #' @export
 smr_stat <- function(Z, mrfi, family, C = NULL, boundary = "free") {
-  model <- remembered("smr_stat", list(mrfi, C, boundary, family), field = Z, {
-    with_family(counting_model(Z, mrfi, C, boundary), family)
-  })
+  key <- list("smr_stat", mrfi, family, C, boundary)
+  statistics <- .Call(`_mrf2d_cpp_statistics_again`, key, Z)
+  if (!is.null(statistics)) {
+    return(statistics)
+  }
+  model <- remember_model(key, with_family(counting_model(Z, mrfi, C, boundary), family), Z)
   with_memory(cpp_statistics(Z, model), model$size)
 }
 

@@ -46,6 +46,13 @@ family_rules <- function(family) {
 #' for none) and `n_parameters`.
 #' @noRd
 family_table <- function(family, n_labels, n_positions) {
+  key <- list("family", family, n_labels, n_positions)
+  remembered(key, build_family_table(family, n_labels, n_positions))
+}
+
+#' The work of `family_table()`
+#' @noRd
+build_family_table <- function(family, n_labels, n_positions) {
   rules <- family_rules(family)
   check_potential_count(n_labels, n_positions)
   labels <- seq_len(n_labels) - 1L
@@ -64,16 +71,18 @@ label_names <- as.character(seq_len(max_labels) - 1L)
 #' `values` numeric; `n_labels` numeric(1); `rows` integer matrix of positions.
 #' @noRd
 pair_array <- function(values, n_labels, rows) {
-  attributes(values) <- remembered("pairs", list(n_labels, rows), pair_attributes(n_labels, rows))
+  attributes(values) <- pair_attributes(n_labels, rows)
   values
 }
 
 #' `n_labels`, `rows` as for `pair_array()`.
 #' @noRd
 pair_attributes <- function(n_labels, rows) {
-  labels <- label_names[seq_len(n_labels)]
-  names <- list(labels, labels, position_labels(rows))
-  list(dim = lengths(names), dimnames = names)
+  remembered(list("pairs", n_labels, rows), {
+    labels <- label_names[seq_len(n_labels)]
+    names <- list(labels, labels, position_labels(rows))
+    list(dim = lengths(names), dimnames = names)
+  })
 }
 
 #' `parameters` numeric; `model` list with `table`, `n_labels` and `positions`.
@@ -162,35 +171,42 @@ first_cells <- function(theta, layout) {
 #' smr_array(theta, "absdif")
 #' vec_description(mrfi(1), "absdif", C = 2)
 expand_array <- function(theta_vec, family, mrfi, C) {
+  key <- list("expand_array", family, mrfi, C)
+  layout <- .Call(`_mrf2d_cpp_recall`, key, NULL, theta_vec)
+  if (!is.null(layout)) {
+    return(`attributes<-`(c(0, theta_vec)[layout$cells], layout$shape))
+  }
   rows <- positions_of(mrfi)
-  if (!is.null(names(theta_vec))) check_parameter_names(theta_vec, rows)
-  C <- check_highest_label(C)
-  cells <- expanded_cells(theta_vec, family, C, nrow(rows))
-  pair_array(replace(cells, is.nan(cells), NA), C + 1L, rows)
+  is_misnamed <- !is.null(names(theta_vec)) && check_parameter_names(theta_vec, rows)
+  n_labels <- check_highest_label(C) + 1L
+  cells <- parameter_cells(theta_vec, family, n_labels, nrow(rows))
+  layout <- list(cells = cells, shape = pair_attributes(n_labels, rows))
+  if (!is_misnamed) remember(key, layout, theta = theta_vec)
+  values <- c(0, theta_vec, use.names = FALSE)[cells]
+  `attributes<-`(replace(values, is.nan(values), NA), layout$shape)
 }
 
 #' `expand_array()` for any `n_R` positions. The package mrf2dbayes calls this private function
 #' `vec`, `family`, `C`, `n_R` as given.
 #' @noRd
 vec_to_array <- function(vec, family, C, n_R) {
-  cells <- expanded_cells(vec, family, C, check_count(n_R, "n_R", 0, max_positions))
-  array(cells, c(C + 1, C + 1, n_R), list(0:C, 0:C, NULL))
+  n_positions <- check_count(n_R, "n_R", 0, max_positions)
+  cells <- parameter_cells(vec, family, check_highest_label(C) + 1L, n_positions)
+  array(c(0, vec, use.names = FALSE)[cells], c(C + 1, C + 1, n_R), list(0:C, 0:C, NULL))
 }
 
-#' `vec`, `family`, `C` as given; `n_positions` numeric(1). Gives the potentials as a vector.
+#' Check parameters, and give the place of each potential in `c(0, vec)`
+#' `vec`, `family` as given; `n_labels`, `n_positions` numeric(1).
 #' @noRd
-expanded_cells <- function(vec, family, C, n_positions) {
-  layout <- remembered(
-    "family", list(family, C, n_positions),
-    family_table(family, check_highest_label(C) + 1L, n_positions)
-  )
+parameter_cells <- function(vec, family, n_labels, n_positions) {
+  layout <- family_table(family, n_labels, n_positions)
   if (length(check_potentials(vec, "theta_vec")) != layout$n_parameters) {
     fail(
       "`theta_vec` has ", length(vec), " values, but the model has ", layout$n_parameters,
       " parameters. `vec_description()` lists them."
     )
   }
-  c(0, vec, use.names = FALSE)[layout$table + 1L]
+  layout$table + 1L
 }
 
 #' Finite numbers, or `NA` for potentials that are not in use. Only a law needs them all

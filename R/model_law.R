@@ -35,11 +35,13 @@ lattice_model <- function(sides, rows, n_labels, boundary = "free") {
 #' @noRd
 law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = NULL, highest = 0L,
                       weights = NULL) {
-  key <- list(sides, mrfi, boundary, highest)
-  model <- cpp_recall(memos$law, key, Z, theta)
+  key <- list("law", sides, mrfi, boundary, highest)
+  model <- cpp_recall(key, Z, theta)
   if (is.null(model)) {
     model <- pair_law(sides, mrfi, theta, boundary, Z, highest)
-    if (is_plain_theta(theta, model)) remember("law", key, model, Z, theta)
+    if (model$as_given) remember(key, model, Z, theta)
+  } else {
+    model$theta <- theta
   }
   if (!is.null(alpha)) model$alpha <- with_memory(check_alpha(alpha, model, Z))
   if (!is.null(weights)) model$weights <- with_memory(check_weights(weights, model, Z))
@@ -51,8 +53,9 @@ law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = N
 pair_law <- function(sides, mrfi, theta, boundary, Z, highest) {
   highest <- highest %||% check_field(Z)
   rows <- positions_of(mrfi)
-  theta <- check_theta(theta, nrow(rows))
-  n_labels <- nrow(theta)
+  is_matrix <- is.matrix(theta)
+  theta <- check_theta(theta, dim(rows)[1L])
+  n_labels <- dim(theta)[1L]
   if (highest >= n_labels) {
     fail(
       "The field has the label ", highest, ", but `theta` is for the labels 0 to ", n_labels - 1L,
@@ -60,19 +63,22 @@ pair_law <- function(sides, mrfi, theta, boundary, Z, highest) {
     )
   }
   model <- lattice_model(sides, rows, n_labels, boundary)
-  check_slice_names(theta, rows)
-  model$theta <- if (is.null(attr(Z, "levels"))) theta else match_classes(theta, Z)
+  # Whether all potentials of this shape and with these names pass unchanged, and with no warning.
+  model$as_given <- !is_matrix && has_usual_names(theta, rows)
+  if (!model$as_given) {
+    check_slice_names(theta, rows)
+    if (!is.null(attr(Z, "levels"))) theta <- match_classes(theta, Z)
+  }
+  model$theta <- theta
   model
 }
 
-#' Whether a model takes potentials of this kind as they are, with no word on their names
-#' `theta` as given; `model` list, made from it.
+#' Keep a model for the next like call, if its work is too small to need `with_memory()`
+#' `key`, `Z`, `theta` as for `remember()`; `model` list, which is given back.
 #' @noRd
-is_plain_theta <- function(theta, model) {
-  usual <- pair_attributes(model$n_labels, model$positions)$dimnames
-  given <- dimnames(theta)
-  is_usual <- function(side) is.null(given[[side]]) || identical(given[[side]], usual[[side]])
-  identical(theta, model$theta) && all(vapply(1:3, is_usual, NA))
+remember_model <- function(key, model, Z, theta = NULL) {
+  is_bare <- is.null(theta) || model$as_given && is.null(model$alpha) && is.null(model$weights)
+  if (is_bare && model$size <= small_work) remember(key, model, Z, theta) else model
 }
 
 #' A field's lattice with potentials

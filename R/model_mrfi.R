@@ -29,10 +29,9 @@
 #' mrfi(1, dims = 3)
 #' rpositions(list(c(1, 0), c(2, 2)))
 mrfi <- function(max_norm = 1, norm_type = "1", positions = NULL, dims = 2) {
-  remembered(
-    "mrfi", list(max_norm, norm_type, positions, dims),
-    build_mrfi(max_norm, norm_type, positions, dims)
-  )
+  key <- list("mrfi", max_norm, norm_type, positions, dims)
+  known <- .Call(`_mrf2d_cpp_recall`, key, NULL, NULL)
+  if (is.null(known)) remember(key, build_mrfi(max_norm, norm_type, positions, dims)) else known
 }
 
 #' The work of `mrfi()`, with its arguments as given
@@ -116,7 +115,7 @@ check_positions <- function(x, name) {
 #' `x` as given; `name` character(1). Gives an integer matrix.
 #' @noRd
 positions_of <- function(x, name = "mrfi") {
-  remembered("positions", x, check_structure(x, name))
+  remembered(list("positions", x), check_structure(x, name))
 }
 
 #' The work of `positions_of()`

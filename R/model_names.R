@@ -1,5 +1,18 @@
 # Potentials and weights may name their labels and positions.
 
+#' Whether each side of potentials is named as by `expand_array()`, or not at all
+#' `theta` a checked array; `rows` an integer matrix of positions.
+#' @noRd
+has_usual_names <- function(theta, rows) {
+  given <- dimnames(theta)
+  if (is.null(given)) {
+    return(TRUE)
+  }
+  is_usual <- function(side, usual) is.null(given[[side]]) || identical(given[[side]], usual)
+  labels <- label_names[seq_len(dim(theta)[1L])]
+  is_usual(1L, labels) && is_usual(2L, labels) && is_usual(3L, position_labels(rows))
+}
+
 #' Warn of slices that are named for other positions. They go by their order, as in mrf2d 1.0
 #' `theta` a checked array; `rows` an integer matrix of positions; `name` character(1).
 #' @noRd
@@ -21,17 +34,19 @@ check_slice_names <- function(theta, rows, name = "theta") {
 }
 
 #' Warn of parameters whose names put the positions in another order
-#' `theta_vec` numeric; `rows` an integer matrix of positions.
+#' `theta_vec` numeric; `rows` an integer matrix of positions. Gives logical(1), whether they do.
 #' @noRd
 check_parameter_names <- function(theta_vec, rows) {
   given <- unique(sub(":.*", "", names(theta_vec)))
-  if (setequal(given, position_labels(rows)) && !identical(given, position_labels(rows))) {
+  is_reordered <- setequal(given, position_labels(rows)) && !identical(given, position_labels(rows))
+  if (is_reordered) {
     caution(
       "`theta_vec` is named for the positions ", list_values(given), ", but `mrfi` has ",
       list_values(position_labels(rows)), ". Its values are taken in their order. Reorder them, ",
       "or `unname()` it if that is meant."
     )
   }
+  is_reordered
 }
 
 #' Names as `position_labels()` would write them for `rows`, or `NULL` unless all name positions

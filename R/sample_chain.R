@@ -13,10 +13,9 @@ chain_run <- function(labels, sampler, randomise = FALSE, fixed = NULL, progress
 }
 
 #' Two 32-bit halves of a seed, from R's generator
-#' @importFrom stats runif
 #' @noRd
 draw_seed <- function() {
-  floor(runif(2L) * 2^32)
+  cpp_draw_seed()
 }
 
 #' Refuse a sampler where it would draw from the wrong law

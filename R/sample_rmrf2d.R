@@ -68,20 +68,21 @@
 #' colMeans(draws)
 rmrf2d <- function(init_Z, mrfi, theta, cycles = 60, sub_region = NULL, fixed_region = NULL,
                    sampler = "gibbs", alpha = NULL, boundary = "free", weights = NULL) {
-  is_size <- !is.array(init_Z)
   is_bare <- is.null(sub_region) && is.null(fixed_region) && is.null(alpha) && is.null(weights)
-  key <- list(mrfi, cycles, sampler, boundary, if (is_size) init_Z else dimnames(init_Z))
-  model <- if (is_bare) cpp_recall(memos$short_run, key, init_Z, theta)
-  if (!is.null(model)) {
-    return(cpp_sample(chain_run(if (!is_size) init_Z, sampler, is_size), model, model$cycles))
+  field <- if (is.array(init_Z)) init_Z
+  shape <- if (is.null(field)) init_Z else dimnames(field)
+  key <- list("rmrf2d", mrfi, cycles, sampler, boundary, shape, is_bare)
+  labels <- .Call(`_mrf2d_cpp_sample_again`, key, field, theta, sampler, cycles)
+  if (!is.null(labels)) {
+    return(labels)
   }
   start <- chain_start(init_Z, sub_region, fixed_region)
   model <- starting_law(start, mrfi, theta, alpha, boundary, weights)
+  is_plain <- is_bare && identical(field, start$labels) && is.null(dimnames(field)) &&
+    !is.object(cycles)
   cycles <- check_count(cycles, "cycles")
   sampler <- check_sampler(sampler, model)
-  if (is_bare && is_short_run(init_Z, theta, model, cycles, sampler)) {
-    remember("short_run", key, c(cycles = cycles, model), init_Z, theta)
-  }
+  if (is_plain && is_short_run(model, cycles, sampler)) remember_model(key, model, field, theta)
   with_progress(interactive(), "Sampling", function(report) {
     labels <- if (sampler == "exact") {
       exact_draws(start, model, 1, report)[[1L]]
@@ -94,13 +95,11 @@ rmrf2d <- function(init_Z, mrfi, theta, cycles = 60, sub_region = NULL, fixed_re
   })
 }
 
-#' Whether a call of `rmrf2d()` is one of which checks would be much, and that a like call can skip
-#' `init_Z`, `theta` as given; `model` list; `cycles`, `sampler` checked.
+#' Whether checks would be much of a run, and say the same for any values of `theta`
+#' `model` list; `cycles`, `sampler` checked.
 #' @noRd
-is_short_run <- function(init_Z, theta, model, cycles, sampler) {
-  max(cycles, 1) * model$size <= small_work && length(dim(init_Z)) != 1L &&
-    is.null(dimnames(init_Z)) && is_plain_theta(theta, model) &&
-    cpp_samplers()[sampler] %in% "" # one with a refusal judges the values of `theta`
+is_short_run <- function(model, cycles, sampler) {
+  cycles * model$size <= small_work && cpp_samplers()[sampler] %in% "" # it has no refusal
 }
 
 #' @rdname rmrf2d

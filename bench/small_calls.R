@@ -10,16 +10,24 @@ time_calls <- function() {
   R <- mrfi(1)
   theta <- potts(-1, 2)
   Z <- rmrf2d(c(10, 10), R, theta)
-  # Two models in turn, with new values each time, as in a reversible-jump chain.
-  structures <- list(R, R + c(2, 2))
+  # Many models in turn, with new values each time, as in a reversible-jump chain.
+  structures <- lapply(2:41, function(k) R + c(k %% 7 - 3, k %/% 7 + 2))
   in_turn <- function(i) {
-    R <- structures[[i %% 2 + 1]]
+    R <- structures[[i %% 40 + 1]]
     pl_mrf2d(Z, R, expand_array(-1 / i, "onepar", R, 2))
   }
+  # And a structure that no call has had before.
+  rows <- R@Rmat
+  unseen <- function() {
+    rows[1] <<- rows[1] + 1L
+    pl_mrf2d(Z, `attr<-`(R, "Rmat", rows), unname(theta))
+  }
+  masked <- replace(Z + 0, 1:7, NA)
   calls <- alist(
     cp_mrf2d(Z, R, theta, c(3, 4)), pl_mrf2d(Z, R, theta), smr_stat(Z, R, "oneeach"),
     cohist(Z, R), rmrf2d(Z, R, theta, 1),
-    mrfi(1), expand_array(-1, "onepar", R, 2), in_turn(i) # nolint: object_usage_linter.
+    pl_mrf2d(masked, mrfi(1), theta), expand_array(-1, "onepar", R, 2),
+    in_turn(i), unseen(), pl_mrf2d(Z, R, theta, alpha = 0:2) # nolint: object_usage_linter.
   )
   names(calls) <- vapply(calls, deparse, "")
   n <- 200
@@ -34,5 +42,5 @@ in_turns <- replicate(repeats, cbind(
   in_process(time_calls, library = release_library), in_process(time_calls)
 ))
 times <- apply(in_turns, 1:2, min)
-least <- c(rep(list(4), 5), rep(list(NULL), 3))
+least <- c(rep(list(4), 8), rep(list(NULL), 2))
 invisible(Map(report_ratio, rownames(times), times[, 1], times[, 2], least, "us"))

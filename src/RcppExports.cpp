@@ -82,14 +82,27 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_pixel_probabilities
-std::vector<double> cpp_pixel_probabilities(SEXP labels, const Rcpp::List& model, const int pixel);
-RcppExport SEXP _mrf2d_cpp_pixel_probabilities(SEXP labelsSEXP, SEXP modelSEXP, SEXP pixelSEXP) {
+SEXP cpp_pixel_probabilities(SEXP labels, const Rcpp::List& model, SEXP indices);
+RcppExport SEXP _mrf2d_cpp_pixel_probabilities(SEXP labelsSEXP, SEXP modelSEXP, SEXP indicesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const int >::type pixel(pixelSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pixel_probabilities(labels, model, pixel));
+    Rcpp::traits::input_parameter< SEXP >::type indices(indicesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pixel_probabilities(labels, model, indices));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pixel_probabilities_again
+SEXP cpp_pixel_probabilities_again(SEXP key, SEXP labels, SEXP theta, SEXP indices);
+RcppExport SEXP _mrf2d_cpp_pixel_probabilities_again(SEXP keySEXP, SEXP labelsSEXP, SEXP thetaSEXP, SEXP indicesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type indices(indicesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pixel_probabilities_again(key, labels, theta, indices));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -112,6 +125,18 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_log_pl(labels, model));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_log_pl_again
+SEXP cpp_log_pl_again(SEXP key, SEXP labels, SEXP theta);
+RcppExport SEXP _mrf2d_cpp_log_pl_again(SEXP keySEXP, SEXP labelsSEXP, SEXP thetaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_log_pl_again(key, labels, theta));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -145,6 +170,28 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_statistics(labels, model));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_count_pairs_again
+SEXP cpp_count_pairs_again(SEXP key, SEXP labels);
+RcppExport SEXP _mrf2d_cpp_count_pairs_again(SEXP keySEXP, SEXP labelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_count_pairs_again(key, labels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_statistics_again
+SEXP cpp_statistics_again(SEXP key, SEXP labels);
+RcppExport SEXP _mrf2d_cpp_statistics_again(SEXP keySEXP, SEXP labelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_statistics_again(key, labels));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -303,39 +350,35 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_outline
-SEXP cpp_outline(SEXP others, SEXP field, SEXP theta);
-RcppExport SEXP _mrf2d_cpp_outline(SEXP othersSEXP, SEXP fieldSEXP, SEXP thetaSEXP) {
+// cpp_forget
+void cpp_forget();
+RcppExport SEXP _mrf2d_cpp_forget() {
 BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type others(othersSEXP);
+    cpp_forget();
+    return R_NilValue;
+END_RCPP
+}
+// cpp_remember
+void cpp_remember(SEXP key, SEXP field, SEXP theta, SEXP value);
+RcppExport SEXP _mrf2d_cpp_remember(SEXP keySEXP, SEXP fieldSEXP, SEXP thetaSEXP, SEXP valueSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
     Rcpp::traits::input_parameter< SEXP >::type field(fieldSEXP);
     Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_outline(others, field, theta));
-    return rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type value(valueSEXP);
+    cpp_remember(key, field, theta, value);
+    return R_NilValue;
 END_RCPP
 }
 // cpp_recall
-SEXP cpp_recall(SEXP entries, SEXP others, SEXP field, SEXP theta);
-RcppExport SEXP _mrf2d_cpp_recall(SEXP entriesSEXP, SEXP othersSEXP, SEXP fieldSEXP, SEXP thetaSEXP) {
+SEXP cpp_recall(SEXP key, SEXP field, SEXP theta);
+RcppExport SEXP _mrf2d_cpp_recall(SEXP keySEXP, SEXP fieldSEXP, SEXP thetaSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type entries(entriesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type others(othersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
     Rcpp::traits::input_parameter< SEXP >::type field(fieldSEXP);
     Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_recall(entries, others, field, theta));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_pixel_number
-int cpp_pixel_number(SEXP indices, SEXP sides);
-RcppExport SEXP _mrf2d_cpp_pixel_number(SEXP indicesSEXP, SEXP sidesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type indices(indicesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type sides(sidesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pixel_number(indices, sides));
+    rcpp_result_gen = Rcpp::wrap(cpp_recall(key, field, theta));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -608,6 +651,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_draw_seed
+SEXP cpp_draw_seed();
+RcppExport SEXP _mrf2d_cpp_draw_seed() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(cpp_draw_seed());
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_samplers
 Rcpp::CharacterVector cpp_samplers();
 RcppExport SEXP _mrf2d_cpp_samplers() {
@@ -637,6 +689,20 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const double >::type cycles(cyclesSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_sample(run, model, cycles));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sample_again
+SEXP cpp_sample_again(SEXP key, SEXP labels, SEXP theta, SEXP sampler, SEXP cycles);
+RcppExport SEXP _mrf2d_cpp_sample_again(SEXP keySEXP, SEXP labelsSEXP, SEXP thetaSEXP, SEXP samplerSEXP, SEXP cyclesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sampler(samplerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type cycles(cyclesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sample_again(key, labels, theta, sampler, cycles));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -757,11 +823,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_highest_label", (DL_FUNC) &_mrf2d_cpp_highest_label, 1},
     {"_mrf2d_cpp_padded_size", (DL_FUNC) &_mrf2d_cpp_padded_size, 1},
     {"_mrf2d_cpp_pixel_probabilities", (DL_FUNC) &_mrf2d_cpp_pixel_probabilities, 3},
+    {"_mrf2d_cpp_pixel_probabilities_again", (DL_FUNC) &_mrf2d_cpp_pixel_probabilities_again, 4},
     {"_mrf2d_cpp_all_probabilities", (DL_FUNC) &_mrf2d_cpp_all_probabilities, 2},
     {"_mrf2d_cpp_log_pl", (DL_FUNC) &_mrf2d_cpp_log_pl, 2},
+    {"_mrf2d_cpp_log_pl_again", (DL_FUNC) &_mrf2d_cpp_log_pl_again, 3},
     {"_mrf2d_cpp_pl_gradient", (DL_FUNC) &_mrf2d_cpp_pl_gradient, 2},
     {"_mrf2d_cpp_count_pairs", (DL_FUNC) &_mrf2d_cpp_count_pairs, 2},
     {"_mrf2d_cpp_statistics", (DL_FUNC) &_mrf2d_cpp_statistics, 2},
+    {"_mrf2d_cpp_count_pairs_again", (DL_FUNC) &_mrf2d_cpp_count_pairs_again, 2},
+    {"_mrf2d_cpp_statistics_again", (DL_FUNC) &_mrf2d_cpp_statistics_again, 2},
     {"_mrf2d_cpp_sample_totals", (DL_FUNC) &_mrf2d_cpp_sample_totals, 1},
     {"_mrf2d_cpp_field_law", (DL_FUNC) &_mrf2d_cpp_field_law, 2},
     {"_mrf2d_cpp_rotate_columns", (DL_FUNC) &_mrf2d_cpp_rotate_columns, 2},
@@ -775,9 +845,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_features_at", (DL_FUNC) &_mrf2d_cpp_features_at, 2},
     {"_mrf2d_cpp_feature_scores", (DL_FUNC) &_mrf2d_cpp_feature_scores, 2},
     {"_mrf2d_cpp_hidden_posterior", (DL_FUNC) &_mrf2d_cpp_hidden_posterior, 4},
-    {"_mrf2d_cpp_outline", (DL_FUNC) &_mrf2d_cpp_outline, 3},
-    {"_mrf2d_cpp_recall", (DL_FUNC) &_mrf2d_cpp_recall, 4},
-    {"_mrf2d_cpp_pixel_number", (DL_FUNC) &_mrf2d_cpp_pixel_number, 2},
+    {"_mrf2d_cpp_forget", (DL_FUNC) &_mrf2d_cpp_forget, 0},
+    {"_mrf2d_cpp_remember", (DL_FUNC) &_mrf2d_cpp_remember, 4},
+    {"_mrf2d_cpp_recall", (DL_FUNC) &_mrf2d_cpp_recall, 3},
     {"_mrf2d_cpp_mixture_densities", (DL_FUNC) &_mrf2d_cpp_mixture_densities, 4},
     {"_mrf2d_cpp_cut_mode", (DL_FUNC) &_mrf2d_cpp_cut_mode, 4},
     {"_mrf2d_cpp_search_mode", (DL_FUNC) &_mrf2d_cpp_search_mode, 6},
@@ -800,9 +870,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_average_conditionals", (DL_FUNC) &_mrf2d_cpp_average_conditionals, 5},
     {"_mrf2d_cpp_average_in_gaps", (DL_FUNC) &_mrf2d_cpp_average_in_gaps, 3},
     {"_mrf2d_cpp_coupled_draws", (DL_FUNC) &_mrf2d_cpp_coupled_draws, 3},
+    {"_mrf2d_cpp_draw_seed", (DL_FUNC) &_mrf2d_cpp_draw_seed, 0},
     {"_mrf2d_cpp_samplers", (DL_FUNC) &_mrf2d_cpp_samplers, 0},
     {"_mrf2d_cpp_sampler_serves", (DL_FUNC) &_mrf2d_cpp_sampler_serves, 2},
     {"_mrf2d_cpp_sample", (DL_FUNC) &_mrf2d_cpp_sample, 3},
+    {"_mrf2d_cpp_sample_again", (DL_FUNC) &_mrf2d_cpp_sample_again, 5},
     {"_mrf2d_cpp_thread_count", (DL_FUNC) &_mrf2d_cpp_thread_count, 0},
     {"_mrf2d_cpp_requested_threads", (DL_FUNC) &_mrf2d_cpp_requested_threads, 0},
     {"_mrf2d_cpp_request_threads", (DL_FUNC) &_mrf2d_cpp_request_threads, 1},

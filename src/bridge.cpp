@@ -4,7 +4,6 @@
 #include <array>
 #include <climits>
 #include <cmath>
-#include <cstring>
 #include <string>
 
 #include "kernels/simd.h"
@@ -70,11 +69,12 @@ const double* numbers_or_null(SEXP values) { return values == R_NilValue ? nullp
 
 SEXP element(const Rcpp::List& list, const char* name) {
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
-  for (Index i = 0, n = Rf_xlength(names); i < n; ++i) {
-    const char* given = CHAR(STRING_ELT(names, i));
-    if (given[0] == name[0] && std::strcmp(given, name) == 0) return VECTOR_ELT(list, i);
-  }
-  return R_NilValue;
+  if (names == R_NilValue) return R_NilValue;
+  // R holds one copy of each plain string, so addresses can be compared.
+  const SEXP* first = STRING_PTR_RO(names);
+  const SEXP* last = first + XLENGTH(names);
+  const SEXP* found = std::find(first, last, PRINTNAME(Rf_install(name)));
+  return found == last ? R_NilValue : VECTOR_ELT(list, found - first);
 }
 
 Runtime make_runtime(SEXP progress) {
@@ -140,7 +140,7 @@ Rcpp::IntegerVector field_to_r(const Field& field, const Model& model, Runtime& 
       for (Index i = 0; i < length; ++i) to[i] = from[i] == outside ? missing : from[i];
     });
   });
-  labels.attr("dim") = model.dim;
+  Rf_setAttrib(labels, R_DimSymbol, model.dim);
   return labels;
 }
 
@@ -160,6 +160,8 @@ std::uint64_t read_seed(const Rcpp::NumericVector& halves) {
 }
 
 Rcpp::RObject allocate(const SEXPTYPE type, const Index length) {
+  constexpr Index too_small_to_fail = 1024;
+  if (length <= too_small_to_fail) return Rf_allocVector(type, length);
   return Rcpp::unwindProtect([&] { return Rf_allocVector(type, length); });
 }
 

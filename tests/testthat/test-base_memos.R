@@ -26,6 +26,28 @@ test_that("a remembered call lets no faulty field or potentials through", {
   }
 })
 
+test_that("a remembered call lets no other faulty argument through", {
+  Z <- matrix(0:1, 4, 4)
+  theta <- potts(-1)
+  edited <- `attr<-`(mrfi(1), "Rmat", matrix(c(1L, 0L, 0L, 0L), 2))
+  for (again in 1:2) {
+    expect_length(cp_mrf2d(Z, mrfi(1), theta, c(1, 2)), 2)
+    expect_refused(cp_mrf2d(Z, mrfi(1), theta, c(1, 5)), "`pos`")
+    expect_refused(cp_mrf2d(Z, mrfi(1), theta, factor(1:2)), "`pos`")
+    expect_refused(cp_mrf2d(Z, edited, theta, c(1, 2)), "Rmat")
+    expect_lt(pl_mrf2d(Z, mrfi(1), theta), 0)
+    expect_refused(pl_mrf2d(Z, mrfi(1), theta, NA), "`log_scale`")
+    expect_refused(pl_mrf2d(Z, mrfi(1), NULL), "`theta`")
+    expect_refused(pl_mrf2d(NULL, mrfi(1), theta), "`Z`")
+    expect_refused(pl_mrf2d(Z, mrfi(1), theta, weights = 1), "`weights`")
+    expect_identical(expand_array(-1, "onepar", mrfi(1), 1), theta)
+    expect_true(anyNA(expand_array(NA_real_, "onepar", mrfi(1), 1)))
+    expect_refused(expand_array(Inf, "onepar", mrfi(1), 1), "infinite")
+    expect_refused(expand_array(c(1, 2), "onepar", mrfi(1), 1), "2 values")
+    expect_warning(expand_array(c("(0,1)" = 1, "(1,0)" = 2), "oneeach", mrfi(1), 1), "named for")
+  }
+})
+
 test_that("results do not depend on the calls before", {
   set.seed(1)
   structures <- list(mrfi(1), rpositions(list(c(1, 1), c(2, 0))), mrfi(2))
@@ -41,11 +63,14 @@ test_that("results do not depend on the calls before", {
   results <- function(case) {
     with(case, list(
       pl_mrf2d(Z, R, theta, boundary = boundary), cohist(Z, R, boundary = boundary),
-      smr_stat(Z, R, family, boundary = boundary)
+      smr_stat(Z, R, family, boundary = boundary), pl_mrf2d(Z, R, theta, FALSE),
+      cp_mrf2d(Z, R, theta, dim(Z) - 1, boundary = boundary), cp_mrf2d(Z, R, theta),
+      pl_mrf2d(Z, R, theta, alpha = theta[, 1, 1]), cp_mrf2d(Z, R, theta, 1:2, theta[, 1, 1]),
+      expand_array(theta[1, 1, ], "oneeach", R, nrow(theta) - 1)
     ))
   }
   afresh <- function(case) {
-    rm(list = ls(memos), envir = memos)
+    cpp_forget()
     results(case)
   }
   expect_identical(lapply(cases, results), lapply(cases, afresh))
@@ -55,12 +80,16 @@ test_that("a short run draws the same field whether or not its checks are rememb
   named <- matrix(0L, 4, 5, dimnames = list(letters[1:4], NULL))
   starts <- list(c(4, 5), c(5, 4), array(4:5), unname(named), named, replace(unname(named), 2, NA))
   draw <- function(start, phi, cycles, forget) {
-    if (forget) rm(list = ls(memos), envir = memos)
+    if (forget) cpp_forget()
     set.seed(1)
     rmrf2d(start, mrfi(1), potts(phi), cycles)
   }
   draws <- function(forget) Map(draw, rep(starts, each = 4), c(-2, 1), c(1, 1, 3, 3), forget)
   expect_identical(draws(FALSE), draws(TRUE))
+  for (sampler in c("blocks", "auto")) {
+    twice <- replicate(2, repeatably(rmrf2d(c(4, 5), mrfi(1), potts(-1), 2, sampler = sampler)))
+    expect_identical(twice[, , 1], twice[, , 2])
+  }
   rmrf2d(c(4, 5), mrfi(1), potts(-1), 1, sampler = "cluster")
   expect_refused(rmrf2d(c(4, 5), mrfi(1), potts(1), 1, sampler = "cluster"), "cluster")
 })
@@ -74,13 +103,17 @@ test_that("an edit to a result does not reach the next one", {
   expect_identical(dimnames(cohist(Z_potts, mrfi(1)))[[3]], c("(1,0)", "(0,1)"))
 })
 
-test_that("few values are kept, and no large one", {
-  on.exit(rm("trial", envir = memos))
-  for (i in 1:20) remembered("trial", i, -i)
-  expect_identical(remembered("trial", 20L, stop("run again")), -20L)
-  expect_identical(remembered("trial", 1L, "forgotten"), "forgotten")
-  remembered("trial", "large", list(numeric(largest_memo + 1)))
-  expect_identical(remembered("trial", "large", 0), 0)
+test_that("memos take little room, and keys that differ are told apart", {
+  on.exit(cpp_forget())
+  keys <- list(1, 1L, TRUE, "1", "NA", NA_character_, list(1), matrix(1), factor(1), NULL, list())
+  for (i in seq_along(keys)) remembered(keys[i], i)
+  for (i in seq_along(keys)) expect_identical(remembered(keys[i], stop("run again")), i)
+  for (i in 1:100) remembered(list(i, "fill"), numeric(5000))
+  expect_identical(remembered(keys[1], "forgotten"), "forgotten")
+  remembered(list("large"), numeric(1e4))
+  expect_identical(remembered(list("large"), 0), 0)
+  remembered(list(sum), 1)
+  expect_identical(remembered(list(prod), 2), 2)
 })
 
 test_that("64-bit integers count as their value, whether or not bit64 is loaded", {
