@@ -178,3 +178,40 @@ test_that("regions, names and one label are kept, and bad input is refused", {
   expect_refused(map_mrf2d(c(90, 90), mrfi(1), potts(-1, 2), method = "exact"), "`method")
   expect_refused(map_mrf2d(c(30, 40), mrfi(1), potts(-1), fixed_region = inside), "`fixed_region`")
 })
+
+test_that("settling sure pixels loses no mode, and no expansion, under Potts potentials", {
+  set.seed(11)
+  for (trial in 1:40) {
+    problem <- random_problem(sample(2:4, 1), function(n, R) {
+      outer(1 - diag(n), -runif(length(R), 0, 0.6))
+    })
+    sides <- c(dim(problem$Z), nrow(problem$theta))
+    problem$options[c("alpha", "boundary")] <- list(array(rnorm(prod(sides), sd = 2), sides), "free")
+    found <- mode_of(problem, "cut")
+    all <- standing(problem, found)
+    changed <- replace(t(all$fields), t(all$fields) == c(found), NA)
+    is_expansion <- apply(changed, 2, function(z) length(unique(z[!is.na(z)])) <= 1)
+    expect_lt(max(all$gains[is_expansion | attr(found, "exact")]), 1e-10)
+  }
+})
+
+test_that("on a large lattice, cuts that settle no pixel cannot improve on those that do", {
+  set.seed(12)
+  sides <- c(150, 130)
+  R <- mrfi(1, "m")
+  for (n in c(2, 4, 9)) {
+    Z <- replace(random_field(sides, n), sample(prod(sides), 500), NA)
+    fixed <- array(runif(length(Z)) < 0.02, sides) & !is.na(Z)
+    alpha <- array(rexp(length(Z) * n, 0.4), c(sides, n))
+    weights <- array(runif(length(Z) * 4), c(sides, 4))
+    theta <- outer(1 - diag(n), -c(0.6, 0.6, 0.4, 0.4))
+    cut <- function(start, theta) {
+      map_mrf2d(start, R, theta, NULL, fixed, "cut", alpha, weights = weights)
+    }
+    expect_same_everywhere(function() cut(Z, theta))
+    found <- cut(Z, theta)
+    expect_identical(found[fixed], Z[fixed])
+    # Potentials that are not quite Potts's leave every pixel open.
+    expect_identical(cut(found, replace(theta, 1, 1e-12)), found)
+  }
+})

@@ -1,9 +1,9 @@
 #include "image/geodesic.h"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
+#include "kernels/simd.h"
 #include "runtime/pair.h"
 
 namespace mrf2d {
@@ -31,14 +31,14 @@ void for_pairs(const Field& region, const double cost, Runtime& runtime, Visit v
   });
 }
 
-void add_squared_jumps(double* sums, const double factor, const double* first, const double* second,
+void subtract_half_squares(double* sums, const double factor, const double* first, const double* second,
                        const Index length) {
-  const auto square = [=](const auto jump) { return unfused((factor * jump) * (factor * jump)); };
+  const auto square = [=](const auto jump) { return unfused(0.5 * (factor * jump) * (factor * jump)); };
   Index i = 0;
   for (; i + 2 <= length; i += 2) {
-    store(sums + i, load<Pair>(sums + i) + square(load<Pair>(second + i) - load<Pair>(first + i)));
+    store(sums + i, load<Pair>(sums + i) - square(load<Pair>(second + i) - load<Pair>(first + i)));
   }
-  if (i < length) sums[i] += square(second[i] - first[i]);
+  if (i < length) sums[i] -= square(second[i] - first[i]);
 }
 
 }  // namespace
@@ -54,9 +54,9 @@ void edge_weights(const Field& region, const std::vector<const double*>& channel
     double* sums = out + pixel + lattice.n_pixels() * link.position;
     std::fill_n(sums, length, 0);
     for (std::size_t j = 0; j < channels.size(); ++j) {
-      add_squared_jumps(sums, factors[j], channels[j] + pixel, channels[j] + partner, length);
+      subtract_half_squares(sums, factors[j], channels[j] + pixel, channels[j] + partner, length);
     }
-    for (Index i = 0; i < length; ++i) sums[i] = std::exp(-0.5 * sums[i]);
+    kernels().exponentiate_doubles(sums, length);
   });
 }
 

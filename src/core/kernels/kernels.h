@@ -27,6 +27,7 @@ MRF2D_INLINE Vector rounded(Vector product) {
 #include "kernels/kernel_binary.h"
 #include "kernels/kernel_bonds.h"
 #include "kernels/kernel_counts.h"
+#include "kernels/kernel_cuts.h"
 #include "kernels/kernel_filter.h"
 #include "kernels/kernel_logs.h"
 #include "kernels/kernel_mixture.h"
@@ -52,4 +53,6 @@ constexpr Kernels kernels{sizeof(Bytes),
                           add_moments,
                           add_products,
                           convolve<Floats, float>,
-                          convolve<Doubles, double>};
+                          convolve<Doubles, double>,
+                          settle_sites,
+                          exponentiate_doubles};

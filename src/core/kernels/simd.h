@@ -125,6 +125,22 @@ struct FilterJob {
   Real* out;  // apart from the input
 };
 
+// A Potts law in whole numbers, as planes by site that lie `stride` apart.
+struct SettleJob {
+  static constexpr std::int16_t open = -1;
+  static constexpr std::int16_t most_reach = 8000;  // the sum of the sizes of a site's weights
+  static constexpr Index group = 32;                // sites that change at once
+
+  std::int16_t* states;         // a label, "outside" or `open`
+  const std::int16_t* own;      // for each label, from -2 most_reach to 0
+  const std::int16_t* weights;  // for each link: what a pair gains by being equal
+  Index stride;
+  const Index* offsets;
+  int n_neighbours;
+  int n_labels;
+  std::int16_t slack;  // by which a label must lead beyond the neighbours' reach
+};
+
 // Real-valued work goes in batches of this many sites, with a row per quantity.
 constexpr Index batch_size = 64;
 constexpr Index float_stride = batch_size + n_lanes;  // with room for a vector past a row's end
@@ -169,6 +185,10 @@ struct Kernels {
                        Index stride, double* sums);
   void (*convolve_floats)(const FilterJob<float>& job);
   void (*convolve_doubles)(const FilterJob<double>& job);
+  // Sweeps the sites [begin, end), at most 2^17 of them, and tells how many are still open.
+  Index (*settle_sites)(const SettleJob& job, Index begin, Index end);
+  // Replaces logs, none above 0, by their exponentials, or by 0 below exp(-200).
+  void (*exponentiate_doubles)(double* logs, Index length);
 };
 
 enum class InstructionSet { baseline, avx2, avx512 };

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solvers/open_sites.h"
+#include "solvers/persistency.h"
+
 namespace mrf2d {
 namespace {
 
@@ -30,11 +33,7 @@ bool Cuts::improve(const Potentials& potentials, const int most_rounds) {
 bool Cuts::solve(const Potentials& potentials) {
   if (field_.n_labels == 1) return true;
   if (field_.n_labels > 2 || !align(potentials)) return false;
-  const Energy energy(field_, potentials);
-  const Reduction reduction = reduce(energy);
-  find_movers(reduction, 0, Index(reduction.open().size()), [](Label label) { return 1 - label; });
-  move(energy);
-  field_.refresh_ghosts();
+  move_all(potentials, [](const Label label) { return 1 - label; });
   return true;
 }
 
@@ -42,19 +41,24 @@ bool Cuts::solve(const Potentials& potentials) {
 void Cuts::expand(const Potentials& potentials, const int most_rounds) {
   const int n_labels = field_.n_labels;
   const Energy energy(field_, potentials);
-  Reduction reduction = reduce(energy);
+  OpenSites open(settle(energy), field_, energy, flow_, pixels_.data());
+  const auto review = [&](const Site* sites, const Index count) {
+    runtime_.for_stretches(count, 10.0 * n_labels, [&](const Index begin, const Index end) {
+      for (Index i = begin; i < end; ++i) open.review(sites[i]);
+    });
+  };
   Index begin = 0;
   Index reported = 0;
-  for (const Index end : reduction.split()) {
-    runtime_.for_stretches(end - begin, 5.0 * n_labels, [&](const Index from, const Index to) {
-      for (Index i = from; i < to; ++i) reduction.review(reduction.open()[begin + i]);
-    });
+  for (const Index end : open.split(runtime_)) {
+    review(open.sites() + begin, end - begin);
     int spent = 0;  // labels in a row that have no more to gain
     for (Index turn = 0; turn < Index{most_rounds} * n_labels && spent < n_labels; ++turn) {
       const auto label = static_cast<int>(turn % n_labels);
-      find_movers(reduction, begin, end, [label](Label) { return label; });
+      find_movers(open.sites() + begin, open.sites() + end, [&](const Index site, const Label own) {
+        return own + int(open.may_gain(site, label)) * (label - own);
+      });
       spent = move(energy) > 0 ? 1 : spent + 1;
-      for (const Site site : movers_) reduction.review(site);
+      review(movers_.data(), Index(movers_.size()));
       for (; reported <= turn; ++reported) runtime_.finish_step();
     }
     begin = end;
@@ -63,36 +67,41 @@ void Cuts::expand(const Potentials& potentials, const int most_rounds) {
 }
 
 Index Cuts::shift(const Potentials& potentials, const int step) {
-  const Energy energy(field_, potentials);
-  const Reduction reduction = reduce(energy);
   const int last = field_.n_labels - 1;
-  find_movers(reduction, 0, Index(reduction.open().size()),
-              [=](const Label label) { return std::clamp(label + step, 0, last); });
+  return move_all(potentials, [=](const Label label) { return std::clamp(label + step, 0, last); });
+}
+
+// Gives the open sites.
+LargeVector<Site> Cuts::settle(const Energy& energy) {
+  LargeVector<Site> open = settle_sure_sites(field_, energy, runtime_);
+  std::copy(field_.labels.begin(), field_.labels.end(), offers_.begin());
+  return open;
+}
+
+// One move, in which each free pixel may take offer(its label).
+template <class Offer>
+Index Cuts::move_all(const Potentials& potentials, Offer offer) {
+  const Energy energy(field_, potentials);
+  movers_ = settle(energy);
+  find_movers(movers_.data(), movers_.data() + movers_.size(),
+              [=](Index, const Label own) { return offer(own); });
   const Index moved = move(energy);
   field_.refresh_ghosts();
   return moved;
 }
 
-Reduction Cuts::reduce(const Energy& energy) {
-  Reduction reduction(field_, energy, flow_, pixels_.data(), runtime_);
-  std::copy(field_.labels.begin(), field_.labels.end(), offers_.begin());
-  return reduction;
-}
-
-// Lists those of the open sites [begin, end) that may gain by taking offer(their label).
+// Lists the sites for which offer(site, its label) is another label. They may be the last list.
 template <class Offer>
-void Cuts::find_movers(const Reduction& reduction, const Index begin, const Index end,
-                       Offer offer) {
+void Cuts::find_movers(const Site* begin, const Site* end, Offer offer) {
   movers_.resize(end - begin);
   Index n_movers = 0;
-  for (Index i = begin; i < end; ++i) {
-    const Site site = reduction.open()[i];
+  for (const Site* at = begin; at < end; ++at) {
+    const Site site = *at;
     const Label own = field_.labels[site];
-    const int label = offer(own);
-    const int may_move = int(label != own) & int(reduction.may_gain(site, label));
-    offers_[site] = static_cast<Label>(own + may_move * (label - own));
+    const auto label = static_cast<Label>(offer(site, own));
+    offers_[site] = label;
     movers_[n_movers] = site;
-    n_movers += may_move;
+    n_movers += Index(label != own);
   }
   movers_.resize(n_movers);
   runtime_.spend(2.0 * double(end - begin));
@@ -102,6 +111,7 @@ void Cuts::find_movers(const Reduction& reduction, const Index begin, const Inde
 // many took it.
 Index Cuts::move(const Energy& energy) {
   if (movers_.empty()) return 0;
+  flow_.cover(movers_.front(), movers_.back());
   for (const Site site : movers_) {
     const Index pixel = pixels_[site];
     const double gain = energy.own(pixel, offers_[site]) - energy.own(pixel, field_.labels[site]);
@@ -152,8 +162,12 @@ void Cuts::set_edges(const Energy& terms, const int link, const Index begin, con
     const Index site = movers_[i];
     const Index ahead = flow_.neighbour(site, 2 * link);
     const Index behind = flow_.neighbour(site, 2 * link + 1);
-    if (labels[ahead] != outside) set_pair(site, ahead);
-    if (labels[behind] != outside && offers[behind] == labels[behind]) set_pair(behind, site);
+    labels[ahead] == outside ? flow_.set_edge(site, 2 * link, ahead, 0) : set_pair(site, ahead);
+    if (labels[behind] == outside) {
+      flow_.set_edge(behind, 2 * link, site, 0);
+    } else if (offers[behind] == labels[behind]) {
+      set_pair(behind, site);
+    }
   }
 }
 

@@ -6,7 +6,6 @@
 #include "model/conditional.h"
 #include "solvers/energy.h"
 #include "solvers/max_flow.h"
-#include "solvers/reduction.h"
 
 namespace mrf2d {
 
@@ -33,9 +32,11 @@ class Cuts {
   bool has_approximated() const { return has_approximated_; }
 
  private:
+  LargeVector<Site> settle(const Energy& energy);
   template <class Offer>
-  void find_movers(const Reduction& reduction, Index begin, Index end, Offer offer);
-  Reduction reduce(const Energy& energy);
+  Index move_all(const Potentials& potentials, Offer offer);
+  template <class Offer>
+  void find_movers(const Site* begin, const Site* end, Offer offer);
   Index move(const Energy& energy);
   void set_edges(const Energy& energy, int link, Index begin, Index end);
   bool align(const Potentials& potentials);
@@ -43,7 +44,7 @@ class Cuts {
   Field& field_;
   Runtime& runtime_;
   MaxFlow flow_;
-  std::vector<Site> movers_;   // the sites that may gain by this move; after it, those that did
+  LargeVector<Site> movers_;   // the sites that may gain by this move; after it, those that did
   LargeVector<Label> offers_;  // by site: its own label, unless it is a mover
   LargeVector<Site> pixels_;   // by site
   bool has_approximated_ = false;

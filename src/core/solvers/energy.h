@@ -3,8 +3,15 @@
 #define MRF2D_CORE_ENERGY_H
 
 #include <algorithm>
+#include <array>
 
 #include "model/conditional.h"
+
+#ifdef _OPENMP
+#define MRF2D_VECTOR_LOOP _Pragma("omp simd")
+#else
+#define MRF2D_VECTOR_LOOP
+#endif
 
 namespace mrf2d {
 
@@ -38,6 +45,18 @@ class Energy {
     return sum;
   }
 
+  // The most by which two potentials of a position differ.
+  double pair_range(Index position) const;
+  // The largest size of a position's weights.
+  double heaviest(Index position) const;
+
+  // Terms of `length` pixels in a row, which come far quicker so than one by one.
+  using Run = std::array<double, 256>;
+  void own_run(Index pixel, Index length, Index label, Run& out) const;
+  void weight_run(Index pixel, Index length, Index position, double factor, Run& out) const;
+  // The highest site terms, and the first labels that have them.
+  void best_own(Index pixel, Index length, Run& terms, Run& labels) const;
+
  private:
   static constexpr double scale = 0x1p-50;
 
@@ -46,6 +65,15 @@ class Energy {
   Index n_pixels_;
   Index n_labels_;
 };
+
+// As Lattice::for_runs(), in stretches that fit an Energy::Run.
+template <class Visit>
+void for_short_runs(const Lattice& lattice, const Index begin, const Index end, Visit visit) {
+  constexpr Index most = std::tuple_size_v<Energy::Run>;
+  lattice.for_runs(begin, end, [&](const Index pixel, const Index site, const Index length) {
+    for (Index i = 0; i < length; i += most) visit(pixel + i, site + i, std::min(most, length - i));
+  });
+}
 
 }  // namespace mrf2d
 

@@ -10,15 +10,24 @@
 #include "runtime/pair.h"
 
 namespace mrf2d {
+namespace {
+
+// Before the search, excess seeps along the edges, in sweeps that are cheaper but never finish.
+constexpr int most_levellings = 8;
+constexpr Index sites_per_open_edge = 10;  // at which they stop; more level longer, and search less
+constexpr double levelled_share = 0.75;    // half would level one pair; more carries further
+
+}  // namespace
 
 // `Degree` is the number of arcs of a site if the lattice has free edges, or 0 for any lattice.
 template <int Degree>
 class MaxFlow::Search {
  public:
-  Search(MaxFlow& graph, const std::vector<Site>& sites, Runtime& runtime)
+  Search(MaxFlow& graph, const LargeVector<Site>& sites, Runtime& runtime)
       : graph_(graph),
         sites_(sites),
         runtime_(runtime),
+        origin_(graph.origin_),
         nodes_(graph.nodes_.data()),
         stocks_(graph.stocks_.data()),
         residuals_(graph.residuals_.data()) {
@@ -26,17 +35,17 @@ class MaxFlow::Search {
   }
 
   void run() {
-    const Index few = Index(sites_.size()) / 10;
-    for (int sweep = 0; sweep < 8; ++sweep) {
+    const Index few = Index(sites_.size()) / sites_per_open_edge;
+    for (int sweep = 0; sweep < most_levellings; ++sweep) {
       if (level() <= few) break;
     }
     for_stretches([&](const Site* begin, const Site* end) {
-      for (const Site* site = begin; site < end; ++site) plant(*site);
+      for (const Site* site = begin; site < end; ++site) plant(*site - origin_);
     });
     // The cut is found once the source's tree cannot grow. So the sink's roots may stay idle.
     for_stretches([&](const Site* begin, const Site* end) {
       for (const Site* site = begin; site < end; ++site) {
-        if (nodes_[*site].tree == Tree::source) grow<Tree::source>(*site);
+        if (nodes_[*site - origin_].tree == Tree::source) grow<Tree::source>(*site - origin_);
       }
     });
     while (!active_.empty()) {
@@ -76,7 +85,6 @@ class MaxFlow::Search {
   // Lets excess seep along every edge. Noise cancels out, with none of the unpredictable branches
   // of a search. Returns how many edges still join a source to a sink.
   Index level() {
-    constexpr double share = 0.75;  // half would level one pair; more carries further
     Index open = 0;
     for_stretches([&](const Site* begin, const Site* end) {
       Index count = 0;
@@ -84,11 +92,11 @@ class MaxFlow::Search {
       for (int pass = 0; pass < degree(); ++pass) {
         const int d = pass & ~1;
         for (Index i = pass % 2; i < end - begin; i += 2) {
-          const Index site = begin[i];
+          const Index site = begin[i] - origin_;
           const Index other = neighbour(site, d);
           const Pair excess{stocks_[site].excess, stocks_[other].excess};
           const Pair room{residual(site, d), residual(other, d + 1)};
-          const double wanted = share * (excess[0] - excess[1]);
+          const double wanted = levelled_share * (excess[0] - excess[1]);
           const double below = wanted < room[0] ? wanted : room[0];
           const double flow = unfused(below) > -room[1] ? below : -room[1];
           stocks_[site].excess = excess[0] - flow;
@@ -232,8 +240,9 @@ class MaxFlow::Search {
   }
 
   MaxFlow& graph_;
-  const std::vector<Site>& sites_;
+  const LargeVector<Site>& sites_;
   Runtime& runtime_;
+  Index origin_;  // from which all sites but those in `sites_` are counted
   Node* nodes_;
   Stock* stocks_;
   double* residuals_;
@@ -247,15 +256,27 @@ class MaxFlow::Search {
 MaxFlow::MaxFlow(const Field& field)
     : offsets_(field.lattice.offsets()),
       degree_(field.lattice.n_neighbours()),
-      homes_(field.ghosts.empty() ? 0 : field.lattice.n_sites()),
-      nodes_(field.lattice.n_sites()),
-      stocks_(field.lattice.n_sites()),
-      residuals_(field.lattice.n_sites() * degree_) {
+      reach_(field.lattice.first_site()),
+      homes_(field.ghosts.empty() ? 0 : field.lattice.n_sites()) {
   std::iota(homes_.begin(), homes_.end(), 0);
   for (const Ghost& ghost : field.ghosts) homes_[ghost.site] = ghost.source;
 }
 
-void MaxFlow::solve(const std::vector<Site>& sites, Runtime& runtime) {
+// A cut leaves nothing behind that the next would read, so the nodes may stand for other sites.
+void MaxFlow::cover(const Index first, const Index last) {
+  origin_ = homes_.empty() ? first - reach_ : 0;
+  const std::size_t size = homes_.empty() ? last + reach_ + 1 - origin_ : homes_.size();
+  const auto make_room = [](auto& values, const std::size_t needed) {
+    if (values.size() >= needed) return;
+    values = std::decay_t<decltype(values)>();  // so that the old and the new are not both held
+    values.resize(needed + needed / 16);
+  };
+  make_room(nodes_, size);
+  make_room(stocks_, size);
+  make_room(residuals_, size * degree_);
+}
+
+void MaxFlow::solve(const LargeVector<Site>& sites, Runtime& runtime) {
   if (homes_.empty() && degree_ == 4) return Search<4>(*this, sites, runtime).run();
   if (homes_.empty() && degree_ == 8) return Search<8>(*this, sites, runtime).run();
   Search<0>(*this, sites, runtime).run();

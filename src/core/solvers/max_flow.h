@@ -21,22 +21,25 @@ class MaxFlow {
     return homes_.empty() ? site + offsets_[d] : homes_[site + offsets_[d]];
   }
 
+  // Starts a cut of sites from `first` to `last`. Memory is held for no more than the longest span.
+  void cover(Index first, Index last);
+
   // Set the gain of each site that takes part, and all its edges: those to other sites to 0.
-  void set_gain(const Index site, const double gain) { stocks_[site].excess = gain; }
-  void add_gain(const Index site, const double gain) { stocks_[site].excess += gain; }
+  void set_gain(const Index site, const double gain) { stocks_[site - origin_].excess = gain; }
+  void add_gain(const Index site, const double gain) { stocks_[site - origin_].excess += gain; }
   // `partner` is neighbour(site, d), and `cost` is not negative.
   void set_edge(const Index site, const int d, const Index partner, const double cost) {
-    residuals_[site * degree_ + d] = cost;
-    residuals_[partner * degree_ + (d ^ 1)] = cost;
+    residuals_[(site - origin_) * degree_ + d] = cost;
+    residuals_[(partner - origin_) * degree_ + (d ^ 1)] = cost;
   }
 
   // It uses up the gains and the edges. Then call take() on each of the `sites`.
-  void solve(const std::vector<Site>& sites, Runtime& runtime);
+  void solve(const LargeVector<Site>& sites, Runtime& runtime);
 
   // Tells whether a site is chosen, and clears it for the next cut.
   bool take(const Index site) {
-    stocks_[site].excess = 0;
-    return std::exchange(nodes_[site].tree, Tree::none) == Tree::source;
+    stocks_[site - origin_].excess = 0;
+    return std::exchange(nodes_[site - origin_].tree, Tree::none) == Tree::source;
   }
 
  private:
@@ -65,6 +68,8 @@ class MaxFlow {
 
   std::vector<Index> offsets_;
   int degree_;
+  Index reach_;       // the largest offset
+  Index origin_ = 0;  // the site of the first node
   LargeVector<Site> homes_;  // on a periodic lattice, the site that each site or ghost stands for
   LargeVector<Node> nodes_;
   LargeVector<Stock> stocks_;

@@ -138,15 +138,15 @@ Field anneal(const Field& field, const Potentials& potentials, Runtime& runtime)
 
 void favour_own_terms(Field& field, const Potentials& potentials, Runtime& runtime) {
   const Energy energy(field, potentials);
-  for_free_pixels(field, field.n_labels, runtime, [&](const Index pixel, const Index site) {
-    double highest = energy.own(pixel, 0);
-    int best = 0;
-    for (int k = 1; k < field.n_labels; ++k) {
-      const double own = energy.own(pixel, k);
-      best += (k - best) * int(own > highest);
-      highest = std::max(highest, own);
-    }
-    field.labels[site] = static_cast<Label>(best);
+  runtime.for_pieces(Pieces(field.lattice.n_pixels(), field.n_labels), [&](Index begin, Index end) {
+    Energy::Run terms{};
+    Energy::Run labels{};
+    for_short_runs(field.lattice, begin, end, [&](Index pixel, Index site, const Index length) {
+      energy.best_own(pixel, length, terms, labels);
+      for (Index i = 0; i < length; ++i) {
+        if (field.is_free(site + i)) field.labels[site + i] = static_cast<Label>(labels[i]);
+      }
+    });
   });
   field.refresh_ghosts();
 }

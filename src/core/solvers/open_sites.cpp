@@ -1,0 +1,90 @@
+#include "solvers/open_sites.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace mrf2d {
+namespace {
+
+// Of the pixels. If more are open most hang together, and a search for groups is wasted.
+constexpr double most_split = 0.35;
+// Sites. Larger groups share the cost of starting a cut, and repeat moves that few of them need.
+constexpr Index least_group = 32;
+
+}  // namespace
+
+OpenSites::OpenSites(LargeVector<Site> sites, const Field& field, const Energy& energy,
+                     const MaxFlow& graph, const Site* pixels)
+    : sites_(std::move(sites)),
+      field_(field),
+      energy_(energy),
+      graph_(graph),
+      pixels_(pixels),
+      n_sites_(field.lattice.n_sites()),
+      is_open_(n_sites_),
+      rivals_((field.n_labels + 7) / 8 * n_sites_) {
+  for (const Site site : sites_) is_open_[site] = 1;
+  for (const Link& link : field.lattice.links()) ranges_.push_back(energy.pair_range(link.position));
+}
+
+std::vector<Index> OpenSites::split(Runtime& runtime) {
+  const auto n_open = Index(sites_.size());
+  if (n_open == 0) return {};
+  if (double(n_open) > most_split * double(field_.lattice.n_pixels())) return {n_open};
+  LargeVector<std::uint8_t> waits = is_open_;
+  LargeVector<Site> sorted(n_open + 1);
+  Index size = 0;
+  const auto reach = [&](const Index site) {
+    sorted[size] = Site(site);
+    size += std::exchange(waits[site], 0);
+  };
+  const int n_neighbours = field_.lattice.n_neighbours();
+  std::vector<Index> ends;
+  for (Index seed = 0, begin = 0; begin < n_open; ++seed) {
+    Index next = size;
+    for (reach(sites_[seed]); next < size; ++next, runtime.spend(5.0 * n_neighbours)) {
+      for (int d = 0; d < n_neighbours; ++d) reach(graph_.neighbour(sorted[next], d));
+    }
+    if (size - begin < least_group && size < n_open) continue;
+    std::sort(&sorted[begin], &sorted[size]);
+    ends.push_back(begin = size);
+  }
+  sites_.assign(sorted.begin(), sorted.end() - 1);
+  return ends;
+}
+
+void OpenSites::review(const Index site) {
+  const Energy energy = energy_;
+  const int n_labels = field_.n_labels;
+  const Index pixel = pixels_[site];
+  const Label own = field_.labels[site];
+  Weights gains;  // NOLINT(*-member-init): written before it is read
+  const double held = energy.own(pixel, own);
+  for (int k = 0; k < n_labels; ++k) gains[k] = energy.own(pixel, k) - held;
+  double reach = 0;
+  for (int d = 0; d < field_.lattice.n_neighbours(); ++d) {
+    const Index other = graph_.neighbour(site, d);
+    const Label label = field_.labels[other];
+    if (label == field_.outside) continue;
+    const int r = field_.lattice.links()[d / 2].position;
+    const double weight = energy.weight(d % 2 == 0 ? pixel : pixels_[other], r);
+    if (is_open_[other] != 0) {
+      reach += unfused(std::abs(weight) * ranges_[d / 2]);
+      continue;
+    }
+    const auto pair = [&](const int k) {
+      return d % 2 == 0 ? energy.pair(k, label, r) : energy.pair(label, k, r);
+    };
+    const double kept = pair(own);
+    for (int k = 0; k < n_labels; ++k) gains[k] += unfused(weight * (pair(k) - kept));
+  }
+  for (int first = 0; first < n_labels; first += 8) {
+    unsigned bits = 0;
+    for (int k = std::min(first + 8, n_labels) - 1; k >= first; --k) {
+      bits = 2 * bits + unsigned(gains[k] + reach >= 0);
+    }
+    rivals_[first / 8 * n_sites_ + site] = static_cast<std::uint8_t>(bits);
+  }
+}
+
+}  // namespace mrf2d
