@@ -8,10 +8,12 @@
 posterior_work <- 2e11 # rough nanoseconds for 10,000 pixels; more serves slower chains
 round_work <- 4e9 # between reports of progress; less sends more traffic to the workers
 n_posterior_chains <- 4L # more show disagreement better, but each must warm up
-posterior_steps <- c(first = 60, restart = 2000, most = 5e4) # of a chain; longer tunes later
+# Of a chain. Longer stages tune later, and fewer than `least` tell their own ESS badly.
+posterior_steps <- c(first = 60, restart = 2000, least = 250, most = 5e4)
 auxiliary_times <- 3 # of autocorrelation, for each proposal; fewer would bias the posterior
 wanted_acceptance <- 0.25 # higher takes shorter strides
-pool_factor <- 14 # proposals per root of the coefficients; more hide their correlation from the ESS
+pool_draws <- 32 # more are more efficient, but hide their correlation from the ESS
+coefficients_per_field <- 3 # add a field to each draw of a pool; more leave its draws correlated
 most_pooled <- 8 # coefficients; with more, proposals lie too far apart to exchange without bridges
 
 # In working units. The chains widen a few times a stage, so they would never fill a flat prior.
@@ -26,14 +28,14 @@ adrift_sd <- 10 # of the draws; data that bound a coefficient hold it far closer
 #' @noRd
 sample_posterior <- function(design, prior, sampler = "auto", report = NULL,
                              allowance = posterior_work * sqrt(max(1, count_pixels(design) / 1e4)),
-                             least = 400) {
+                             least = posterior_steps[["least"]]) {
   tick <- if (!is.null(report)) function(fraction) report(0)
   start <- approximate_posterior(design, prior, sampler, tick)
   run <- start_chains(start, allowance)
   scales <- coefficient_scales(design)
   is_flat <- prior[, "sd"] > flat_prior_sd * scales
   is_warm <- FALSE
-  more <- posterior_steps[["first"]]
+  more <- if (pool_size(run) > 0) pool_size(run) else posterior_steps[["first"]]
   repeat {
     run <- run_stage(run, more, design, sampler, report)
     draws <- coefficient_draws(run, design)
@@ -85,19 +87,29 @@ exchange_plan <- function(run, design) {
     slope = statistics_of(design) - as.vector(crossprod(target$slopes, target$offset)),
     precision = crossprod(target$slopes), information = target$information, stride = run$stride,
     cycles = ceiling(auxiliary_times * run$time), bridge_cycles = round(run$time),
-    pool = if (run$stride == 1 && n <= most_pooled) round(pool_factor * sqrt(n)) else 0
+    pool = pool_size(run), fields_per_draw = 1 + ceiling(n / coefficients_per_field)
   )
 }
 
-#' Take up to `n` steps with every chain, in rounds short enough to show progress
+#' The draws that a pool gives, or 0 if the chains take bridges alone
+#' `run` a run.
+#' @noRd
+pool_size <- function(run) {
+  if (run$stride == 1 && length(run$target$centre) <= most_pooled) pool_draws else 0
+}
+
+#' Take about `n` steps with every chain, in rounds short enough to show progress
 #' `run` a run; `n` numeric(1); `design`, `sampler`, `report` as for `sample_posterior()`.
 #' @noRd
 run_stage <- function(run, n, design, sampler, report) {
   design <- design_in(design, run$target)
   plan <- exchange_plan(run, design)
+  unit <- max(1, plan$pool) # a part of a pool is less efficient
+  n <- unit * ceiling(n / unit)
   repeat {
-    affordable <- min(run$left, round_work) / length(run$chains) / max(run$cost, 1)
-    steps <- min(n, max(4, plan$pool + 1, floor(affordable)))
+    step_cost <- length(run$chains) * max(run$cost, 1)
+    in_round <- unit * ceiling(round_work / step_cost / unit)
+    steps <- min(n, max(4, min(in_round, floor(run$left / step_cost))))
     found <- map_jobs(lapply(run$chains, `[`, c("point", "labels")), advance_exchange,
       design = design[c("fields", "space")], plan = plan, sampler = sampler, steps = steps,
       label = "Sampling", verbose = FALSE

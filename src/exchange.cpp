@@ -16,7 +16,8 @@ ExchangePlan plan_from_r(const Rcpp::List& list) {
           Rcpp::as<double>(list["stride"]),
           Rcpp::as<int>(list["cycles"]),
           Rcpp::as<int>(list["bridge_cycles"]),
-          Rcpp::as<int>(list["pool"])};
+          Rcpp::as<int>(list["pool"]),
+          Rcpp::as<int>(list["fields_per_draw"])};
 }
 
 }  // namespace

@@ -86,6 +86,18 @@ test_that("bridges and pools of any size keep the posterior, from proposals that
   }
 })
 
+test_that("the draws of a pool are nearly independent, as their ESS says", {
+  set.seed(11)
+  design <- design_of_fit(fit_pl(potts_field(c(24, 24), -0.3), mrfi(1) + c(1, 1), "oneeach"))
+  run <- start_chains(approximate_posterior(design, check_prior(0, 10, design), "auto", NULL), 1e12)
+  draws <- pooled_draws(run_stage(run, 75 * pool_draws, design, "auto", NULL))
+  # From the means of whole pools, with a standard error of 5%.
+  by_pools <- function(x) pool_draws * var(colMeans(matrix(x, pool_draws))) / var(x)
+  time <- mean(apply(draws, 2, by_pools))
+  expect_lt(time, 1.4)
+  expect_lt(time / mean(apply(draws, 2, autocorrelation_time)), 1.25)
+})
+
 test_that("the default prior is as weak in any units, and held terms stay at 0", {
   set.seed(6)
   layers <- smooth_layers(c(20, 20))

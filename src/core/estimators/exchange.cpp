@@ -10,8 +10,8 @@ namespace {
 
 using Numbers = std::vector<double>;
 
-// For each draw and member of a pool. More mix it better, but show in the time of small fields.
-constexpr Index swaps_per_member = 4;
+// For each draw and member of a pool. More weigh its points better, but slow small fields.
+constexpr Index visits_per_member = 2;
 
 double dot(const double* a, const Numbers& b) {
   double sum = 0;
@@ -107,46 +107,91 @@ void Exchange::step_by_bridge() {
   auxiliary_.set_labels(held_);
 }
 
-// Adds `size` points to `visited`, for as many new fields. Field 0 stands for the data.
-void Exchange::step_in_pool(const Index size, std::vector<Numbers>& visited) {
+// The present point and `size` proposals from the Student law. Their normal parts make a Latin
+// hypercube, which covers the law evenly and treats all its members alike.
+std::vector<Numbers> Exchange::spread_points(const Index size) {
   std::vector<Numbers> points(size + 1, point_);
-  std::vector<Numbers> statistics(size + 1);
-  for (Index i = 1; i <= size; ++i) {
-    const double scale = student_scale({});
-    for (double& x : points[i]) x = scale * normal();
-    auxiliary_.set_parameters(points[i].data());
-    auxiliary_.run(plan_.cycles);
-    statistics[i] = auxiliary_.statistics();
-    auxiliary_.set_labels(held_);
-  }
-  std::vector<Numbers> logs(size + 1);  // by field and point
-  for (Index i = 0; i <= size; ++i) {
-    for (const Numbers& x : points) {
-      logs[i].push_back(i == 0 ? log_weight(x) : dot(x.data(), statistics[i]));
+  Numbers scales{student_scale(point_)};
+  for (Index i = 1; i <= size; ++i) scales.push_back(student_scale({}));
+  for (std::size_t p = 0; p < point_.size(); ++p) {
+    std::vector<bool> is_taken(size + 1);
+    const auto take_stratum = [&](const double z) {
+      const Index stratum =
+          std::min(size, Index(std::erfc(z / std::sqrt(2.0)) / 2 * double(size + 1)));
+      if (is_taken[stratum]) return false;
+      is_taken[stratum] = true;
+      return true;
+    };
+    take_stratum(point_[p] / scales[0]);
+    for (Index i = 1; i <= size;) {
+      const double z = normal();
+      if (!take_stratum(z)) continue;
+      points[i][p] = scales[i] * z;
+      ++i;
     }
   }
+  return points;
+}
+
+// The first point is the data's, and each other gets a new field.
+Exchange::Pool Exchange::draw_pool(const Index size) {
+  Pool pool{spread_points(size), std::vector<Numbers>(size + 1)};
+  for (const Numbers& x : pool.points) pool.logs[0].push_back(log_weight(x));
+  for (Index i = 1; i <= size; ++i) {
+    auxiliary_.set_parameters(pool.points[i].data());
+    auxiliary_.run(plan_.cycles);
+    const Numbers statistics = auxiliary_.statistics();
+    auxiliary_.set_labels(held_);
+    for (const Numbers& x : pool.points) pool.logs[i].push_back(dot(x.data(), statistics));
+  }
+  return pool;
+}
+
+// The point that the data hold after each of `n` tries to exchange it, in the pool's order.
+std::vector<Index> Exchange::visit(const Pool& pool, const Index n) {
+  const auto size = std::uint32_t(pool.points.size() - 1);
   std::vector<Index> point_of(size + 1);
   std::iota(point_of.begin(), point_of.end(), 0);
-  for (Index draw = 0; draw < size; ++draw) {
-    for (Index swap = 0; swap < swaps_per_member * size; ++swap) {
-      const Index i = swap % 2 == 0 ? 0 : 1 + random_.below(std::uint32_t(size));
-      const Index j = 1 + random_.below(std::uint32_t(size));
-      Index& a = point_of[i];
-      Index& b = point_of[j];
-      const double gain = (logs[i][b] - logs[i][a]) + (logs[j][a] - logs[j][b]);
-      if (gain >= 0 || std::log(unit_interval(random_.bits())) < gain) std::swap(a, b);
-    }
-    visited.push_back(points[point_of[0]]);
+  const auto try_exchange = [&](const Index i) {
+    const Index j = 1 + random_.below(size);
+    Index& a = point_of[i];
+    Index& b = point_of[j];
+    const double gain = (pool.logs[i][b] - pool.logs[i][a]) + (pool.logs[j][a] - pool.logs[j][b]);
+    if (gain >= 0 || std::log(unit_interval(random_.bits())) < gain) std::swap(a, b);
+  };
+  std::vector<Index> visits(n);
+  for (Index& point : visits) {
+    try_exchange(1 + random_.below(size));
+    try_exchange(0);
+    point = point_of[0];
   }
-  point_ = visited.back();
+  std::sort(visits.begin(), visits.end());
+  return visits;
+}
+
+// Evenly spaced visits repeat a point less often than random ones would. That offsets the error
+// which they share through the fields, so that they count as about independent.
+std::vector<Numbers> Exchange::draw_from_pool(const Index n_draws) {
+  const Index size = plan_.fields_per_draw * n_draws;
+  const Pool pool = draw_pool(size);
+  const Index gap = visits_per_member * size;
+  const std::vector<Index> visits = visit(pool, gap * n_draws);
+  const Index first = random_.below(std::uint32_t(gap));
+  std::vector<Numbers> draws;
+  for (Index i = 0; i < n_draws; ++i) {
+    draws.push_back(pool.points[visits[first + i * gap]]);
+    std::swap(draws[i], draws[random_.below(std::uint32_t(i + 1))]);
+  }
+  return draws;
 }
 
 std::vector<Numbers> Exchange::advance(const Index most) {
   step_by_bridge();
-  std::vector<Numbers> visited{point_};
-  const Index size = std::min(plan_.pool, most - 1);
-  if (size > 0) step_in_pool(size, visited);
-  return visited;
+  const Index n_draws = std::min(plan_.pool, most);
+  if (n_draws < 2) return {point_};
+  std::vector<Numbers> draws = draw_from_pool(n_draws);
+  point_ = draws.back();
+  return draws;
 }
 
 }  // namespace mrf2d

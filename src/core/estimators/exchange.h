@@ -22,7 +22,8 @@ struct ExchangePlan {
   double stride;                    // up to 1, which makes proposals independent of the past
   Index cycles;                     // that draw the fields at a proposal
   Index bridge_cycles;              // at each level of a bridge
-  Index pool;                       // the most proposals in one; 0 for bridges alone
+  Index pool;                       // the most draws from one; 0 for bridges alone
+  Index fields_per_draw;            // in a pool
 };
 
 class Exchange {
@@ -30,17 +31,26 @@ class Exchange {
   // The fields of `auxiliary` should be typical of the model near `point`.
   Exchange(Ensemble& auxiliary, ExchangePlan plan, std::vector<double> point, std::uint64_t seed);
 
-  // The next points of the chain, from one to `most`: a step by a bridge, and a pool's.
+  // The next points of the chain, from one to `most`: that of a step by a bridge, or those
+  // of a pool that follows it.
   std::vector<std::vector<double>> advance(Index most);
 
  private:
+  struct Pool {
+    std::vector<std::vector<double>> points;
+    std::vector<std::vector<double>> logs;  // of the weights, by field and point; the data first
+  };
+
   double normal();
   double student_scale(const std::vector<double>& given);
   std::vector<double> propose();
   double log_weight(const std::vector<double>& x) const;
   double along_bridge(const std::vector<double>& move);
   void step_by_bridge();
-  void step_in_pool(Index size, std::vector<std::vector<double>>& visited);
+  std::vector<std::vector<double>> spread_points(Index size);
+  Pool draw_pool(Index size);
+  std::vector<Index> visit(const Pool& pool, Index n);
+  std::vector<std::vector<double>> draw_from_pool(Index n_draws);
 
   Ensemble& auxiliary_;
   ExchangePlan plan_;
