@@ -9,6 +9,10 @@ cpp_pair_energy <- function(labels, law) {
     .Call(`_mrf2d_cpp_pair_energy`, labels, law)
 }
 
+cpp_extremes <- function(values) {
+    .Call(`_mrf2d_cpp_extremes`, values)
+}
+
 cpp_ascend <- function(run, fields, data, has_gaps, space, plan) {
     .Call(`_mrf2d_cpp_ascend`, run, fields, data, has_gaps, space, plan)
 }
@@ -269,11 +273,11 @@ cpp_match_texture <- function(data, data_model, start, draw_model, fixed, plan, 
     .Call(`_mrf2d_cpp_match_texture`, data, data_model, start, draw_model, fixed, plan, progress)
 }
 
-cpp_unpack_block <- function(stored, part, coding) {
-    .Call(`_mrf2d_cpp_unpack_block`, stored, part, coding)
+cpp_unpack_blocks <- function(path, blocks, coding, spare) {
+    .Call(`_mrf2d_cpp_unpack_blocks`, path, blocks, coding, spare)
 }
 
-cpp_read_blocks <- function(blocks, parts, coding, no_data, sides) {
-    .Call(`_mrf2d_cpp_read_blocks`, blocks, parts, coding, no_data, sides)
+cpp_read_blocks <- function(words, blocks, coding, no_data, corner, sides) {
+    .Call(`_mrf2d_cpp_read_blocks`, words, blocks, coding, no_data, corner, sides)
 }
 

@@ -66,7 +66,7 @@ check_energy <- function(values, name, factor, most = max_energy) {
 #' Like `max(abs(values), 0)`, with no copy of `values`, numeric or NULL
 #' @noRd
 largest_abs <- function(values) {
-  max(values, -min(values, 0, na.rm = TRUE), na.rm = TRUE)
+  max(abs(if (is.double(values)) cpp_extremes(values) else range(values, 0L, na.rm = TRUE)))
 }
 
 #' Refuse a model whose Hessian would be too large

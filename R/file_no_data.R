@@ -14,7 +14,7 @@ settle_no_data <- function(image, file, geometry = attr(image, "geometry")) {
   dropped <- doubted <- NULL
   for (k in seq_along(channels)) {
     values <- channels[[k]]
-    ends <- c(min(values, 0, na.rm = TRUE), max(values, 0, na.rm = TRUE))
+    ends <- cpp_extremes(values)
     found <- Filter(function(end) any(abs(end / marks - 1) < no_data_rounding), ends)
     if (length(found) > 0L && !any(abs(values[!values %in% found]) > 1e30, na.rm = TRUE)) {
       channels[[k]][values %in% found] <- NA

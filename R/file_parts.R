@@ -52,7 +52,7 @@ open_tiff <- function(file, slice) {
     count = length(tiff$pages) * (page$samples - length(tiff$alpha)),
     block = upright_sides(c(tiff_coding(page), page["orientation"])),
     decode = function(window) read_tiff_window(tiff, window),
-    hold = if (tiff$decoder == "own") function(window) hold_samples(tiff, window)
+    hold = if (tiff$decoder == "own") sample_holder(tiff)
   )
 }
 
@@ -78,9 +78,7 @@ buffered_reader <- function(raster) {
   held <- decode <- NULL
   function(window) {
     if (is.null(held) || !holds_window(held, window)) {
-      was_large <- prod(window_sides(held), raster$count) > max_chunk_values
       held <<- decode <<- NULL
-      if (was_large) collect_garbage()
       width <- max_buffer_values %/% prod(window_sides(window)[2L], raster$count)
       wider <- window
       wider[[1L]][2L] <- min(raster$sides[1L], max(window[[1L]][2L], window[[1L]][1L] + width - 1))
@@ -98,6 +96,7 @@ buffered_reader <- function(raster) {
 hold_channels <- function(raster, held) {
   height <- max(raster$block[2L], max_chunk_values %/% prod(raster$sides[1L], raster$count), 1)
   sides <- window_sides(held)
+  if (prod(sides, raster$count) > max_chunk_values) collect_garbage() # the window before this one
   channels <- NULL
   for (lines in even_runs(sides[2L], height)) {
     part <- raster$decode(list(held[[1L]], held[[2L]][1L] - 1 + lines))
@@ -108,14 +107,18 @@ hold_channels <- function(raster, held) {
   function(window) lapply(channels, cut_window, window, held)
 }
 
-#' The same for our own decoder, which can keep the samples as narrow as they are stored
-#' `tiff` from `describe_tiff()`; `held` a window.
+#' The same for our own decoder, which keeps samples as narrow as they are stored, in one place
+#' `tiff` from `describe_tiff()`. Gives a function(held), whose result serves until its next call.
 #' @noRd
-hold_samples <- function(tiff, held) {
-  tiff$pages <- lapply(tiff$pages, function(page) {
-    c(page, list(held = unpacked_blocks(page, stored_window(held, page), tiff$file)))
-  })
-  function(window) read_tiff_window(tiff, window)
+sample_holder <- function(tiff) {
+  force(tiff)
+  function(held) {
+    tiff$pages <<- lapply(tiff$pages, function(page) {
+      page$held <- unpacked_blocks(page, stored_window(held, page), tiff$file)
+      page
+    })
+    function(window) read_tiff_window(tiff, window)
+  }
 }
 
 #' One raster with the channels of several, or `NULL` if any is `NULL`

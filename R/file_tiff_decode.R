@@ -32,14 +32,14 @@ decode_page <- function(page, window, file, decoder, no_data = rep(NA_real_, pag
     return(lapply(planes, stand_upright))
   }
   held <- page$held %||% unpacked_blocks(page, window, file)
-  parts <- held$parts - rep(c(corner, 0, 0, 0), each = nrow(held$parts))
-  cpp_read_blocks(held$words, parts, tiff_coding(page), as.double(no_data), sides)
+  cpp_read_blocks(held$words, held$blocks, tiff_coding(page), as.double(no_data), corner, sides)
 }
 
 #' The samples in a window, in about the room that they take uncompressed. As a page's `held`, they
 #' serve `decode_page()` for any window within that one.
-#' `page`, `window`, `file` as for `decode_page()`. Gives a list: the `words` of each strip or tile,
-#' and a matrix of the `parts` of the page that they cover, as `Part` reads them in C++.
+#' Those that it held before are overwritten.
+#' `page`, `window`, `file` as for `decode_page()`. Gives a list: the `words`, and a table of the
+#' `blocks` that they come from, as `Block` reads it in C++.
 #' @noRd
 unpacked_blocks <- function(page, window, file) {
   coding <- tiff_coding(page)
@@ -48,18 +48,13 @@ unpacked_blocks <- function(page, window, file) {
   y <- pmax(blocks$y, window[[2L]][1L] - 1)
   width <- pmin(blocks$x + coding$width, window[[1L]][2L]) - x
   height <- pmin(blocks$y + coding$height, window[[2L]][2L]) - y
-  met <- which(width > 0 & height > 0)
   # No codec doubles its data, so a larger count can only waste memory.
   counts <- pmin(page$counts, 2 * blocks$row_size * coding$height + 1024)
-  connection <- file(file$path, "rb")
-  on.exit(close(connection))
-  words <- lapply(met, function(k) {
-    seek(connection, page$offsets[k])
-    part <- c(x[k] - blocks$x[k], y[k] - blocks$y[k], width[k], height[k], blocks$sample[k])
-    words <- cpp_unpack_block(readBin(connection, "raw", counts[k]), part, coding)
-    if (is.character(words)) fail_damaged(file, words) else words
-  })
-  list(words = words, parts = cbind(x, y, width, height, blocks$sample)[met, , drop = FALSE])
+  blocks <- cbind(x, y, width, height, blocks$sample, page$offsets, counts)
+  blocks <- blocks[width > 0 & height > 0, , drop = FALSE]
+  words <- cpp_unpack_blocks(enc2native(file$path), blocks, coding, page$held$words)
+  if (is.character(words)) fail_damaged(file, words)
+  list(words = words, blocks = blocks)
 }
 
 #' `plane` a matrix from `decode_page()`; `page` from `tiff_pages()`.

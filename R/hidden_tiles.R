@@ -1,8 +1,10 @@
 # Labels from file to file, in overlapping tiles. This process reads and writes, so the workers of
 # a plan need neither terra nor the files.
 
-strength_per_margin <- 10 # a strong prior carries a label far; lower widens margins sooner
-most_margin_steps <- 3
+margin_step <- 30
+margin_per_strength <- 6 # a strong prior carries a label far; more hides seams, and takes longer
+most_strength_margin <- 180
+margin_per_reach <- 15 # of the neighbours, likewise
 least_seam_pixels <- 20 # that differ, and their share of the borders, for a warning
 seam_share <- 0.02
 largest_float <- 3.4e38
@@ -13,10 +15,7 @@ largest_float <- 3.4e38
 #' @noRd
 label_tiles <- function(rasters, model, output) {
   first <- rasters[[1L]]
-  prior <- model$segmenter$prior
-  steps <- min(max(abs(prior$theta), 0) / strength_per_margin, most_margin_steps)
-  reach <- model$segmenter$emission$reach %||% 0
-  margin <- tile_step * ceiling(max(steps, structure_reach(prior$mrfi) / 4, reach / tile_step))
+  margin <- tile_margin(model$segmenter)
   model$sides <- first$sides
   model$levels <- rasters$train$levels
   if (max(abs(model$segmenter$classes$labels)) > 2^24 && model$type == "class") {
@@ -49,6 +48,18 @@ label_tiles <- function(rasters, model, output) {
     })
   })
   if (!model$random) warn_of_seams(do.call(c, seams))
+}
+
+#' How far tiles reach into their neighbours, in pixels
+#' `segmenter` a segmenter.
+#' @noRd
+tile_margin <- function(segmenter) {
+  prior <- segmenter$prior
+  needs <- c(
+    min(margin_per_strength * max(abs(prior$theta), 0), most_strength_margin),
+    margin_per_reach * structure_reach(prior$mrfi), segmenter$emission$reach + margin_step / 2
+  )
+  margin_step * ceiling(max(needs) / margin_step)
 }
 
 #' Label one tile, perhaps on a worker

@@ -43,9 +43,14 @@ tile_windows <- function(raster, pixels, margin) {
   buffered <- max(10 * margin, 2 * tile_step, max_buffer_values / (sides[1L] * raster$count))
   height <- min(max(sqrt(pixels), pixels / sides[1L]), buffered, sides[2L])
   runs <- Map(function(side, room) {
-    core <- max(margin, tile_step, (room - 2 * margin) %/% tile_step * tile_step)
-    count <- if (side <= room) 1 else ceiling(side / core)
-    even_runs(side, ceiling(side / count / tile_step) * tile_step)
+    inner <- max(side - 2 * margin, 1)
+    longest <- tile_step * max(1, ceiling(margin / tile_step), (room - 2 * margin) %/% tile_step)
+    count <- if (side <= room) 1 else ceiling(inner / longest)
+    cores <- lapply(even_runs(inner, ceiling(inner / count / tile_step) * tile_step), `+`, margin)
+    # The first and the last have no margin on their outer side.
+    cores[[1L]][1L] <- 1
+    cores[[length(cores)]][2L] <- side
+    cores
   }, sides, c(pixels / height, height))
   places <- expand.grid(x = seq_along(runs[[1L]]), y = rev(seq_along(runs[[2L]])))
   Map(function(x, y) {

@@ -34,6 +34,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_extremes
+Rcpp::NumericVector cpp_extremes(const Rcpp::NumericVector& values);
+RcppExport SEXP _mrf2d_cpp_extremes(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_extremes(values));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_ascend
 Rcpp::List cpp_ascend(const Rcpp::List& run, const Rcpp::List& fields, const Rcpp::List& data, const bool has_gaps, const Rcpp::List& space, const Rcpp::List& plan);
 RcppExport SEXP _mrf2d_cpp_ascend(SEXP runSEXP, SEXP fieldsSEXP, SEXP dataSEXP, SEXP has_gapsSEXP, SEXP spaceSEXP, SEXP planSEXP) {
@@ -788,29 +798,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_unpack_block
-SEXP cpp_unpack_block(const Rcpp::RawVector& stored, const Rcpp::IntegerVector& part, const Rcpp::List& coding);
-RcppExport SEXP _mrf2d_cpp_unpack_block(SEXP storedSEXP, SEXP partSEXP, SEXP codingSEXP) {
+// cpp_unpack_blocks
+SEXP cpp_unpack_blocks(const std::string& path, const Rcpp::NumericMatrix& blocks, const Rcpp::List& coding, SEXP spare);
+RcppExport SEXP _mrf2d_cpp_unpack_blocks(SEXP pathSEXP, SEXP blocksSEXP, SEXP codingSEXP, SEXP spareSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::RawVector& >::type stored(storedSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type part(partSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type path(pathSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type blocks(blocksSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type coding(codingSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_unpack_block(stored, part, coding));
+    Rcpp::traits::input_parameter< SEXP >::type spare(spareSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_unpack_blocks(path, blocks, coding, spare));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_read_blocks
-Rcpp::List cpp_read_blocks(const Rcpp::List& blocks, const Rcpp::IntegerMatrix& parts, const Rcpp::List& coding, const Rcpp::NumericVector& no_data, const Rcpp::IntegerVector& sides);
-RcppExport SEXP _mrf2d_cpp_read_blocks(SEXP blocksSEXP, SEXP partsSEXP, SEXP codingSEXP, SEXP no_dataSEXP, SEXP sidesSEXP) {
+Rcpp::List cpp_read_blocks(const Rcpp::RawVector& words, const Rcpp::NumericMatrix& blocks, const Rcpp::List& coding, const Rcpp::NumericVector& no_data, const Rcpp::IntegerVector& corner, const Rcpp::IntegerVector& sides);
+RcppExport SEXP _mrf2d_cpp_read_blocks(SEXP wordsSEXP, SEXP blocksSEXP, SEXP codingSEXP, SEXP no_dataSEXP, SEXP cornerSEXP, SEXP sidesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type parts(partsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::RawVector& >::type words(wordsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type blocks(blocksSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type coding(codingSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type no_data(no_dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type corner(cornerSEXP);
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type sides(sidesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_read_blocks(blocks, parts, coding, no_data, sides));
+    rcpp_result_gen = Rcpp::wrap(cpp_read_blocks(words, blocks, coding, no_data, corner, sides));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -818,6 +830,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_anneal", (DL_FUNC) &_mrf2d_cpp_anneal, 3},
     {"_mrf2d_cpp_pair_energy", (DL_FUNC) &_mrf2d_cpp_pair_energy, 2},
+    {"_mrf2d_cpp_extremes", (DL_FUNC) &_mrf2d_cpp_extremes, 1},
     {"_mrf2d_cpp_ascend", (DL_FUNC) &_mrf2d_cpp_ascend, 6},
     {"_mrf2d_cpp_blurred_sums", (DL_FUNC) &_mrf2d_cpp_blurred_sums, 3},
     {"_mrf2d_cpp_highest_label", (DL_FUNC) &_mrf2d_cpp_highest_label, 1},
@@ -883,8 +896,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_shares", (DL_FUNC) &_mrf2d_cpp_shares, 1},
     {"_mrf2d_cpp_log_shares", (DL_FUNC) &_mrf2d_cpp_log_shares, 2},
     {"_mrf2d_cpp_match_texture", (DL_FUNC) &_mrf2d_cpp_match_texture, 7},
-    {"_mrf2d_cpp_unpack_block", (DL_FUNC) &_mrf2d_cpp_unpack_block, 3},
-    {"_mrf2d_cpp_read_blocks", (DL_FUNC) &_mrf2d_cpp_read_blocks, 5},
+    {"_mrf2d_cpp_unpack_blocks", (DL_FUNC) &_mrf2d_cpp_unpack_blocks, 4},
+    {"_mrf2d_cpp_read_blocks", (DL_FUNC) &_mrf2d_cpp_read_blocks, 6},
     {NULL, NULL, 0}
 };
 

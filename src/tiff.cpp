@@ -1,6 +1,7 @@
 // The strips or tiles of a TIFF page: first unpacked, and then read into any windows that they
 // meet.
 #include <algorithm>
+#include <fstream>
 #include <utility>
 
 #include "bridge.h"
@@ -31,9 +32,33 @@ struct Coding {
   double fill;  // for blocks that the file leaves out
 };
 
-ByteVector expand(const Rcpp::RawVector& stored, const Coding& coding, const std::size_t most,
-                  Runtime& runtime) {
-  ByteVector bytes(stored.begin(), stored.end());
+// A row of the table that unpacked_blocks() makes in R.
+struct Block {
+  Block(const Rcpp::NumericMatrix& table, const int k)
+      : x(Index(table(k, 0))),
+        y(Index(table(k, 1))),
+        width(Index(table(k, 2))),
+        height(Index(table(k, 3))),
+        sample(Index(table(k, 4))),
+        offset(std::streamoff(table(k, 5))),
+        size(std::streamsize(table(k, 6))) {}
+
+  Index line_size(const SampleFormat& format) const {
+    return width * Index(format.per_pixel * format.word_size());
+  }
+
+  Index x, y, width, height;  // of the part that is wanted, on the page
+  Index sample;               // its first
+  std::streamoff offset;      // of its bytes in the file
+  std::streamsize size;       // 0 if the file leaves it out
+};
+
+ByteVector expand(std::ifstream& file, const Block& block, const Coding& coding,
+                  const std::size_t most, Runtime& runtime) {
+  ByteVector bytes(block.size);
+  if (!file.seekg(block.offset).read(reinterpret_cast<char*>(bytes.data()), block.size)) {
+    throw DamagedData("its pixels cannot be read");
+  }
   if (coding.reversed) {
     for (std::uint8_t& byte : bytes) {
       unsigned turned = 0;
@@ -47,34 +72,40 @@ ByteVector expand(const Rcpp::RawVector& stored, const Coding& coding, const std
   return bytes;
 }
 
-// A row of what unpacked_blocks() makes in R: the first pixel of a block's part, its size, and its
-// first sample.
-struct Part {
-  explicit Part(const Rcpp::IntegerVector& row)
-      : x(row[0]), y(row[1]), width(row[2]), height(row[3]), sample(row[4]) {}
+void unpack_block(std::ifstream& file, const Block& block, const Coding& coding,
+                  std::uint8_t* words, Runtime& runtime) {
+  const std::size_t per_pixel = coding.format.per_pixel;
+  const Index left = block.x % coding.width;
+  const Index top = block.y % coding.height;
+  const RowPart row{coding.width * per_pixel, left * per_pixel, (left + block.width) * per_pixel};
+  const std::size_t row_size = coding.format.bytes_of(row.length);
+  ByteVector bytes = expand(file, block, coding, row_size * coding.height, runtime);
+  if (bytes.size() < row_size * (top + block.height)) throw DamagedData("a strip is too short");
+  for (Index y = 0; y < block.height; ++y, words += block.line_size(coding.format)) {
+    unpack_row(coding.format, &bytes[(top + y) * row_size], row, words);
+    runtime.spend(double(row_size));
+  }
+}
 
-  Index x, y, width, height, sample;
-};
-
-// `part` is counted from the window's first pixel, and may reach past the window.
-void read_part(const Rcpp::RawVector& words, const Part& part, const Coding& coding,
-               const Rcpp::NumericVector& no_data, const Rcpp::List& planes, Runtime& runtime) {
+// The block's `x` and `y` are counted from the window's first pixel.
+void read_block(const std::uint8_t* words, const Block& block, const Coding& coding,
+                const Rcpp::NumericVector& no_data, const Rcpp::List& planes, Runtime& runtime) {
   const Index width = Rf_nrows(planes[0]);
   const Index height = Rf_ncols(planes[0]);
-  const Index left = std::max<Index>(0, -part.x);
-  const Index count = std::min(part.width, width - part.x) - left;
-  const Index bottom = count > 0 ? std::min(part.height, height - part.y) : 0;
+  const Index left = std::max<Index>(0, -block.x);
+  const Index count = std::min(block.width, width - block.x) - left;
+  const Index bottom = count > 0 ? std::min(block.height, height - block.y) : 0;
   const auto per_pixel = Index(coding.format.per_pixel);
-  for (Index y = std::max<Index>(0, -part.y); y < bottom; ++y) {
+  for (Index y = std::max<Index>(0, -block.y); y < bottom; ++y) {
     for (Index k = 0; k < per_pixel; ++k) {
       double* values =
-          REAL(planes[part.sample + k]) + (height - 1 - part.y - y) * width + part.x + left;
-      const Index first = (y * part.width + left) * per_pixel + k;
-      if (words.size() == 0) {
+          REAL(planes[block.sample + k]) + (height - 1 - block.y - y) * width + block.x + left;
+      const Index first = (y * block.width + left) * per_pixel + k;
+      if (block.size == 0) {
         std::fill_n(values, count, coding.fill);
       } else {
-        read_words(coding.format, words.begin() + first * coding.format.word_size(), count,
-                   {no_data[part.sample + k], NA_REAL}, values);
+        read_words(coding.format, words + first * coding.format.word_size(), count,
+                   {no_data[block.sample + k], NA_REAL}, values);
       }
     }
     runtime.spend(2.0 * double(count * per_pixel));
@@ -83,42 +114,41 @@ void read_part(const Rcpp::RawVector& words, const Part& part, const Coding& cod
 
 }  // namespace
 
-// The samples of `part`, which is counted from the block's own first pixel, as words. There are
-// none if the file leaves the block out. Or a string that says what is damaged.
+// The samples of the `blocks` as words, one block after another; or a string that says what is
+// damaged. They overwrite `spare`, an earlier result, if that is long enough.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_unpack_block(const Rcpp::RawVector& stored, const Rcpp::IntegerVector& part,
-                      const Rcpp::List& coding) {
-  if (stored.size() == 0) return stored;
+SEXP cpp_unpack_blocks(const std::string& path, const Rcpp::NumericMatrix& blocks,
+                       const Rcpp::List& coding, SEXP spare) {
   Runtime runtime = make_runtime();
   const Coding page(coding);
-  const Part wanted(part);
-  const std::size_t per_pixel = page.format.per_pixel;
-  const RowPart row{page.width * per_pixel, wanted.x * per_pixel,
-                    (wanted.x + wanted.width) * per_pixel};
-  const std::size_t row_size = page.format.bytes_of(row.length);
-  ByteVector bytes;
+  std::vector<Index> starts{0};
+  for (int k = 0; k < blocks.nrow(); ++k) {
+    const Block block(blocks, k);
+    starts.push_back(starts.back() + block.line_size(page.format) * block.height);
+  }
+  Rcpp::RObject words(spare);
+  if (spare == R_NilValue || Rf_xlength(spare) < starts.back()) {
+    words = allocate(RAWSXP, starts.back());
+    advise_huge_pages(RAW(words), starts.back());
+  }
+  std::ifstream file(path, std::ios::binary);
   try {
-    bytes = expand(stored, page, row_size * page.height, runtime);
+    for (int k = 0; k < blocks.nrow(); ++k) {
+      const Block block(blocks, k);
+      if (block.size > 0) unpack_block(file, block, page, RAW(words) + starts[k], runtime);
+    }
   } catch (const DamagedData& fault) {
     return Rcpp::wrap(fault.what());
-  }
-  if (bytes.size() < row_size * (wanted.y + wanted.height))
-    return Rcpp::wrap("a strip is too short");
-  const auto line_size = Index((row.end - row.begin) * page.format.word_size());
-  const Rcpp::RObject words = allocate(RAWSXP, line_size * wanted.height);
-  for (Index y = 0; y < wanted.height; ++y) {
-    unpack_row(page.format, &bytes[(wanted.y + y) * row_size], row, RAW(words) + y * line_size);
-    runtime.spend(double(row_size));
   }
   return words;
 }
 
-// `blocks` are from cpp_unpack_block(), and `parts` has a row for each. Gives a matrix for each
-// sample, with a stored line in each column, from the last.
+// A window of those `words`, from the pixel `corner` on: a matrix for each sample, with a stored
+// line in each column, from the last.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_read_blocks(const Rcpp::List& blocks, const Rcpp::IntegerMatrix& parts,
+Rcpp::List cpp_read_blocks(const Rcpp::RawVector& words, const Rcpp::NumericMatrix& blocks,
                            const Rcpp::List& coding, const Rcpp::NumericVector& no_data,
-                           const Rcpp::IntegerVector& sides) {
+                           const Rcpp::IntegerVector& corner, const Rcpp::IntegerVector& sides) {
   Runtime runtime = make_runtime();
   const Coding page(coding);
   Rcpp::List planes(page.samples);
@@ -128,8 +158,13 @@ Rcpp::List cpp_read_blocks(const Rcpp::List& blocks, const Rcpp::IntegerMatrix& 
     plane.attr("dim") = sides;
     planes[k] = plane;
   }
-  for (int k = 0; k < parts.nrow(); ++k) {
-    read_part(blocks[k], Part(parts.row(k)), page, no_data, planes, runtime);
+  const std::uint8_t* next = words.begin();
+  for (int k = 0; k < blocks.nrow(); ++k) {
+    Block block(blocks, k);
+    block.x -= corner[0];
+    block.y -= corner[1];
+    read_block(next, block, page, no_data, planes, runtime);
+    next += block.line_size(page.format) * block.height;
   }
   return planes;
 }

@@ -20,3 +20,11 @@ test_that("a map keeps its place and bands, and -9999 is pointed out", {
   expect_warning(found <- read_field(small_raster(c(1:5, -9999))), "undeclared no-data")
   expect_identical(found[3], -9999)
 })
+
+test_that("the extremes of values are found wherever they lie", {
+  set.seed(1)
+  for (n in 0:40) {
+    values <- sample(c(rnorm(n), NA, NaN, if (n %% 7 == 0) -Inf), n)
+    expect_identical(cpp_extremes(values), range(values, 0, na.rm = TRUE))
+  }
+})

@@ -12,7 +12,11 @@ test_that("windows of any source are those parts of the whole", {
     raster_file(map, gdal = c("TILED=YES", "BLOCKXSIZE=16", "BLOCKYSIZE=16")),
     list(first = map[[2]], strips)
   )
-  windows <- list(list(c(2, 9), c(3, 20)), list(c(7, 21), c(3, 20)), list(c(1, 1), c(21, 21)))
+  # The buffer is filled, used again, overwritten, and outgrown.
+  windows <- list(
+    list(c(2, 9), c(3, 20)), list(c(7, 21), c(3, 20)), list(c(1, 1), c(21, 21)),
+    list(c(1, 21), c(1, 21))
+  )
   for (source in sources) {
     raster <- open_raster(source, "Y")
     whole <- import_image(source, "Y")

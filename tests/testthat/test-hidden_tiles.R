@@ -3,10 +3,12 @@ whole <- segment_image(scene$Y, 3)
 
 test_that("tiles cover a raster once, from the top, within their budget", {
   for (sides in list(c(1e4, 1e4), c(1e5, 7), c(1, 1e6), c(1201, 2999), c(9e4, 4e3))) {
-    tiles <- tile_windows(list(sides = sides, count = 4), 2^19, 60)
+    margin <- 30 * (sides[2] %% 3 + 1)
+    tiles <- tile_windows(list(sides = sides, count = 4), 2^19, margin)
+    firsts <- sapply(tiles, function(tile) unlist(tile$whole)[c(1, 3)])
     cores <- sapply(tiles, function(tile) unlist(tile$core))
     expect_equal(sum((cores[2, ] - cores[1, ] + 1) * (cores[4, ] - cores[3, ] + 1)), prod(sides))
-    expect_true(all(cores[c(1, 3), ] %% 60 == 1) && !anyDuplicated(t(cores)))
+    expect_true(all(firsts %% 60 == 1) && !anyDuplicated(t(cores)))
     expect_false(is.unsorted(-cores[3, ]))
     expect_lte(max(sapply(tiles, function(tile) prod(window_sides(tile$whole)))), 2^19)
   }
