@@ -1,6 +1,6 @@
 # A `raster` is an image that is read a window at a time. It is a `list` of its `sides`, its `count`
-# of channels, its `geometry` and `legends`, and `read(window)`, which gives that part as
-# `import_image()` would.
+# of channels, its `geometry` and `legends`, the sides of any stored `block`, and `read(window)`,
+# which gives that part as `import_image()` would.
 
 # The most values that are kept for the windows to come. More would decode strips less often.
 max_buffer_values <- 2^25
@@ -29,7 +29,7 @@ open_raster <- function(x, name, slice = NULL, keep_codes = FALSE) {
   }
   decode <- raster$decode
   if (raster$block[1L] >= raster$sides[1L]) decode <- buffered_reader(raster)
-  c(raster[c("sides", "count", "geometry", "legends")], read = function(window) {
+  c(raster[c("sides", "count", "geometry", "legends", "block")], read = function(window) {
     part <- assemble_image(decode(window), NULL, raster$legends)
     part <- settle_no_data(part, file, raster$geometry)
     if (keep_codes) part else as_classes(part, file)
@@ -131,6 +131,7 @@ join_rasters <- function(rasters, name) {
   first <- Find(function(raster) !is.null(placed_geometry(raster)), rasters) %||% rasters[[1L]]
   for (raster in rasters) check_lies_on(raster, first, name)
   first$count <- sum(vapply(rasters, `[[`, 0, "count"))
+  first$block <- do.call(pmax, unname(lapply(rasters, `[[`, "block")))
   first$legends <- NULL
   first$read <- function(window) {
     do.call(c, lapply(rasters, function(raster) as_channels(raster$read(window))))

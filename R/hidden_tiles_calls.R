@@ -5,10 +5,9 @@
 #' `SpatRaster` of any format, or a list of those with a channel or more in each. Masks, training
 #' labels and covariates are read in parts too, if they come in those forms.
 #'
-#' 1. **Learning.** The raster is read once, and patches of 60 x 60 pixels are taken from all over
-#'    it, with up to 2,048 more pixels of each class in `train` and what surrounds them, for which
-#'    it is read again. The classes, the strength, the trend and the scale of edges are learnt from
-#'    these, once. `predict()` learns nothing.
+#' 1. **Learning.** Patches of 60 x 60 pixels are taken from all over the raster, with up to 2,048
+#'    more pixels of each class in `train`, and what surrounds them. The classes, the strength, the
+#'    trend and the scale of edges are learnt from these, once. `predict()` learns nothing.
 #' 2. **Labelling.** The raster is labelled in tiles that reach 30 pixels into their neighbours, or
 #'    more under a strong or wide prior. If they still disagree along their borders, a warning says
 #'    so.

@@ -4,12 +4,16 @@
 
 patch_side <- 60 # it divides `tile_step`, so that no patch lies across two tiles
 kept_marks <- 2^11 # of each class; more steady its estimates, and take longer
+# What a patch costs if it is read on its own. These change the time alone.
+decoding_share <- 1 / 2 # of the time in which a pixel is scanned
+pixels_per_read <- 2e4 # that are scanned in the time of one more call
+most_empty_cells <- 50 # for each patch
 # Features need what surrounds a mark. Wider cells and gaps show it better, and hold fewer marks.
 context_cells <- c(60, 30, 12, 6)
 context_pixels <- 2^18
 context_gap <- 12
 
-#' Read rasters once through, and make a mosaic of each
+#' Make a mosaic of each raster
 #' `rasters` named list of rasters of one size, the first gives the region, and any `train` comes
 #' last; `size` numeric(1), about how many pixels the mosaic should have; `reach` numeric(1), that
 #' of the neighbours, which must not cross between patches; `verbose` logical(1); `context`
@@ -18,9 +22,9 @@ context_gap <- 12
 #' @noRd
 raster_mosaic <- function(rasters, size, reach, verbose, context = FALSE) {
   sides <- rasters[[1L]]$sides
-  kept <- list(patches = list(), ranks = numeric())
-  known <- forms <- NULL
-  scan_rasters(rasters, verbose = verbose, function(parts, window) {
+  most <- ceiling(size / patch_side^2)
+  kept <- known <- forms <- NULL
+  visit <- function(parts, window) {
     if (!is.null(parts$train)) {
       numbers <- attr(parts$train, "marks", exact = TRUE) %||% array(NA, dim(parts$train))
       parts <- append(parts, list(numbers = numbers), length(parts) - 1L)
@@ -33,9 +37,17 @@ raster_mosaic <- function(rasters, size, reach, verbose, context = FALSE) {
       y <- (pixels - 1) %/% nrow(region) + window[[2L]][1L]
       cbind(x + (y - 1) * sides[1L], channel_values(layers, pixels))
     }
-    kept <<- add_patches(kept, region, window, table_of, ceiling(size / patch_side^2))
+    kept <<- add_patches(kept, region, window, table_of, most)
     if (!is.null(parts$train)) known <<- add_known(known, parts$train, region, table_of)
-  })
+  }
+  is_full <- function() length(kept$ranks) == most
+  # Marks may lie anywhere, but the patches can often be read on their own.
+  cells <- if (is.null(rasters$train)) leading_cells(rasters, most)
+  if (length(cells) >= most) scan_rasters(rasters, visit, verbose, is_full, cells)
+  if (!is_full()) {
+    kept <- NULL
+    scan_rasters(rasters, visit, verbose)
+  }
   if (length(kept$patches) == 0L) fail_no_pixels(names(rasters)[1L])
   patches <- do.call(rbind, kept$patches[order(vapply(kept$patches, `[`, 0, 1L))])
   lacking <- known$table[!known$table[, 1L] %in% patches[, 1L], , drop = FALSE]
@@ -80,10 +92,23 @@ spread_rank <- function(x, y) {
   (x / plastic + y / plastic^2) %% 1
 }
 
+#' The windows of the patches of lowest rank, as many as can be read in the time of a whole scan
+#' `rasters` list of rasters of one size; `most` numeric(1), the patches that are wanted.
+#' @noRd
+leading_cells <- function(rasters, most) {
+  sides <- rasters[[1L]]$sides
+  decoded <- vapply(rasters, function(x) prod(pmin((x$block %||% 0) + patch_side, sides)), 0)
+  count <- prod(sides) %/% (decoding_share * max(decoded) + pixels_per_read)
+  runs <- lapply(sides, even_runs, patch_side)
+  ranks <- outer(seq_along(runs[[1L]]) - 1, seq_along(runs[[2L]]) - 1, spread_rank)
+  cells <- arrayInd(utils::head(order(ranks), min(count, most_empty_cells * most)), dim(ranks))
+  Map(list, runs[[1L]][cells[, 1L]], runs[[2L]][cells[, 2L]])
+}
+
 #' Keep the patches of lowest rank that are not empty
-#' `kept` list of the `patches` so far, and their `ranks`; `region` logical matrix, the pixels of a
-#' tile that have values; `window` the tile's window; `table_of` function(pixels); `most`
-#' numeric(1).
+#' `kept` list of the `patches` so far and their `ranks`, or NULL; `region` logical matrix, the
+#' pixels of a tile that have values; `window` the tile's window; `table_of` function(pixels);
+#' `most` numeric(1).
 #' @noRd
 add_patches <- function(kept, region, window, table_of, most) {
   firsts <- expand.grid(lapply(dim(region), function(side) seq(0, side - 1, by = patch_side)))
@@ -98,7 +123,7 @@ add_patches <- function(kept, region, window, table_of, most) {
     pixels <- c(outer(replace(x, x > nrow(region), NA), (y - 1) * nrow(region), "+"))
     pixels[pixels > length(region)] <- NA
     if (!any(region[pixels], na.rm = TRUE)) next
-    kept$patches[[slot]] <- table_of(pixels)
+    kept$patches[slot] <- list(table_of(pixels))
     kept$ranks[slot] <- ranks[k]
   }
   kept

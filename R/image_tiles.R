@@ -81,17 +81,18 @@ window_places <- function(window, sides) {
   outer(along[[1L]], (along[[2L]] - 1) * sides[1L], "+")
 }
 
-#' Read rasters once through, a tile at a time
+#' Read rasters a window at a time
 #' `rasters` list of rasters of one size; `visit` function(parts, window); `verbose` logical(1);
-#' `until` function() that says whether to stop early.
+#' `until` function() that says whether to stop early; `windows` list, or NULL to go once through.
 #' @noRd
-scan_rasters <- function(rasters, visit, verbose, until = function() FALSE) {
-  tiles <- tile_windows(rasters[[1L]], tile_pixels(count_channels(rasters) + 4), margin = 0)
+scan_rasters <- function(rasters, visit, verbose, until = function() FALSE, windows = NULL) {
+  size <- tile_pixels(count_channels(rasters) + 4)
+  windows <- windows %||% lapply(tile_windows(rasters[[1L]], size, margin = 0), `[[`, "core")
   with_progress(verbose, "Sampling", function(report) {
-    for (k in seq_along(tiles)) {
-      visit(read_parts(rasters, tiles[[k]]$core), tiles[[k]]$core)
+    for (k in seq_along(windows)) {
+      visit(read_parts(rasters, windows[[k]]), windows[[k]])
       if (until()) break
-      if (!is.null(report)) report(k / length(tiles))
+      if (!is.null(report)) report(k / length(windows))
     }
   })
 }

@@ -19,3 +19,19 @@ test_that("patches are spread over the region, and hold their own pixels", {
   apart <- function(lag) setdiff(diff(c(mosaic$Y), lag = lag), NA)
   expect_equal(lapply(c(1:3, 1:3 * nrow(held)), apart), as.list(c(1:3, 1:3 * 1000)))
 })
+
+test_that("patches that are read on their own are those that a scan finds", {
+  set.seed(1)
+  for (filled in c(700, 400, 70)) {
+    Y <- replace(matrix(runif(700 * 650), 700), row(diag(0, 700, 650)) > filled, NA)
+    pixels_read <- 0
+    raster <- list(sides = dim(Y), count = 1, read = function(window) {
+      pixels_read <<- pixels_read + prod(window_sides(window))
+      cut_window(Y, window)
+    })
+    mosaic <- raster_mosaic(list(Y = raster), 6 * 60^2, 1, FALSE)
+    expect_identical(pixels_read < length(Y), filled > 70)
+    one_block <- c(raster, list(block = dim(Y)))
+    expect_identical(mosaic, raster_mosaic(list(Y = one_block), 6 * 60^2, 1, FALSE))
+  }
+})
