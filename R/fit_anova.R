@@ -86,12 +86,10 @@ wald_table <- function(fit) {
   terms <- terms_of(design_of_fit(fit))
   covariance <- vcov(fit)
   errors <- sqrt(diag(covariance))
-  scores <- coef(fit) / errors
   usable <- is.finite(errors) & errors > 0
   groups <- split(which(usable), factor(terms$source, unique(terms$source))[usable])
   tests <- vapply(groups, function(own) {
-    root <- inverse_root(covariance[own, own, drop = FALSE] / tcrossprod(errors[own]))$root
-    c(ncol(root), sum(crossprod(root, scores[own])^2))
+    wald_test(coef(fit)[own], covariance[own, own, drop = FALSE])
   }, numeric(2L))
   table <- `rownames<-`(test_columns(tests[1L, ], tests[2L, ]), names(groups))
   as_anova(table, "Wald tests of each term, given the others\n")
@@ -183,4 +181,14 @@ likelihood_ratio <- function(large, nesting) {
   })
   weights <- c(5, 8, 5) / 9
   structure(sum(weights * slopes["mean", ]), se = sqrt(sum(weights^2 * slopes["variance", ])))
+}
+
+#' The degrees of freedom and the statistic, from the estimates that have a standard error
+#' `estimates` numeric; `covariance` a matrix. Gives numeric(2).
+#' @noRd
+wald_test <- function(estimates, covariance) {
+  errors <- sqrt(diag(covariance))
+  own <- which(is.finite(errors) & errors > 0)
+  root <- inverse_root(covariance[own, own, drop = FALSE] / tcrossprod(errors[own]))$root
+  c(ncol(root), sum(crossprod(root, estimates[own] / errors[own])^2))
 }

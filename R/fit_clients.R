@@ -157,16 +157,6 @@ given_covariance <- function(fit, given) {
   `dimnames<-`(covariance[order, order, drop = FALSE], list(names, names))
 }
 
-#' The degrees of freedom and the statistic, from the estimates that have a standard error
-#' `estimates` numeric; `covariance` a matrix. Gives numeric(2).
-#' @noRd
-wald_test <- function(estimates, covariance) {
-  errors <- sqrt(diag(covariance))
-  own <- which(is.finite(errors) & errors > 0)
-  root <- inverse_root(covariance[own, own, drop = FALSE] / tcrossprod(errors[own]))$root
-  c(ncol(root), sum(crossprod(root, estimates[own] / errors[own])^2))
-}
-
 #' The fit that follows another in `lrtest()`
 #' `fit` an mrfout; `model` as given; `home` the user's environment.
 #' @noRd
