@@ -17,7 +17,7 @@ given_terms <- function(frame, is_pseudo = FALSE) {
     mget(c("data", "fixed_region", "boundary"), frame),
     list(
       formulas = mget(names(term_kinds), frame), unobserved = frame$unobserved,
-      is_pseudo = is_pseudo
+      takes_unobserved = exists("unobserved", frame, inherits = FALSE), is_pseudo = is_pseudo
     )
   )
 }
@@ -61,7 +61,7 @@ check_sample <- function(Z, mrfi, family, C, given, name = "mrfi") {
     fail("No pixel of `Z` is left to fit. Shrink `fixed_region`, or fill the gaps in `data`.")
   }
   warn_of_no_links(sample, rows, name)
-  if (is.null(given$unobserved)) warn_of_scattered_gaps(sample, rows)
+  if (is.null(given$unobserved)) warn_of_scattered_gaps(sample, rows, given$takes_unobserved)
   # Among candidates, the nearest few stand for whatever will be chosen.
   with_parts(sample, read, if (name == "mrfi") mrfi else mrfi[seq_len(min(2L, nrow(rows)))], family)
 }

@@ -93,9 +93,10 @@ imputed <- function(design) {
 }
 
 #' Say so if NA look like labels that were not seen, and not like the outside of a region
-#' `sample` from `check_sample()`; `rows` integer matrix of positions.
+#' `sample` from `check_sample()`; `rows` integer matrix of positions; `can_be_told` logical(1),
+#' whether the fitter has `unobserved`.
 #' @noRd
-warn_of_scattered_gaps <- function(sample, rows) {
+warn_of_scattered_gaps <- function(sample, rows, can_be_told) {
   if (nrow(rows) == 0L || !any(vapply(sample$labels, anyNA, NA))) {
     return()
   }
@@ -105,8 +106,15 @@ warn_of_scattered_gaps <- function(sample, rows) {
   if (counts[["holes"]] >= 5 && share > max(least_scatter, scatter_reach / sqrt(n_pixels))) {
     caution(
       "`Z` has NA scattered among its labels. They are taken to lie outside the region. If they ",
-      "are labels that were not seen, that biases the interactions: give `unobserved = TRUE` to ",
-      "`fit_pl()` or `fit_ml()`. There, `unobserved = FALSE` keeps them outside.",
+      "are labels that were not seen, that biases the interactions: ",
+      if (can_be_told) {
+        "give `unobserved = TRUE`. If they do lie outside, give `unobserved = FALSE`."
+      } else {
+        paste0(
+          "only `fit_pl()` and `fit_ml()` allow for it, with `unobserved = TRUE`. If they do lie ",
+          "outside, wrap the call in `suppressWarnings(classes = \"mrf2d_scattered_gaps\")`."
+        )
+      },
       class = "mrf2d_scattered_gaps"
     )
   }

@@ -86,6 +86,15 @@ test_that("scattered NA are told from masks, clouds, lines and hexagonal grids",
   expect_false(is_told(thinned(Z), unobserved = FALSE))
 })
 
+test_that("the warning of scattered NA names a remedy that the fitter has", {
+  set.seed(5)
+  Z <- thinned(Z_potts[1:40, 1:40])
+  expect_caution(fit_pl(Z, mrfi(1)), "give `unobserved = FALSE`")
+  short_fit <- function() fit_sa(Z, mrfi(1), gamma_seq = 10:1 / 10)
+  expect_caution(short_fit(), "only `fit_pl.*mrf2d_scattered_gaps")
+  expect_no_warning(suppressWarnings(short_fit(), classes = "mrf2d_scattered_gaps"))
+})
+
 test_that("`unobserved` is refused where it marks labels, or leaves nothing", {
   Z <- field1[1:8, 1:8]
   expect_refused(fit_pl(Z, mrfi(1), unobserved = row(Z) == 1), "8 pixels that have labels")
