@@ -14,7 +14,9 @@ max_paired_labels <- 8L # for counts of each kind of pair; with more, most of th
 #' the overall one compare with each field's largest score, so they allow for the number of counts.
 #'
 #' Unless `cycles` is given, the fields come from four chains. Each runs as in [simulate.mrfout()],
-#' and then gives a field every three autocorrelation times, or every 30 cycles if that is more.
+#' and then gives a field every autocorrelation time, or every 30 cycles if that is more. While the
+#' counts of successive fields have a mean correlation above 0.25, the spacing is doubled, up to
+#' twice. A warning says if it is then above 0.6.
 #'
 #' @section Where it fails:
 #' No p-value is below `1 / (nsim + 1)`. The regression is linear, so the level is approximate on

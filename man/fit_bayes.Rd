@@ -75,7 +75,7 @@ bridges (Murray et al., 2006). Proposals are shaped by the information at the po
 and then by the draws so far. Each needs a field from the model. That comes from a chain which
 runs for three times its autocorrelation time, as measured at the mode and at posterior draws.
 With up to eight coefficients, a pool of proposals and their fields are exchanged many times
-over, which leaves the posterior as it is and needs fewer fields.
+over, which leaves the posterior as it is and gives nearly independent draws from fewer fields.
 
 Four chains run, on the \code{\link[future:plan]{future::plan()}} if there is one, with equal results for one seed. They
 stop when every coefficient has an R-hat below 1.01, and 400 effective draws in both the bulk and

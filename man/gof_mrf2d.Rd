@@ -63,7 +63,9 @@ count is the share of all these fields with a score as far from 0. The adjusted 
 the overall one compare with each field's largest score, so they allow for the number of counts.
 
 Unless \code{cycles} is given, the fields come from four chains. Each runs as in \code{\link[=simulate.mrfout]{simulate.mrfout()}},
-and then gives a field every three autocorrelation times, or every 30 cycles if that is more.
+and then gives a field every autocorrelation time, or every 30 cycles if that is more. While the
+counts of successive fields have a mean correlation above 0.25, the spacing is doubled, up to
+twice. A warning says if it is then above 0.6.
 }
 \section{Where it fails}{
 

@@ -38,3 +38,21 @@ test_that("successive fields of a chain have mostly forgotten their large patter
   # It is about 0.2, with a standard error of 0.035.
   expect_lt(cor(shares[-1], shares[-800]), 0.35)
 })
+
+test_that("a chain is thinned where its fields are alike, and says so if they stay so", {
+  set.seed(4)
+  # A series whose correlation falls by `kept` in the first spacing of 30 cycles.
+  series <- function(kept) {
+    run_from <- function(x, cycles) {
+      share <- kept^(cycles / 30)
+      share * x + rnorm(length(x), sd = sqrt(1 - share^2))
+    }
+    starts <- replicate(4, rnorm(20), simplify = FALSE)
+    do.call(rbind, spaced_summaries(starts, 199, run_from, identity, 1, FALSE))
+  }
+  correlation <- function(x) cor(c(x[-1, ]), c(x[-199, ])) # with a standard error of 0.016
+  expect_near(correlation(series(0.15)), 0.15, 0.06)
+  expect_near(correlation(series(0.4)), 0.4^2, 0.06)
+  expect_near(correlation(series(0.7)), 0.7^4, 0.06)
+  expect_caution(series(0.95), "too like each other.*`cycles`, above 120")
+})
