@@ -25,7 +25,9 @@ learn_from_image <- function(scene, options, report) {
   if (isTRUE(options$bias)) {
     options$window <- options$window %||% bias_scale(TRUE, scene$image)
     # A wide window cannot take up classes, so it is kept if it leaves nothing to explain.
-    wide <- learn_under_potts(scene, options, report, window_factors[["wide"]])
+    wide <- if (!isTRUE(options$correlated)) {
+      learn_under_potts(scene, options, report, window_factors[["wide"]])
+    }
     if (!is.null(wide)) {
       return(wide)
     }
@@ -44,7 +46,7 @@ learn_under_potts <- function(scene, options, report, trial = NULL) {
   mrfi <- options$mrfi %||% nearest_structure(image)
   if (!check_links(image, mrfi)) options$strength <- 0
   options$lengths <- if (is.null(options$mrfi)) pair_lengths(mrfi, image) else rep(1, length(mrfi))
-  if (isTRUE(options$correlated) && is.null(trial)) {
+  if (isTRUE(options$correlated)) {
     return(learn_from_values(scene, options, mrfi, report))
   }
   basis <- total_degree_basis(options$trend, length(image$sides))
