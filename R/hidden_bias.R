@@ -16,6 +16,18 @@ share_terms <- function(mixture) {
   trust * rare_class_power * log(sizes / max(sizes))
 }
 
+#' A mixture with its drift carried over to other nodes
+#' `mixture` from `run_em()` on `data`; `drift` a drift, or NULL if `data` has none.
+#' @noRd
+on_drift <- function(mixture, data, drift) {
+  if (!is.null(drift)) {
+    pixels <- data$image$pixels
+    shading <- cpp_drift_field(with_drift_values(data$drift, mixture$drift_values))[pixels]
+    mixture$drift_values <- cpp_fit_drift(drift, pixels, shading, rep(1, length(pixels)))
+  }
+  mixture
+}
+
 #' `options` from `segment_options()`.
 #' @noRd
 may_choose_drift <- function(options) {

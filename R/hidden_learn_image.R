@@ -22,27 +22,11 @@ learn_from_image <- function(scene, options, report) {
   if (isTRUE(options$features)) {
     caution("`features` is not used without `train`. Mark some pixels of each class.")
   }
-  if (isTRUE(options$bias)) {
-    options$window <- options$window %||% bias_scale(TRUE, scene$image)
-    # A wide window cannot take up classes, so it is kept if it leaves nothing to explain.
-    wide <- if (!isTRUE(options$correlated)) {
-      learn_under_potts(scene, options, report, window_factors[["wide"]])
-    }
-    if (!is.null(wide)) {
-      return(wide)
-    }
-  }
-  learn_under_potts(scene, options, report)
-}
-
-#' `scene`, `options`, `report` as for `learn_from_image()`; `trial` numeric(1) or NULL, a factor on
-#' the drift's window. A trial gives NULL if its residuals are correlated at all.
-#' @noRd
-learn_under_potts <- function(scene, options, report, trial = NULL) {
-  scale <- if (isTRUE(options$bias)) options$window * (trial %||% 1)
-  transform <- learn_transform(scene$image, scale %||% bias_scale(options$bias, scene$image))
+  if (isTRUE(options$bias)) options$window <- options$window %||% bias_scale(TRUE, scene$image)
+  scale <- if (isTRUE(options$bias)) options$window else bias_scale(options$bias, scene$image)
+  transform <- learn_transform(scene$image, scale)
   image <- transformed(divided_by(scene$image, scene$shading), transform)
-  if (!is.null(transform$bias)) check_true_zero(image)
+  if (!is.null(scale)) check_true_zero(image)
   mrfi <- options$mrfi %||% nearest_structure(image)
   if (!check_links(image, mrfi)) options$strength <- 0
   options$lengths <- if (is.null(options$mrfi)) pair_lengths(mrfi, image) else rep(1, length(mrfi))
@@ -53,19 +37,26 @@ learn_under_potts <- function(scene, options, report, trial = NULL) {
   edges <- if (isTRUE(options$contrast)) learn_edges(image, mrfi)
   weights <- spaced_weights(edge_weights(image, mrfi, edges), image, options$lengths)
   graph <- new_graph(image, mrfi, weights)
-  drift <- if (is.null(scene$shading)) new_drift(image, transform$bias)
   design <- orthogonal_design(effect_terms(image, basis))
-  data <- mixture_data(graph, design, drift, mean_weight(graph))
+  data <- mixture_data(graph, design, NULL, mean_weight(graph))
 
   candidates <- options$classes %||% default_classes
   equal_vars <- isTRUE(options$equal_vars)
   fit_from <- potts_fitter(options$strength, equal_vars, report)
-  best <- search_classes(data, candidates, equal_vars, fit_from)
-  if (!is.null(transform$bias)) best$start$site_terms <- share_terms(best$start)
-  found <- fit_from(best$start, data)
-  if (!is.null(trial) && mean(residual_correlations(data, found, 1)) > spent_correlation) {
-    return(NULL)
+  fit_for <- function(scale, wider = NULL) {
+    if (is.null(scene$shading)) data["drift"] <- list(new_drift(image, scale))
+    if (is.null(wider)) {
+      best <- search_classes(data, candidates, equal_vars, fit_from)
+      if (!is.null(scale)) best$start$site_terms <- share_terms(best$start)
+    } else {
+      best <- list(start = on_drift(wider$found, wider$data, data$drift), search = wider$search)
+    }
+    list(found = fit_from(best$start, data), data = data, search = best$search, scale = scale)
   }
+  fit <- if (isTRUE(options$bias)) fit_with_window(fit_for, scale) else fit_for(scale)
+  found <- fit$found
+  data <- fit$data
+  transform["bias"] <- list(fit$scale)
   may_average <- options$hexagonal %||% (is.null(options$mrfi) && is_hexagonal(image))
   if (may_average && needs_averaging(data, found)) {
     image <- averaged_image(image, mrfi, averaging_passes)
@@ -81,17 +72,38 @@ learn_under_potts <- function(scene, options, report, trial = NULL) {
   labeller <- potts_labeller(options$method)
   found <- relabelled(order_classes(found, transform), data, labeller$method, fit_from)
   warn_of_poor_mixture(found, "Give `classes` or `strength`, or use `fit_ghm()`.")
-  if (!is.null(drift)) warn_of_taken_class(found, data)
+  if (!is.null(data$drift)) warn_of_taken_class(found, data)
   tell_of_upper_limit(ncol(found$means), candidates)
   learnt <- learnt_gaussians(found, data, scene, list(
     transform = transform,
     prior = potts_prior(mrfi, found$strength, ncol(found$means), edges, options$lengths),
-    labeller = labeller, basis = basis, search = best$search,
+    labeller = labeller, basis = basis, search = fit$search,
     outlier_distance = outlier_distance(length(image$channels))
   ))
   learnt$segmenter$record$chosen <- describe_potts_choices(found, transform, options)
-  learnt$segmenter$record$window_factor <- trial
+  if (isTRUE(options$bias)) learnt$segmenter$record$window_factor <- fit$scale / scale
   learnt
+}
+
+#' The fit under a wide window if that leaves nothing to explain, since it cannot take up classes;
+#' and else under the default one
+#' `fit_for` function(scale, wider), which searches for classes unless it goes on from a `wider` fit;
+#' `window` numeric(1), the default scale.
+#' @noRd
+fit_with_window <- function(fit_for, window) {
+  wide <- fit_for(window_factors[["wide"]] * window)
+  seen <- colMeans(residual_correlations(wide$data, wide$found, c(1, 3)))
+  if (seen[1L] <= spent_correlation) {
+    return(wide)
+  }
+  # Classes that were found under shading may be bands of it.
+  fit_for(window, if (!shows_shading(seen)) wide)
+}
+
+#' `seen` numeric(2), the correlations of residuals one and three steps apart; `chance` numeric(1).
+#' @noRd
+shows_shading <- function(seen, chance = 0) {
+  seen[2L] > max(faint_shading * c(1, seen[1L])) + chance
 }
 
 #' `found` from `run_em()`; `transform` a transform; `options` from `segment_options()`. Gives
@@ -148,8 +160,7 @@ breaks_potts_model <- function(data, found, options, is_positive) {
   }
   chance <- 2 / sqrt(length(data$image$pixels))
   seen <- colMeans(residual_correlations(data, found, c(1, 3)))
-  is_shaded <- seen[2L] > max(faint_shading * c(1, seen[1L])) + chance
-  if (is_shaded && may_choose_drift(options) && is_positive) ask_for_drift()
+  if (shows_shading(seen, chance) && may_choose_drift(options) && is_positive) ask_for_drift()
   spreads <- apply(found$covariances, 3L, function(s) determinant(s)$modulus / (2 * nrow(s)))
   is_uneven <- diff(range(spreads)) > log(uneven_spread)
   any(seen > correlated_noise / (1 + is_uneven) + chance)
