@@ -29,6 +29,10 @@ cpp_padded_size <- function(model) {
     .Call(`_mrf2d_cpp_padded_size`, model)
 }
 
+cpp_lloyd <- function(values, start, most_passes, tolerance) {
+    .Call(`_mrf2d_cpp_lloyd`, values, start, most_passes, tolerance)
+}
+
 cpp_pixel_probabilities <- function(labels, model, indices) {
     .Call(`_mrf2d_cpp_pixel_probabilities`, labels, model, indices)
 }

@@ -61,16 +61,7 @@ smoothed_sample <- function(sample, image) {
 #' `values` numeric matrix with a row per pixel; `centres` numeric matrix with a row per cluster.
 #' @noRd
 refine_clusters <- function(values, centres) {
-  extended <- cbind(values, 1)
-  member <- integer(nrow(values))
-  for (pass in seq_len(lloyd_passes)) {
-    before <- member
-    member <- max.col(tcrossprod(extended, cbind(centres, -rowSums(centres^2) / 2)), "first")
-    sums <- rowsum(extended, member)
-    centres[as.integer(rownames(sums)), ] <- sums[, -ncol(sums)] / sums[, ncol(sums)]
-    if (mean(member != before) < lloyd_tolerance) break
-  }
-  list(centres = centres, member = member)
+  cpp_lloyd(values, centres, lloyd_passes, lloyd_tolerance)
 }
 
 #' Centres with one more cluster: the split along a main axis that gains most

@@ -91,6 +91,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_lloyd
+Rcpp::List cpp_lloyd(const Rcpp::NumericMatrix& values, const Rcpp::NumericMatrix& start, const int most_passes, const double tolerance);
+RcppExport SEXP _mrf2d_cpp_lloyd(SEXP valuesSEXP, SEXP startSEXP, SEXP most_passesSEXP, SEXP toleranceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const int >::type most_passes(most_passesSEXP);
+    Rcpp::traits::input_parameter< const double >::type tolerance(toleranceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lloyd(values, start, most_passes, tolerance));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_pixel_probabilities
 SEXP cpp_pixel_probabilities(SEXP labels, const Rcpp::List& model, SEXP indices);
 RcppExport SEXP _mrf2d_cpp_pixel_probabilities(SEXP labelsSEXP, SEXP modelSEXP, SEXP indicesSEXP) {
@@ -835,6 +848,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_blurred_sums", (DL_FUNC) &_mrf2d_cpp_blurred_sums, 3},
     {"_mrf2d_cpp_highest_label", (DL_FUNC) &_mrf2d_cpp_highest_label, 1},
     {"_mrf2d_cpp_padded_size", (DL_FUNC) &_mrf2d_cpp_padded_size, 1},
+    {"_mrf2d_cpp_lloyd", (DL_FUNC) &_mrf2d_cpp_lloyd, 4},
     {"_mrf2d_cpp_pixel_probabilities", (DL_FUNC) &_mrf2d_cpp_pixel_probabilities, 3},
     {"_mrf2d_cpp_pixel_probabilities_again", (DL_FUNC) &_mrf2d_cpp_pixel_probabilities_again, 4},
     {"_mrf2d_cpp_all_probabilities", (DL_FUNC) &_mrf2d_cpp_all_probabilities, 2},

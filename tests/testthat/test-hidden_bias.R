@@ -89,3 +89,15 @@ test_that("bad scales and centred values are refused", {
   }
   expect_refused(segment_image(hfield1 - mean(hfield1), 2, bias = TRUE), "centred on 0")
 })
+
+test_that("a drift keeps its shading when it is carried over to a narrower window", {
+  image <- new_image(list(matrix(1, 60, 50)))
+  wide <- new_drift(image, 20)
+  plane <- 0.8 + 0.1 * arrayInd(seq_along(wide$values), wide$nodes)[, 1L]
+  narrow <- new_drift(image, 8)
+  carried <- on_drift(list(drift_values = plane), list(image = image, drift = wide), narrow)
+  expect_equal(
+    shading_of(image, narrow, carried$drift_values), shading_of(image, wide, plane),
+    tolerance = 0.005
+  )
+})
