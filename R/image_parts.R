@@ -1,21 +1,10 @@
 # Smaller things that stand in for a large image. `sample_pixels()` takes single pixels, and
 # `image_part()` takes rows and columns, which the `*_indices()` choose.
 
-#' Up to `size` of the numbers 1 to n, spread evenly but in step with no row or column
-#' `n`, `size` numeric(1).
-#' @noRd
-spread_sample <- function(n, size) {
-  if (n <= size) {
-    return(seq_len(n))
-  }
-  jitter <- (seq_len(size) * (sqrt(5) - 1) / 2) %% 1
-  ceiling((seq_len(size) - jitter) * n / size)
-}
-
 #' `image` an image; `size` numeric(1), the most to take from its region.
 #' @noRd
 sample_pixels <- function(image, size) {
-  image$pixels[spread_sample(length(image$pixels), size)]
+  spread_indices(image$pixels, size)
 }
 
 #' `image` an image; `indices` list with those to take along each axis, where `NA` makes a gap.

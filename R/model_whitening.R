@@ -3,16 +3,6 @@
 
 whitening_sample <- c(2000, 20) # rows, and more per column; more are whiter, and slower
 
-#' Up to `size` of some indices. The golden ratio spreads them over any lattice
-#' `indices` integer; `size` numeric(1).
-#' @noRd
-spread_indices <- function(indices, size) {
-  if (length(indices) <= size) {
-    return(indices)
-  }
-  indices[1 + floor(length(indices) * ((seq_len(size) * (sqrt(5) - 1) / 2) %% 1))]
-}
-
 #' Find the combinations of columns that are white, in the order of the columns
 #' `columns` numeric matrix; `counted` integer, the rows that inform the fit; `has_intercept`
 #' logical(1), whether the first column is one; `needed` integer, rows that a sample of those must
