@@ -13,6 +13,7 @@ uneven_spread <- 1.8 # a ratio of sds that halves them, since a wide class may b
 # they do at one step. Lower bounds fit a drift to more images.
 faint_shading <- c(least = 0.05, share = 0.7)
 spent_correlation <- 0.02 # of residuals under a wide window; higher leaves more shading in
+settled_gap <- 2.5 # pooled sds between its classes; lower keeps more of them with no new search
 least_mean_ratio <- 0.1 # of variances; classes below it differ in spread, which only Potts can see
 
 #' `scene` a scene; `options` from `segment_options()`; `report` function(fraction) or NULL. Gives
@@ -96,8 +97,9 @@ fit_with_window <- function(fit_for, window) {
   if (seen[1L] <= spent_correlation) {
     return(wide)
   }
-  # Classes that were found under shading may be bands of it.
-  fit_for(window, if (!shows_shading(seen)) wide)
+  # Classes that were found under shading may be bands of it. Those that overlap hide it.
+  is_sound <- !shows_shading(seen) && class_separation(wide$found)$gap > settled_gap
+  fit_for(window, if (is_sound) wide)
 }
 
 #' `seen` numeric(2), the correlations of residuals one and three steps apart; `chance` numeric(1).
