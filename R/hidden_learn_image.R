@@ -88,7 +88,7 @@ learn_from_image <- function(scene, options, report) {
 
 #' The fit under a wide window if that leaves nothing to explain, since it cannot take up classes;
 #' and else under the default one
-#' `fit_for` function(scale, wider), which searches for classes unless it goes on from a `wider` fit;
+#' `fit_for` function(scale, wider), which searches for classes unless it is given a `wider` fit;
 #' `window` numeric(1), the default scale.
 #' @noRd
 fit_with_window <- function(fit_for, window) {

@@ -65,8 +65,6 @@ build_family_table <- function(family, n_labels, n_positions) {
   list(table = as.integer((slice > 0) * (slice + before)), n_parameters = size * n_positions)
 }
 
-label_names <- as.character(seq_len(max_labels) - 1L)
-
 #' An array with a slice per position, and its dimension names
 #' `values` numeric; `n_labels` numeric(1); `rows` integer matrix of positions.
 #' @noRd

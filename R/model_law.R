@@ -43,7 +43,7 @@ law_model <- function(sides, mrfi, theta, alpha = NULL, boundary = "free", Z = N
   } else {
     model$theta <- theta
   }
-  if (!is.null(alpha)) model$alpha <- with_memory(check_alpha(alpha, model, Z))
+  if (!is.null(alpha)) model$alpha <- with_memory(check_alpha(alpha, model, Z), length(alpha))
   if (!is.null(weights)) model$weights <- with_memory(check_weights(weights, model, Z))
   model
 }

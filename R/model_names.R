@@ -1,5 +1,7 @@
 # Potentials and weights may name their labels and positions.
 
+label_names <- as.character(seq_len(max_labels) - 1L)
+
 #' Whether each side of potentials is named as by `expand_array()`, or not at all
 #' `theta` a checked array; `rows` an integer matrix of positions.
 #' @noRd
