@@ -1,10 +1,10 @@
 # Labels from file to file, in overlapping tiles. This process reads and writes, so the workers of
 # a plan need neither terra nor the files.
 
-margin_step <- 30
-margin_per_strength <- 6 # a strong prior carries a label far; more hides seams, and takes longer
-most_strength_margin <- 180
-margin_per_reach <- 15 # of the neighbours, likewise
+# A strong prior carries a label far. Wider margins hide seams, and take longer.
+strength_per_step <- 10
+most_strength_steps <- 3
+reach_per_step <- 4 # of the neighbours
 least_seam_pixels <- 20 # that differ, and their share of the borders, for a warning
 seam_share <- 0.02
 largest_float <- 3.4e38
@@ -21,8 +21,7 @@ label_tiles <- function(rasters, model, output) {
   if (max(abs(model$segmenter$classes$labels)) > 2^24 && model$type == "class") {
     fail("The labels pass 16,777,216, which a file of tiles cannot hold. Number them from 0.")
   }
-  # The fit and the reader's buffer take the other half of the memory.
-  tiles <- tile_windows(first, tile_pixels(2 * (count_channels(rasters) + model$depth)), margin)
+  tiles <- tile_windows(first, tile_pixels(count_channels(rasters) + model$depth), margin)
   shape <- c(first[c("sides", "geometry")], model[c("layers", "size", "classes")])
   seams <- vector("list", length(tiles))
   label_all <- function(put, report) {
@@ -54,12 +53,11 @@ label_tiles <- function(rasters, model, output) {
 #' `segmenter` a segmenter.
 #' @noRd
 tile_margin <- function(segmenter) {
-  prior <- segmenter$prior
-  needs <- c(
-    min(margin_per_strength * max(abs(prior$theta), 0), most_strength_margin),
-    margin_per_reach * structure_reach(prior$mrfi), segmenter$emission$reach + margin_step / 2
-  )
-  margin_step * ceiling(max(needs) / margin_step)
+  strength <- max(abs(segmenter$prior$theta), 0)
+  reach <- structure_reach(segmenter$prior$mrfi)
+  seen <- segmenter$emission$reach %||% 0
+  steps <- min(strength / strength_per_step, most_strength_steps)
+  tile_step * ceiling(max(steps, reach / reach_per_step, seen / tile_step))
 }
 
 #' Label one tile, perhaps on a worker

@@ -8,7 +8,7 @@
 #' 1. **Learning.** Patches of 60 x 60 pixels are taken from all over the raster, with up to 2,048
 #'    more pixels of each class in `train`, and what surrounds them. The classes, the strength, the
 #'    trend and the scale of edges are learnt from these, once. `predict()` learns nothing.
-#' 2. **Labelling.** The raster is labelled in tiles that reach 30 pixels into their neighbours, or
+#' 2. **Labelling.** The raster is labelled in tiles that reach 60 pixels into their neighbours, or
 #'    more under a strong or wide prior. If they still disagree along their borders, a warning says
 #'    so.
 #'

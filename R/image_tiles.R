@@ -44,7 +44,7 @@ tile_windows <- function(raster, pixels, margin) {
   height <- min(max(sqrt(pixels), pixels / sides[1L]), buffered, sides[2L])
   runs <- Map(function(side, room) {
     inner <- max(side - 2 * margin, 1)
-    longest <- tile_step * max(1, ceiling(margin / tile_step), (room - 2 * margin) %/% tile_step)
+    longest <- tile_step * max(1, margin / tile_step, (room - 2 * margin) %/% tile_step)
     count <- if (side <= room) 1 else ceiling(inner / longest)
     cores <- lapply(even_runs(inner, ceiling(inner / count / tile_step) * tile_step), `+`, margin)
     # The first and the last have no margin on their outer side.

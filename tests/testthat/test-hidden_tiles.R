@@ -3,7 +3,7 @@ whole <- segment_image(scene$Y, 3)
 
 test_that("tiles cover a raster once, from the top, within their budget", {
   for (sides in list(c(1e4, 1e4), c(1e5, 7), c(1, 1e6), c(1201, 2999), c(9e4, 4e3))) {
-    margin <- 30 * (sides[2] %% 3 + 1)
+    margin <- 60 * (sides[2] %% 2 + 1)
     tiles <- tile_windows(list(sides = sides, count = 4), 2^19, margin)
     firsts <- sapply(tiles, function(tile) unlist(tile$whole)[c(1, 3)])
     cores <- sapply(tiles, function(tile) unlist(tile$core))
