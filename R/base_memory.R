@@ -1,6 +1,8 @@
 # Memory runs out in the core, or where R makes arrays of the lattice's size.
 
 small_work <- 1e5 # pixels and potentials, up to which a handler would be much of a call's time
+least_collected_values <- 2^20 # in a part; R is left to collect smaller ones
+max_garbage_values <- 2^24 # more save full collections, and raise the peak of memory
 
 #' Evaluate work that needs much memory, so that a lack of it is an `mrf2d_memory_error`
 #' `code` an expression; `size` numeric(1), a model's, if the work needs memory in proportion to it.
@@ -62,4 +64,22 @@ largest_sides <- function(frames) {
     }
   }
   largest
+}
+
+garbage <- new.env(parent = emptyenv())
+
+#' Free the arrays of one part of a large job, so that they do not add to the next one's peak
+#'
+#' A full collection is slow once terra is loaded, so it waits until a quick one leaves much behind.
+#' Call it between parts: what a frame that is open now holds later outlasts the next quick one.
+#' `size` numeric(1), the part's values.
+#' @noRd
+collect_garbage <- function(size) {
+  if (size <= least_collected_values) {
+    return(invisible())
+  }
+  used <- function(full) gc(verbose = FALSE, full = full)["Vcells", "used"]
+  left <- used(FALSE)
+  is_much <- left > (garbage$least %||% 0) + max_garbage_values
+  garbage$least <- if (is_much) used(TRUE) else min(left, garbage$least)
 }

@@ -125,7 +125,9 @@ stream_jobs <- function(count, item_for, job, arguments, take, random) {
       use_seed(seeds[[k]])
       take(k, do.call(job, c(list(item), arguments), quote = TRUE))
     }
+    size <- utils::object.size(item) / 8
     item <- NULL
+    collect_garbage(size)
   })
   if (planned) for (k in utils::tail(seq_len(count), lag)) finish(k)
 }

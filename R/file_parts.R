@@ -4,7 +4,6 @@
 
 # The most values that are kept for the windows to come. More would decode strips less often.
 max_buffer_values <- 2^25
-max_garbage_values <- 2^24 # more save collections, and raise the peak of memory
 
 #' `x` any object; `name`, `slice` as for `import_image()`; `keep_codes` logical(1), whether
 #' categories stay numbers. Gives NULL, unless `x` is a flat TIFF, a raster or a list of those.
@@ -96,7 +95,7 @@ buffered_reader <- function(raster) {
 hold_channels <- function(raster, held) {
   height <- max(raster$block[2L], max_chunk_values %/% prod(raster$sides[1L], raster$count), 1)
   sides <- window_sides(held)
-  if (prod(sides, raster$count) > max_chunk_values) collect_garbage() # the window before this one
+  collect_garbage(prod(sides, raster$count)) # the window before this one
   channels <- NULL
   for (lines in even_runs(sides[2L], height)) {
     part <- raster$decode(list(held[[1L]], held[[2L]][1L] - 1 + lines))
@@ -213,16 +212,4 @@ masked_raster <- function(raster, mask) {
     image <- raster$read(window)
     shaped_like(lapply(as_channels(image), replace, which(!mask$read(window)), NA), image)
   }))
-}
-
-garbage <- new.env(parent = emptyenv())
-
-#' Free the last part's arrays. A full collection is slow once terra is loaded, so it waits until a
-#' quick one leaves much behind.
-#' @noRd
-collect_garbage <- function() {
-  used <- function(full) gc(verbose = FALSE, full = full)["Vcells", "used"]
-  left <- used(FALSE)
-  is_much <- left > (garbage$least %||% 0) + max_garbage_values
-  garbage$least <- if (is_much) used(TRUE) else min(left, garbage$least)
 }

@@ -39,6 +39,7 @@
 #' * Estimates from patches have sampling error. Where classes shade into one another, as in a
 #'   photograph, that can move a few per cent of the pixels. A class that covers very little may be
 #'   missed. More `mrf2d.tile_pixels` help with both.
+#' * A `bias`, given or chosen, is found on every few pixels. On photographs that moved up to 1%.
 #' * `"mcmc"` draws afresh in each tile.
 #'
 #' @section Options in tiles, and for several images:

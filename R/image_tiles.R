@@ -62,8 +62,6 @@ tile_windows <- function(raster, pixels, margin) {
 #' `rasters` list of rasters; `window` a window.
 #' @noRd
 read_parts <- function(rasters, window) {
-  # R lets garbage grow with what is held, and the last part's would add to this one's peak.
-  if (prod(window_sides(window), count_channels(rasters)) > 2^20) collect_garbage()
   lapply(rasters, function(raster) raster$read(window))
 }
 
@@ -91,6 +89,7 @@ scan_rasters <- function(rasters, visit, verbose, until = function() FALSE, wind
   with_progress(verbose, "Sampling", function(report) {
     for (k in seq_along(windows)) {
       visit(read_parts(rasters, windows[[k]]), windows[[k]])
+      collect_garbage(prod(window_sides(windows[[k]]), count_channels(rasters)))
       if (until()) break
       if (!is.null(report)) report(k / length(windows))
     }
