@@ -35,15 +35,18 @@ MRF2D_INLINE Shorts settled_states(const SettleJob& job, const Index site, const
 MRF2D_TARGET inline Index settle_sites(const SettleJob& job, const Index begin, const Index end) {
   constexpr Index lanes = sizeof(Shorts) / 2;
   Shorts count{};
-  for (Index site = begin; site < end; site += SettleJob::group) {
-    Shorts states[SettleJob::group / lanes];
-    for (Index i = 0; i < SettleJob::group / lanes; ++i) {
-      states[i] = load<Shorts>(job.states + site + i * lanes);
-      if (is_zero(Bytes(states[i] == SettleJob::open))) continue;
-      states[i] = settled_states(job, site + i * lanes, states[i]);
-      count -= states[i] == SettleJob::open;
+  // Alternate groups, so that none waits for the one before.
+  for (Index pass = 0; pass < 2; ++pass) {
+    for (Index site = begin + pass * SettleJob::group; site < end; site += 2 * SettleJob::group) {
+      Shorts states[SettleJob::group / lanes];
+      for (Index i = 0; i < SettleJob::group / lanes; ++i) {
+        states[i] = load<Shorts>(job.states + site + i * lanes);
+        if (is_zero(Bytes(states[i] == SettleJob::open))) continue;
+        states[i] = settled_states(job, site + i * lanes, states[i]);
+        count -= states[i] == SettleJob::open;
+      }
+      std::memcpy(job.states + site, states, sizeof states);
     }
-    std::memcpy(job.states + site, states, sizeof states);
   }
   Index n_open = 0;
   for (Index i = 0; i < lanes; ++i) n_open += count[i];

@@ -9,7 +9,10 @@
 namespace mrf2d {
 namespace {
 
-double understated(const double gain) { return gain - Energy::rounding * std::abs(gain); }
+template <class Value>
+Value understated(const Value gain) {
+  return unfused(gain) - unfused(Energy::rounding * (gain > -gain ? gain : -gain));
+}
 
 }  // namespace
 
@@ -42,15 +45,10 @@ void Cuts::expand(const Potentials& potentials, const int most_rounds) {
   const int n_labels = field_.n_labels;
   const Energy energy(field_, potentials);
   OpenSites open(settle(energy), field_, energy, flow_, pixels_.data());
-  const auto review = [&](const Site* sites, const Index count) {
-    runtime_.for_stretches(count, 10.0 * n_labels, [&](const Index begin, const Index end) {
-      for (Index i = begin; i < end; ++i) open.review(sites[i]);
-    });
-  };
   Index begin = 0;
   Index reported = 0;
   for (const Index end : open.split(runtime_)) {
-    review(open.sites() + begin, end - begin);
+    open.review(open.sites() + begin, end - begin, runtime_);
     int spent = 0;  // labels in a row that have no more to gain
     for (Index turn = 0; turn < Index{most_rounds} * n_labels && spent < n_labels; ++turn) {
       const auto label = static_cast<int>(turn % n_labels);
@@ -58,7 +56,7 @@ void Cuts::expand(const Potentials& potentials, const int most_rounds) {
         return own + int(open.may_gain(site, label)) * (label - own);
       });
       spent = move(energy) > 0 ? 1 : spent + 1;
-      review(movers_.data(), Index(movers_.size()));
+      open.review(movers_.data(), Index(movers_.size()), runtime_);
       for (; reported <= turn; ++reported) runtime_.finish_step();
     }
     begin = end;
@@ -112,10 +110,10 @@ void Cuts::find_movers(const Site* begin, const Site* end, Offer offer) {
 Index Cuts::move(const Energy& energy) {
   if (movers_.empty()) return 0;
   flow_.cover(movers_.front(), movers_.back());
+  const Energy terms = energy;
   for (const Site site : movers_) {
     const Index pixel = pixels_[site];
-    const double gain = energy.own(pixel, offers_[site]) - energy.own(pixel, field_.labels[site]);
-    flow_.set_gain(site, understated(gain));
+    flow_.set_gain(site, understated(terms.own_gain(pixel, field_.labels[site], offers_[site])));
   }
   const auto n_links = static_cast<int>(field_.lattice.links().size());
   runtime_.for_stretches(Index(movers_.size()), 3.0 * n_links, [&](Index begin, Index end) {
@@ -123,12 +121,14 @@ Index Cuts::move(const Energy& energy) {
   });
   flow_.solve(movers_, runtime_);
 
+  Label* labels = field_.labels.data();
+  Label* offers = offers_.data();
   Index moved = 0;
   for (const Site site : movers_) {
-    const bool takes = flow_.take(site);
-    offers_[site] = field_.labels[site] = takes ? offers_[site] : field_.labels[site];
+    const int takes = int(flow_.take(site));
     movers_[moved] = site;
-    moved += Index(takes);
+    moved += takes;
+    offers[site] = labels[site] += takes * (offers[site] - labels[site]);
   }
   movers_.resize(moved);
   return moved;
@@ -142,32 +142,37 @@ void Cuts::set_edges(const Energy& terms, const int link, const Index begin, con
   const Label* labels = field_.labels.data();
   const Label* offers = offers_.data();
   const Label outside = field_.outside;
-  const auto set_pair = [&](const Index site, const Index partner) __attribute__((always_inline)) {
-    const double weight = energy.weight(pixels_[site], position);
-    const double neither = energy.pair(labels[site], labels[partner], position);
-    const double first = energy.pair(offers[site], labels[partner], position);
-    const double second = energy.pair(labels[site], offers[partner], position);
-    const double both = energy.pair(offers[site], offers[partner], position);
-    const double cost = weight * ((neither - second) + (both - first)) / 2;
-    const double gain = weight * ((first - neither) + (both - second)) / 2;
-    const double partner_gain = weight * ((second - neither) + (both - first)) / 2;
-    flow_.add_gain(site, understated(gain));
-    flow_.add_gain(partner, understated(partner_gain));
-    flow_.set_edge(site, 2 * link, partner, std::max(cost, 0.0));
-    if (cost >= 0) return;
-    const double size = std::abs(neither) + std::abs(first) + std::abs(second) + std::abs(both);
-    has_approximated_ |= cost < -Energy::rounding * std::abs(weight) * size;
-  };
+  // The first site of each pair. To list them spares a branch that could not be predicted.
+  std::array<Site, 2 * Runtime::stretch> firsts;  // NOLINT(*-member-init): written before read
+  Index n_pairs = 0;
   for (Index i = begin; i < end; ++i) {
-    const Index site = movers_[i];
-    const Index ahead = flow_.neighbour(site, 2 * link);
-    const Index behind = flow_.neighbour(site, 2 * link + 1);
-    labels[ahead] == outside ? flow_.set_edge(site, 2 * link, ahead, 0) : set_pair(site, ahead);
-    if (labels[behind] == outside) {
-      flow_.set_edge(behind, 2 * link, site, 0);
-    } else if (offers[behind] == labels[behind]) {
-      set_pair(behind, site);
+    const Index behind = flow_.neighbour(movers_[i], 2 * link + 1);
+    firsts[n_pairs] = Site(behind);
+    n_pairs += Index(offers[behind] == labels[behind]);
+    firsts[n_pairs++] = movers_[i];
+  }
+  for (Index i = 0; i < n_pairs; ++i) {
+    const Index site = firsts[i];
+    const Index partner = flow_.neighbour(site, 2 * link);
+    if (labels[site] == outside || labels[partner] == outside) {
+      flow_.set_edge(site, 2 * link, partner, 0);
+      continue;
     }
+    const double half = energy.weight(pixels_[site], position) / 2;
+    const auto pair = [&](const Label a, const Label b) { return energy.pair(a, b, position); };
+    const double neither = pair(labels[site], labels[partner]);
+    const double both = pair(offers[site], offers[partner]);
+    const Pair alone{pair(offers[site], labels[partner]), pair(labels[site], offers[partner])};
+    const Pair leading = alone - neither;
+    const Pair following = both - Pair{alone[1], alone[0]};
+    const double cost = half * (following[1] - leading[1]);
+    const Pair gains = understated(half * (leading + following));
+    flow_.add_gain(site, gains[0]);
+    flow_.add_gain(partner, gains[1]);
+    flow_.set_edge(site, 2 * link, partner, std::max(cost, 0.0));
+    if (cost >= 0) continue;
+    const double size = std::abs(neither) + std::abs(alone[0]) + std::abs(alone[1]) + std::abs(both);
+    has_approximated_ |= cost < -Energy::rounding * std::abs(2 * half) * size;
   }
 }
 

@@ -24,7 +24,7 @@ double Energy::heaviest(const Index position) const {
 }
 
 void Energy::own_run(const Index pixel, const Index length, const Index label, Run& out) const {
-  if (potentials_.pixel_alpha == nullptr || potentials_.label_alpha != nullptr || !loops_.empty()) {
+  if (!is_plain_) {
     for (Index i = 0; i < length; ++i) out[i] = own(pixel + i, label);
     return;
   }

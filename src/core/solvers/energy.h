@@ -24,7 +24,9 @@ class Energy {
       : potentials_(potentials),
         loops_(field.lattice.loops()),
         n_pixels_(field.lattice.n_pixels()),
-        n_labels_(field.n_labels) {}
+        n_labels_(field.n_labels),
+        is_plain_(potentials.pixel_alpha != nullptr && potentials.label_alpha == nullptr &&
+                  loops_.empty()) {}
 
   double weight(const Index pixel, const Index position) const {
     const double* weights = potentials_.pair_weights;
@@ -43,6 +45,22 @@ class Energy {
     }
     for (const int r : loops_) sum += unfused(weight(pixel, r) * pair(label, label, r));
     return sum;
+  }
+
+  double own_gain(const Index pixel, const Index from, const Index to) const {
+    if (!is_plain_) return own(pixel, to) - own(pixel, from);
+    const double* alpha = potentials_.pixel_alpha + pixel;
+    return scale * alpha[n_pixels_ * to] - scale * alpha[n_pixels_ * from];
+  }
+
+  // Asks for a pixel's terms ahead of their use, since each lies in another layer.
+  __attribute__((always_inline)) void prefetch(const Index pixel, const Index n_positions) const {
+    for (Index k = 0; potentials_.pixel_alpha != nullptr && k < n_labels_; ++k) {
+      __builtin_prefetch(potentials_.pixel_alpha + pixel + n_pixels_ * k);
+    }
+    for (Index r = 0; potentials_.pair_weights != nullptr && r < n_positions; ++r) {
+      __builtin_prefetch(potentials_.pair_weights + pixel + n_pixels_ * r);
+    }
   }
 
   // The most by which two potentials of a position differ.
@@ -64,6 +82,7 @@ class Energy {
   const std::vector<int>& loops_;
   Index n_pixels_;
   Index n_labels_;
+  bool is_plain_;  // the site terms are those of the pixels alone
 };
 
 // As Lattice::for_runs(), in stretches that fit an Energy::Run.

@@ -17,6 +17,8 @@ constexpr int most_levellings = 8;
 constexpr Index sites_per_open_edge = 10;  // at which they stop; more level longer, and search less
 constexpr double levelled_share = 0.75;    // half would level one pair; more carries further
 
+using Mask = std::int64_t __attribute__((vector_size(16)));
+
 }  // namespace
 
 // `Degree` is the number of arcs of a site if the lattice has free edges, or 0 for any lattice.
@@ -87,28 +89,40 @@ class MaxFlow::Search {
   Index level() {
     Index open = 0;
     for_stretches([&](const Site* begin, const Site* end) {
-      Index count = 0;
+      const Index size = end - begin;
+      Mask count{};
       // Alternate sites, so that no step waits for the one before.
       for (int pass = 0; pass < degree(); ++pass) {
-        const int d = pass & ~1;
-        for (Index i = pass % 2; i < end - begin; i += 2) {
-          const Index site = begin[i] - origin_;
-          const Index other = neighbour(site, d);
-          const Pair excess{stocks_[site].excess, stocks_[other].excess};
-          const Pair room{residual(site, d), residual(other, d + 1)};
-          const double wanted = levelled_share * (excess[0] - excess[1]);
-          const double below = wanted < room[0] ? wanted : room[0];
-          const double flow = unfused(below) > -room[1] ? below : -room[1];
-          stocks_[site].excess = excess[0] - flow;
-          stocks_[other].excess = excess[1] + flow;
-          residual(site, d) = room[0] - flow;
-          residual(other, d + 1) = room[1] + flow;
-          count += int(flow == wanted) & int((excess[0] > 0) != (excess[1] > 0));
+        for (Index i = pass % 2; i < size; i += 4) {
+          count -= seep(begin[i] - origin_, begin[std::min(i + 2, size - 1)] - origin_, pass & ~1);
         }
       }
-      open += count;
+      open += count[0] + count[1];
     });
     return open;
+  }
+
+  // Does so along arc d of two sites at once, or of the first if those arcs meet.
+  __attribute__((always_inline)) Mask seep(const Index a, Index b, const int d) {
+    if (neighbour(a, d) == b || neighbour(b, d) == a) b = a;
+    const Index to_a = neighbour(a, d);
+    const Index to_b = neighbour(b, d);
+    const Pair here{stocks_[a].excess, stocks_[b].excess};
+    const Pair there{stocks_[to_a].excess, stocks_[to_b].excess};
+    const Pair ahead{residual(a, d), residual(b, d)};
+    const Pair back{residual(to_a, d + 1), residual(to_b, d + 1)};
+    const Pair wanted = unfused(levelled_share * (here - there));
+    const Pair below = wanted < ahead ? wanted : ahead;
+    const Pair flow = below > -back ? below : -back;
+    const auto put = [](const Pair values, double& first, double& second) {
+      first = values[0];
+      second = values[1];
+    };
+    put(here - flow, stocks_[a].excess, stocks_[b].excess);
+    put(there + flow, stocks_[to_a].excess, stocks_[to_b].excess);
+    put(ahead - flow, residual(a, d), residual(b, d));
+    put(back + flow, residual(to_a, d + 1), residual(to_b, d + 1));
+    return Mask(flow == wanted) & (Mask(here > 0) ^ Mask(there > 0));
   }
 
   void plant(const Index site) {

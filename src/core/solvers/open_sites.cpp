@@ -10,6 +10,8 @@ namespace {
 constexpr double most_split = 0.35;
 // Sites. Larger groups share the cost of starting a cut, and repeat moves that few of them need.
 constexpr Index least_group = 32;
+// Sites whose terms are asked for ahead. More hide a slower memory, and crowd the cache.
+constexpr Index prefetched = 16;
 
 }  // namespace
 
@@ -53,14 +55,23 @@ std::vector<Index> OpenSites::split(Runtime& runtime) {
   return ends;
 }
 
+void OpenSites::review(const Site* sites, const Index count, Runtime& runtime) {
+  const double cost = field_.n_labels * (2.0 + field_.lattice.n_neighbours());
+  for (Index i = -prefetched; i < count; ++i, runtime.spend(cost)) {
+    if (i + prefetched < count) {
+      energy_.prefetch(pixels_[sites[i + prefetched]], field_.lattice.n_positions());
+    }
+    if (i >= 0) review(sites[i]);
+  }
+}
+
 void OpenSites::review(const Index site) {
   const Energy energy = energy_;
   const int n_labels = field_.n_labels;
   const Index pixel = pixels_[site];
   const Label own = field_.labels[site];
   Weights gains;  // NOLINT(*-member-init): written before it is read
-  const double held = energy.own(pixel, own);
-  for (int k = 0; k < n_labels; ++k) gains[k] = energy.own(pixel, k) - held;
+  for (int k = 0; k < n_labels; ++k) gains[k] = energy.own_gain(pixel, own, k);
   double reach = 0;
   for (int d = 0; d < field_.lattice.n_neighbours(); ++d) {
     const Index other = graph_.neighbour(site, d);

@@ -21,8 +21,8 @@ class OpenSites {
   // Sorts the sites into groups that share no pair, each in order, and tells where they end.
   std::vector<Index> split(Runtime& runtime);
 
-  // Works out may_gain() for a site. It holds until that site changes its label.
-  void review(Index site);
+  // Works out may_gain() for `count` sites. It holds until a site changes its label.
+  void review(const Site* sites, Index count, Runtime& runtime);
 
   // Whether a site could gain by `label`, if all its open neighbours did what suits it best.
   bool may_gain(const Index site, const int label) const {
@@ -30,6 +30,8 @@ class OpenSites {
   }
 
  private:
+  void review(Index site);
+
   LargeVector<Site> sites_;
   const Field& field_;
   const Energy& energy_;

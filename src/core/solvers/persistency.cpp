@@ -11,8 +11,10 @@ namespace {
 
 // Of the open sites. Sweeps end when one settles fewer: a lower share leaves less to cut.
 constexpr double least_settled = 0.02;
-// Sites that are swept to an end together. More repeat fewer sweeps, and miss the cache.
-constexpr Index window = 16384;
+// Pixels that are swept to an end together. More repeat less at their borders, and miss the cache.
+constexpr Index least_window = 32768;
+// After a window in which few settled, so many are passed over; fewer miss less, and waste time.
+constexpr int skipped_windows = 7;
 
 using Planes = LargeVector<std::int16_t>;
 
@@ -43,81 +45,132 @@ void to_integers(const double* values, const double* origins, const double unit,
   }
 }
 
-// The planes of a SettleJob: those of the labels, and then those of the links.
-Planes integer_terms(const Field& field, const Energy& energy, const std::vector<double>& strengths,
-                     const Index stride, Runtime& runtime) {
-  const Lattice& lattice = field.lattice;
-  const auto n_links = Index(strengths.size());
-  double reach = 1e-290;
-  for (Index l = 0; l < n_links; ++l) {
-    reach += unfused(2 * std::abs(strengths[l]) * energy.heaviest(lattice.links()[l].position));
+// Works in whole numbers, on a window of the lattice at a time.
+class Elimination {
+ public:
+  Elimination(const Field& field, const Energy& energy, std::vector<double> strengths,
+              Planes& states, Runtime& runtime)
+      : field_(field),
+        energy_(energy),
+        strengths_(std::move(strengths)),
+        states_(states),
+        runtime_(runtime) {
+    double reach = 1e-290;
+    for (std::size_t l = 0; l < strengths_.size(); ++l) {
+      const double heaviest = energy.heaviest(field.lattice.links()[l].position);
+      reach += unfused(2 * std::abs(strengths_[l]) * heaviest);
+    }
+    unit_ = SettleJob::most_reach / reach;
   }
-  const double unit = SettleJob::most_reach / reach;
-  Planes planes((field.n_labels + n_links) * stride);
-  const Pieces pieces(lattice.n_pixels(), double(field.n_labels + n_links));
-  runtime.for_pieces(pieces, [&](const Index begin, const Index end) {
+
+  void run() {
+    const Index n_pixels = field_.lattice.n_pixels();
+    // A window's last pixels wait for their neighbours in the next, so they are swept again there.
+    const Index overlap = 2 * field_.lattice.first_site();
+    const Index window = std::max(least_window, 4 * overlap);
+    for (Index begin = 0; begin < n_pixels; begin += window) {
+      if (!settle(std::max<Index>(begin - overlap, 0), std::min(begin + window, n_pixels))) {
+        begin += skipped_windows * window;
+      }
+    }
+  }
+
+ private:
+  // Sweeps the pixels [begin, end) while that pays, and tells whether it did at all.
+  bool settle(const Index begin, const Index end) {
+    const Lattice& lattice = field_.lattice;
+    const Index first = lattice.site_of(begin);
+    const Index size = lattice.site_of(end - 1) + 1 - first;
+    // Pairs reach back from the window, and a sweep's last group of sites may run past it.
+    const Index back = lattice.first_site();
+    const Index stride = back + size + SettleJob::group;
+    planes_.resize((field_.n_labels + strengths_.size()) * stride);
+    fill_planes(first - back, stride, std::max<Index>(begin - back, 0),
+                std::min(end + SettleJob::group, lattice.n_pixels()));
+    // Each term of a difference is rounded by less than 1.
+    const auto slack = static_cast<std::int16_t>(lattice.n_neighbours() + 3);
+    const SettleJob job{&states_[first],
+                        &planes_[back],
+                        planes_.data() + back + field_.n_labels * stride,
+                        stride,
+                        lattice.offsets().data(),
+                        lattice.n_neighbours(),
+                        field_.n_labels,
+                        slack};
+    Index open = std::count(job.states, job.states + size, SettleJob::open);
+    const double cost = 0.05 * job.n_labels * job.n_neighbours;
+    for (int sweep = 0; open > 0; ++sweep) {
+      const Index before = std::exchange(open, 0);
+      runtime_.for_stretches(size, cost, [&](const Index from, const Index to) {
+        open += kernels().settle_sites(job, from, to);
+      });
+      if (double(open) > (1 - least_settled) * double(before)) return sweep > 0;
+    }
+    return true;
+  }
+
+  // Those of the labels and then those of the links, for the sites from `origin` on that belong to
+  // the pixels [begin, end).
+  void fill_planes(const Index origin, const Index stride, const Index begin, const Index end) {
     Energy::Run terms{};
     Energy::Run most{};
     const Energy::Run zeros{};
-    for_short_runs(lattice, begin, end, [&](const Index pixel, const Index site, const Index length) {
-      std::int16_t* out = &planes[site];
-      energy.best_own(pixel, length, most, terms);
-      for (int k = 0; k < field.n_labels; ++k, out += stride) {
-        energy.own_run(pixel, length, k, terms);
-        to_integers(terms.data(), most.data(), unit, length, out);
+    for_short_runs(field_.lattice, begin, end, [&](Index pixel, Index site, Index length) {
+      const Index skipped = std::max<Index>(origin - site, 0);
+      length = std::min(length, origin + stride - site) - skipped;
+      if (length <= 0) return;
+      pixel += skipped;
+      std::int16_t* out = &planes_[site + skipped - origin];
+      energy_.best_own(pixel, length, most, terms);
+      for (int k = 0; k < field_.n_labels; ++k) {
+        energy_.own_run(pixel, length, k, terms);
+        to_integers(terms.data(), most.data(), unit_, length, out + k * stride);
       }
-      for (Index l = 0; l < n_links; ++l, out += stride) {
-        energy.weight_run(pixel, length, lattice.links()[l].position, strengths[l], terms);
-        to_integers(terms.data(), zeros.data(), unit, length, out);
+      for (Index l = 0; l < Index(strengths_.size()); ++l) {
+        energy_.weight_run(pixel, length, field_.lattice.links()[l].position, strengths_[l], terms);
+        to_integers(terms.data(), zeros.data(), unit_, length,
+                    out + (field_.n_labels + l) * stride);
       }
+      runtime_.spend(double(length) * double(field_.n_labels + strengths_.size()));
     });
-  });
-  return planes;
-}
-
-void sweep_while_useful(const SettleJob& job, const Index begin, const Index end, Runtime& runtime) {
-  for (Index open = end - begin, before = 2 * open;
-       double(open) < (1 - least_settled) * double(before);) {
-    before = std::exchange(open, kernels().settle_sites(job, begin, end));
-    runtime.spend(0.1 * double(end - begin) * job.n_labels * job.n_neighbours);
   }
-}
+
+  const Field& field_;
+  const Energy& energy_;
+  std::vector<double> strengths_;
+  Planes& states_;
+  Runtime& runtime_;
+  double unit_;
+  Planes planes_;
+};
 
 }  // namespace
 
 LargeVector<Site> settle_sure_sites(Field& field, const Energy& energy, Runtime& runtime) {
   const Lattice& lattice = field.lattice;
-  const Index stride = lattice.n_sites() + SettleJob::group;
-  Planes states(stride, field.outside);
-  Index n_open = 0;
+  Planes states(field.labels.begin(), field.labels.end());
+  static_assert(Field::slack >= SettleJob::group);
+  LargeVector<Site> open;
+  open.reserve(lattice.n_pixels());
   lattice.for_pixels(0, lattice.n_pixels(), [&](Index, const Index site) {
-    states[site] = field.is_free(site) ? SettleJob::open : std::int16_t{field.labels[site]};
+    if (field.is_free(site)) states[site] = SettleJob::open;
   });
-
   const auto strengths = field.n_labels > 1 ? link_strengths(field, energy) : std::nullopt;
   if (strengths && !lattice.periodic() && lattice.n_neighbours() < SettleJob::most_reach / 2) {
-    const Planes planes = integer_terms(field, energy, *strengths, stride, runtime);
-    // Each term of a difference is rounded by less than 1.
-    const auto slack = static_cast<std::int16_t>(lattice.n_neighbours() + 3);
-    const SettleJob job{states.data(),  planes.data(),          planes.data() + field.n_labels * stride,
-                        stride,         lattice.offsets().data(), lattice.n_neighbours(),
-                        field.n_labels, slack};
-    // A window's last sites wait for their neighbours in the next, so they are swept again there.
-    const Index overlap = std::min(4 * lattice.first_site(), window);
-    for (Index begin = lattice.first_site(); begin < lattice.end_site(); begin += window) {
-      sweep_while_useful(job, std::max(begin - overlap, lattice.first_site()),
-                         std::min(begin + window, lattice.end_site()), runtime);
-    }
+    Elimination(field, energy, *strengths, states, runtime).run();
   }
-
-  LargeVector<Site> open(std::count(states.begin(), states.end(), SettleJob::open) + 1);
-  lattice.for_pixels(0, lattice.n_pixels(), [&](Index, const Index site) {
-    const int is_open = int(states[site] == SettleJob::open);
-    field.labels[site] = static_cast<Label>(states[site] + is_open * (field.labels[site] + 1));
-    open[n_open] = Site(site);
-    n_open += is_open;
+  for_short_runs(lattice, 0, lattice.n_pixels(), [&](Index, const Index first, const Index length) {
+    std::array<Site, std::tuple_size_v<Energy::Run>> found;  // NOLINT(*-member-init)
+    Label* labels = field.labels.data();
+    Index n_found = 0;
+    for (Index site = first; site < first + length; ++site) {
+      const int is_open = int(states[site] == SettleJob::open);
+      labels[site] = static_cast<Label>(states[site] + is_open * (labels[site] + 1));
+      found[n_found] = Site(site);
+      n_found += is_open;
+    }
+    open.insert(open.end(), found.begin(), found.begin() + n_found);
   });
-  open.pop_back();
   return open;
 }
 
