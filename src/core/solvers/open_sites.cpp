@@ -12,6 +12,10 @@ constexpr double most_split = 0.35;
 constexpr Index least_group = 32;
 // Sites whose terms are asked for ahead. More hide a slower memory, and crowd the cache.
 constexpr Index prefetched = 16;
+// Under a strong prior nearly every label is in reach. If that share is, at the first sites of a
+// stretch, the rest are offered all: a lower share spares reviews, and makes larger cuts.
+constexpr double most_rivals = 0.93;
+constexpr Index trial_sites = 64;
 
 }  // namespace
 
@@ -56,16 +60,32 @@ std::vector<Index> OpenSites::split(Runtime& runtime) {
 }
 
 void OpenSites::review(const Site* sites, const Index count, Runtime& runtime) {
-  const double cost = field_.n_labels * (2.0 + field_.lattice.n_neighbours());
-  for (Index i = -prefetched; i < count; ++i, runtime.spend(cost)) {
-    if (i + prefetched < count) {
-      energy_.prefetch(pixels_[sites[i + prefetched]], field_.lattice.n_positions());
+  const int n_labels = field_.n_labels;
+  const auto review_all = [&](const Index begin, const Index end) {
+    Index n_rivals = 0;
+    for (Index i = begin - prefetched; i < end; ++i) {
+      if (i + prefetched < end) {
+        energy_.prefetch(pixels_[sites[i + prefetched]], field_.lattice.n_positions());
+      }
+      if (i >= begin) n_rivals += review(sites[i]);
     }
-    if (i >= 0) review(sites[i]);
-  }
+    return double(n_rivals);
+  };
+  const double cost = n_labels * (2.0 + field_.lattice.n_neighbours());
+  runtime.for_stretches(count, cost, [&](const Index begin, const Index end) {
+    const Index rest = std::min(begin + trial_sites, end);
+    if (review_all(begin, rest) < most_rivals * double(n_labels * trial_sites)) {
+      review_all(rest, end);
+      return;
+    }
+    for (int first = 0; first < n_labels; first += 8) {
+      for (Index i = rest; i < end; ++i) rivals_[first / 8 * n_sites_ + sites[i]] = 0xFF;
+    }
+  });
 }
 
-void OpenSites::review(const Index site) {
+// Tells how many labels are in reach.
+int OpenSites::review(const Index site) {
   const Energy energy = energy_;
   const int n_labels = field_.n_labels;
   const Index pixel = pixels_[site];
@@ -89,13 +109,16 @@ void OpenSites::review(const Index site) {
     const double kept = pair(own);
     for (int k = 0; k < n_labels; ++k) gains[k] += unfused(weight * (pair(k) - kept));
   }
+  int count = 0;
   for (int first = 0; first < n_labels; first += 8) {
     unsigned bits = 0;
     for (int k = std::min(first + 8, n_labels) - 1; k >= first; --k) {
       bits = 2 * bits + unsigned(gains[k] + reach >= 0);
+      count += int(bits & 1U);
     }
     rivals_[first / 8 * n_sites_ + site] = static_cast<std::uint8_t>(bits);
   }
+  return count;
 }
 
 }  // namespace mrf2d

@@ -30,7 +30,7 @@ class OpenSites {
   }
 
  private:
-  void review(Index site);
+  int review(Index site);
 
   LargeVector<Site> sites_;
   const Field& field_;

@@ -34,6 +34,15 @@ std::optional<std::vector<double>> link_strengths(const Field& field, const Ener
   return strengths;
 }
 
+Index count_open(const std::int16_t* states, const Index size) {
+  int count = 0;  // a lattice has fewer than 2^31 pixels
+#ifdef _OPENMP
+#pragma omp simd reduction(+ : count)
+#endif
+  for (Index i = 0; i < size; ++i) count += int(states[i] == SettleJob::open);
+  return count;
+}
+
 // Rounds towards 0, and takes NaN for the least.
 void to_integers(const double* values, const double* origins, const double unit, const Index length,
                  std::int16_t* out) {
@@ -97,7 +106,7 @@ class Elimination {
                         lattice.n_neighbours(),
                         field_.n_labels,
                         slack};
-    Index open = std::count(job.states, job.states + size, SettleJob::open);
+    Index open = count_open(job.states, size);
     const double cost = 0.05 * job.n_labels * job.n_neighbours;
     for (int sweep = 0; open > 0; ++sweep) {
       const Index before = std::exchange(open, 0);
@@ -150,27 +159,34 @@ LargeVector<Site> settle_sure_sites(Field& field, const Energy& energy, Runtime&
   const Lattice& lattice = field.lattice;
   Planes states(field.labels.begin(), field.labels.end());
   static_assert(Field::slack >= SettleJob::group);
-  LargeVector<Site> open;
-  open.reserve(lattice.n_pixels());
-  lattice.for_pixels(0, lattice.n_pixels(), [&](Index, const Index site) {
-    if (field.is_free(site)) states[site] = SettleJob::open;
+  const Label* fixed = field.fixed.empty() ? nullptr : field.fixed.data();
+  const Label outside = field.outside;
+  lattice.for_runs(0, lattice.n_pixels(), [&](Index, const Index first, const Index length) {
+    std::int16_t* state = states.data();
+    MRF2D_VECTOR_LOOP
+    for (Index site = first; site < first + length; ++site) {
+      state[site] = state[site] == outside ? state[site] : SettleJob::open;
+    }
+    for (Index site = first; fixed != nullptr && site < first + length; ++site) {
+      if (fixed[site] != 0) state[site] = field.labels[site];
+    }
   });
   const auto strengths = field.n_labels > 1 ? link_strengths(field, energy) : std::nullopt;
   if (strengths && !lattice.periodic() && lattice.n_neighbours() < SettleJob::most_reach / 2) {
     Elimination(field, energy, *strengths, states, runtime).run();
   }
-  for_short_runs(lattice, 0, lattice.n_pixels(), [&](Index, const Index first, const Index length) {
-    std::array<Site, std::tuple_size_v<Energy::Run>> found;  // NOLINT(*-member-init)
-    Label* labels = field.labels.data();
-    Index n_found = 0;
-    for (Index site = first; site < first + length; ++site) {
-      const int is_open = int(states[site] == SettleJob::open);
-      labels[site] = static_cast<Label>(states[site] + is_open * (labels[site] + 1));
-      found[n_found] = Site(site);
-      n_found += is_open;
-    }
-    open.insert(open.end(), found.begin(), found.begin() + n_found);
-  });
+  LargeVector<Site> open(count_open(states.data(), Index(states.size())) + 1);
+  Site* next = open.data();
+  Label* labels = field.labels.data();
+  const std::int16_t* state = states.data();
+  const Index end = lattice.end_site();
+  for (Index site = lattice.first_site(); site < end; ++site) {
+    const int is_open = int(state[site] == SettleJob::open);
+    labels[site] = static_cast<Label>(state[site] + is_open * (labels[site] + 1));
+    *next = Site(site);
+    next += is_open;
+  }
+  open.pop_back();
   return open;
 }
 
