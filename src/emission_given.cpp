@@ -21,7 +21,8 @@ class GivenEmission final : public BoundEmission {
 
   const double* layers() const override {
     const auto is_huge = [](const double value) { return std::abs(value) > most_evidence; };
-    return std::any_of(evidence_, evidence_ + n_pixels_ * n_classes_, is_huge) ? nullptr : evidence_;
+    return std::any_of(evidence_, evidence_ + n_pixels_ * n_classes_, is_huge) ? nullptr
+                                                                               : evidence_;
   }
 
   std::unique_ptr<Batch> make_batch() override {

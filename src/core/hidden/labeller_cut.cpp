@@ -21,7 +21,8 @@ class Cut final : public Labeller {
   Moments step() override {
     if (effort_.sweeps > 0 && take_evidence()) {
       const std::vector<double> theta = hidden_.scaled_theta(hidden_.strength());
-      const Potentials potentials{theta.data(), nullptr, layers_ != nullptr ? layers_ : evidence_.data(),
+      const Potentials potentials{theta.data(), nullptr,
+                                  layers_ != nullptr ? layers_ : evidence_.data(),
                                   hidden_.potentials().pair_weights};
       if (is_potts_) {
         cuts_.improve(potentials, static_cast<int>(effort_.sweeps));

@@ -31,9 +31,11 @@ void for_pairs(const Field& region, const double cost, Runtime& runtime, Visit v
   });
 }
 
-void subtract_half_squares(double* sums, const double factor, const double* first, const double* second,
-                       const Index length) {
-  const auto square = [=](const auto jump) { return unfused(0.5 * (factor * jump) * (factor * jump)); };
+void subtract_half_squares(double* sums, const double factor, const double* first,
+                           const double* second, const Index length) {
+  const auto square = [=](const auto jump) {
+    return unfused(0.5 * (factor * jump) * (factor * jump));
+  };
   Index i = 0;
   for (; i + 2 <= length; i += 2) {
     store(sums + i, load<Pair>(sums + i) - square(load<Pair>(second + i) - load<Pair>(first + i)));

@@ -9,9 +9,9 @@
 
 namespace mrf2d {
 
-// Fills `out`, which is pixels x positions, with exp(-d^2 / 2) for the distance d between the values
-// of each pair, or with `missing` if there is no pair. A channel's values count times its factor.
-// For a lattice with free edges.
+// Fills `out`, which is pixels x positions, with exp(-d^2 / 2) for the distance d between the
+// values of each pair, or with `missing` if there is no pair. A channel's values count times its
+// factor. For a lattice with free edges.
 void edge_weights(const Field& region, const std::vector<const double*>& channels,
                   const double* factors, double missing, double* out, Runtime& runtime);
 

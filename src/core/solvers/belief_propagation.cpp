@@ -8,6 +8,11 @@
 namespace mrf2d {
 namespace {
 
+constexpr Index undamped_sweeps = 100;     // fewer cure swings sooner, and slow what would settle
+constexpr double most_repulsion = 10;      // for the Potts rule; higher is quick, and loses digits
+constexpr double most_plain_spread = 300;  // past it products may underflow, and logs are slower
+constexpr double log_precision = 1e-12;    // of a message's logarithm; less would chase rounding
+
 // Messages are weights with a mean of 1. K is the number of labels, or 0 for any.
 template <int K>
 struct PlainRule {
@@ -99,7 +104,7 @@ class LogRule {
   static double without(const double a, const double b) { return a - b; }
   template <class Value>
   static Value slack(const Value message) {
-    return Schedule::tolerance - unfused(1e-12 * message);
+    return Schedule::tolerance - unfused(log_precision * message);
   }
   static double to_weights(double* values, const int n) { return exponentiate(values, n); }
   static double cost(const int n_labels) { return 8.0 * n_labels * (1 + n_labels); }
@@ -161,7 +166,7 @@ Settling propagate(const Graph& graph, Runtime& runtime, double* probabilities) 
   Schedule schedule(graph, runtime);
   const Settling result = schedule.run(Rule::cost(count()), [&](const Index node, auto& wake) {
     // Messages that are still moving by then may be swinging, which half steps often cure.
-    const bool damped = schedule.sweep() >= 100;
+    const bool damped = schedule.sweep() >= undamped_sweeps;
     Values belief, cavity, out;  // NOLINT(*-member-init,*-isolate-declaration)
     believe(node, belief);
     double* const all = messages.data();
@@ -202,10 +207,10 @@ Settling propagate(const Graph& graph, Runtime& runtime, double* probabilities) 
 
 Settling propagate_beliefs(const Graph& graph, Runtime& runtime, double* probabilities) {
   // The Potts rule subtracts where pairs repel, which loses digits if they do so strongly.
-  const auto is_mild = [](const double strength) { return strength > -10; };
+  const auto is_mild = [](const double strength) { return strength > -most_repulsion; };
   const bool potts =
       graph.is_potts && std::all_of(graph.factors.begin(), graph.factors.end(), is_mild);
-  if (graph.spread > 300 || (!potts && graph.law.is_weighted())) {
+  if (graph.spread > most_plain_spread || (!potts && graph.law.is_weighted())) {
     return propagate<LogRule>(graph, runtime, probabilities);
   }
   Settling result;

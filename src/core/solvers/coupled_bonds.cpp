@@ -11,6 +11,10 @@
 namespace mrf2d {
 namespace {
 
+// A trial has so many updates of bonds, or else sweeps. More reach slower laws, and refuse later.
+constexpr Index trial_updates = 5000000;
+constexpr Index least_trial_sweeps = 500;
+
 // The label that nodes may favour over all the others alike, or nothing if they do anything else.
 std::optional<int> favoured_label(const Graph& graph) {
   std::optional<int> favoured;
@@ -74,7 +78,7 @@ class CoupledBonds final : public Coupling {
   }
 
   Index patience() const override {
-    return std::max<Index>(500, 5000000 / Index(1 + bonds_.size()));
+    return std::max<Index>(least_trial_sweeps, trial_updates / Index(1 + bonds_.size()));
   }
 
   void write(Random random, int* labels) override {

@@ -7,6 +7,11 @@
 namespace mrf2d {
 namespace {
 
+// A trial visits so many nodes and arcs, or else sweeps. More reach slower laws, and refuse later.
+constexpr Index trial_work = 500000000;
+constexpr Index least_trial_sweeps = 2000;
+constexpr Index sweep_overhead = 100;  // in visits
+
 class CoupledLabels final : public Coupling {
  public:
   CoupledLabels(const Graph& graph, Runtime& runtime)
@@ -35,7 +40,8 @@ class CoupledLabels final : public Coupling {
   }
 
   Index patience() const override {
-    return std::max<Index>(2000, 500000000 / (100 + graph_.n_nodes() + graph_.n_arcs()));
+    return std::max<Index>(least_trial_sweeps,
+                           trial_work / (sweep_overhead + graph_.n_nodes() + graph_.n_arcs()));
   }
 
   void write(Random /*unused*/, int* labels) override {

@@ -9,6 +9,11 @@
 namespace mrf2d {
 namespace {
 
+// A node's mean sum of strengths, past which bonds are tried first; near the critical point.
+constexpr double most_pull_for_labels = 3.1;
+// A draw starts this part further back than its trial; further restarts less often, and costs more.
+constexpr Index spare_divisor = 3;
+
 // The sweeps that the copies take to meet in a trial. To give up on a real run would favour the
 // fields that come quickly, so the trial alone decides, and has random numbers of its own.
 std::optional<Index> time_to_meet(Coupling& coupling) {
@@ -39,7 +44,7 @@ Coupled draw_from_the_past(const Graph& graph, const Index n_draws, const std::u
   // Labels are cheaper to update than bonds, but slow to meet near the critical point and past it.
   std::array makers{couple_labels, couple_bonds};
   const double pull = std::accumulate(graph.factors.begin(), graph.factors.end(), 0.0);
-  if (pull > 3.1 * double(graph.n_nodes())) std::swap(makers[0], makers[1]);
+  if (pull > most_pull_for_labels * double(graph.n_nodes())) std::swap(makers[0], makers[1]);
 
   Coupled outcome = Coupled::not_monotone;
   runtime.expect_steps(double(n_draws));
@@ -50,7 +55,7 @@ Coupled draw_from_the_past(const Graph& graph, const Index n_draws, const std::u
     const std::optional<Index> sweeps = time_to_meet(*coupling);
     if (!sweeps) continue;
     for (Index i = 0; i < n_draws; ++i) {
-      draw(*coupling, *sweeps + *sweeps / 3, stream_seed(seed, i),
+      draw(*coupling, *sweeps + *sweeps / spare_divisor, stream_seed(seed, i),
            labels + i * graph.law.n_pixels());
       runtime.finish_step();
     }

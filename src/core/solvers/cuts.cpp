@@ -171,7 +171,8 @@ void Cuts::set_edges(const Energy& terms, const int link, const Index begin, con
     flow_.add_gain(partner, gains[1]);
     flow_.set_edge(site, 2 * link, partner, std::max(cost, 0.0));
     if (cost >= 0) continue;
-    const double size = std::abs(neither) + std::abs(alone[0]) + std::abs(alone[1]) + std::abs(both);
+    const double size =
+        std::abs(neither) + std::abs(alone[0]) + std::abs(alone[1]) + std::abs(both);
     has_approximated_ |= cost < -Energy::rounding * std::abs(2 * half) * size;
   }
 }

@@ -25,7 +25,8 @@ class Cuts {
   // or for `most_rounds`.
   void expand(const Potentials& potentials, int most_rounds);
 
-  // Offers all pixels their label plus `step`, which suits ordered labels. Returns how many took it.
+  // Offers all pixels their label plus `step`, which suits ordered labels. Returns how many took
+  // it.
   Index shift(const Potentials& potentials, int step);
 
   // Whether a move has met a pair that no cut can express, and so may have missed a gain.

@@ -8,6 +8,9 @@
 namespace mrf2d {
 namespace {
 
+// Of two labels' potentials that are put in Potts form; more would round a node's energies away.
+constexpr double most_potts_range = 1e4;
+
 // A neighbour's potential, up to a constant: `strength` if the labels are equal, `lean` if the own
 // label is 1, and the like for the other pixel.
 struct PottsForm {
@@ -17,8 +20,7 @@ struct PottsForm {
 
 std::optional<PottsForm> potts_form(const FreePixels& law, const int d) {
   const auto at = [&](const int own, const int other) { return law.potential(d, own, other); };
-  // Huge potentials would round a node's own energies away.
-  if (law.n_labels() == 2 && law.range(d) < 1e4) {
+  if (law.n_labels() == 2 && law.range(d) < most_potts_range) {
     return PottsForm{((at(0, 0) + at(1, 1)) - (at(0, 1) + at(1, 0))) / 2,
                      ((at(1, 0) + at(1, 1)) - (at(0, 0) + at(0, 1))) / 2};
   }

@@ -68,8 +68,8 @@ class MaxFlow {
 
   std::vector<Index> offsets_;
   int degree_;
-  Index reach_;       // the largest offset
-  Index origin_ = 0;  // the site of the first node
+  Index reach_;              // the largest offset
+  Index origin_ = 0;         // the site of the first node
   LargeVector<Site> homes_;  // on a periodic lattice, the site that each site or ghost stands for
   LargeVector<Node> nodes_;
   LargeVector<Stock> stocks_;

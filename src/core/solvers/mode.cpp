@@ -15,6 +15,16 @@ namespace {
 constexpr int most_rounds = 100;
 constexpr int most_sweeps = 10000;
 
+// Annealing. More stages of slower cooling, and more cycles, find higher modes and take longer.
+constexpr int n_stages = 48;
+constexpr double cooling = 1.08;
+constexpr double first_coldness = 1.5;  // the neighbours' spread of log-odds; lower forgets more
+constexpr Index stage_updates = 400000;
+constexpr Index least_cycles = 8;
+constexpr Index most_cycles = 100;
+
+constexpr double usual_rounds = 6;  // of expansions, for the progress bar
+
 template <class Visit>
 void for_free_pixels(const Field& field, const double cost, Runtime& runtime, Visit visit) {
   runtime.for_stretches(field.lattice.n_pixels(), cost, [&](const Index begin, const Index end) {
@@ -105,11 +115,9 @@ Field anneal(const Field& field, const Potentials& potentials, Runtime& runtime)
   if (spread == 0) return field;
   const Index n_pixels = field.lattice.n_pixels();
   const Index n_labels = field.n_labels;
-  constexpr int n_stages = 48;
-  constexpr double cooling = 1.08;
-  const Index cycles = std::clamp<Index>(400000 / n_pixels, 8, 100);
+  const Index cycles = std::clamp(stage_updates / n_pixels, least_cycles, most_cycles);
 
-  double coldness = 1.5;
+  double coldness = first_coldness;
   const auto cooled = [&](const double* values, const Index size, std::vector<double>& copy) {
     if (values == nullptr) return values;
     copy.resize(size);
@@ -157,12 +165,12 @@ ModeSearch search_mode(Field& field, const Potentials& potentials, const ModeSea
     climb(field, potentials, runtime);
     return method;
   }
-  runtime.expect_steps(6.0 * field.n_labels);
+  runtime.expect_steps(usual_rounds * field.n_labels);
   const bool expressed = polish(field, potentials, runtime);
   if (method == ModeSearch::cut || (method == ModeSearch::best && expressed)) {
     return ModeSearch::cut;
   }
-  runtime.expect_steps(12.0 * field.n_labels + 48);
+  runtime.expect_steps(2 * usual_rounds * field.n_labels + n_stages);
   Field annealed = anneal(field, potentials, runtime);
   polish(annealed, potentials, runtime);
   if (total_energy(annealed, potentials) > total_energy(field, potentials)) {

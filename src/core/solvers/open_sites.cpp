@@ -30,7 +30,8 @@ OpenSites::OpenSites(LargeVector<Site> sites, const Field& field, const Energy& 
       is_open_(n_sites_),
       rivals_((field.n_labels + 7) / 8 * n_sites_) {
   for (const Site site : sites_) is_open_[site] = 1;
-  for (const Link& link : field.lattice.links()) ranges_.push_back(energy.pair_range(link.position));
+  for (const Link& link : field.lattice.links())
+    ranges_.push_back(energy.pair_range(link.position));
 }
 
 std::vector<Index> OpenSites::split(Runtime& runtime) {

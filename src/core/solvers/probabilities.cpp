@@ -9,6 +9,12 @@
 namespace mrf2d {
 namespace {
 
+// A logarithm is taken when a product falls so low. Lower takes fewer, but the next factors must
+// not underflow: one that may be exp(-600), or eight from a table.
+constexpr double least_product = 1e-40;
+constexpr double least_tabulated_product = 1e-100;
+constexpr double least_tabulated = 1e-25;
+
 // Multiplies probabilities while that is safe, to take few logarithms.
 template <int K>
 double sum_logs_of_products(const Field& field, const Conditional& law, const Index begin,
@@ -18,7 +24,7 @@ double sum_logs_of_products(const Field& field, const Conditional& law, const In
   double sum = 0;
   double product = 1;
   for (Index site = begin; site < end;) {
-    for (; site < end && product > 1e-40; ++site) {
+    for (; site < end && product > least_product; ++site) {
       const Label* at = &field.labels[site];
       if (*at == field.outside) continue;
       const double total = law.weights<K>(at, offsets, site, weights.data());
@@ -42,7 +48,7 @@ std::vector<double> tabulate_chances(const Conditional& law, const Index n_pixel
   for_patterns(law, [&](const Weights& weights, const double total) {
     for (int k = 0; k < n_labels; ++k) {
       row[k] = weights[k] / total;
-      is_tiny |= row[k] < 1e-25;
+      is_tiny |= row[k] < least_tabulated;
     }
     row += n_labels + 1;
   });
@@ -102,7 +108,7 @@ double sum_tabulated_logs(const Field& field, const std::vector<Index>& offsets,
         return Pair{chances[entries[i + j]], chances[entries[i + j + 8]]};
       };
       product *= ((at(0) * at(1)) * (at(2) * at(3))) * ((at(4) * at(5)) * (at(6) * at(7)));
-      if (std::min(product[0], product[1]) > 1e-100) continue;
+      if (std::min(product[0], product[1]) > least_tabulated_product) continue;
       sum += std::log(product[0]) + std::log(product[1]);
       product = Pair{1, 1};
     }

@@ -16,6 +16,7 @@
 namespace mrf2d {
 
 constexpr double lowest_log = -1e300;
+constexpr double most_kept_values = 0x1p25;  // of messages; more take memory, and spare passes
 
 // A scale says how weights are held. to_weights() makes plain ones in the same proportion, and
 // gives their sum.
@@ -91,12 +92,12 @@ class Recursion {
   template <class Begin, class Step>
   void go_back(Begin begin, Step step) {
     // Where all messages would not fit, some are kept and those between are worked out again.
-    constexpr double most_values = 0x1p25;
     const auto fan_for = [&](const int depth) {
       return std::max(2.0, std::ceil(std::pow(double(band_.size()), 1.0 / depth)));
     };
     int depth = 1;
-    while (fan_for(depth) > 2 && depth * fan_for(depth) * double(n_states()) > most_values) ++depth;
+    while (fan_for(depth) > 2 && depth * fan_for(depth) * double(n_states()) > most_kept_values)
+      ++depth;
     const auto visit = [&](const Index t, const double* before) {
       if (t + 1 == band_.size()) {
         std::vector<double> last(n_states() + 1);

@@ -17,8 +17,13 @@ struct Settling {
 
 class Schedule {
  public:
-  // A change of a probability by less than this is ignored.
+  // A change of a probability by less than this is ignored; lower is closer, and takes longer.
   static constexpr double tolerance = 1e-6;
+  // It gives up after so many sweeps; or passes over all nodes, or updates if those are more.
+  // Higher limits let slower laws settle, and hold up those that never do.
+  static constexpr Index most_sweeps = 10000;
+  static constexpr double least_passes = 500;
+  static constexpr double most_updates = 1e7;
 
   Schedule(const Graph& graph, Runtime& runtime)
       : graph_(graph), runtime_(runtime), rests_(graph.n_nodes()) {}
@@ -29,9 +34,8 @@ class Schedule {
   // wake(other). The node then rests, even if it has woken itself, unless update() gives true.
   template <class Update>
   Settling run(const double arc_cost, Update update) {
-    constexpr Index most_sweeps = 10000;
     const double n_nodes = std::max(1.0, double(graph_.n_nodes()));
-    const double most_passes = std::max(500.0, 1e7 / n_nodes);
+    const double most_passes = std::max(least_passes, most_updates / n_nodes);
     const double cost = arc_cost * (1 + double(graph_.n_arcs()) / n_nodes);
     runtime_.expect_steps(100);
     Settling result;

@@ -10,6 +10,9 @@
 namespace mrf2d {
 namespace {
 
+constexpr double most_plain_leverage = 600;  // past it weights may underflow, and logs are slower
+constexpr double least_mass = 1e-200;        // of a state that counts in a marginal
+
 // The most that pairs still to be completed can favour one state over another.
 double leverage(const Transfer& problem, const Band& band) {
   double open = 0;
@@ -31,7 +34,7 @@ template <class Use>
 void for_bands(const Transfer& problem, Use use) {
   problem.runtime.expect_steps(double(problem.bands.order.size()));
   for (const Band& band : problem.bands.bands) {
-    if (leverage(problem, band) < 600) {
+    if (leverage(problem, band) < most_plain_leverage) {
       use(Recursion<PlainScale>(problem.law, problem.bands, band, problem.runtime));
     } else {
       use(Recursion<LogScale>(problem.law, problem.bands, band, problem.runtime));
@@ -63,7 +66,7 @@ std::vector<double> step_back(const Transfer& problem, const double* before, con
       std::fill_n(to, n_labels, 0);
       for (Index k = 0; k < n_labels; ++k) {
         const double mass = later[k * n_rests + rest];
-        if (mass < 1e-200) continue;  // its weights may all have underflowed
+        if (mass < least_mass) continue;  // its weights may all have underflowed
         sums[k] += mass;
         weigh_oldest<Scale>(before, factors, n_labels, rest, k, weights.data());
         const double total = Scale::to_weights(weights.data(), n_labels);
