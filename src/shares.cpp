@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "bridge.h"
+#include "runtime/pair.h"
 
 using namespace mrf2d;
 
@@ -22,24 +23,34 @@ Rcpp::List cpp_shares(const Rcpp::List& layers) {
     from[k] = REAL(layers[k]);
     to[k] = REAL(shares[k]);
   }
-  std::array<double, 2> ends{};
+  Pair least{};
+  Pair most{};
   runtime.for_stretches(n_pixels, 2.0 * double(n_layers), [&](const Index begin, const Index end) {
-    auto [least, most] = ends;
-    for (Index i = begin; i < end; ++i) {
-      double total = 0;
+    const Pair equal = Pair{} + 1 / double(n_layers);
+    Pair low = least;
+    Pair high = most;
+    for (Index i = begin; i < end; i += 2) {
+      const Index j = std::min(i + 1, end - 1);
+      Pair total{};
       for (const double* layer : from) {
-        total += layer[i];
-        least = std::min(least, layer[i]);
-        most = std::max(most, layer[i]);
+        const Pair votes{layer[i], layer[j]};
+        total += votes;
+        low = votes < low ? votes : low;
+        high = votes > high ? votes : high;
       }
       for (Index k = 0; k < n_layers; ++k) {
-        to[k][i] = total <= 0 ? 1 / double(n_layers) : std::max(from[k][i] / total, 0.0);
+        const Pair share = Pair{from[k][i], from[k][j]} / total;
+        const Pair kept = total <= 0 ? equal : share < 0 ? Pair{} : share;
+        to[k][i] = kept[0];
+        to[k][j] = kept[1];
       }
     }
-    ends = {least, most};
+    least = low;
+    most = high;
   });
+  const Rcpp::NumericVector ends{std::min(least[0], least[1]), std::max(most[0], most[1])};
   return Rcpp::List::create(Rcpp::Named("shares") = shares,
-                            Rcpp::Named("ends") = Rcpp::NumericVector{ends[0], ends[1]});
+                            Rcpp::Named("ends") = ends);
 }
 
 // A matrix with the logarithm of each of the `layers` plus `floor` as a column.

@@ -1,10 +1,12 @@
 test_that("weights fall with the squared jump of each pair", {
   set.seed(1)
-  Y <- list(replace(matrix(rnorm(20), 5), 7, NA), matrix(rnorm(20), 5))
-  weights <- edge_weights(check_image(Y), rpositions(list(c(1, -1))), c(2, 0.5))
-  jump <- function(y) y[2:5, 1:3] - y[1:4, 2:4]
-  expected <- exp(-(4 * jump(Y[[1]])^2 + jump(Y[[2]])^2 / 4) / 2)
-  expect_equal(weights[1:4, 2:4, 1][!is.na(expected)], expected[!is.na(expected)])
+  Y <- list(replace(matrix(rnorm(120), 30), c(7, 50, 51), NA), matrix(rnorm(120), 30))
+  weigh <- function() edge_weights(check_image(Y), rpositions(list(c(1, -1))), c(2, 0.5))
+  jump <- function(y) y[2:30, 1:3] - y[1:29, 2:4]
+  expected <- array(NA_real_, c(30, 4, 1))
+  expected[1:29, 2:4, 1] <- exp(-(4 * jump(Y[[1]])^2 + jump(Y[[2]])^2 / 4) / 2)
+  expect_equal(weigh(), replace(expected, is.na(expected), ordinary_weight), tolerance = 1e-13)
+  expect_same_everywhere(weigh)
 })
 
 test_that("a channel of noise, or an outlier, does not hide an edge", {

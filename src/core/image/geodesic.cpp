@@ -9,6 +9,12 @@
 namespace mrf2d {
 namespace {
 
+// Whether any of the next eight labels of either is `outside`.
+bool has_gap(const Label* first, const Label* second, const Label outside) {
+  using Bytes = Label __attribute__((vector_size(8)));
+  return std::uint64_t((load<Bytes>(first) == outside) | (load<Bytes>(second) == outside)) != 0;
+}
+
 // Calls visit(pixel, site, length, link) on every stretch of a column whose pairs along that link
 // lie within the region.
 template <class Visit>
@@ -23,6 +29,7 @@ void for_pairs(const Field& region, const double cost, Runtime& runtime, Visit v
         const Label* first = labels + site;
         const Label* second = first + lattice.links()[link].offset;
         for (Index i = 0, from = 0; from < length; from = ++i) {
+          while (i + 8 <= length && !has_gap(first + i, second + i, region.outside)) i += 8;
           while (i < length && first[i] != region.outside && second[i] != region.outside) ++i;
           if (i > from) visit(pixel + from, site + from, i - from, link);
         }

@@ -10,7 +10,7 @@ namespace mrf2d {
 namespace {
 
 // Of the open sites. Sweeps end when one settles fewer: a lower share leaves less to cut.
-constexpr double least_settled = 0.02;
+constexpr double least_settled = 0.04;
 // Pixels that are swept to an end together. More repeat less at their borders, and miss the cache.
 constexpr Index least_window = 32768;
 // After a window in which few settled, so many are passed over; fewer miss less, and waste time.
@@ -93,7 +93,7 @@ class Elimination {
     // Pairs reach back from the window, and a sweep's last group of sites may run past it.
     const Index back = lattice.first_site();
     const Index stride = back + size + SettleJob::group;
-    planes_.resize((field_.n_labels + strengths_.size()) * stride);
+    planes_.assign((field_.n_labels + strengths_.size()) * stride, 0);
     fill_planes(first - back, stride, std::max<Index>(begin - back, 0),
                 std::min(end + SettleJob::group, lattice.n_pixels()));
     // Each term of a difference is rounded by less than 1.
