@@ -37,7 +37,7 @@ open_raster <- function(x, name, slice = NULL, keep_codes = FALSE) {
 
 #' `file`, `slice` as for `read_tiff()`. Gives NULL for a volume. Else a raster's `sides`, `count`
 #' and `geometry`, the sides of a stored `block`, and `decode(window)`, which gives a list of
-#' upright channels. There may be a `hold(window)` too, which is like `hold_channels()`.
+#' upright channels. There may be a `hold` too, which takes the place of `channel_holder()`'s.
 #' @noRd
 open_tiff <- function(file, slice) {
   tiff <- describe_tiff(file, slice)
@@ -65,7 +65,7 @@ open_terra <- function(x, file) {
   list(
     sides = geometry$dim, count = terra::nlyr(x), geometry = geometry, block = unname(block),
     legends = raster_legends(x),
-    decode = function(window) lapply(raster_scans(x, file, window), stand_upright)
+    decode = function(window) raster_channels(x, file, window)
   )
 }
 
@@ -73,11 +73,11 @@ open_terra <- function(x, file) {
 #' `raster` list, as from `open_tiff()`. Gives `function(window)`.
 #' @noRd
 buffered_reader <- function(raster) {
-  hold <- raster$hold %||% function(window) hold_channels(raster, window)
+  hold <- raster$hold %||% channel_holder(raster)
   held <- decode <- NULL
   function(window) {
     if (is.null(held) || !holds_window(held, window)) {
-      held <<- decode <<- NULL
+      held <<- NULL
       width <- max_buffer_values %/% prod(window_sides(window)[2L], raster$count)
       wider <- window
       wider[[1L]][2L] <- min(raster$sides[1L], max(window[[1L]][2L], window[[1L]][1L] + width - 1))
@@ -88,26 +88,35 @@ buffered_reader <- function(raster) {
   }
 }
 
-#' Decode a window a few lines at a time, so that the decoder's copies stay small
-#' `raster` list, as from `open_tiff()`; `held` a window. Gives a function like `raster$decode`, for
-#' the windows within it.
+#' Hold windows of a raster, each in the place of the one before
+#' `raster` list, as from `open_tiff()`. Gives a function(held) of a window. That gives a function
+#' like `raster$decode`, which serves the windows within it until the next call.
 #' @noRd
-hold_channels <- function(raster, held) {
+channel_holder <- function(raster) {
+  # A few lines at a time, so that the decoder's copies stay small.
   height <- max(raster$block[2L], max_chunk_values %/% prod(raster$sides[1L], raster$count), 1)
-  sides <- window_sides(held)
-  collect_garbage(prod(sides, raster$count)) # the window before this one
   channels <- NULL
-  for (lines in even_runs(sides[2L], height)) {
+  copy_lines <- function(held, lines) {
     part <- raster$decode(list(held[[1L]], held[[2L]][1L] - 1 + lines))
-    channels <- channels %||% lapply(part, function(values) matrix(0, sides[1L], sides[2L]))
-    for (k in seq_along(part)) channels[[k]][, lines[1L]:lines[2L]] <- part[[k]]
+    sides <- window_sides(held)
+    if (is.null(channels) || any(dim(channels[[1L]]) < sides)) {
+      channels <<- NULL
+      channels <<- lapply(part, function(values) matrix(0, sides[1L], sides[2L]))
+    }
+    for (k in seq_along(part)) channels[[k]][seq_len(sides[1L]), lines[1L]:lines[2L]] <<- part[[k]]
+    sum(lengths(part))
   }
-  part <- NULL
-  function(window) lapply(channels, cut_window, window, held)
+  function(held) {
+    for (lines in even_runs(window_sides(held)[2L], height)) {
+      size <- copy_lines(held, lines)
+      collect_garbage(size)
+    }
+    function(window) lapply(channels, cut_window, window, held)
+  }
 }
 
-#' The same for our own decoder, which keeps samples as narrow as they are stored, in one place
-#' `tiff` from `describe_tiff()`. Gives a function(held), whose result serves until its next call.
+#' The same for our own decoder, which keeps samples as narrow as they are stored
+#' `tiff` from `describe_tiff()`.
 #' @noRd
 sample_holder <- function(tiff) {
   force(tiff)

@@ -11,9 +11,10 @@ check_live_raster <- function(raster, file) {
   })
 }
 
+#' The upright channels of part of a raster
 #' `raster` a `SpatRaster`; `file` list with `name` and `label`; `window` the part to read.
 #' @noRd
-raster_scans <- function(raster, file, window = whole_window(dim(raster)[2:1])) {
+raster_channels <- function(raster, file, window = whole_window(dim(raster)[2:1])) {
   sides <- window_sides(window)
   check_declared_size(file, sides, terra::nlyr(raster))
   refuse <- function(fault) {
@@ -21,12 +22,14 @@ raster_scans <- function(raster, file, window = whole_window(dim(raster)[2:1])) 
   }
   values <- watch_library(on_fault = refuse, fatal = gdal_faults, terra::values(
     raster,
-    mat = TRUE, row = nrow(raster) + 1 - window[[2L]][2L], nrows = sides[2L],
+    mat = FALSE, row = nrow(raster) + 1 - window[[2L]][2L], nrows = sides[2L],
     col = window[[1L]][1L], ncols = sides[1L]
   ))
-  scans <- lapply(seq_len(ncol(values)), function(k) `dim<-`(values[, k], sides))
-  names(scans) <- make.unique(names(raster))
-  scans
+  dim(values) <- c(sides[1L], length(values) / sides[1L])
+  channels <- lapply(seq_len(terra::nlyr(raster)), function(k) {
+    values[, k * sides[2L] + 1L - seq_len(sides[2L]), drop = FALSE]
+  })
+  stats::setNames(channels, make.unique(names(raster)))
 }
 
 #' `file` list with a `label`.

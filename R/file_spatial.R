@@ -81,7 +81,7 @@ stars_layers <- function(values, cells, raster) {
 #' @noRd
 import_raster <- function(raster, file) {
   check_raster_values(raster, file)
-  channels <- lapply(raster_scans(raster, file), stand_upright)
+  channels <- raster_channels(raster, file)
   assemble_image(channels, raster_geometry(raster), raster_legends(raster))
 }
 

@@ -28,8 +28,7 @@ decode_page <- function(page, window, file, decoder, no_data = rep(NA_real_, pag
   sides <- window_sides(window)
   check_declared_size(file, sides, page$samples)
   if (decoder == "gdal") {
-    planes <- apply_bands(decode_with_gdal(page, corner, sides, file), list(no_data = no_data))
-    return(lapply(planes, stand_upright))
+    return(apply_bands(decode_with_gdal(page, corner, sides, file), list(no_data = no_data)))
   }
   held <- page$held %||% unpacked_blocks(page, window, file)
   cpp_read_blocks(held$words, held$blocks, tiff_coding(page), as.double(no_data), corner, sides)
@@ -162,7 +161,7 @@ declared_no_data <- function(page) {
   suppressWarnings(as.numeric(page$no_data %||% NA))
 }
 
-#' Scan lines of part of a page, from GDAL
+#' The planes of `decode_page()`, from GDAL
 #' `page`, `file` as for `decode_page()`; `corner`, `sides` numeric(2), the first pixel, counted
 #' from 0, and the size of the part.
 #' @noRd
@@ -179,7 +178,7 @@ decode_with_gdal <- function(page, corner, sides, file) {
   virtual <- tempfile(fileext = ".vrt")
   on.exit(unlink(virtual))
   writeLines(virtual_raster(source, page$samples, corner, sides), virtual, useBytes = TRUE)
-  planes <- unname(raster_scans(decode(file, terra::rast(virtual), gdal_faults), file))
+  planes <- unname(raster_channels(decode(file, terra::rast(virtual), gdal_faults), file))
   # Before version 3.7, GDAL takes signed bytes for unsigned ones.
   if (has_signed_bytes(page)) lapply(planes, function(v) v - 256 * (v > 127)) else planes
 }

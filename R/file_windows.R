@@ -1,6 +1,6 @@
 # A window is a part of an image: a `list` with the first and the last pixel along x and along y.
 
-max_chunk_values <- 2^22 # decoded at once; a decoder's copies grow with it
+max_chunk_values <- 2^21 # decoded at once; a decoder's copies grow with it
 
 #' `sides` numeric, the size of an image.
 #' @noRd
