@@ -181,6 +181,10 @@ cpp_transfer_mode <- function(asked, most_states) {
     .Call(`_mrf2d_cpp_transfer_mode`, asked, most_states)
 }
 
+cpp_follow_path <- function(run, model, scales, cycles) {
+    .Call(`_mrf2d_cpp_follow_path`, run, model, scales, cycles)
+}
+
 cpp_patch_numbers <- function(labels, lattice) {
     .Call(`_mrf2d_cpp_patch_numbers`, labels, lattice)
 }

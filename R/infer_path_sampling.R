@@ -9,6 +9,10 @@ least_steps <- c(updates = 5e6, lowest = 100, highest = 500)
 # A short trial underrates the parts where chains are slow, so long trips are planned by a second
 # one. It has this share of their steps; a larger one plans better, and leaves them less time.
 second_trial <- 1 / 16
+# Where a chain is slow, it takes a stride of several cycles for each new law and reading of the
+# energy. This is their cost in cycles; more gives longer strides, which average less quick noise.
+reading_cost <- 1.5
+longest_stride <- 4 # cycles; more save little
 noise_budget <- 2e9 # nanoseconds that may go to lowering the noise
 lag_budget <- c(updates = 8e7, growth = 16) # of a chain that lags: in all, and beside the fewest
 # Against exact values, the middle of the two directions was off by up to a tenth of their gap, or
@@ -26,12 +30,12 @@ path_log_constant <- function(model, labels, fixed, steps, verbose) {
   affordable <- round(least_steps[["updates"]] / size)
   least <- 4 * (steps %||% min(least_steps[["highest"]], max(least_steps[["lowest"]], affordable)))
   scales <- first_scales(model, max(2 * n_path_parts, least %/% 6))
-  trial <- round_trips(path, scales, trip_counts[["trial"]], verbose)
+  trial <- round_trips(path, list(scales = scales), trip_counts[["trial"]], verbose)
   found <- if (is.null(steps)) {
     most <- min(lag_budget[["growth"]] * least, lag_budget[["updates"]] / size)
     precise_trips(path, trial, least, most, verbose)
   } else {
-    round_trips(path, trial$rescale(steps), trip_counts[["given_steps"]], verbose)
+    round_trips(path, trial$replan(steps)["scales"], trip_counts[["given_steps"]], verbose)
   }
   if (found$uneven) {
     caution(
@@ -66,11 +70,11 @@ precise_trips <- function(path, trial, least, most, verbose) {
   steps <- ceiling(max(least, min(affordable, trial$steps * (trial$noise / path_error)^2)))
   found <- trial
   if (steps * second_trial > 2 * trial$steps) {
-    found <- round_trips(path, trial$rescale(ceiling(steps * second_trial)), n_trips, verbose)
+    found <- round_trips(path, trial$replan(ceiling(steps * second_trial)), n_trips, verbose)
     steps <- steps - found$steps
   }
   repeat {
-    found <- round_trips(path, found$rescale(steps), n_trips, verbose)
+    found <- round_trips(path, found$replan(steps), n_trips, verbose)
     if (found$bias <= max(found$noise, path_error / 2) || 2 * steps > most) break
     steps <- floor(min(4 * steps, most))
   }
@@ -88,16 +92,20 @@ first_scales <- function(model, steps) {
 }
 
 #' The integral of the energy along the path, from chains that go up it and down it
-#' `path` list with the `model`; `verbose` as given; `scales` numeric, rising from 0 to 1; `n_trips`
-#' integer(1). Gives a list as from `judge_trips()`, with `steps`, and a better plan for another
-#' time: `rescale(steps)` gives its scales, and `step_cost` the rough nanoseconds of one of its
-#' steps.
+#' `path` list with the `model`; `plan` list with `scales`, rising from 0 to 1, and any `strides`,
+#' one per step; `n_trips` integer(1); `verbose` as given. Gives a list as from `judge_trips()`,
+#' with `steps`, a better plan from `replan(steps)`, and the rough nanoseconds of its `step_cost`.
 #' @noRd
-round_trips <- function(path, scales, n_trips, verbose) {
+round_trips <- function(path, plan, n_trips, verbose) {
+  scales <- plan$scales
   steps <- length(scales) - 1L
   part <- as.integer(ceiling(seq_len(steps) * min(n_path_parts, steps) / steps))
+  # The steps at which the energy is read: one in each stride, and the last of each part.
+  passed <- floor(cumsum(rep_len(1 / (plan$strides %||% 1), steps)))
+  read <- which(diff(c(0, passed)) > 0 | !duplicated(part, fromLast = TRUE))
   trips <- map_jobs(seq_len(n_trips), round_trip,
-    path = path, scales = scales, part = part, label = "Sampling", verbose = verbose
+    path = path, scales = scales[c(1L, read + 1L)], cycles = diff(c(0L, read)), part = part[read],
+    label = "Sampling", verbose = verbose
   )
   column <- function(name) vapply(trips, function(trip) trip[, name], numeric(max(part)))
   rising <- column("rising")
@@ -112,26 +120,47 @@ round_trips <- function(path, scales, n_trips, verbose) {
   shares <- sqrt(variances * lengths / costs) + 1e-100
   shares <- shares + mean(shares) / 8
   marks <- c(0, cumsum((shares / lengths)[part]))
-  c(judge_trips(rising, falling, sum(!is.na(path$start))), list(
-    steps = steps, step_cost = sum(shares * costs) / sum(shares),
-    rescale = function(steps) stats::approx(marks, scales, n = steps + 1)$y
-  ))
+  ends <- scales[c(1L, cumsum(lengths) + 1L)]
+  times <- part_times(ends, rowMeans(rising + falling) / 2, variances * lengths)
+  strides <- pmin(longest_stride, sqrt(pmax(1, reading_cost * (times - 1))))
+  replan <- function(steps) {
+    scales <- stats::approx(marks, scales, n = steps + 1)$y
+    list(scales = scales, strides = strides[findInterval(scales[-1L], ends, all.inside = TRUE)])
+  }
+  c(
+    judge_trips(rising, falling, sum(!is.na(path$start))),
+    list(steps = steps, step_cost = sum(shares * costs) / sum(shares), replan = replan)
+  )
+}
+
+#' The energy's autocorrelation time in each part of the path
+#'
+#' The variance of the energy is the slope of its mean along the path.
+#' `ends` numeric, the scales around the parts; `integrals` numeric, of the energy over each;
+#' `variances` numeric, those of the integrals times their cycles.
+#' @noRd
+part_times <- function(ends, integrals, variances) {
+  widths <- diff(ends)
+  slopes <- diff(integrals / widths) / diff(ends[-1L] - widths / 2)
+  # The steeper of the two sides errs towards short strides.
+  times <- variances / widths^2 / pmax(c(0, slopes), c(slopes, 0))
+  replace(times, !is.finite(times), 1)
 }
 
 #' One chain up the path and one down
 #' `trip` integer(1), not used; `path` list with the `model`; `scales` numeric, rising from 0 to 1;
-#' `part` numeric, that of the path to which each step belongs. Gives a matrix with each part's
-#' integral, `rising` and `falling`, and its `cost`.
+#' `cycles`, `part` integer: those between each two scales, and the part of the path that they are
+#' in. Gives a matrix with each part's integral, `rising` and `falling`, and its `cost`.
 #' @noRd
-round_trip <- function(trip, path, scales, part) {
-  follow <- function(scales) {
-    cpp_anneal(chain_run(path$start, "auto", fixed = path$fixed), path$model, scales)
+round_trip <- function(trip, path, scales, cycles, part) {
+  follow <- function(scales, cycles) {
+    cpp_follow_path(chain_run(path$start, "auto", fixed = path$fixed), path$model, scales, cycles)
   }
   # A tally sees pairs twice a cycle, so a quarter step's lead leaves a gap that is the variance.
   # At a scale of 0, one cycle forgets the start.
-  lead <- diff(scales) / 4
-  up <- follow(c(0, scales[-length(scales)] + lead))
-  down <- follow(c(rep(1, 10 + length(part) %/% 8), rev(scales[-1L] - lead)))
+  lead <- diff(scales) / cycles / 4
+  up <- follow(c(0, scales[-length(scales)] + lead), c(1L, cycles))
+  down <- follow(c(1, rev(scales[-1L] - lead)), c(10L + sum(cycles) %/% 8L, rev(cycles)))
   energies <- cbind(rising = up$energies[-1L], falling = rev(down$energies)[seq_along(part)])
   rowsum(cbind(diff(scales) * energies, cost = up$costs[-1L]), part)
 }

@@ -66,6 +66,7 @@ class Blocks final : public Sampler {
   }
 
   void cycle(Random& random) override {
+    const bool tallies = tally_ != nullptr && !tally_->is_paused;
     const double cost = rule_->cost(*law_);
     // The quickest rules get no longer pieces, so that two threads can share a small lattice.
     Pieces pieces(planes_.length(), std::max(cost, 1.0));
@@ -84,10 +85,10 @@ class Blocks final : public Sampler {
                                offsets_.data(),
                                stream_seed(seed, begin)};
         rule_->update(sites, slot);
-        if (tally_ != nullptr) add_to_tally(sites);
+        if (tallies) add_to_tally(sites);
       });
     }
-    if (tally_ != nullptr) ++tally_->n_sweeps;
+    if (tallies) ++tally_->n_sweeps;
     // On a small field with many colours, setting each one up is most of the work.
     runtime_.spend(double(planes_.n_colours()) * (250 + 2 * law_->n_neighbours()));
     update_seam(random);

@@ -15,6 +15,7 @@ namespace mrf2d {
 struct EqualPairs {
   std::vector<std::atomic<Index>> counts;
   int n_sweeps = 0;
+  bool is_paused = false;
 };
 
 class Sampler {

@@ -83,7 +83,15 @@ class EnergyMeter {
     return 1000 + per_pair * double(field.lattice.n_pixels()) * field.lattice.n_positions();
   }
 
-  // After a cycle.
+  // Only the last cycle is tallied.
+  void run(const int cycles) {
+    tally_.is_paused = true;
+    if (cycles > 1) chain_.run(cycles - 1);
+    tally_.is_paused = false;
+    chain_.run(1);
+  }
+
+  // After a run.
   double read() {
     if (tally_.n_sweeps == 0) return pair_energy(chain_.field(), potentials_, runtime_);
     double sum = 0;
@@ -115,7 +123,7 @@ double pair_energy(const Field& field, const Potentials& potentials, Runtime& ru
 }
 
 Annealing anneal(Chain& chain, const Potentials& potentials, const std::vector<double>& scales,
-                 Runtime& runtime) {
+                 Runtime& runtime, const std::vector<int>& cycles) {
   const Field& field = chain.field();
   const Lattice& lattice = field.lattice;
   std::vector<double> scaled(Index{field.n_labels} * field.n_labels * lattice.n_positions());
@@ -127,7 +135,7 @@ Annealing anneal(Chain& chain, const Potentials& potentials, const std::vector<d
                    [scale](const double potential) { return scale * potential; });
     const double before = runtime.spent();
     chain.set_theta(scaled.data());
-    chain.run(1);
+    meter.run(cycles[found.costs.size() % cycles.size()]);
     found.costs.push_back(std::round(runtime.spent() - before + meter.cost()));
     found.energies.push_back(meter.read());
   }

@@ -16,9 +16,10 @@ struct Annealing {
   std::vector<double> costs;     // rough nanoseconds
 };
 
-// Runs one cycle at each of `scales` times theta, and measures the energy in or after each.
+// Runs `cycles`, which are recycled, at each of `scales` times theta. Measures the energy in or
+// after the last at each.
 Annealing anneal(Chain& chain, const Potentials& potentials, const std::vector<double>& scales,
-                 Runtime& runtime);
+                 Runtime& runtime, const std::vector<int>& cycles = {1});
 
 }  // namespace mrf2d
 
