@@ -20,7 +20,9 @@ max_paired_labels <- 8L # for counts of each kind of pair; with more, most of th
 #'
 #' @section Where it fails:
 #' No p-value is below `1 / (nsim + 1)`. The regression is linear, so the level is approximate on
-#' small fields. Only pairs are counted: a model can pass and still miss larger shapes.
+#' small fields. There a strongly dependent model from [fit_pl()] may be rejected twice as often as
+#' it should be: fit it by [fit_ml()]. Only pairs are counted: a model can pass and still miss
+#' larger shapes.
 #'
 #' @param fit An [mrfout].
 #' @param positions An [mrfi] object: the positions to check beside those of the model. `NULL`

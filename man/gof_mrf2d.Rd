@@ -70,7 +70,9 @@ twice. A warning says if it is then above 0.6.
 \section{Where it fails}{
 
 No p-value is below \code{1 / (nsim + 1)}. The regression is linear, so the level is approximate on
-small fields. Only pairs are counted: a model can pass and still miss larger shapes.
+small fields. There a strongly dependent model from \code{\link[=fit_pl]{fit_pl()}} may be rejected twice as often as
+it should be: fit it by \code{\link[=fit_ml]{fit_ml()}}. Only pairs are counted: a model can pass and still miss
+larger shapes.
 }
 
 \examples{
