@@ -3,7 +3,8 @@
 #' With `filename`, [segment_image()], [smooth_labels()] and [predict.hmrfout()] write their result
 #' to that file. A large raster is then never held whole. It may be a TIFF or GeoTIFF file, a
 #' `SpatRaster` of any format, or a list of those with a channel or more in each. Masks, training
-#' labels and covariates are read in parts too, if they come in those forms.
+#' labels and covariates are read in parts too, if they come in those forms. A TIFF is read sooner
+#' by its name than as a `SpatRaster`, and in less memory.
 #'
 #' 1. **Learning.** Patches of 60 x 60 pixels are taken from all over the raster, with up to 2,048
 #'    more pixels of each class in `train`, and what surrounds them. The classes, the strength, the

@@ -20,7 +20,7 @@ class Batch {
   explicit Batch(const int n_classes)
       : n_classes_(n_classes),
         rows_(n_classes * batch_size),
-        floats_(2 * n_classes * float_stride) {}
+        floats_(n_classes * float_stride * 2) {}
   virtual ~Batch() = default;
 
   // Fills the rows with the log-densities of `size` of the region's sites, from number `first` on.
