@@ -49,8 +49,7 @@ Rcpp::List cpp_shares(const Rcpp::List& layers) {
     most = high;
   });
   const Rcpp::NumericVector ends{std::min(least[0], least[1]), std::max(most[0], most[1])};
-  return Rcpp::List::create(Rcpp::Named("shares") = shares,
-                            Rcpp::Named("ends") = ends);
+  return Rcpp::List::create(Rcpp::Named("shares") = shares, Rcpp::Named("ends") = ends);
 }
 
 // A matrix with the logarithm of each of the `layers` plus `floor` as a column.

@@ -186,7 +186,8 @@ test_that("settling sure pixels loses no mode, and no expansion, under Potts pot
       outer(1 - diag(n), -runif(length(R), 0, 0.6))
     })
     sides <- c(dim(problem$Z), nrow(problem$theta))
-    problem$options[c("alpha", "boundary")] <- list(array(rnorm(prod(sides), sd = 2), sides), "free")
+    problem$options$alpha <- array(rnorm(prod(sides), sd = 2), sides)
+    problem$options$boundary <- "free"
     found <- mode_of(problem, "cut")
     all <- standing(problem, found)
     changed <- replace(t(all$fields), t(all$fields) == c(found), NA)
