@@ -26,7 +26,7 @@
 #' @inheritParams rmrf2d
 #' @param init_Z A matrix or three-dimensional array of labels, with `NA` outside the region: the
 #'   start of a search, and the labels of fixed pixels. Or a vector of two or three sides, to start
-#'   from the labels that `alpha` favours.
+#'   from the labels that `alpha` favours. Cuts of a Potts model offer those to any start.
 #' @param method A string: `"auto"`, `"exact"`, `"cut"`, `"anneal"` or `"icm"`.
 #' @return An integer array of labels, with `NA` outside the region. Its attribute `method` names
 #'   the method that ran, and `exact` is `TRUE` if the field is certain to be a mode.

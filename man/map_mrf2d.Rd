@@ -19,7 +19,7 @@ map_mrf2d(
 \arguments{
 \item{init_Z}{A matrix or three-dimensional array of labels, with \code{NA} outside the region: the
 start of a search, and the labels of fixed pixels. Or a vector of two or three sides, to start
-from the labels that \code{alpha} favours.}
+from the labels that \code{alpha} favours. Cuts of a Potts model offer those to any start.}
 
 \item{mrfi}{An \link{mrfi} object: the interacting positions.}
 

@@ -22,7 +22,11 @@ Rcpp::IntegerVector cpp_search_mode(SEXP labels, SEXP fixed, const Rcpp::List& l
   Runtime runtime = make_runtime(progress);
   const Model model(law);
   Field field = field_from_r(labels, model, runtime, fixed);
-  if (!has_start) favour_own_terms(field, model.potentials, runtime);
+  if (!has_start) {
+    favour_own_terms(field, model.potentials, runtime);
+  } else if (ModeSearch{method} != ModeSearch::icm) {
+    try_own_terms(field, model.potentials, runtime);
+  }
   const ModeSearch ran = search_mode(field, model.potentials, ModeSearch{method}, runtime);
   Rcpp::IntegerVector found = field_to_r(field, model, runtime);
   found.attr("method") = static_cast<int>(ran);

@@ -210,9 +210,19 @@ test_that("on a large lattice, cuts that settle no pixel cannot improve on those
       map_mrf2d(start, R, theta, NULL, fixed, "cut", alpha, weights = weights)
     }
     expect_same_everywhere(function() cut(Z, theta))
-    found <- cut(Z, theta)
+    found <- cut(cut(cut(Z, theta), theta), theta) # each offers what alpha favours once more
     expect_identical(found[fixed], Z[fixed])
     # Potentials that are not quite Potts's leave every pixel open.
     expect_identical(cut(found, replace(theta, 1, 1e-12)), found)
   }
+})
+
+test_that("cuts from a start of noise do as well as from the labels that alpha favours", {
+  set.seed(13)
+  alpha <- array(rnorm(80 * 80 * 5, sd = 2), c(80, 80, 5))
+  cut <- function(start) map_mrf2d(start, mrfi(1), potts(-0.7, 4), method = "cut", alpha = alpha)
+  energy <- function(Z) {
+    sum(alpha[seq_along(Z) + length(Z) * c(Z)]) - 0.7 * sum(diff(Z) != 0, diff(t(Z)) != 0)
+  }
+  expect_gt(energy(cut(random_field(c(80, 80), 5))), energy(cut(c(80, 80))) - 0.5)
 })

@@ -36,7 +36,7 @@ bool Cuts::improve(const Potentials& potentials, const int most_rounds) {
 bool Cuts::solve(const Potentials& potentials) {
   if (field_.n_labels == 1) return true;
   if (field_.n_labels > 2 || !align(potentials)) return false;
-  move_all(potentials, [](const Label label) { return 1 - label; });
+  move_all(potentials, [](Index, const Label label) { return 1 - label; });
   return true;
 }
 
@@ -66,7 +66,12 @@ void Cuts::expand(const Potentials& potentials, const int most_rounds) {
 
 Index Cuts::shift(const Potentials& potentials, const int step) {
   const int last = field_.n_labels - 1;
-  return move_all(potentials, [=](const Label label) { return std::clamp(label + step, 0, last); });
+  return move_all(potentials,
+                  [=](Index, Label label) { return std::clamp(label + step, 0, last); });
+}
+
+void Cuts::fuse(const Potentials& potentials, const Field& other) {
+  move_all(potentials, [&](const Index site, Label) { return other.labels[site]; });
 }
 
 // Gives the open sites.
@@ -76,13 +81,12 @@ LargeVector<Site> Cuts::settle(const Energy& energy) {
   return open;
 }
 
-// One move, in which each free pixel may take offer(its label).
+// One move, in which each free pixel may take offer(site, its label).
 template <class Offer>
 Index Cuts::move_all(const Potentials& potentials, Offer offer) {
   const Energy energy(field_, potentials);
   movers_ = settle(energy);
-  find_movers(movers_.data(), movers_.data() + movers_.size(),
-              [=](Index, const Label own) { return offer(own); });
+  find_movers(movers_.data(), movers_.data() + movers_.size(), offer);
   const Index moved = move(energy);
   field_.refresh_ghosts();
   return moved;

@@ -29,6 +29,9 @@ class Cuts {
   // it.
   Index shift(const Potentials& potentials, int step);
 
+  // Offers all pixels their label in another field.
+  void fuse(const Potentials& potentials, const Field& other);
+
   // Whether a move has met a pair that no cut can express, and so may have missed a gain.
   bool has_approximated() const { return has_approximated_; }
 

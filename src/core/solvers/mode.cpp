@@ -7,6 +7,7 @@
 #include "samplers/chain.h"
 #include "solvers/cuts.h"
 #include "solvers/energy.h"
+#include "solvers/persistency.h"
 
 namespace mrf2d {
 namespace {
@@ -157,6 +158,14 @@ void favour_own_terms(Field& field, const Potentials& potentials, Runtime& runti
     });
   });
   field.refresh_ghosts();
+}
+
+void try_own_terms(Field& field, const Potentials& potentials, Runtime& runtime) {
+  if (potentials.pixel_alpha == nullptr || field.n_labels < 2) return;
+  if (!link_strengths(field, Energy(field, potentials))) return;
+  Field favoured = field;
+  favour_own_terms(favoured, potentials, runtime);
+  Cuts(field, runtime).fuse(potentials, favoured);
 }
 
 ModeSearch search_mode(Field& field, const Potentials& potentials, const ModeSearch method,

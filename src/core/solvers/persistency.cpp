@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "kernels/simd.h"
 
@@ -17,22 +16,6 @@ constexpr Index least_window = 32768;
 constexpr int skipped_windows = 7;
 
 using Planes = LargeVector<std::int16_t>;
-
-// For each link, the potential of an equal pair less that of an unequal one, if that is all.
-std::optional<std::vector<double>> link_strengths(const Field& field, const Energy& energy) {
-  std::vector<double> strengths;
-  for (const Link& link : field.lattice.links()) {
-    const double equal = energy.pair(0, 0, link.position);
-    const double unequal = energy.pair(0, 1, link.position);
-    for (int a = 0; a < field.n_labels; ++a) {
-      for (int b = 0; b < field.n_labels; ++b) {
-        if (energy.pair(a, b, link.position) != (a == b ? equal : unequal)) return std::nullopt;
-      }
-    }
-    strengths.push_back(equal - unequal);
-  }
-  return strengths;
-}
 
 Index count_open(const std::int16_t* states, const Index size) {
   int count = 0;  // a lattice has fewer than 2^31 pixels
@@ -154,6 +137,21 @@ class Elimination {
 };
 
 }  // namespace
+
+std::optional<std::vector<double>> link_strengths(const Field& field, const Energy& energy) {
+  std::vector<double> strengths;
+  for (const Link& link : field.lattice.links()) {
+    const double equal = energy.pair(0, 0, link.position);
+    const double unequal = energy.pair(0, 1, link.position);
+    for (int a = 0; a < field.n_labels; ++a) {
+      for (int b = 0; b < field.n_labels; ++b) {
+        if (energy.pair(a, b, link.position) != (a == b ? equal : unequal)) return std::nullopt;
+      }
+    }
+    strengths.push_back(equal - unequal);
+  }
+  return strengths;
+}
 
 LargeVector<Site> settle_sure_sites(Field& field, const Energy& energy, Runtime& runtime) {
   const Lattice& lattice = field.lattice;

@@ -4,9 +4,15 @@
 #ifndef MRF2D_CORE_PERSISTENCY_H
 #define MRF2D_CORE_PERSISTENCY_H
 
+#include <optional>
+#include <vector>
+
 #include "solvers/energy.h"
 
 namespace mrf2d {
+
+// For each link, the potential of an equal pair less that of an unequal one, if that is all.
+std::optional<std::vector<double>> link_strengths(const Field& field, const Energy& energy);
 
 // Gives the settled pixels their labels, and lists the other free sites in order. It settles none
 // unless the potentials are Potts's and the edges free.
