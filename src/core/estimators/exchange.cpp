@@ -141,8 +141,11 @@ Exchange::Pool Exchange::draw_pool(const Index size) {
     auxiliary_.set_parameters(pool.points[i].data());
     auxiliary_.run(plan_.cycles);
     const Numbers statistics = auxiliary_.statistics();
-    auxiliary_.set_labels(held_);
     for (const Numbers& x : pool.points) pool.logs[i].push_back(dot(x.data(), statistics));
+    // Fields from one start share its slowest patterns, so the start moves on, as after a bridge.
+    const double gain = (pool.logs[0][i] - pool.logs[0][0]) + (pool.logs[i][0] - pool.logs[i][i]);
+    if (std::log(unit_interval(random_.bits())) < gain) auxiliary_.copy_labels(held_);
+    auxiliary_.set_labels(held_);
   }
   return pool;
 }
