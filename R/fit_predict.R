@@ -7,10 +7,11 @@ slope_step <- 1e-6 # of a standard error; longer meets curvature, shorter roundi
 #' `type = "marginal"` it fills gaps instead: it gives the law of each `NA` pixel given all the
 #' observed ones, by [marginals_mrf2d()].
 #'
-#' That law is too sure where the model fits only roughly, as on real maps. `type = "filled"` gives
-#' the best guess instead. It hides known pixels in the shape of the gaps, and regresses their
-#' labels on the labels' shares at several scales around them and on the fit's potentials. So it is
-#' about as sure as it is right, if the gaps hide the same kind of ground as the rest.
+#' The marginal law is too sure where the model fits only roughly, as on real maps.
+#' `type = "filled"` gives the best guess instead. It hides known pixels in the shape of the gaps,
+#' and regresses their labels on the labels' shares at several scales around them and on the fit's
+#' potentials. So it is about as sure as it is right, if the gaps hide the same kind of ground as
+#' the rest.
 #'
 #' A response residual is 1 for the observed label and 0 for the others, less the fitted
 #' probability \eqn{p}. A Pearson residual divides that by \eqn{\sqrt{p (1 - p)}}. If the model is

@@ -5,7 +5,7 @@
 #' \eqn{s_i s_j^\top} over each pixel \eqn{i} paired with itself and with each neighbour \eqn{j},
 #' where \eqn{s_i} is the score of pixel \eqn{i}'s conditional probability.
 #'
-#' For [fit_sa()] and [fit_ml()] it is the inverse of the covariance of the sufficient statistics
+#' For [fit_sa()] and [fit_ml()], `vcov()` inverts the covariance of the sufficient statistics
 #' at the estimate. That is simulated: by `fit_ml()` as it fits, and for `fit_sa()` on demand, from
 #' a fixed seed that leaves your random numbers alone. The standard errors are then right to about
 #' 4%, or 9% where the chain is slow.

@@ -41,7 +41,7 @@ simulate_agreement <- function(model) {
   strongest <- 2 * (2 + log(model$n_labels)) / nrow(rows)
   strengths <- seq(strongest, 0, length.out = curve_points)
   steps <- rep(strengths, each = curve_repeats)
-  energies <- cpp_anneal(chain_run(NULL, "auto"), torus, steps)$energies
+  energies <- cpp_anneal(chain_run(NULL, "auto"), torus, steps, cycles = 1L)$energies
   shares <- 1 + colMeans(matrix(energies, curve_repeats)[-1L, ]) / (prod(sides) * nrow(rows))
   cbind(rev(strengths), stats::isoreg(rev(shares))$yf + 1e-9 * seq_along(shares))
 }

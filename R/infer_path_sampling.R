@@ -154,7 +154,7 @@ part_times <- function(ends, integrals, variances) {
 #' @noRd
 round_trip <- function(trip, path, scales, cycles, part) {
   follow <- function(scales, cycles) {
-    cpp_follow_path(chain_run(path$start, "auto", fixed = path$fixed), path$model, scales, cycles)
+    cpp_anneal(chain_run(path$start, "auto", fixed = path$fixed), path$model, scales, cycles)
   }
   # A tally sees pairs twice a cycle, so a quarter step's lead leaves a gap that is the variance.
   # At a scale of 0, one cycle forgets the start.

@@ -7,14 +7,14 @@
 With \code{filename}, \code{\link[=segment_image]{segment_image()}}, \code{\link[=smooth_labels]{smooth_labels()}} and \code{\link[=predict.hmrfout]{predict.hmrfout()}} write their result
 to that file. A large raster is then never held whole. It may be a TIFF or GeoTIFF file, a
 \code{SpatRaster} of any format, or a list of those with a channel or more in each. Masks, training
-labels and covariates are read in parts too, if they come in those forms.
+labels and covariates are read in parts too, if they come in those forms. A TIFF is read sooner
+by its name than as a \code{SpatRaster}, and in less memory.
 }
 \details{
 \enumerate{
-\item \strong{Learning.} The raster is read once, and patches of 60 x 60 pixels are taken from all over
-it, with up to 2,048 more pixels of each class in \code{train} and what surrounds them, for which
-it is read again. The classes, the strength, the trend and the scale of edges are learnt from
-these, once. \code{predict()} learns nothing.
+\item \strong{Learning.} Patches of 60 x 60 pixels are taken from all over the raster, with up to 2,048
+more pixels of each class in \code{train}, and what surrounds them. The classes, the strength, the
+trend and the scale of edges are learnt from these, once. \code{predict()} learns nothing.
 \item \strong{Labelling.} The raster is labelled in tiles that reach 60 pixels into their neighbours, or
 more under a strong or wide prior. If they still disagree along their borders, a warning says
 so.
@@ -55,6 +55,7 @@ two if the classes are distinct and alike all over the raster. But:
 \item Estimates from patches have sampling error. Where classes shade into one another, as in a
 photograph, that can move a few per cent of the pixels. A class that covers very little may be
 missed. More \code{mrf2d.tile_pixels} help with both.
+\item A \code{bias}, given or chosen, is found on every few pixels. On photographs that moved up to 1\%.
 \item \code{"mcmc"} draws afresh in each tile.
 }
 }

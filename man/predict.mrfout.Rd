@@ -59,10 +59,11 @@ With \code{se.fit}, a list of two such: \code{fit} and \code{se.fit}.
 observed ones, by \code{\link[=marginals_mrf2d]{marginals_mrf2d()}}.
 }
 \details{
-That law is too sure where the model fits only roughly, as on real maps. \code{type = "filled"} gives
-the best guess instead. It hides known pixels in the shape of the gaps, and regresses their
-labels on the labels' shares at several scales around them and on the fit's potentials. So it is
-about as sure as it is right, if the gaps hide the same kind of ground as the rest.
+The marginal law is too sure where the model fits only roughly, as on real maps.
+\code{type = "filled"} gives the best guess instead. It hides known pixels in the shape of the gaps,
+and regresses their labels on the labels' shares at several scales around them and on the fit's
+potentials. So it is about as sure as it is right, if the gaps hide the same kind of ground as
+the rest.
 
 A response residual is 1 for the observed label and 0 for the others, less the fitted
 probability \eqn{p}. A Pearson residual divides that by \eqn{\sqrt{p (1 - p)}}. If the model is

@@ -49,7 +49,7 @@ negative Hessian of the log pseudo-likelihood, whose inverse alone is too small.
 where \eqn{s_i} is the score of pixel \eqn{i}'s conditional probability.
 }
 \details{
-For \code{\link[=fit_sa]{fit_sa()}} and \code{\link[=fit_ml]{fit_ml()}} it is the inverse of the covariance of the sufficient statistics
+For \code{\link[=fit_sa]{fit_sa()}} and \code{\link[=fit_ml]{fit_ml()}}, \code{vcov()} inverts the covariance of the sufficient statistics
 at the estimate. That is simulated: by \code{fit_ml()} as it fits, and for \code{fit_sa()} on demand, from
 a fixed seed that leaves your random numbers alone. The standard errors are then right to about
 4\%, or 9\% where the chain is slow.

@@ -12,14 +12,15 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // cpp_anneal
-Rcpp::List cpp_anneal(const Rcpp::List& run, const Rcpp::List& model, const std::vector<double>& scales);
-RcppExport SEXP _mrf2d_cpp_anneal(SEXP runSEXP, SEXP modelSEXP, SEXP scalesSEXP) {
+Rcpp::List cpp_anneal(const Rcpp::List& run, const Rcpp::List& model, const std::vector<double>& scales, const std::vector<int>& cycles);
+RcppExport SEXP _mrf2d_cpp_anneal(SEXP runSEXP, SEXP modelSEXP, SEXP scalesSEXP, SEXP cyclesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type scales(scalesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_anneal(run, model, scales));
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type cycles(cyclesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_anneal(run, model, scales, cycles));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -542,19 +543,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_follow_path
-Rcpp::List cpp_follow_path(const Rcpp::List& run, const Rcpp::List& model, const std::vector<double>& scales, const std::vector<int>& cycles);
-RcppExport SEXP _mrf2d_cpp_follow_path(SEXP runSEXP, SEXP modelSEXP, SEXP scalesSEXP, SEXP cyclesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type scales(scalesSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type cycles(cyclesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_follow_path(run, model, scales, cycles));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_patch_numbers
 SEXP cpp_patch_numbers(SEXP labels, const Rcpp::List& lattice);
 RcppExport SEXP _mrf2d_cpp_patch_numbers(SEXP labelsSEXP, SEXP latticeSEXP) {
@@ -854,7 +842,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_mrf2d_cpp_anneal", (DL_FUNC) &_mrf2d_cpp_anneal, 3},
+    {"_mrf2d_cpp_anneal", (DL_FUNC) &_mrf2d_cpp_anneal, 4},
     {"_mrf2d_cpp_pair_energy", (DL_FUNC) &_mrf2d_cpp_pair_energy, 2},
     {"_mrf2d_cpp_extremes", (DL_FUNC) &_mrf2d_cpp_extremes, 1},
     {"_mrf2d_cpp_ascend", (DL_FUNC) &_mrf2d_cpp_ascend, 6},
@@ -899,7 +887,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mrf2d_cpp_transfer_marginals", (DL_FUNC) &_mrf2d_cpp_transfer_marginals, 2},
     {"_mrf2d_cpp_transfer_draws", (DL_FUNC) &_mrf2d_cpp_transfer_draws, 4},
     {"_mrf2d_cpp_transfer_mode", (DL_FUNC) &_mrf2d_cpp_transfer_mode, 2},
-    {"_mrf2d_cpp_follow_path", (DL_FUNC) &_mrf2d_cpp_follow_path, 4},
     {"_mrf2d_cpp_patch_numbers", (DL_FUNC) &_mrf2d_cpp_patch_numbers, 2},
     {"_mrf2d_cpp_sieve", (DL_FUNC) &_mrf2d_cpp_sieve, 5},
     {"_mrf2d_cpp_regression", (DL_FUNC) &_mrf2d_cpp_regression, 1},

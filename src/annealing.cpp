@@ -7,9 +7,9 @@ using namespace mrf2d;
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_anneal(const Rcpp::List& run, const Rcpp::List& model,
-                      const std::vector<double>& scales) {
+                      const std::vector<double>& scales, const std::vector<int>& cycles) {
   Simulation sim(Run(run), model);
-  const Annealing found = anneal(sim.chain, sim.model.potentials, scales, sim.runtime);
+  const Annealing found = anneal(sim.chain, sim.model.potentials, scales, sim.runtime, cycles);
   return Rcpp::List::create(Rcpp::Named("energies") = found.energies,
                             Rcpp::Named("costs") = found.costs);
 }

@@ -1,9 +1,7 @@
-// Exact answers by the transfer recursion, and the energies that path sampling adds up.
+// Exact answers by the transfer recursion.
 #include <cmath>
 
 #include "query.h"
-#include "simulation.h"
-#include "solvers/annealing.h"
 #include "solvers/transfer.h"
 
 using namespace mrf2d;
@@ -64,13 +62,4 @@ Rcpp::IntegerVector cpp_transfer_mode(const Rcpp::List& asked, const double most
   Rcpp::IntegerVector labels = field_to_r(query.field, query.model, query.runtime);
   exact_mode(transfer_for(query, most_states), labels.begin());
   return labels;
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_follow_path(const Rcpp::List& run, const Rcpp::List& model,
-                           const std::vector<double>& scales, const std::vector<int>& cycles) {
-  Simulation sim(Run(run), model);
-  const Annealing found = anneal(sim.chain, sim.model.potentials, scales, sim.runtime, cycles);
-  return Rcpp::List::create(Rcpp::Named("energies") = found.energies,
-                            Rcpp::Named("costs") = found.costs);
 }

@@ -19,7 +19,7 @@ struct Annealing {
 // Runs `cycles`, which are recycled, at each of `scales` times theta. Measures the energy in or
 // after the last at each.
 Annealing anneal(Chain& chain, const Potentials& potentials, const std::vector<double>& scales,
-                 Runtime& runtime, const std::vector<int>& cycles = {1});
+                 Runtime& runtime, const std::vector<int>& cycles);
 
 }  // namespace mrf2d
 
