@@ -11,19 +11,23 @@ namespace {
 // takes more from other programs.
 constexpr std::chrono::microseconds stay_awake{100};
 
-// Waits until `ready()`: for a moment by giving way to any other thread, and then asleep.
+// Waits until `ready()`: for a moment by calling `idle()`, and then asleep.
 template <class Ready>
-void await(std::mutex& mutex, std::condition_variable& signal, const Ready ready) {
+void await(std::mutex& mutex, std::condition_variable& signal, void (*idle)(), const Ready ready) {
   const auto until = std::chrono::steady_clock::now() + stay_awake;
   while (!ready()) {
     if (std::chrono::steady_clock::now() < until) {
-      std::this_thread::yield();
+      idle();
     } else {
       std::unique_lock<std::mutex> lock(mutex);
       signal.wait(lock, ready);
     }
   }
 }
+
+// A worker gives way to any other thread. If the caller did, all would wait for its next turn.
+void give_way() { std::this_thread::yield(); }
+void keep_turn() {}
 
 }  // namespace
 
@@ -87,7 +91,7 @@ void Pool::run(const std::ptrdiff_t first, const std::ptrdiff_t last, const int 
     jobs_ = nullptr;
     places_ = 0;
   }
-  await(mutex_, finished_, [&] { return n_working_ == 0; });
+  await(mutex_, finished_, keep_turn, [&] { return n_working_ == 0; });
   jobs.rethrow();
 }
 
@@ -102,7 +106,7 @@ void Pool::grow_to(const int n_workers) {
 void Pool::serve() {
   std::uint64_t seen = 0;
   while (true) {
-    await(mutex_, offered_, [&] { return n_offers_ != seen; });
+    await(mutex_, offered_, give_way, [&] { return n_offers_ != seen; });
     std::unique_lock<std::mutex> lock(mutex_);
     seen = n_offers_;
     if (stopping_) return;
