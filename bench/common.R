@@ -3,6 +3,7 @@
 peer_library <- Sys.getenv("MRF2D_PEERS")
 release_library <- Sys.getenv("MRF2D_RELEASE") # holds the last release
 data_folder <- Sys.getenv("MRF2D_DATA")
+repeats <- as.numeric(Sys.getenv("MRF2D_REPEATS", "3"))
 
 # The median seconds of a call, over enough calls to fill about `budget` seconds.
 seconds <- function(call, budget = 1) {
@@ -29,6 +30,13 @@ in_process <- function(job, ..., library = NULL) {
   status <- system2(rscript, shQuote(c("-e", code, files, library)), stdout = FALSE)
   if (status != 0) stop("A benchmark failed.")
   readRDS(files[2])
+}
+
+# The least figures of `job` in some runs, taken in turns, since a busy machine only adds: a column
+# for the last release, and one for this.
+in_turns <- function(job, ...) {
+  both <- function(k) cbind(in_process(job, ..., library = release_library), in_process(job, ...))
+  do.call(pmin, lapply(seq_len(repeats), both))
 }
 
 has_peer <- function(package) {

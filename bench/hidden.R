@@ -68,8 +68,8 @@ same_methods <- function() {
 }
 if (nzchar(release_library)) {
   heading("Simulated images, beside the last release")
-  theirs <- in_process(same_methods, library = release_library)
-  invisible(Map(report_ratio, names(theirs), theirs, in_process(same_methods), 0.95))
+  times <- in_turns(same_methods)
+  invisible(Map(report_ratio, rownames(times), times[, 1], times[, 2], 0.95))
 }
 
 heading("Ten times the pixels: 3 classes on 600 x 600, then on 1897 x 1897")

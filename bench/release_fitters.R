@@ -40,11 +40,10 @@ measure <- function(surveys) {
 }
 
 heading("Beside 2.1.0; fit_ml by time multiplied by variance")
-theirs <- in_process(measure, surveys, library = release_library)
-ours <- in_process(measure, surveys)
-for (what in names(ours)) {
+costs <- in_turns(measure, surveys)
+for (what in rownames(costs)) {
   least <- switch(sub(",.*", "", what), fit_bayes = 4, gof_mrf2d = 2, 0.95)
-  report_ratio(what, theirs[[what]], ours[[what]], least)
+  report_ratio(what, costs[what, 1], costs[what, 2], least)
 }
 
 heading("Hard likelihoods on small fields")

@@ -2,7 +2,6 @@
 source("bench/common.R")
 paper <- outside_data("mrf2d-1.0.rds")
 if (is.null(paper)) paper <- list(field1 = mrf2d::field1, Z_potts = mrf2d::Z_potts)
-repeats <- as.numeric(Sys.getenv("MRF2D_REPEATS", "2"))
 
 cases <- read.table(header = TRUE, text = "
   sampler labels law    cycles least
@@ -40,10 +39,7 @@ time_samplers <- function(cases) {
 }
 
 heading("Time per update at 512 x 512")
-in_turns <- replicate(repeats, cbind(
-  in_process(time_samplers, cases, library = release_library), in_process(time_samplers, cases)
-))
-times <- apply(in_turns, 1:2, min)
+times <- in_turns(time_samplers, cases)
 what <- paste0(cases$sampler, ", ", cases$labels, " labels, ", cases$law)
 invisible(Map(report_ratio, what, times[, 1], times[, 2], cases$least, "ns"))
 

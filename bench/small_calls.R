@@ -1,6 +1,5 @@
 # Calls on 10 x 10, as other packages make them in loops, beside release 2.1.0. One thread.
 source("bench/common.R")
-repeats <- as.numeric(Sys.getenv("MRF2D_REPEATS", "3"))
 
 # Microseconds a call, in the quickest of many short loops, since a busy machine only adds.
 time_calls <- function() {
@@ -38,9 +37,6 @@ time_calls <- function() {
 }
 
 heading("Small calls")
-in_turns <- replicate(repeats, cbind(
-  in_process(time_calls, library = release_library), in_process(time_calls)
-))
-times <- apply(in_turns, 1:2, min)
+times <- in_turns(time_calls)
 least <- c(rep(list(4), 8), rep(list(NULL), 2))
 invisible(Map(report_ratio, rownames(times), times[, 1], times[, 2], least, "us"))

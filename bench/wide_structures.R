@@ -3,7 +3,6 @@
 source("bench/common.R")
 paper <- outside_data("mrf2d-1.0.rds")
 if (is.null(paper)) paper <- list(field1 = mrf2d::field1, Z_potts = mrf2d::Z_potts)
-repeats <- as.numeric(Sys.getenv("MRF2D_REPEATS", "2"))
 Sys.setenv(OMP_NUM_THREADS = 1) # for mrf2d 1.0
 
 cases <- read.table(header = TRUE, text = "
@@ -50,10 +49,7 @@ report_cases <- function(theirs, ours, least) {
   invisible(Map(report_ratio, cases$work, theirs, ours, least, cases$unit))
 }
 
-in_turns <- replicate(repeats, cbind(
-  in_process(time_cases, paper, library = release_library), in_process(time_cases, paper)
-))
-times <- apply(in_turns, 1:2, min)
+times <- in_turns(time_cases, paper)
 heading(paste("Beside release", packageVersion("mrf2d", release_library)))
 report_cases(times[, 1], times[, 2], cases$release)
 
