@@ -16,11 +16,12 @@ gains <- function() {
   )
   vapply(calls, function(call) {
     call()
-    times <- replicate(3, vapply(1:2, function(threads) {
+    # Totals, since a busy machine's turns fall unevenly on single calls.
+    times <- replicate(12, vapply(1:2, function(threads) {
       mrf2d_threads(threads)
-      seconds(call, 0.2)
+      system.time(call(), gcFirst = FALSE)[["elapsed"]]
     }, 0))
-    median(times[1, ] / times[2, ])
+    sum(times[1, ]) / sum(times[2, ])
   }, 0)
 }
 
